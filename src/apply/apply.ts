@@ -1,0 +1,139 @@
+import path from 'node:path';
+import { errorsIn, finding, Refusal, type Finding } from '../findings/finding.js';
+import type { Placement } from '../plan/operations.js';
+import { unique } from '../support/collections.js';
+import { foldersAbove, shownPath } from '../support/paths.js';
+import { systemCause, unlessMissing } from '../support/system-errors.js';
+import { plural } from '../support/words.js';
+import { forEach, runTask } from '../support/work.js';
+import { realDisk } from './disk.js';
+import { execute, PROPOSED_FOLDER } from './execute.js';
+import { Files } from './files.js';
+import { Folders } from './folders.js';
+import { readHistory, type Entry } from './history.js';
+import { manifestOf } from './manifest.js';
+import { bytesOf, preflight } from './preflight.js';
+import { operationsOf, type Shard } from './shards.js';
+import { StepFinder, type Step } from './steps.js';
+import { pruneArchive, removeEmptyFolders } from './tidy.js';
+import { withWorkspace, type Migration, type RunOptions, type Workspace } from './workspace.js';
+
+export interface ApplyOptions extends RunOptions {
+  shard?: Shard | undefined;
+  /** Reads files that are moved by renaming, to record their checksums. */
+  checksums?: boolean | undefined;
+}
+
+export interface ApplyResult {
+  /** Files that this run put in place, and the bytes of those that came from the archive. */
+  written: number;
+  bytes: number;
+  /** Files of the plan that were in place already. */
+  alreadyDone: number;
+  findings: Finding[];
+}
+
+async function runSteps(
+  steps: readonly Step[],
+  workspace: Workspace,
+  checksums: boolean,
+): Promise<Finding[]> {
+  const { journal, work } = workspace;
+  const context = { ...workspace, checksums };
+  await journal.announce(steps.filter(({ kind }) => kind !== 'propose').map(({ intent }) => intent));
+  // A conversion reads its source, which a transfer may move away.
+  const phases: [string, Placement['op'][]][] = [
+    ['Converting', ['repair', 'sidecar']],
+    ['Transferring', ['transfer']],
+    ['Writing metadata', ['write']],
+  ];
+  for (const [name, kinds] of phases) {
+    const items = steps.filter(({ operation }) => kinds.includes(operation.op));
+    await runTask({ name, items, bytes: bytesOf(items) }, work, (step) => execute(step, context));
+  }
+  return steps
+    .filter(({ kind }) => kind === 'propose')
+    .map(({ intent: { target } }) =>
+      finding('edited-file', target, `It has been edited. The new version is ${PROPOSED_FOLDER}/${target}.`),
+    );
+}
+
+async function retire(obsolete: readonly Entry[], workspace: Workspace): Promise<void> {
+  const { disk, files, journal, out, work } = workspace;
+  const folders = new Folders(disk, out);
+  await forEach(obsolete, work, async ({ intent: { target, method } }) => {
+    if ((await folders.above(target)).exists) {
+      await files.discardDraft(path.join(out, target));
+      if (method === 'make') await unlessMissing(disk.unlink(path.join(out, target)));
+    }
+    await journal.note({ event: 'gone', target });
+  });
+  await removeEmptyFolders(
+    out,
+    unique(obsolete.flatMap(({ intent }) => foldersAbove(intent.target))),
+    workspace,
+  );
+}
+
+async function writeManifest(workspace: Workspace): Promise<Finding[]> {
+  const step = await new StepFinder(workspace).stepFor(manifestOf(workspace.history));
+  if (step && 'code' in step) throw new Refusal([step]);
+  return step
+    ? runSteps([step], { ...workspace, work: { ...workspace.work, progress: undefined } }, false)
+    : [];
+}
+
+/** An output that cannot even hold the lock is refused together with whatever else is wrong. */
+async function checkOutputWritable(
+  migration: Migration,
+  operations: Placement[],
+  options: ApplyOptions,
+): Promise<void> {
+  const { disk = realDisk } = options;
+  const folders = new Folders(disk, migration.out);
+  const root = await folders.above('any').catch((error: unknown) => systemCause(error));
+  const cause =
+    typeof root === 'string'
+      ? root
+      : root.obstacle
+        ? 'it is not a folder'
+        : await folders.whyNotWritable(root);
+  if (cause === undefined) return;
+  await preflight(operations, {
+    ...migration,
+    disk,
+    files: new Files(disk, options),
+    history: await readHistory(migration.out),
+    work: options,
+  });
+  throw new Refusal([finding('no-permission', shownPath(migration.out), `Cannot write there: ${cause}.`)]);
+}
+
+export function checkApplicable({ plan }: Pick<Migration, 'plan'>): void {
+  const errors = errorsIn(plan.findings);
+  if (errors.length > 0)
+    throw new Refusal([
+      ...errors,
+      finding('plan-has-errors', 'plan', `It has ${plural(errors.length, 'error')}.`),
+    ]);
+}
+
+/** Carries out a plan, or whatever earlier runs have left of it. */
+export async function applyMigration(migration: Migration, options: ApplyOptions = {}): Promise<ApplyResult> {
+  const { shard, checksums = false } = options;
+  checkApplicable(migration);
+  const operations = operationsOf(migration.plan, shard);
+  await checkOutputWritable(migration, operations, options);
+  const scope = shard && `${shard.index}of${shard.count}-${migration.digest.slice(0, 12)}`;
+  return withWorkspace(migration, { ...options, command: 'apply', scope }, async (workspace) => {
+    const { steps, obsolete, warnings } = await preflight(operations, workspace);
+    const findings = await runSteps(steps, workspace, checksums);
+    const written = steps.length - findings.length;
+    if (!shard) {
+      await retire(obsolete, workspace);
+      await pruneArchive(workspace);
+      findings.push(...warnings, ...(await writeManifest(workspace)));
+    }
+    return { written, bytes: bytesOf(steps), alreadyDone: operations.length - steps.length, findings };
+  });
+}

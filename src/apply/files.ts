@@ -1,0 +1,236 @@
+import { createHash } from 'node:crypto';
+import type { Stats } from 'node:fs';
+import path from 'node:path';
+import { readChunks, sha256Of, sha256OfFile } from '../formats/file-bytes.js';
+import { cached } from '../support/collections.js';
+import { errorCode, unlessMissing } from '../support/system-errors.js';
+import type { WorkOptions } from '../support/work.js';
+import { flushPath, ifSupported, writeAll, type Disk } from './disk.js';
+
+export interface Written {
+  bytes: number;
+  sha256: string;
+}
+
+export interface Attributes {
+  mode: number;
+  uid: number;
+  gid: number;
+  mtimeMs: number;
+}
+
+interface MoveOptions {
+  /** For a copy across devices; by default it gets the original's permissions and time. */
+  attributes?: Attributes | undefined;
+  /** Called when such a copy has been checked, before it gets its name. */
+  onCopied?: (copy: Written) => Promise<void>;
+}
+
+/** A check failed in the middle of a step. The step's files are as they were. */
+export class StepError extends Error {
+  override readonly name = 'StepError';
+}
+
+export function attributesOf({ mode, uid, gid, mtimeMs }: Stats): Attributes {
+  return { mode: mode & 0o7777, uid, gid, mtimeMs };
+}
+
+/** Where a file is written before it gets its name. It is the same on every run, so leftovers are found. */
+export function draftOf(file: string): string {
+  return path.join(path.dirname(file), `.migrate-${sha256Of(path.basename(file)).slice(0, 16)}.part`);
+}
+
+const alreadyThere = (): Error => Object.assign(new Error('The file exists.'), { code: 'EEXIST' });
+
+/** The safe ways to put a file somewhere. docs/safety.md derives the order of their steps. */
+export class Files {
+  readonly #folders = new Map<string, Promise<void>>();
+  readonly #flushedFolders = new Map<string, Promise<void>>();
+  #mayClone = true;
+  #mayLink = true;
+
+  constructor(
+    readonly disk: Disk,
+    private readonly work: WorkOptions,
+  ) {}
+
+  ensureFolderOf(file: string): Promise<void> {
+    const folder = path.dirname(file);
+    return cached(this.#folders, folder, () => this.disk.ensureFolder(folder));
+  }
+
+  async discardDraft(file: string): Promise<void> {
+    await unlessMissing(this.disk.unlink(draftOf(file)));
+  }
+
+  /** Runs a step that writes a draft of `file`, and leaves no draft behind if it fails. */
+  async withDraft<T>(file: string, step: (draft: string) => Promise<T>): Promise<T> {
+    await this.ensureFolderOf(file);
+    try {
+      return await step(draftOf(file));
+    } catch (error) {
+      await this.discardDraft(file).catch(() => undefined);
+      throw error;
+    }
+  }
+
+  checksum(file: string, counts = false): Promise<string> {
+    return sha256OfFile(file, (bytes) => {
+      this.work.signal?.throwIfAborted();
+      if (counts) this.work.progress?.advance({ bytes });
+    });
+  }
+
+  /** A leftover draft is removed, never opened: it could be a link, or a second name of a finished file. */
+  async #createDraft(draft: string, mode: number): Promise<number> {
+    try {
+      return await this.disk.open(draft, 'wx', mode);
+    } catch (error) {
+      if (errorCode(error) !== 'EEXIST') throw error;
+      await this.disk.unlink(draft);
+      return this.disk.open(draft, 'wx', mode);
+    }
+  }
+
+  async write(
+    draft: string,
+    content: AsyncIterable<Buffer> | Buffer[],
+    { mode = 0o666, flush = false } = {},
+  ): Promise<Written> {
+    const hash = createHash('sha256');
+    let bytes = 0;
+    const descriptor = await this.#createDraft(draft, mode);
+    try {
+      for await (const chunk of content) {
+        this.work.signal?.throwIfAborted();
+        const writing = writeAll(this.disk, descriptor, chunk);
+        hash.update(chunk);
+        await writing;
+        bytes += chunk.length;
+      }
+      if (flush) await ifSupported(this.disk.flush(descriptor));
+    } finally {
+      // A network share may report a failed write only now.
+      await this.disk.close(descriptor);
+    }
+    return { bytes, sha256: hash.digest('hex') };
+  }
+
+  async *#counted(from: string): AsyncGenerator<Buffer> {
+    for await (const chunk of readChunks(from)) {
+      yield chunk;
+      this.work.progress?.advance({ bytes: chunk.length });
+    }
+  }
+
+  /** A reflink takes the original's permissions, so an empty file first shows what a new one would get. */
+  async #clone(from: string, draft: string, mode: number): Promise<Written | undefined> {
+    if (!this.#mayClone) return undefined;
+    await this.write(draft, [], { mode });
+    const fresh = await this.disk.lstat(draft);
+    await this.disk.unlink(draft);
+    // Any failure will do: a real fault shows again in the plain copy.
+    const cloned = await this.disk.clone(from, draft).then(
+      () => this.disk.lstat(draft),
+      () => undefined,
+    );
+    if (!fresh || !cloned) {
+      this.#mayClone = false;
+      return undefined;
+    }
+    await ifSupported(this.disk.chmod(draft, fresh.mode));
+    return { bytes: cloned.size, sha256: await this.checksum(draft, true) };
+  }
+
+  /** The copy gets the permissions of a new file, and the original's modification time. */
+  async copy(from: string, draft: string, original: Stats): Promise<Written> {
+    const mode = original.mode & 0o100 ? 0o777 : 0o666;
+    const written =
+      (await this.#clone(from, draft, mode)) ?? (await this.write(draft, this.#counted(from), { mode }));
+    if (written.bytes !== original.size) throw new StepError('It changed while it was being copied.');
+    await ifSupported(this.disk.setModified(draft, original.mtimeMs));
+    return written;
+  }
+
+  async #renameIfFree(from: string, to: string): Promise<void> {
+    if (await this.disk.lstat(to)) throw alreadyThere();
+    await this.disk.rename(from, to);
+  }
+
+  /** Gives a finished draft its name, unless the name is taken. Only a hard link checks that in the same call. */
+  async publish(draft: string, file: string): Promise<void> {
+    if (this.#mayLink && (await ifSupported(this.disk.link(draft, file)))) return this.disk.unlink(draft);
+    this.#mayLink = false;
+    await this.#renameIfFree(draft, file);
+  }
+
+  async restoreAttributes(file: string, { mode, uid, gid }: Omit<Attributes, 'mtimeMs'>): Promise<void> {
+    await ifSupported(this.disk.chown(file, uid, gid));
+    await ifSupported(this.disk.chmod(file, mode));
+  }
+
+  /** A file survives a power cut only if every folder on the way to it does. */
+  async #flushWayTo(file: string): Promise<void> {
+    await flushPath(this.disk, path.dirname(file));
+    for (let folder = path.dirname(file); folder !== path.dirname(folder); folder = path.dirname(folder)) {
+      const parent = path.dirname(folder);
+      await cached(this.#flushedFolders, folder, () => flushPath(this.disk, parent));
+    }
+  }
+
+  async #deleteUnchanged(file: string, before: Stats): Promise<void> {
+    const now = await this.disk.lstat(file);
+    if (now?.size !== before.size || now.mtimeMs !== before.mtimeMs)
+      throw new StepError('It changed while it was being moved.');
+    await this.disk.unlink(file);
+  }
+
+  /** Deletes `file` once `copy` is proven to be a separate, identical and flushed file. */
+  async deleteInFavourOf(file: string, copy: string): Promise<Written> {
+    const [original, duplicate] = [await this.disk.lstat(file), await this.disk.lstat(copy)];
+    if (!original?.isFile() || !duplicate?.isFile())
+      throw new StepError('It or its copy is no longer a plain file.');
+    if (original.ino === duplicate.ino && original.dev === duplicate.dev && original.nlink < 2) {
+      throw new StepError('It and its copy are one file, seen under two paths.');
+    }
+    await flushPath(this.disk, copy);
+    const sha256 = await this.checksum(file, true);
+    if (sha256 !== (await this.checksum(copy))) throw new StepError('It differs from its copy.');
+    await this.#flushWayTo(copy);
+    await this.#deleteUnchanged(file, original);
+    return { bytes: original.size, sha256 };
+  }
+
+  /**
+   * A rename, or across devices a checked copy and a deletion. Only the copy reads the file, and so
+   * only it gives a checksum.
+   */
+  async move(from: string, to: string, { attributes, onCopied }: MoveOptions): Promise<Written | undefined> {
+    await this.ensureFolderOf(to);
+    try {
+      await this.#renameIfFree(from, to);
+      return undefined;
+    } catch (error) {
+      if (errorCode(error) !== 'EXDEV') throw error;
+    }
+    const original = await this.disk.lstat(from);
+    if (!original?.isFile()) throw new StepError('It is no longer a plain file.');
+    const wanted = attributes ?? attributesOf(original);
+    const written = await this.withDraft(to, async (draft) => {
+      const copy = await this.write(draft, this.#counted(from), { mode: wanted.mode | 0o600, flush: true });
+      if (copy.bytes !== original.size || (await this.checksum(draft)) !== copy.sha256)
+        throw new StepError('Its copy does not read back the same.');
+      await ifSupported(this.disk.setModified(draft, wanted.mtimeMs));
+      // On the way out the folder decides the group; on the way back the file gets its own again.
+      await (attributes
+        ? this.restoreAttributes(draft, attributes)
+        : ifSupported(this.disk.chmod(draft, wanted.mode)));
+      await onCopied?.(copy);
+      await this.publish(draft, to);
+      return copy;
+    });
+    await this.#flushWayTo(to);
+    await this.#deleteUnchanged(from, original);
+    return written;
+  }
+}

@@ -1,0 +1,55 @@
+import { z } from 'zod';
+import { MODES } from '../plan/choices.js';
+import { sourcePath, targetPath } from '../plan/operations.js';
+
+export const JOURNAL_VERSION = 1;
+export const JOURNAL_NAME = /^journal-(\d+)(-[\w-]+)?\.jsonl$/;
+
+export const runSchema = z.strictObject({
+  journal: z.literal(JOURNAL_VERSION),
+  command: z.enum(['apply', 'undo']),
+  /** Relative to the output. */
+  archive: z.string(),
+  started: z.string(),
+  /** This run made the output folder, so undo may remove it. */
+  madeOutput: z.boolean(),
+});
+
+const ownership = { mode: z.int(), uid: z.int(), gid: z.int() };
+
+/** Flushed before the target is touched. */
+const intent = z.strictObject({
+  event: z.literal('intent'),
+  target: targetPath,
+  /** `make` is for a generated or converted file. */
+  method: z.enum([...MODES, 'make']),
+  source: sourcePath.optional(),
+  rule: z.string().optional(),
+  /** A transfer's size and fingerprint, or a digest of the operation that makes the file. */
+  recipe: z.string(),
+  /** What a moved file had in the archive. */
+  attributes: z.strictObject({ ...ownership, mtimeMs: z.number() }).optional(),
+  /** The content of a made file, or of a copy across devices, written down before it gets its name. */
+  sha256: z.string().optional(),
+});
+
+const done = z.strictObject({
+  event: z.literal('done'),
+  target: targetPath,
+  bytes: z.int(),
+  /** Absent after a rename, which does not read the file. */
+  sha256: z.string().optional(),
+});
+
+const gone = z.strictObject({ event: z.literal('gone'), target: targetPath });
+
+/** A folder of the archive that a move has emptied, written down before it is removed. */
+const pruned = z.strictObject({ event: z.literal('pruned'), folder: sourcePath, ...ownership });
+
+export const eventSchema = z.discriminatedUnion('event', [intent, done, gone, pruned]);
+
+export type Run = z.infer<typeof runSchema>;
+export type JournalEvent = z.infer<typeof eventSchema>;
+export type Intent = z.infer<typeof intent>;
+export type Done = z.infer<typeof done>;
+export type Pruned = z.infer<typeof pruned>;

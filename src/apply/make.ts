@@ -1,0 +1,21 @@
+import { readWhole } from '../formats/file-bytes.js';
+import { editSidecar, formatJson, parseSidecar } from '../formats/json.js';
+import { repairNifti } from '../formats/nifti-repair.js';
+import { textOf, type Placement, type Transfer } from '../plan/operations.js';
+import { LIMITS } from '../support/limits.js';
+
+export type Making = Exclude<Placement, Transfer>;
+
+/** The text of a generated file, or of a sidecar with its edits. `inputs` are absolute paths. */
+export async function madeText(
+  operation: Exclude<Making, { op: 'repair' }>,
+  [source = '']: readonly string[],
+): Promise<string> {
+  if (operation.op === 'write') return textOf(operation);
+  return formatJson(editSidecar(parseSidecar(await readWhole(source, LIMITS.sidecarBytes)), operation));
+}
+
+export async function* madeContent(operation: Making, inputs: readonly string[]): AsyncGenerator<Buffer> {
+  if (operation.op === 'repair') yield* repairNifti(inputs[0] ?? '', inputs[1], operation.repairs);
+  else yield Buffer.from(await madeText(operation, inputs));
+}

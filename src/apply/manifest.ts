@@ -1,0 +1,20 @@
+import { formatTsv } from '../formats/tsv.js';
+import { MANIFEST, type Write } from '../plan/operations.js';
+import { hasStrayBytes, printable } from '../support/byte-names.js';
+import { sortedBy } from '../support/collections.js';
+import type { History } from './history.js';
+
+/** The manifest is UTF-8, so a name that is not has its bytes spelled out. */
+const cell = (path = ''): string => (hasStrayBytes(path) ? printable(path) : path);
+
+export function manifestOf({ entries }: History): Write {
+  const rows = sortedBy(entries.values(), ({ intent }) => intent.target).flatMap(
+    ({ intent: { source, target, rule }, done }) =>
+      done && target !== MANIFEST ? [[cell(source), cell(target), rule, done.bytes, done.sha256]] : [],
+  );
+  return {
+    op: 'write',
+    target: MANIFEST,
+    text: formatTsv({ header: ['source', 'target', 'rule', 'bytes', 'sha256'], rows }),
+  };
+}

@@ -1,0 +1,200 @@
+import type { Stats } from 'node:fs';
+import path from 'node:path';
+import fs from 'fs-extra';
+import { finding, type Finding } from '../findings/finding.js';
+import { inputsOf, type Placement, type Transfer } from '../plan/operations.js';
+import { nativePath } from '../support/byte-names.js';
+import { cached } from '../support/collections.js';
+import { systemCause, unlessMissing } from '../support/system-errors.js';
+import { attributesOf, type Files } from './files.js';
+import { Folders } from './folders.js';
+import type { Entry } from './history.js';
+import type { Intent } from './journal-format.js';
+import { methodFor, recipesOf, transferRecipe, transfersOf } from './recipes.js';
+import { differenceFrom, isOwnLink, recipeAt } from './recognise.js';
+import type { Migration, Workspace } from './workspace.js';
+
+/**
+ * - create: nothing is at the target
+ * - finish: the target is in place; the journal does not say so yet, or a move has still to delete the source
+ * - replace: an earlier, unedited version of a made file is there
+ * - propose: the lab has edited that version, so the new one is put aside
+ */
+export type StepKind = 'create' | 'finish' | 'replace' | 'propose';
+
+export interface Step {
+  kind: StepKind;
+  operation: Placement;
+  intent: Intent;
+  /** The absolute paths of the operation's inputs. */
+  inputs: string[];
+  /** The size of those inputs. */
+  bytes: number;
+}
+
+/** A source that is as the plan saw it. */
+interface Source {
+  file: string;
+  stats: Stats;
+  inArchive: boolean;
+}
+
+type Context = Migration & Pick<Workspace, 'disk' | 'history'> & { files: Pick<Files, 'checksum'> };
+
+/** Works out what an operation still needs, from the journal and the disk. It writes nothing. */
+export class StepFinder {
+  readonly archiveFolders: Folders;
+  readonly outFolders: Folders;
+  readonly #transfers: Map<string, Transfer>;
+  readonly #recipeOf: (operation: Placement) => string;
+  readonly #copies: Map<string, string>;
+  readonly #sources = new Map<string, Promise<Source | Finding>>();
+
+  constructor(private readonly context: Context) {
+    this.archiveFolders = new Folders(context.disk, context.archive);
+    this.outFolders = new Folders(context.disk, context.out);
+    this.#transfers = transfersOf(context.plan);
+    this.#recipeOf = recipesOf(context.plan);
+    this.#copies = context.history.copies();
+  }
+
+  async #inArchive({ source, linked }: Transfer): Promise<Stats | undefined> {
+    if (linked) return unlessMissing(fs.stat(nativePath(path.join(this.context.archive, source))));
+    return this.archiveFolders.lstat(source);
+  }
+
+  async #checkSource(source: string): Promise<Source | Finding> {
+    const stale = (message: string): Finding => finding('stale-source', source, message);
+    const [transfer, copy] = [this.#transfers.get(source), this.#copies.get(source)];
+    if (!transfer) return stale('The plan does not identify it.');
+    try {
+      const original = await this.#inArchive(transfer);
+      const stats = original?.isFile() || copy === undefined ? original : await this.outFolders.lstat(copy);
+      if (!stats)
+        return stale(
+          (await this.archiveFolders.above(source)).obstacle?.isLink
+            ? 'A folder above it has become a link.'
+            : 'It is missing.',
+        );
+      if (!stats.isFile()) return stale('It is no longer a plain file.');
+      const inArchive = stats === original;
+      const file = inArchive
+        ? path.join(this.context.archive, source)
+        : path.join(this.context.out, copy ?? '');
+      return (await recipeAt(file)) === transferRecipe(transfer)
+        ? { file, stats, inArchive }
+        : stale('It has changed since the plan was made.');
+    } catch (error) {
+      return finding('no-permission', source, `Cannot read it: ${systemCause(error)}.`);
+    }
+  }
+
+  async #withSources(kind: StepKind, operation: Placement): Promise<Step | Finding> {
+    const sources: Source[] = [];
+    for (const name of inputsOf(operation)) {
+      const source = await (operation.op === 'transfer'
+        ? this.#checkSource(name)
+        : cached(this.#sources, name, () => this.#checkSource(name)));
+      if ('code' in source) return source;
+      sources.push(source);
+    }
+    const { target, source, rule } = operation;
+    const recipe = this.#recipeOf(operation);
+    const intent: Intent = { event: 'intent', target, method: 'make', source, rule, recipe };
+    const [first] = sources;
+    if (operation.op === 'write') intent.sha256 = recipe;
+    if (operation.op === 'transfer' && first) {
+      // What has left the archive is copied from its place in the output, and stays there too.
+      intent.method = first.inArchive ? methodFor(operation, this.context.plan.header.mode) : 'copy';
+      if (intent.method === 'move') intent.attributes = attributesOf(first.stats);
+    }
+    return {
+      kind,
+      operation,
+      intent,
+      inputs: sources.map(({ file }) => file),
+      bytes: sources.reduce((total, { stats }) => total + stats.size, 0),
+    };
+  }
+
+  async #afterTransfer(operation: Transfer, entry: Entry, stats: Stats): Promise<Step | Finding | undefined> {
+    const { intent, done } = entry;
+    const { source, target } = operation;
+    const method = methodFor(operation, this.context.plan.header.mode);
+    if (intent.source !== source || intent.method === 'make') {
+      return finding(
+        'other-migration',
+        target,
+        `It was made from ${intent.source ?? 'no file'}, and this plan wants ${source} there.`,
+      );
+    }
+    if (intent.method === 'symlink' && method !== 'symlink')
+      return finding('other-migration', target, 'An earlier plan made it a link.');
+    const isInArchive = (await this.#inArchive(operation))?.isFile() === true;
+    if (intent.recipe !== transferRecipe(operation) && isInArchive && intent.method !== 'symlink') {
+      // A hard link shows the change under both names.
+      const isSame = (await recipeAt(path.join(this.context.out, target))) === transferRecipe(operation);
+      if (!isSame)
+        return finding('source-replaced', source, `It has changed since it was migrated to ${target}.`);
+    }
+    const mustDelete = method === 'move' && isInArchive;
+    if (done && !mustDelete) return undefined;
+    const isOwn =
+      (await isOwnLink(this.context, intent, stats)) || !(await differenceFrom(entry, stats, this.context));
+    if (!isOwn) return finding('target-exists', target, `It is not a copy of ${source}.`);
+    return mustDelete
+      ? this.#withSources('finish', operation)
+      : { kind: 'finish', operation, intent, inputs: [], bytes: 0 };
+  }
+
+  async #afterMaking(operation: Placement, entry: Entry, stats: Stats): Promise<Step | Finding | undefined> {
+    const { intent, done, earlier = [] } = entry;
+    const isCurrent = intent.method === 'make' && intent.recipe === this.#recipeOf(operation);
+    if (done && isCurrent) return undefined;
+    if (intent.method !== 'make' && intent.method !== 'copy') {
+      return finding(
+        'other-migration',
+        operation.target,
+        `An earlier plan put ${intent.source ?? ''} there, and this one rewrites it.`,
+      );
+    }
+    if (!(await differenceFrom(entry, stats, this.context))) {
+      const isFinished =
+        isCurrent &&
+        intent.sha256 === (await this.context.files.checksum(path.join(this.context.out, intent.target)));
+      return isFinished
+        ? { kind: 'finish', operation, intent, inputs: [], bytes: 0 }
+        : this.#withSources('replace', operation);
+    }
+    if (done || earlier.length > 0) return this.#withSources('propose', operation);
+    return finding(
+      'target-exists',
+      operation.target,
+      'It is not the file that an interrupted run was writing.',
+    );
+  }
+
+  /** The step that is still to do, or why it cannot be done, or nothing. */
+  async stepFor(operation: Placement): Promise<Step | Finding | undefined> {
+    const { target } = operation;
+    try {
+      const { obstacle } = await this.outFolders.above(target);
+      if (obstacle?.isLink)
+        return finding('unsafe-path', obstacle.path, 'It is a link, and nothing is written through a link.');
+      if (obstacle) return finding('target-exists', obstacle.path, 'It is a file where a folder must be.');
+      const [stats, entry] = [await this.outFolders.lstat(target), this.context.history.entries.get(target)];
+      if (!stats) return await this.#withSources('create', operation);
+      if (!entry)
+        return finding(
+          'target-exists',
+          target,
+          'Something that this migration did not write is already there.',
+        );
+      return await (operation.op === 'transfer'
+        ? this.#afterTransfer(operation, entry, stats)
+        : this.#afterMaking(operation, entry, stats));
+    } catch (error) {
+      return finding('no-permission', target, `Cannot look at it: ${systemCause(error)}.`);
+    }
+  }
+}

@@ -1,0 +1,101 @@
+import path from 'node:path';
+import { walk } from '../archive/walk.js';
+import { finding, type Finding } from '../findings/finding.js';
+import { MANIFEST, STATE_FOLDER } from '../plan/operations.js';
+import { sortedBy, sum, unique } from '../support/collections.js';
+import { isMissing, systemCause } from '../support/system-errors.js';
+import { runTask, type WorkOptions } from '../support/work.js';
+import { realDisk } from './disk.js';
+import { Files } from './files.js';
+import { readHistory, type Entry } from './history.js';
+import { differenceFrom, isOwnLink } from './recognise.js';
+import { operationsOf, type Shard } from './shards.js';
+import type { Migration } from './workspace.js';
+
+export interface VerifyOptions extends WorkOptions {
+  shard?: Shard | undefined;
+  /** Real paths in the output that are not unexpected, such as the plan file. */
+  ignored?: readonly string[];
+}
+
+export interface VerifyResult {
+  /** Files that are as they were written. */
+  intact: number;
+  /** Of those, the renamed ones that have no checksum, and were compared by size, time, and first and last bytes. */
+  withoutChecksum: number;
+  findings: Finding[];
+}
+
+async function check(
+  target: string,
+  entry: Entry | undefined,
+  place: Migration & { files: Files },
+): Promise<Finding | undefined> {
+  const file = path.join(place.out, target);
+  try {
+    const stats = await realDisk.lstat(file);
+    if (!stats)
+      return finding(
+        'file-missing',
+        target,
+        entry?.done ? 'It has been deleted.' : 'It has not been written yet.',
+      );
+    if (!entry) return finding('file-unexpected', target, 'It stands where the plan wants to put a file.');
+    if (await isOwnLink(place, entry.intent, stats)) {
+      const sha256 = await place.files.checksum(file, true);
+      return sha256 === (entry.done?.sha256 ?? sha256)
+        ? undefined
+        : finding('file-changed', target, 'The file that it links to has changed.');
+    }
+    const difference = await differenceFrom(entry, stats, place);
+    return difference ? finding('file-changed', target, difference) : undefined;
+  } catch (error) {
+    if (isMissing(error)) return finding('file-missing', target, 'The file that it links to is gone.');
+    return finding('file-changed', target, `Cannot read it: ${systemCause(error)}.`);
+  }
+}
+
+async function unexpectedFiles(
+  out: string,
+  expected: ReadonlySet<string>,
+  options: VerifyOptions,
+): Promise<Finding[]> {
+  if (!(await realDisk.lstat(out))) return [];
+  const { files, unreadable } = await walk(
+    out,
+    [path.join(out, STATE_FOLDER), ...(options.ignored ?? [])],
+    options,
+  );
+  return [
+    ...files
+      .filter((file) => !expected.has(file.path))
+      .map((file) => finding('file-unexpected', file.path, 'It is not in the plan.')),
+    ...unreadable.map((folder) =>
+      finding('unreadable-folder', folder.path, `Cannot list its files: ${folder.cause}.`),
+    ),
+  ];
+}
+
+/** Reads the output again, and compares it with the plan and the journals. It changes nothing. */
+export async function verifyMigration(
+  migration: Migration,
+  options: VerifyOptions = {},
+): Promise<VerifyResult> {
+  const { entries } = await readHistory(migration.out);
+  const planned = operationsOf(migration.plan, options.shard).map(({ target }) => target);
+  const targets = options.shard ? planned : unique([...planned, MANIFEST, ...entries.keys()]);
+  const place = { ...migration, files: new Files(realDisk, options) };
+  const result: VerifyResult = { intact: 0, withoutChecksum: 0, findings: [] };
+  const bytes = sum(targets, (target) =>
+    entries.get(target)?.done?.sha256 ? (entries.get(target)?.done?.bytes ?? 0) : 0,
+  );
+  await runTask({ name: 'Verifying', items: targets, bytes }, options, async (target) => {
+    const entry = entries.get(target);
+    const problem = await check(target, entry, place);
+    if (problem) return void result.findings.push(problem);
+    result.intact++;
+    if (entry?.intent.method === 'move' && !entry.done?.sha256) result.withoutChecksum++;
+  });
+  const unexpected = options.shard ? [] : await unexpectedFiles(migration.out, new Set(targets), options);
+  return { ...result, findings: sortedBy([...result.findings, ...unexpected], (each) => each.path) };
+}

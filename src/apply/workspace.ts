@@ -1,0 +1,99 @@
+import path from 'node:path';
+import { finding, Refusal, refusal } from '../findings/finding.js';
+import { STATE_FOLDER, type Plan } from '../plan/operations.js';
+import { relativePath, shownPath } from '../support/paths.js';
+import { errorCode, isSystemError, systemCause } from '../support/system-errors.js';
+import type { WorkOptions } from '../support/work.js';
+import { realDisk, removeIfEmpty, type Disk } from './disk.js';
+import { Files, StepError } from './files.js';
+import { readHistory, type History } from './history.js';
+import type { Run } from './journal-format.js';
+import { Journal } from './journal.js';
+import { acquireLock } from './lock.js';
+
+/** A plan, with the real, absolute paths of its two folders. */
+export interface Migration {
+  plan: Plan;
+  archive: string;
+  out: string;
+  /** The sha256 of the plan file. */
+  digest: string;
+}
+
+export interface RunOptions extends WorkOptions {
+  disk?: Disk;
+}
+
+/** What a run has while it holds the lock. */
+export interface Workspace extends Migration {
+  disk: Disk;
+  files: Files;
+  history: History;
+  journal: Journal;
+  work: WorkOptions;
+}
+
+/** Turns a failure of the disk into a refusal that names the file. Anything else passes through. */
+export function asRefusal(error: unknown, file: string): unknown {
+  if (error instanceof StepError) return refusal('io-error', file, error.message, error);
+  if (!isSystemError(error)) return error;
+  const code = errorCode(error) === 'EEXIST' ? 'target-exists' : 'io-error';
+  return refusal(code, file, `Stopped here: ${systemCause(error)}.`, error);
+}
+
+/** Undo would put one archive's files into the other. An archive that has merely moved is welcome. */
+async function checkSameArchive({ history, disk, out, archive }: Workspace): Promise<void> {
+  const recorded = path.resolve(out, history.runs.at(-1)?.archive ?? archive);
+  if (recorded === archive || history.entries.size === 0 || !(await disk.lstat(recorded))?.isDirectory())
+    return;
+  const message = `It holds the migration of another archive, ${shownPath(recorded)}.`;
+  throw new Refusal([finding('other-migration', shownPath(out), message)]);
+}
+
+/** Locks the output, then reads its history. A run that leaves no journal leaves no folder either. */
+export async function withWorkspace<T>(
+  migration: Migration,
+  options: RunOptions & { command: Run['command']; scope?: string | undefined },
+  run: (workspace: Workspace) => Promise<T>,
+): Promise<T> {
+  const { disk = realDisk, command, scope = 'all' } = options;
+  const { out, archive } = migration;
+  const state = path.join(out, STATE_FOLDER);
+  try {
+    let madeOutput = !(await disk.lstat(out));
+    if ((await disk.lstat(state))?.isDirectory() === false)
+      throw refusal('unsafe-path', shownPath(state), 'It is not a real folder.');
+    const lock = await acquireLock(disk, out, scope);
+    let history: History | undefined;
+    try {
+      history = await readHistory(out);
+      const label = scope === 'all' ? command : `shard-${scope.replace(/-.*/, '')}`;
+      const journal = new Journal(history, {
+        disk,
+        out,
+        label,
+        run: { command, archive: relativePath(out, archive), madeOutput },
+      });
+      madeOutput ||= history.runs.some((earlier) => earlier.madeOutput);
+      const work = {
+        ...options,
+        signal: AbortSignal.any([lock.signal, ...(options.signal ? [options.signal] : [])]),
+      };
+      const workspace = { ...migration, disk, history, journal, work, files: new Files(disk, work) };
+      await checkSameArchive(workspace);
+      const result = await run(workspace).catch(async (error: unknown) => {
+        // The first failure is the one to report; what the journal misses is found on the disk next time.
+        await journal.close().catch(() => undefined);
+        throw error;
+      });
+      await journal.close();
+      return result;
+    } finally {
+      await lock.release();
+      if (history?.journals.length === 0 && (await removeIfEmpty(disk, state)) && madeOutput)
+        await removeIfEmpty(disk, out);
+    }
+  } catch (error) {
+    throw asRefusal(error, shownPath(out));
+  }
+}

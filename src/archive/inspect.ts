@@ -1,0 +1,82 @@
+import { FormatError, type Problem } from '../findings/finding.js';
+import { fingerprintOf, readContent, readWhole, type FileEnds } from '../formats/file-bytes.js';
+import { isGzip, storedName } from '../formats/gzip.js';
+import { checkWhole, contentOf, openFile, openNifti, type OpenFile } from '../formats/nifti-file.js';
+import type { NiftiHeader } from '../formats/nifti-header.js';
+import { summariseVoxels, type VoxelSummary } from '../formats/nifti-voxels.js';
+import { systemCause } from '../support/system-errors.js';
+
+export type Request =
+  | { read: 'nothing' | 'gzip' }
+  | { read: 'bytes'; limit: number }
+  /** `data` is the .img of a pair. */
+  | { read: 'header' | 'stream' | 'voxels'; data: string | undefined };
+
+export interface Readable {
+  size: number;
+  fingerprint: string;
+  gzipped: boolean;
+  gzipName?: string | undefined;
+  /** Why the content is not what was asked for. The bytes can still be copied. */
+  damage?: string;
+  bytes?: Buffer;
+  header?: NiftiHeader;
+  voxels?: VoxelSummary;
+}
+
+export type Inspection = Readable | { unavailable: Problem };
+
+function pointerProblem({ size, head }: FileEnds): Problem | undefined {
+  const text = size < 1024 ? head.toString('latin1') : '';
+  if (/^(\/|(\.\.\/)*\.git\/)annex\/objects\/\S+\n?$/.test(text)) {
+    return {
+      code: 'unfetched-content',
+      message: 'It is a git-annex pointer; the content has not been fetched.',
+    };
+  }
+  return undefined;
+}
+
+async function readRequested(file: OpenFile, request: Request): Promise<Partial<Readable>> {
+  const { path, ends } = file;
+  switch (request.read) {
+    case 'nothing':
+      return {};
+    case 'gzip': {
+      const content = isGzip(ends.head) ? readContent(path, ends)[Symbol.asyncIterator]() : undefined;
+      while (content && !(await content.next()).done);
+      return {};
+    }
+    case 'bytes':
+      return { bytes: ends.size === ends.head.length ? ends.head : await readWhole(path, request.limit) };
+    default: {
+      const image = await openNifti(
+        file,
+        request.data === undefined ? undefined : await openFile(request.data),
+      );
+      const { header } = image;
+      if (request.read === 'voxels')
+        return { header, voxels: await summariseVoxels(contentOf(image), header) };
+      await checkWhole(image, request.read === 'stream');
+      return { header };
+    }
+  }
+}
+
+/** Identifies a file, and reads what is requested of it. No content makes it throw. */
+export async function inspectFile(path: string, request: Request): Promise<Inspection> {
+  try {
+    const file = await openFile(path);
+    const { ends } = file;
+    const unavailable = pointerProblem(ends);
+    if (unavailable) return { unavailable };
+    const content = await readRequested(file, request).catch((error: unknown) => {
+      if (error instanceof FormatError) return { damage: error.message };
+      throw error;
+    });
+    const gzip = { gzipped: isGzip(ends.head), gzipName: storedName(ends.head) };
+    return { size: ends.size, fingerprint: fingerprintOf(ends), ...gzip, ...content };
+  } catch (error) {
+    return { unavailable: { code: 'unreadable-file', message: `Cannot read it: ${systemCause(error)}.` } };
+  }
+}

@@ -1,0 +1,46 @@
+import { applyMigration, checkApplicable } from '../../apply/apply.js';
+import { methodFor } from '../../apply/recipes.js';
+import { operationsOf } from '../../apply/shards.js';
+import { openMigration } from '../../migration/plan-store.js';
+import { shownPath } from '../../support/paths.js';
+import { formatBytes, formatCount, plural } from '../../support/words.js';
+import { confirm } from '../confirm.js';
+import { commandFor, EXIT, type CommonOptions, type ExitCode } from '../context.js';
+import { createProgress } from '../progress.js';
+import { showFindings } from '../show-findings.js';
+import { print, printJson } from '../terminal.js';
+
+export async function run(
+  planFile: string,
+  options: CommonOptions & { checksums?: boolean },
+): Promise<ExitCode> {
+  const migration = await openMigration(planFile);
+  const { plan, archive, out } = migration;
+  const { shard } = options;
+  checkApplicable(migration);
+  if (plan.header.mode === 'move') {
+    const moves = operationsOf(plan, shard).filter(
+      (each) => each.op === 'transfer' && methodFor(each, 'move') === 'move',
+    );
+    await confirm(
+      planFile,
+      `This plan moves ${plural(moves.length, 'file')} out of ${shownPath(archive)}.`,
+      options,
+    );
+  }
+  const result = await applyMigration(migration, { ...options, progress: createProgress() });
+  if (options.json) printJson(result);
+  else {
+    const { written, bytes, alreadyDone, findings } = result;
+    const before = alreadyDone > 0 ? `; ${formatCount(alreadyDone)} were already there` : '';
+    showFindings(findings);
+    if (written === 0)
+      print(
+        `Nothing to do: ${shownPath(out)} already has the ${plural(alreadyDone, 'file')} of this ${shard ? 'shard' : 'plan'}.`,
+      );
+    else print(`Put ${plural(written, 'file')} (${formatBytes(bytes)}) in ${shownPath(out)}${before}.`);
+    if (shard) print(`When every shard has ended: ${commandFor('apply', planFile)}`);
+    else if (written > 0) print(`Next: ${commandFor('verify', planFile)}`);
+  }
+  return EXIT.done;
+}

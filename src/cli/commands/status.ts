@@ -1,0 +1,32 @@
+import { migrationStatus, type Status } from '../../apply/status.js';
+import { openMigration } from '../../migration/plan-store.js';
+import { shownPath } from '../../support/paths.js';
+import { formatBytes, formatCount, plural } from '../../support/words.js';
+import { commandFor, EXIT, type CommonOptions, type ExitCode } from '../context.js';
+import { print, printJson } from '../terminal.js';
+
+function verdict({ state, running }: Status, planFile: string): string {
+  const [apply, undo, verify] = ['apply', 'undo', 'verify'].map((command) => commandFor(command, planFile));
+  return {
+    'not-started': `Not started. Next: ${apply ?? ''}`,
+    running: `Running: ${running.map(({ pid, host }) => `process ${pid} on ${host}`).join(', ')}.`,
+    incomplete: `Incomplete. To finish: ${apply ?? ''}`,
+    undoing: `An undo has not finished, so these counts may be too high. To finish it: ${undo ?? ''}`,
+    complete: `Complete. To check the files: ${verify ?? ''}`,
+  }[state];
+}
+
+export async function run(planFile: string, options: CommonOptions): Promise<ExitCode> {
+  const migration = await openMigration(planFile);
+  const status = await migrationStatus(migration);
+  const { done, pending, mode } = status;
+  if (options.json) printJson(status);
+  else {
+    print([
+      `${shownPath(migration.archive)} → ${shownPath(migration.out)} (${mode})`,
+      `${formatCount(done.files)} of ${plural(done.files + pending.files, 'file')} done, ${formatBytes(done.bytes)} of ${formatBytes(done.bytes + pending.bytes)}.`,
+      verdict(status, planFile),
+    ]);
+  }
+  return EXIT.done;
+}

@@ -1,0 +1,31 @@
+import { undoMigration } from '../../apply/undo.js';
+import { openMigration } from '../../migration/plan-store.js';
+import { shownPath } from '../../support/paths.js';
+import { plural } from '../../support/words.js';
+import { confirm } from '../confirm.js';
+import { EXIT, type CommonOptions, type ExitCode } from '../context.js';
+import { createProgress } from '../progress.js';
+import { showFindings } from '../show-findings.js';
+import { print, printJson } from '../terminal.js';
+
+export async function run(planFile: string, options: CommonOptions): Promise<ExitCode> {
+  const migration = await openMigration(planFile);
+  const [archive, out] = [shownPath(migration.archive), shownPath(migration.out)];
+  await confirm(
+    planFile,
+    `This takes back everything that was ever migrated from ${archive} to ${out}.`,
+    options,
+  );
+  const result = await undoMigration(migration, { ...options, progress: createProgress() });
+  const { restored, removed, findings } = result;
+  if (options.json) printJson(result);
+  else if (restored + removed + findings.length === 0) print(`Nothing to undo in ${out}.`);
+  else {
+    showFindings(findings);
+    print(
+      `Moved ${plural(restored, 'file')} back to ${archive}, and removed ${plural(removed, 'file')} from ${out}.`,
+    );
+    if (findings.length > 0) print(`Left ${plural(findings.length, 'file')} alone.`);
+  }
+  return findings.length > 0 ? EXIT.failed : EXIT.done;
+}

@@ -1,0 +1,31 @@
+import { verifyMigration } from '../../apply/verify.js';
+import { openMigration } from '../../migration/plan-store.js';
+import { futureRealPath } from '../../support/real-path.js';
+import { formatCount, plural } from '../../support/words.js';
+import { EXIT, type CommonOptions, type ExitCode } from '../context.js';
+import { createProgress } from '../progress.js';
+import { showFindings } from '../show-findings.js';
+import { print, printJson } from '../terminal.js';
+
+export async function run(planFile: string, options: CommonOptions): Promise<ExitCode> {
+  const ignored = [await futureRealPath(planFile)];
+  const result = await verifyMigration(await openMigration(planFile), {
+    ...options,
+    ignored,
+    progress: createProgress(),
+  });
+  const { intact, withoutChecksum, findings } = result;
+  if (options.json) printJson(result);
+  else {
+    showFindings(findings);
+    const count = (kind: string): string =>
+      `${formatCount(findings.filter(({ code }) => code === `file-${kind}`).length)} ${kind}`;
+    print(`${plural(intact, 'file')} intact, ${['changed', 'missing', 'unexpected'].map(count).join(', ')}.`);
+    if (withoutChecksum > 0) {
+      print(
+        `${formatCount(withoutChecksum)} were moved by renaming and have no checksum; their size, time, and first and last bytes were compared.`,
+      );
+    }
+  }
+  return findings.length > 0 ? EXIT.failed : EXIT.done;
+}

@@ -1,0 +1,28 @@
+import path from 'node:path';
+import type { Shard } from '../apply/shards.js';
+import { DEFAULT_PLAN_FILE } from '../plan/choices.js';
+import { shownPath } from '../support/paths.js';
+import { shellWord } from '../support/words.js';
+
+export const EXIT = { done: 0, failed: 1, usage: 2, interrupted: 130 } as const;
+export type ExitCode = (typeof EXIT)[keyof typeof EXIT];
+
+/** The command line is wrong in a way that commander cannot know. */
+export class UsageError extends Error {
+  override readonly name = 'UsageError';
+}
+
+/** The options that several commands share. */
+export interface CommonOptions {
+  json?: boolean;
+  jobs?: number;
+  yes?: boolean;
+  shard?: Shard;
+  signal: AbortSignal;
+}
+
+/** A command on a plan, as the user can paste it. */
+export function commandFor(command: string, planFile: string): string {
+  const isDefault = path.resolve(planFile) === path.resolve(DEFAULT_PLAN_FILE);
+  return `migrate ${command}${isDefault ? '' : ` ${shellWord(shownPath(planFile))}`}`;
+}

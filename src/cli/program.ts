@@ -1,0 +1,134 @@
+import { Argument, Command, InvalidArgumentError, Option } from 'commander';
+import type { Shard } from '../apply/shards.js';
+import {
+  DEFAULT_MAPPING,
+  DEFAULT_PLAN_FILE,
+  INSPECT_LEVELS,
+  MODES,
+  UNMATCHED_POLICIES,
+} from '../plan/choices.js';
+import { TOOL } from '../support/package.js';
+import type { CommonOptions, ExitCode } from './context.js';
+
+type Run<A, O> = (argument: A, options: O) => Promise<ExitCode>;
+
+const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
+function count(text: string): number {
+  if (!/^[1-9]\d{0,3}$/.test(text)) throw new InvalidArgumentError('Give a whole number from 1 to 9999.');
+  return Number(text);
+}
+
+function shard(text: string): Shard {
+  const [, index, total] = (/^(\d+)\/(\d+)$/.exec(text) ?? []).map(Number);
+  if (!index || !total || index > total)
+    throw new InvalidArgumentError('Give I/N with I from 1 to N, as in 3/8.');
+  return { index, count: total };
+}
+
+function labelTable(text: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const [selector, file] = text.split(/=(.*)/s);
+  if (!selector || !file) throw new InvalidArgumentError('Give SEG=FILE, as in HNCMA=hncma.tsv.');
+  if (Object.hasOwn(earlier, selector)) throw new InvalidArgumentError(`${selector} has a table already.`);
+  return { ...earlier, [selector]: file };
+}
+
+const planArgument = (): Argument => new Argument('[plan]', 'the plan file').default(DEFAULT_PLAN_FILE);
+const mappingOption = (): Option =>
+  new Option(
+    '--mapping <name|file>',
+    `a built-in mapping or a YAML file; repeatable (default: ${DEFAULT_MAPPING})`,
+  ).argParser(repeated);
+const jobsOption = (): Option =>
+  new Option('--jobs <n>', 'files to work on at once (default: 16)').argParser(count);
+const shardOption = (): Option =>
+  new Option('--shard <i/n>', 'only the subjects of one part out of n').argParser(shard);
+const jsonOption = (): Option => new Option('--json', 'print one JSON document');
+
+/** A command's code is loaded only when it runs, which keeps `--help` quick. */
+export function buildProgram(signal: AbortSignal, onExit: (code: ExitCode) => void): Command {
+  const program = new Command('migrate')
+    .description('Move a legacy neuroimaging archive into BIDS: plan, read the plan, apply.')
+    .version(TOOL.version)
+    .showHelpAfterError('(add --help for usage)')
+    .exitOverride();
+  const from =
+    <A, O extends CommonOptions>(load: () => Promise<{ run: Run<A, O> }>) =>
+    async (argument: A, options: O): Promise<void> =>
+      onExit(await (await load()).run(argument, { ...options, signal }));
+
+  program
+    .command('plan')
+    .description('decide the fate of every file and write the plan; changes nothing else')
+    .argument('[archive]', 'the folder with the legacy layout')
+    .option('--out <dir>', 'where the BIDS dataset will be')
+    .addOption(mappingOption())
+    .option('--plan <file>', `the plan file to write (default: ${DEFAULT_PLAN_FILE})`)
+    .addOption(new Option('--mode <mode>', 'how files get there; copy unless you say').choices(MODES))
+    .option('--ids <file>', 'a table that renames subjects and sessions')
+    .option('--labels <seg=file>', "a table that names a segmentation's labels; repeatable", labelTable)
+    .option('--subject <id>', 'only this subject, and what was migrated before; repeatable', repeated)
+    .addOption(
+      new Option(
+        '--unmatched <policy>',
+        'what to do with files that no rule matches; leave unless you say',
+      ).choices(UNMATCHED_POLICIES),
+    )
+    .addOption(
+      new Option('--inspect <depth>', 'how much of each image to read; labels unless you say').choices(
+        INSPECT_LEVELS,
+      ),
+    )
+    .option('--preview <dir>', 'also write the generated sidecars and tables there, to read')
+    .option('--verbose', 'list every finding')
+    .addOption(jobsOption())
+    .addOption(jsonOption())
+    .action(from(() => import('./commands/plan.js')));
+
+  program
+    .command('apply')
+    .description('carry out the plan, or resume it')
+    .addArgument(planArgument())
+    .option('--yes', 'move files without asking')
+    .option('--checksums', 'also record checksums of files that are moved by renaming')
+    .addOption(shardOption())
+    .addOption(jobsOption())
+    .addOption(jsonOption())
+    .action(from(() => import('./commands/apply.js')));
+
+  program
+    .command('status')
+    .description('say how far the plan has got')
+    .addArgument(planArgument())
+    .addOption(jsonOption())
+    .action(from(() => import('./commands/status.js')));
+
+  program
+    .command('verify')
+    .description('read the output again; name each changed, missing or unexpected file')
+    .addArgument(planArgument())
+    .addOption(shardOption())
+    .addOption(jobsOption())
+    .addOption(jsonOption())
+    .action(from(() => import('./commands/verify.js')));
+
+  program
+    .command('undo')
+    .description('put the archive back as it was, and remove what was written')
+    .addArgument(planArgument())
+    .option('--yes', 'do not ask')
+    .addOption(jobsOption())
+    .addOption(jsonOption())
+    .action(from(() => import('./commands/undo.js')));
+
+  program
+    .command('explain')
+    .description("show a file's rule, new name and sidecar, or why no rule matches it")
+    .argument('<path>', 'a file in the archive or in the output')
+    .option('--plan <file>', 'the plan to look in', DEFAULT_PLAN_FILE)
+    .option('--mapping <name|file>', "try this mapping instead of the plan's; repeatable", repeated)
+    .addOption(jsonOption())
+    .action(from(() => import('./commands/explain.js')));
+
+  return program;
+}

@@ -1,0 +1,73 @@
+import type { Summary } from '../plan/summary.js';
+import { printable } from '../support/byte-names.js';
+import { baseName } from '../support/paths.js';
+import { formatBytes, formatCount, listSome, plural } from '../support/words.js';
+import { colorsFor, columns, print } from './terminal.js';
+
+const MOST_DATASETS = 8;
+const MOST_EXAMPLES = 4;
+const MOST_PATTERNS = 5;
+
+function fateTable({ counts, bytes, datasets, skipped, generated }: Summary): string[] {
+  const row = (name: string, files: number, size: number | undefined, note = ''): string[] => [
+    name,
+    formatCount(files),
+    size === undefined ? '' : formatBytes(size),
+    note,
+  ];
+  const hidden = datasets.length - MOST_DATASETS;
+  return columns(
+    [
+      row('mapped', counts.mapped, bytes.mapped),
+      ...datasets
+        .slice(0, MOST_DATASETS)
+        .map(({ path, files, bytes: size, draft }) =>
+          row(
+            `  ${path === '.' ? 'raw scans' : path}`,
+            files,
+            size,
+            draft > 0 ? `${formatCount(draft)} in draft BIDS (.bidsignore)` : '',
+          ),
+        ),
+      ...(hidden > 0 ? [[`  and ${plural(hidden, 'more dataset')}`]] : []),
+      row('kept', counts.kept, bytes.kept, 'as they are, under sourcedata/'),
+      row(
+        'skipped',
+        counts.skipped,
+        bytes.skipped,
+        printable(
+          listSome(
+            skipped.map(({ rule, files }) => `${rule} ${formatCount(files)}`),
+            3,
+          ),
+        ),
+      ),
+      row('unmatched', counts.unmatched, bytes.unmatched, counts.unmatched > 0 ? 'left in the archive' : ''),
+      row('generated', generated, undefined, 'sidecars, tables and descriptions'),
+    ],
+    'lrrl',
+  );
+}
+
+/** Subject and session are the same on both sides, and would push the change off the screen. */
+const shortName = (file: string): string =>
+  printable(baseName(file)).replace(/^sub-[^_]+(_ses-[^_]+)?_/, '…');
+
+export function showSummary(summary: Summary): void {
+  const { bold } = colorsFor(process.stdout);
+  const indented = (lines: string[]): string[] => lines.map((line) => `  ${line}`);
+  print(indented(fateTable(summary)));
+  const examples = summary.datasets
+    .filter(({ example }) => baseName(example.source) !== baseName(example.target))
+    .slice(0, MOST_EXAMPLES)
+    .map(({ example }) => `${shortName(example.source)} → ${shortName(example.target)}`);
+  if (examples.length > 0) print([bold('For example'), ...indented(examples)]);
+  const { unmatched } = summary;
+  if (unmatched.length === 0) return;
+  const patterns = unmatched
+    .slice(0, MOST_PATTERNS)
+    .map(({ files, pattern }) => [formatCount(files), printable(pattern)]);
+  if (unmatched.length > MOST_PATTERNS)
+    patterns.push(['', `and ${plural(unmatched.length - MOST_PATTERNS, 'more pattern')}`]);
+  print([bold('Unmatched'), ...indented(columns(patterns, 'rl'))]);
+}

@@ -1,0 +1,32 @@
+import picocolors from 'picocolors';
+
+type Stream = NodeJS.WriteStream;
+
+export function colorsFor(stream: Stream): ReturnType<typeof picocolors.createColors> {
+  return picocolors.createColors(stream.isTTY && stream.hasColors());
+}
+
+export function print(lines: string | readonly string[], stream: Stream = process.stdout): void {
+  if (lines.length > 0) stream.write(`${[lines].flat().join('\n')}\n`);
+}
+
+export function printJson(value: unknown): void {
+  print(JSON.stringify(value, null, 2));
+}
+
+export function canPrompt(): boolean {
+  return process.stdin.isTTY && process.stdout.isTTY && process.stderr.isTTY;
+}
+
+/** Pads each column to its widest cell. `alignment` has an "l" or "r" for each. */
+export function columns(rows: readonly (readonly string[])[], alignment: string): string[] {
+  const width = (column: number): number => Math.max(...rows.map((row) => row[column]?.length ?? 0));
+  return rows.map((row) =>
+    row
+      .map((cell, column) =>
+        alignment[column] === 'r' ? cell.padStart(width(column)) : cell.padEnd(width(column)),
+      )
+      .join('  ')
+      .trimEnd(),
+  );
+}

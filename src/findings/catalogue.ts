@@ -1,0 +1,110 @@
+export type Severity = 'error' | 'warning' | 'note';
+
+interface Entry {
+  severity: Severity;
+  remedy: string;
+}
+
+const error = (remedy: string): Entry => ({ severity: 'error', remedy });
+const warning = (remedy: string): Entry => ({ severity: 'warning', remedy });
+const note = (remedy: string): Entry => ({ severity: 'note', remedy });
+
+/** Every problem that the tool reports. docs/findings.md explains each. */
+export const CATALOGUE = {
+  // Inputs
+  'bad-archive': error('Give the folder that holds the legacy layout.'),
+  'bad-output': error('Choose a folder for --out that neither is nor contains the archive.'),
+  'bad-preview': error('Give --preview a new or empty folder outside the archive and the output.'),
+  'bad-mapping': error('Correct the mapping at that line; docs/mappings.md describes the language.'),
+  'bad-table': error('Correct the table; docs/tables.md lists the forms that are read.'),
+  'bad-plan': error('Write the plan anew with `migrate plan`; it is not meant to be edited.'),
+  'newer-format': error('Install a newer bids-migrate.'),
+  'unknown-subject': error('Give --subject an ID as the archive or the output spells it.'),
+  'unused-fact': warning('Check the spelling against the new names, or remove the entry.'),
+
+  // The archive
+  'unreadable-folder': error('Get permission to read it, or add a rule that skips all of it (FOLDER/**).'),
+  'unreadable-file': warning('It stays where it is. Get permission to read it, and plan again.'),
+  'broken-link': warning('It stays where it is. Restore what it points to, and plan again.'),
+  'link-loop': warning('It stays where it is. What it points to is planned under its own path.'),
+  'unfetched-content': warning('Fetch it with `git annex get` or `datalad get`, and plan again.'),
+  'special-file': warning('It stays where it is: a pipe, socket or device holds no data.'),
+  'name-not-utf8': warning('The bytes of the name are preserved. Some systems cannot show or store them.'),
+  'unmatched-files': error('Add rules for them, or plan with --unmatched keep or leave.'),
+
+  // Names
+  'invalid-name': error('Correct the rule, or limit what its captures accept.'),
+  'target-collision': error('Add a rule that gives one of them another name, keeps it or skips it.'),
+  'id-collision': error('Give each a label of its own in a table passed with --ids.'),
+  'id-near-miss': error('Spell the ID in the table as the archive does; spreadsheets drop leading zeros.'),
+  'id-not-in-table': warning('It keeps its own ID. Add a row if it should be renamed.'),
+  'id-not-in-archive': note('The row has no effect until the archive holds that ID.'),
+  'id-cleaned': note('The old IDs are recorded in participants.tsv and sessions.tsv.'),
+  'ambiguous-id': warning(
+    'The file is kept under sourcedata/. Give it a rule, or confirm the ID with --ids.',
+  ),
+  'unusable-label': warning(
+    'The file is kept under sourcedata/. Give it a label with --ids or with values:.',
+  ),
+  'rule-warning': warning('To silence this, put a rule of your own for these files in your mapping.'),
+  'unknown-template': warning('Name the template in your mapping, as in spaces: { mni: MNI152NLin6Asym }.'),
+
+  // Content
+  'damaged-file': warning('The file is kept under sourcedata/. Restore it from a backup, and plan again.'),
+  'wrong-content': warning('The file is kept under sourcedata/. If it is another kind, give it a rule.'),
+  'missing-metadata': warning(
+    'The file is kept under sourcedata/. State the field under metadata: in your mapping.',
+  ),
+  'invalid-metadata': warning(
+    'The file is kept under sourcedata/. Correct the field under metadata: in your mapping.',
+  ),
+  'missing-companion': warning('The file is kept under sourcedata/. Put the missing file beside it.'),
+  'assumed-metadata': warning('Confirm or correct it under metadata: in your mapping.'),
+  'metadata-differs': warning('State the right value under metadata: in your mapping.'),
+  'companion-kept': warning('It is kept under sourcedata/, apart from its image.'),
+  'dangling-reference': warning('The entry is left out; the original file is kept under sourcedata/.'),
+  'grid-mismatch': warning('Check that the rule names the right space and reference image.'),
+  'no-orientation': warning('Check left and right in a viewer before you use the image.'),
+  'name-in-gzip-header': warning(
+    'If the old name must not be shared, recompress with `gzip -n` before sharing.',
+  ),
+  repaired: note('The original is kept under sourcedata/.'),
+
+  // Labels
+  'unnamed-labels': warning('Give a table with --labels SEG=FILE, or under labels: in your mapping.'),
+  'unreadable-labels': warning('The table is not used. Mend it, or give another with --labels.'),
+  'label-zero': warning(
+    'Check that the table counts as the image does; some start at 0 where the image starts at 1.',
+  ),
+  'labels-disagree': warning('It gets a table of its own. Check that it was made like the others.'),
+  'labels-not-checked': warning('Plan without --inspect headers to check the table against the voxels.'),
+
+  // Applying, verifying and undoing
+  'plan-has-errors': error('Mend them and run `migrate plan` again.'),
+  'needs-confirmation': error('Run the command again with --yes.'),
+  locked: error('Wait for that run to end. If you are sure that it is dead, delete the lock file.'),
+  'bad-journal': error('Restore the .migrate folder from a backup. No file has been touched.'),
+  'stale-source': error('Run `migrate plan` again.'),
+  'source-replaced': error('Move the earlier file out of the output, and apply again.'),
+  'target-exists': error('Move that file away, or plan with another --out.'),
+  'unsafe-path': error('Replace the link with a real folder, or plan with another --out.'),
+  'other-migration': error(
+    'Plan again. If names have changed, run `migrate undo` first, or use another --out.',
+  ),
+  'no-permission': error('Get permission, or plan with another --out or --mode.'),
+  'no-space': error('Free some space, or plan with another --out or --mode.'),
+  'cannot-link': error('Plan with --mode copy, or with an --out that can hold links to the archive.'),
+  'io-error': error('Mend the cause and run the same command again; it continues where it stopped.'),
+  'edited-file': warning('Your version stays. Carry over what you need from the new one.'),
+  'file-changed': error(
+    'If you did not change it and the archive has the original, delete it and apply again.',
+  ),
+  'file-missing': error('Run `migrate apply` to write it, or restore it from a backup if it was moved.'),
+  'file-unexpected': error('The migration did not write it. Move it away if it does not belong there.'),
+  'file-dropped': warning(
+    'If you did not delete it, restore it to the archive from a backup and plan again.',
+  ),
+  'left-alone': error('Move or delete it yourself, or restore it and run `migrate undo` again.'),
+} as const satisfies Record<string, Entry>;
+
+export type Code = keyof typeof CATALOGUE;

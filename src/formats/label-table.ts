@@ -1,0 +1,175 @@
+import { STANDARD_LABELS } from '../bids/standard.js';
+import { FormatError } from '../findings/finding.js';
+import {
+  findTable,
+  headerKey,
+  isBlankCell,
+  likelyDelimiters,
+  splitRows,
+  type Row,
+  type Table,
+} from './table.js';
+
+export interface Label {
+  name: string;
+  abbreviation?: string;
+  color?: string;
+  /** The number of the standard BIDS label that it belongs to. */
+  mapping?: number;
+}
+
+export type LabelTable = ReadonlyMap<number, Label>;
+
+interface Entry {
+  line: number;
+  index: string;
+  name: string;
+  abbreviation?: string | undefined;
+  color?: string | undefined;
+  mapping?: string | undefined;
+}
+
+// Likeliest first: FreeSurfer's statistics have an Index that only counts rows, beside the SegId.
+const THING = '(label|roi|region|struct|structure|seg|segment|parcel|class|tissue)';
+const INDEX_HEADERS = [
+  `${THING}(id|index|code|value|number|no|num)`,
+  'index',
+  'id|idx|code|value|number|no|label',
+];
+const NAME_HEADERS = ['name', `${THING}name`, THING, 'description'];
+const WHOLE_NUMBER = /^[+-]?\d+([.,]0{1,2})?$/;
+
+function findColumn(keys: string[], patterns: string[], taken = -1): number {
+  const found = patterns.map((pattern) =>
+    keys.findIndex((key, at) => at !== taken && new RegExp(`^(${pattern})$`).test(key)),
+  );
+  return found.find((at) => at >= 0) ?? -1;
+}
+
+function isHeader(keys: string[]): boolean {
+  const index = findColumn(keys, INDEX_HEADERS);
+  return index >= 0 && findColumn(keys, NAME_HEADERS, index) >= 0;
+}
+
+function hexColor(channels: (string | undefined)[]): string | undefined {
+  if (channels.length !== 3 || !channels.every((cell) => /^\d+$/.test(cell ?? '') && Number(cell) < 256))
+    return undefined;
+  return `#${channels.map((cell) => Number(cell).toString(16).padStart(2, '0')).join('')}`;
+}
+
+function entriesUnderHeader({ header, rows }: Table): Entry[] {
+  const keys = header.map(headerKey);
+  const index = findColumn(keys, INDEX_HEADERS);
+  const name = findColumn(keys, NAME_HEADERS, index);
+  const [abbreviation, color, mapping, red, green, blue] = [
+    ...['abbreviation|abbr|abbrev', 'colou?r', 'mapping'],
+    ...['(color)?r|red', '(color)?g|green', '(color)?b|blue'],
+  ].map((pattern) => findColumn(keys, [pattern]));
+  return rows.map(({ line, cells }) => {
+    const cell = (at = -1): string | undefined => (isBlankCell(cells[at] ?? '') ? undefined : cells[at]);
+    return {
+      line,
+      index: cells[index] ?? '',
+      name: cells[name] ?? '',
+      abbreviation: cell(abbreviation),
+      color: cell(color) ?? hexColor([cell(red), cell(green), cell(blue)]),
+      mapping: cell(mapping),
+    };
+  });
+}
+
+function splitWords(text: string): Row[] {
+  return text.split('\n').map((content, at) => ({
+    line: at + 1,
+    cells: (content.match(/"[^"]*"|\S+/g) ?? []).map((word) => word.replace(/^"(.*)"$/, '$1')),
+  }));
+}
+
+const isNumber = (cell = ''): boolean => /^[+-]?[\d.]+$/.test(cell);
+
+/** `index name`, then perhaps a colour (FreeSurfer, Slicer) or a number of no use here (MRIcron). */
+function entriesWithoutHeader(text: string): Entry[] {
+  const content = text.replace(/^[^\S\n]*#.*$/gm, '');
+  const delimiter = likelyDelimiters(content).find((each) =>
+    new RegExp(`^"?\\d+"? *[${each}]`, 'm').test(content),
+  );
+  const spaced = delimiter === undefined || (delimiter === '\t' && /^\s*\d+ +\S|\d +\d+ +\d+/m.test(content));
+  const all = (spaced ? splitWords(content) : splitRows(content, delimiter)).filter(
+    ({ cells }) => cells.length > 0,
+  );
+  const first = all.findIndex(({ cells }) => isNumber(cells[0]));
+  if (first < 0)
+    throw new FormatError('It has neither columns named index and name, nor lines such as "17 Hippocampus".');
+  const rows = all.slice(first).map(({ line, cells }) => ({ line, cells: cells.filter(Boolean) }));
+  // A name may end in a number ("Area 4"), so only numbers that every line ends with are columns.
+  const trailing = ({ cells }: Row): number =>
+    cells.length - 1 - cells.findLastIndex((cell) => !isNumber(cell));
+  const numbers = rows.reduce((least, row) => Math.min(least, trailing(row), row.cells.length - 2), 4);
+  const named = (count: number): Entry[] =>
+    rows.map(({ line, cells }) => {
+      const end = spaced ? cells.length - Math.max(count, 0) : 2;
+      if (isNumber(cells[1]) && isNumber(cells[2]) && !isNumber(cells.at(-1))) {
+        throw new FormatError(
+          `Line ${line} has several numbers before its name. Add a header row with index and name.`,
+        );
+      }
+      const color = hexColor(cells.slice(end, end + 3));
+      return { line, index: cells[0] ?? '', name: cells.slice(1, end).join(' '), color };
+    });
+  const entries = named(numbers);
+  const allDiffer = new Set(entries.map(({ name }) => name)).size === entries.length;
+  return numbers === 1 && !allDiffer ? named(0) : entries;
+}
+
+function toLabel({ line, name, abbreviation, color, mapping }: Entry): Label {
+  if (color !== undefined && !/^#?[\da-f]{6}([\da-f]{2})?$/i.test(color)) {
+    throw new FormatError(`Line ${line}: the colour "${color}" is not of the form #rrggbb.`);
+  }
+  const standard = mapping === undefined || !WHOLE_NUMBER.test(mapping) ? undefined : parseInt(mapping, 10);
+  if (mapping !== undefined && STANDARD_LABELS[standard ?? -1] === undefined) {
+    throw new FormatError(`Line ${line}: the mapping "${mapping}" is not a standard BIDS label, 0 to 11.`);
+  }
+  return {
+    name: name.replace(/\s+/g, ' ').normalize('NFC'),
+    ...(abbreviation !== undefined && { abbreviation }),
+    ...(color !== undefined && { color: `#${color.replace('#', '').slice(0, 6).toLowerCase()}` }),
+    ...(standard !== undefined && { mapping: standard }),
+  };
+}
+
+/** A table aligned with spaces, under a header of single words. */
+function findAlignedTable(text: string): Table | undefined {
+  const [top, ...rows] = splitWords(text).filter(
+    ({ cells }) => cells.length > 0 && !cells[0]?.startsWith('#'),
+  );
+  if (!top || top.cells.length < 3 || !isHeader(top.cells.map(headerKey))) return undefined;
+  const ragged = rows.find(({ cells }) => cells.length !== top.cells.length);
+  if (ragged)
+    throw new FormatError(
+      `Line ${ragged.line} does not fit the header. Put quotes around a name with spaces.`,
+    );
+  return { header: top.cells, rows, delimiter: ' ' };
+}
+
+/** Reads BIDS TSV, CSV, FreeSurfer and Slicer colour tables, and plain `index name` text. */
+export function parseLabelTable(text: string): LabelTable {
+  const uncommented = text.replace(/^#(?!.*[\t,;]).*$|^#.*\bR\s+G\s+B\b.*$/gm, '');
+  const table = findTable(uncommented, isHeader) ?? findAlignedTable(text);
+  const labels = new Map<number, Label>();
+  for (const entry of table ? entriesUnderHeader(table) : entriesWithoutHeader(text)) {
+    if (!WHOLE_NUMBER.test(entry.index)) {
+      throw new FormatError(`Line ${entry.line}: the index "${entry.index}" is not a whole number.`);
+    }
+    if (isBlankCell(entry.name)) continue;
+    const [index, label] = [parseInt(entry.index, 10), toLabel(entry)];
+    const earlier = labels.get(index)?.name ?? label.name;
+    if (earlier !== label.name) {
+      throw new FormatError(
+        `Line ${entry.line}: the index ${index} is both "${earlier}" and "${label.name}".`,
+      );
+    }
+    labels.set(index, label);
+  }
+  if (labels.size === 0) throw new FormatError('It names no label.');
+  return labels;
+}

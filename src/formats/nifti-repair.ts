@@ -1,0 +1,83 @@
+import { endianness } from 'node:os';
+import { deflate, type Chunks } from './gzip.js';
+import { contentOf, openFile, openNifti, readStart } from './nifti-file.js';
+import type { NiftiHeader } from './nifti-header.js';
+import { HEADER_BYTES, headerFields, MAGIC_OFFSET } from './nifti-layout.js';
+import { storedValues, voxelBytes } from './nifti-voxels.js';
+
+/**
+ * - compress: gzip an image whose name only claims it
+ * - join: make one file of an .hdr and .img pair
+ * - squeeze: declare three dimensions where the others have length 1
+ * - binarize: store a mask as uint8, 0 and 1
+ * - round: store labels as int32
+ */
+export const REPAIRS = ['compress', 'join', 'squeeze', 'binarize', 'round'] as const;
+export type Repair = (typeof REPAIRS)[number];
+
+const RECODED = {
+  binarize: {
+    datatype: 2,
+    bitpix: 8,
+    array: Uint8Array,
+    recode: (value: number) => (Math.round(value) === 0 ? 0 : 1),
+  },
+  round: { datatype: 8, bitpix: 32, array: Int32Array, recode: Math.round },
+};
+type Recoding = (typeof RECODED)[keyof typeof RECODED];
+
+async function* recodedVoxels(content: Chunks, header: NiftiHeader, { array, recode }: Recoding): Chunks {
+  for await (const stored of storedValues(content, header)) {
+    const values = new array(stored.length);
+    for (let at = 0; at < stored.length; at++)
+      values[at] = recode((stored[at] ?? 0) * header.slope + header.intercept);
+    const bytes = Buffer.from(values.buffer);
+    yield array === Int32Array && header.littleEndian !== (endianness() === 'LE') ? bytes.swap32() : bytes;
+  }
+}
+
+/** The header of a pair, with any extensions, padded to where a single file's voxels may start. */
+function asSingleFile(start: Buffer, header: NiftiHeader): Buffer {
+  const bytes = Buffer.alloc(Math.ceil(Math.max(start.length, HEADER_BYTES[header.version] + 4) / 16) * 16);
+  start.copy(bytes);
+  bytes.write('+', MAGIC_OFFSET[header.version] + 1);
+  return bytes;
+}
+
+async function* repairedContent(
+  source: string,
+  pairedData: string | undefined,
+  repairs: readonly Repair[],
+): Chunks {
+  const file = await openFile(source);
+  const image = await openNifti(file, pairedData === undefined ? undefined : await openFile(pairedData));
+  const { header } = image;
+  const start = header.paired
+    ? asSingleFile(await readStart(file, Infinity), header)
+    : Buffer.from((await readStart(file, header.dataOffset)).subarray(0, header.dataOffset));
+  const { set } = headerFields(start, header);
+  set('vox_offset', start.length);
+  if (repairs.includes('squeeze')) set('dim', 3);
+  const recoding = repairs.includes('binarize')
+    ? RECODED.binarize
+    : repairs.includes('round')
+      ? RECODED.round
+      : undefined;
+  if (recoding) {
+    set('datatype', recoding.datatype);
+    set('bitpix', recoding.bitpix);
+    set('scl_slope', 1);
+    for (const field of ['scl_inter', 'cal_min', 'cal_max'] as const) set(field, 0);
+  }
+  yield start;
+  yield* recoding ? recodedVoxels(contentOf(image), header, recoding) : voxelBytes(contentOf(image), header);
+}
+
+/** The image as one gzipped file. Header fields that a repair does not concern stay as they are. */
+export function repairNifti(
+  source: string,
+  pairedData: string | undefined,
+  repairs: readonly Repair[],
+): Chunks {
+  return deflate(repairedContent(source, pairedData, repairs));
+}

@@ -1,0 +1,35 @@
+import { isUtf8 } from 'node:buffer';
+import iconv from 'iconv-lite';
+import { FormatError } from '../findings/finding.js';
+
+const SIGNATURES = [
+  ['PK\x03\x04', 'an Excel workbook or a zip archive; save it as CSV or as tab-separated text'],
+  ['\xd0\xcf\x11\xe0', 'an Excel or Word document; save it as CSV or as tab-separated text'],
+  ['{\\rtf', 'rich text; save it as plain text'],
+  ['\x1f\x8b', 'compressed; unpack it first'],
+] as const;
+
+function encodingOf(bytes: Buffer): string {
+  const start = bytes.toString('latin1', 0, 8);
+  const signature = SIGNATURES.find(([magic]) => start.startsWith(magic));
+  if (signature) throw new FormatError(`It is ${signature[1]}.`);
+  if (start.startsWith('\xff\xfe\0\0') || start.startsWith('\0\0\xfe\xff')) return 'utf32';
+  if (/^(\xff\xfe|[^\0]\0[^\0]\0)/.test(start)) return 'utf16le';
+  if (/^(\xfe\xff|\0[^\0]\0[^\0])/.test(start)) return 'utf16be';
+  return isUtf8(bytes) ? 'utf8' : 'windows-1252';
+}
+
+/** The one place where users' files become text: any usual encoding in, no byte-order mark and LF out. */
+export function decodeText(bytes: Buffer): string {
+  const text = iconv.decode(bytes, encodingOf(bytes));
+  if (text.includes('\0')) throw new FormatError('It is not text: it holds zero bytes.');
+  // Old Windows programs end a file with Ctrl-Z, and a doubly converted one has CR CR LF.
+  return (text.endsWith('\x1a') ? text.slice(0, -1) : text)
+    .replace(/^\ufeff+/, '')
+    .replace(/\r{1,2}\n|\r/g, '\n');
+}
+
+/** Whether any reader takes the bytes as they are: UTF-8 with no byte-order mark. */
+export function isPlainUtf8(bytes: Buffer): boolean {
+  return isUtf8(bytes) && !bytes.includes(0) && !bytes.includes(0x1a) && bytes[0] !== 0xef;
+}

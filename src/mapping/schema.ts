@@ -1,0 +1,134 @@
+import { z } from 'zod';
+
+export const MAPPING_VERSION = 1;
+
+/** Editors see `007` as a number. The loader hands it over as typed, so it arrives here as text. */
+const text = z.union([z.string(), z.number(), z.boolean()]).transform(String);
+const oneOrMore = <T extends z.ZodType>(item: T) =>
+  z.union([item, z.array(item).min(1)]).transform((value) => [value].flat() as z.output<T>[]);
+const textMap = z.record(z.string(), text);
+const fields = z.record(z.string(), z.json());
+
+const labelSource = z.union([
+  text.transform((table) => ({ table, file: undefined, names: undefined })),
+  z.strictObject({
+    table: text.optional().describe('A built-in table, or a file relative to this mapping'),
+    file: text.optional().describe("A table in the archive, relative to the group's folder"),
+    names: textMap.optional().describe('Index to name'),
+  }),
+]);
+
+const settings = {
+  dataset: text.optional().describe('A key of datasets; the default is raw'),
+  datatype: text.optional().describe('anat, func, dwi or fmap; the default follows from the suffix'),
+  captures: z
+    .record(z.string(), z.union([z.enum(['text', 'word', 'digits']), z.array(text).min(1)]))
+    .optional()
+    .describe('What each capture accepts'),
+  values: z.record(z.string(), textMap).optional().describe('For each capture, old text to new label'),
+  entities: z.record(z.string(), text.nullable()).optional().describe('Entities to add; null removes one'),
+  sidecar: fields.optional().describe('Fields of the JSON sidecar; null removes an inherited one'),
+  labels: oneOrMore(labelSource).optional().describe('Where the names of labels come from, best first'),
+  check: z.literal('voxels').optional().describe('Always read the voxels, whatever --inspect says'),
+  warn: text.optional().describe('A warning to give for each file'),
+};
+
+const ruleFields = z.strictObject({
+  id: text.optional().describe('A name for references, findings and the manifest'),
+  match: oneOrMore(text).optional().describe('The old path'),
+  to: text.optional().describe('The BIDS name, without what carries over'),
+  path: text.optional().describe('A path outside BIDS naming, such as code/scripts/{rest}'),
+  keep: text.optional().describe('Why the files are kept as they are, under sourcedata/'),
+  skip: text.optional().describe('Why the files are left out'),
+  columns: textMap.optional().describe('Makes a TSV of a table: new column to old'),
+  under: oneOrMore(text).optional().describe("The folder of a group's rules"),
+  ...settings,
+});
+
+export interface RuleInput extends z.output<typeof ruleFields> {
+  rules?: RuleInput[] | undefined;
+}
+
+const rule: z.ZodType<RuleInput> = ruleFields.extend({
+  rules: z
+    .array(z.lazy(() => rule))
+    .optional()
+    .describe('The rules of a group, which inherit its settings'),
+});
+
+const texts = oneOrMore(text);
+const about = z.strictObject({
+  Name: text.optional(),
+  Authors: texts.optional(),
+  License: text.optional(),
+  Acknowledgements: text.optional(),
+  HowToAcknowledge: text.optional(),
+  Funding: texts.optional(),
+  EthicsApprovals: texts.optional(),
+  ReferencesAndLinks: texts.optional(),
+  Keywords: texts.optional(),
+  DatasetDOI: text.optional(),
+});
+
+const dataset = z.strictObject({
+  path: text.optional().describe('derivatives/NAME; it may hold captures'),
+  name: text.optional(),
+  description: text.optional().describe('A paragraph for the README'),
+  generatedBy: z
+    .strictObject({
+      Name: text.optional(),
+      Version: text.optional(),
+      Description: text.optional(),
+      CodeURL: text.optional(),
+    })
+    .optional()
+    .describe('The pipeline that made the data'),
+});
+
+const atlas = z.strictObject({
+  Name: text.optional(),
+  License: text.optional(),
+  Description: text.optional(),
+  Authors: texts.optional(),
+  ReferencesAndLinks: texts.optional(),
+  Species: text.optional(),
+});
+
+export const mappingSchema = z.strictObject({
+  version: text.describe(`The version of the mapping language: ${MAPPING_VERSION}`),
+  include: texts.optional().describe("Built-in names or relative paths; this file's rules are tried first"),
+  about: about.optional().describe('Fields of dataset_description.json'),
+  datasets: z.record(z.string(), dataset).optional().describe('Derivative datasets'),
+  atlases: z.record(z.string(), atlas).optional().describe('What each atlas label stands for'),
+  descriptions: textMap.optional().describe('What each desc label stands for'),
+  spaces: textMap.optional().describe('Old space label to new'),
+  labels: z.record(z.string(), oneOrMore(labelSource)).optional().describe('Label tables, by segmentation'),
+  metadata: z.record(z.string(), fields).optional().describe('Sidecar fields, by part of the new name'),
+  readOnly: texts.optional().describe('Patterns of files that even a move leaves in place'),
+  rules: z.array(rule).nullable().optional(),
+});
+
+export const referenceSchema = z.strictObject({
+  file: texts.optional(),
+  files: texts.optional(),
+  previous: texts.optional(),
+  last: texts.optional(),
+  where: z.record(z.string(), texts.nullable()).optional(),
+  get first() {
+    return z.array(referenceSchema).min(1).optional();
+  },
+});
+
+export type MappingInput = z.output<typeof mappingSchema>;
+export type LabelSourceInput = z.output<typeof labelSource>;
+export type ReferenceInput = z.output<typeof referenceSchema>;
+export type About = z.output<typeof about>;
+export type DatasetInput = z.output<typeof dataset>;
+export type Atlas = z.output<typeof atlas>;
+
+export function mappingJsonSchema(): unknown {
+  return {
+    ...z.toJSONSchema(mappingSchema, { io: 'input', target: 'draft-7' }),
+    title: 'bids-migrate mapping',
+  };
+}

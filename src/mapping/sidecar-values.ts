@@ -1,0 +1,71 @@
+import { fieldProblem, isJsonObject, type Json } from '../bids/metadata.js';
+import { refusal } from '../findings/finding.js';
+import { didYouMean } from '../support/words.js';
+import { referenceSchema, type ReferenceInput } from './schema.js';
+import { placeholdersIn } from './template.js';
+import type { Reference, SidecarValue } from './types.js';
+import { validate } from './validate.js';
+import type { KeyPath, YamlSource } from './yaml-source.js';
+
+/** Fields whose values name other files. */
+export const CITING_FIELDS = ['Sources', 'RawSources', 'IntendedFor', 'SpatialReference'];
+const PICKS = ['file', 'files', 'previous', 'last'] as const;
+
+export interface SidecarContext {
+  locate: YamlSource['locate'];
+  at: KeyPath;
+  ruleIds: ReadonlySet<string>;
+}
+
+function compileReference(input: ReferenceInput, context: SidecarContext): Reference {
+  const fail = (message: string): Error => refusal('bad-mapping', context.locate(context.at), message);
+  const picks = PICKS.filter((pick) => input[pick]);
+  const [pick] = picks;
+  if (input.first && !pick && !input.where)
+    return { first: input.first.map((each) => compileReference(each, context)) };
+  if (!pick || picks.length > 1 || input.first)
+    throw fail('A reference needs exactly one of file, files, previous, last and first.');
+  const rules = input[pick] ?? [];
+  const unknown = rules.find((id) => !context.ruleIds.has(id));
+  if (unknown !== undefined)
+    throw fail(`No rule has the id "${unknown}".${didYouMean(unknown, context.ruleIds)}`);
+  return { pick, rules, where: input.where ?? {} };
+}
+
+function isReference(field: string, value: Json): boolean {
+  if (!isJsonObject(value)) return false;
+  const keys = Object.keys(value);
+  return field === 'SpatialReference'
+    ? !keys.every((key) => /^[A-Z]/.test(key))
+    : CITING_FIELDS.includes(field);
+}
+
+export function compileSidecarValue(field: string, value: Json, context: SidecarContext): SidecarValue {
+  const { locate, at } = context;
+  const items = Array.isArray(value) ? value : [value];
+  if (items.some((item) => isReference(field, item))) {
+    const references = items.map((item, position) => {
+      const where = Array.isArray(value) ? [...at, position] : at;
+      const input = validate(referenceSchema, { value: item, locate }, { code: 'bad-mapping', at: where });
+      return compileReference(input, { ...context, at: where });
+    });
+    return { kind: 'references', references };
+  }
+  const only = isJsonObject(value) && Object.keys(value).length === 1 ? value : {};
+  if (typeof only.since === 'string') return { kind: 'since', step: only.since };
+  const literal = only.assume ?? value;
+  const problem = fieldProblem(field, literal);
+  if (problem) throw refusal('bad-mapping', locate(at), problem);
+  return { kind: only.assume === undefined ? 'literal' : 'assume', value: literal };
+}
+
+function referencePlaceholders(reference: Reference): string[] {
+  return 'first' in reference
+    ? reference.first.flatMap(referencePlaceholders)
+    : placeholdersIn(reference.where);
+}
+
+export function sidecarPlaceholders(value: SidecarValue): string[] {
+  if (value.kind === 'references') return value.references.flatMap(referencePlaceholders);
+  return value.kind === 'since' ? ['step'] : placeholdersIn(value.value);
+}

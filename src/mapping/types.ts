@@ -1,0 +1,74 @@
+import type { Json, Metadata } from '../bids/metadata.js';
+import type { LabelTable } from '../formats/label-table.js';
+import type { Pattern } from './pattern.js';
+import type { About, Atlas, DatasetInput } from './schema.js';
+
+export type LabelSource = { table: LabelTable } | { file: string };
+
+/** Points at the files of other rules. `where` replaces "the same text" for the captures that it names. */
+export type Reference =
+  | { pick: 'file' | 'files' | 'previous' | 'last'; rules: string[]; where: Record<string, string[] | null> }
+  | { first: Reference[] };
+
+export type SidecarValue =
+  | { kind: 'literal' | 'assume'; value: Json }
+  | { kind: 'since'; step: string }
+  | { kind: 'references'; references: Reference[] };
+
+export interface Naming {
+  kind: 'name';
+  to: string;
+  /** Absent for the raw dataset. */
+  dataset: string | undefined;
+  datatype: string | undefined;
+  entities: Record<string, string | null>;
+  /** Captures that become entities by themselves. */
+  carried: string[];
+  sidecar: Record<string, SidecarValue>;
+  labels: LabelSource[];
+  columns: Record<string, string> | undefined;
+  alwaysReadVoxels: boolean;
+}
+
+export type Action = Naming | { kind: 'path'; path: string } | { kind: 'keep' | 'skip'; reason: string };
+
+export interface Rule<A extends Action = Action> {
+  /** Its id, or else the text of its pattern: unlike a line number, that survives edits above it. */
+  name: string;
+  /** `file:line:column` */
+  location: string;
+  patterns: Pattern[];
+  captureNames: string[];
+  values: Record<string, Record<string, string>>;
+  warn: string | undefined;
+  action: A;
+}
+
+/** Something that a lab states about the files that a selector picks. */
+export interface Fact<T> {
+  selector: string;
+  location: string;
+  value: T;
+}
+
+/** A mapping or table file that was read. */
+export interface InputFile {
+  /** An absolute path. */
+  file: string;
+  /** For a built-in file, its path within the package's mappings folder. */
+  builtIn: string | undefined;
+  text: string;
+}
+
+export interface Mapping {
+  rules: Rule[];
+  about: About;
+  datasets: Record<string, DatasetInput>;
+  atlases: Record<string, Atlas>;
+  descriptions: Record<string, string>;
+  spaces: Record<string, string>;
+  labels: Fact<LabelSource[]>[];
+  metadata: Fact<Metadata>[];
+  readOnly: Pattern[];
+  inputs: InputFile[];
+}

@@ -1,0 +1,207 @@
+import path from 'node:path';
+import fs from 'fs-extra';
+import { madeText } from '../apply/make.js';
+import { isLitter } from '../archive/litter.js';
+import type { Finding } from '../findings/finding.js';
+import { readWhole } from '../formats/file-bytes.js';
+import { decodeText } from '../formats/text.js';
+import { isBuiltInName } from '../mapping/input-files.js';
+import { loadMapping } from '../mapping/load.js';
+import type { Captures } from '../mapping/match-pattern.js';
+import { nearestRule } from '../mapping/match-rules.js';
+import { renderPath } from '../mapping/target-name.js';
+import type { Mapping } from '../mapping/types.js';
+import { DEFAULT_MAPPING } from '../plan/choices.js';
+import { IdLabels } from '../plan/id-labels.js';
+import { nameUnits, targetOf } from '../plan/items.js';
+import {
+  inputsOf,
+  keptPath,
+  placementsOf,
+  type Fate,
+  type Placement,
+  type Plan,
+} from '../plan/operations.js';
+import { SYSTEM_FILES } from '../plan/summary.js';
+import { filesOf, formUnits, isImage, type Unit } from '../plan/units.js';
+import { LIMITS } from '../support/limits.js';
+import { extensionOf, isWithin, relativePath, withoutExtension } from '../support/paths.js';
+import { futureRealPath } from '../support/real-path.js';
+import { unlessMissing } from '../support/system-errors.js';
+import { loadPlan, planFolder } from './plan-store.js';
+import { sourceLocator } from './preview.js';
+
+export interface Explanation {
+  path: string;
+  /** False where the answer comes from the mapping and the path alone. */
+  inPlan: boolean;
+  source?: string | undefined;
+  fate: Fate | 'generated';
+  rule?: { name: string; location?: string; reason?: string | undefined; captures?: Captures };
+  /** The image that a companion follows. */
+  travelsWith?: string | undefined;
+  targets: string[];
+  /** The sidecar, or the generated file that was asked about. */
+  content?: { path: string; text: string } | undefined;
+  findings: Finding[];
+  nearest?:
+    | { rule: string; location: string; pattern: string; matched: string; expected: string; found: string }
+    | undefined;
+}
+
+interface Known {
+  plan: Plan;
+  archive: string;
+  out: string;
+}
+
+function nearestTo(source: string, { rules }: Mapping): Explanation['nearest'] {
+  const near = nearestRule(
+    rules.filter(({ action }) => action.kind === 'name'),
+    source,
+  );
+  if (!near) return undefined;
+  const { rule, pattern, inPath, inPattern } = near;
+  const [matched, found] = [source.slice(0, inPath), source.slice(inPath)];
+  return {
+    rule: rule.name,
+    location: rule.location,
+    pattern: pattern.text,
+    matched,
+    expected: pattern.text.slice(inPattern),
+    found,
+  };
+}
+
+/** What the mapping alone says of a path, given the files of the same name beside it. */
+function explainByMapping(source: string, siblings: readonly string[], mapping: Mapping): Explanation {
+  const base = { path: source, inPlan: false, source, targets: [], findings: [] };
+  if (isLitter(source))
+    return {
+      ...base,
+      fate: 'skipped',
+      rule: { name: SYSTEM_FILES, reason: 'Left by an operating system or by git' },
+    };
+  const units = formUnits(
+    [source, ...siblings].map((each) => ({ path: each })),
+    mapping,
+  );
+  const unit = units.find((each) => filesOf(each).some((file) => file.path === source)) as Unit;
+  if (!unit.match) return { ...base, fate: 'unmatched', nearest: nearestTo(source, mapping) };
+  const { rule, captures } = unit.match;
+  const { action } = rule;
+  const travelsWith = unit.file.path === source ? undefined : unit.file.path;
+  const reason = 'reason' in action ? action.reason : undefined;
+  const matched = {
+    ...base,
+    travelsWith,
+    rule: { name: rule.name, location: rule.location, reason, captures },
+  };
+  if (action.kind === 'skip') return { ...matched, fate: 'skipped' };
+  if (action.kind === 'path')
+    return { ...matched, fate: 'mapped', targets: [renderPath(action.path, rule, captures)] };
+  const item = nameUnits([unit], mapping, new IdLabels()).items.get(unit);
+  if (item)
+    return { ...matched, fate: 'mapped', targets: [targetOf(item, travelsWith && extensionOf(source))] };
+  const nearest = action.kind === 'keep' && isImage(source) ? nearestTo(source, mapping) : undefined;
+  return { ...matched, fate: 'kept', targets: [keptPath(source)], nearest };
+}
+
+async function contentOf(operation: Placement | undefined, known: Known): Promise<Explanation['content']> {
+  if (!operation || operation.op === 'repair') return undefined;
+  const input = (await sourceLocator(known))(operation.source ?? '');
+  const reading =
+    operation.op === 'transfer'
+      ? readWhole(input, LIMITS.sidecarBytes).then(decodeText)
+      : madeText(operation, [input]);
+  const text = await unlessMissing(reading);
+  return text === undefined ? undefined : { path: operation.target, text };
+}
+
+async function explainByPlan(
+  asked: string,
+  known: Known,
+  mapping: Mapping,
+): Promise<Explanation | undefined> {
+  const { operations, findings } = known.plan;
+  const placements = placementsOf(known.plan);
+  const fated = operations.filter((operation) => 'fate' in operation);
+  const isSource = fated.some(({ source }) => source === asked);
+  const placed = isSource ? undefined : placements.find(({ target }) => target === asked);
+  if (!isSource && !placed) return undefined;
+  const stem = withoutExtension(asked);
+  const source = isSource
+    ? asked
+    : (placed?.source ??
+      placements.find((each) => each.source && withoutExtension(each.target) === stem)?.source);
+  const generated = placed?.op === 'write' ? await contentOf(placed, known) : undefined;
+  const about = (file: string | undefined): Finding[] => findings.filter((each) => each.path === file);
+  const account = fated.find((each) => each.source === source);
+  if (source === undefined || !account)
+    return {
+      path: asked,
+      inPlan: true,
+      fate: 'generated',
+      targets: [asked],
+      content: generated,
+      findings: about(asked),
+    };
+
+  const siblings = fated
+    .map((each) => each.source)
+    .filter((each) => each !== source && withoutExtension(each) === withoutExtension(source));
+  const byMapping = explainByMapping(source, siblings, mapping);
+  const targets = placements
+    .filter((each) => each.source === source || inputsOf(each).includes(source))
+    .map(({ target }) => target);
+  const named = targets.find((target) => target !== keptPath(source));
+  const sidecar =
+    named === undefined
+      ? undefined
+      : placements.find(({ target }) => target === `${withoutExtension(named)}.json`);
+  return {
+    ...byMapping,
+    path: asked,
+    inPlan: true,
+    fate: account.fate,
+    rule:
+      account.rule === undefined
+        ? undefined
+        : account.rule === byMapping.rule?.name
+          ? byMapping.rule
+          : { name: account.rule },
+    targets: targets.sort((a, b) => Number(b === named) - Number(a === named)),
+    content: generated ?? (await contentOf(sidecar, known)),
+    findings: [...about(source), ...(byMapping.travelsWith ? about(byMapping.travelsWith) : [])],
+  };
+}
+
+/** `asked` may be relative to the working folder, the archive or the output. Without a plan, only the mapping speaks. */
+export async function explain(
+  asked: string,
+  options: { planFile: string; mappings?: readonly string[] | undefined },
+): Promise<Explanation> {
+  const spelled = path.posix.normalize(asked.split(path.sep).join('/'));
+  if (!(await fs.pathExists(options.planFile)))
+    return explainByMapping(spelled, [], loadMapping(options.mappings ?? [DEFAULT_MAPPING]));
+  const { plan } = await loadPlan(options.planFile);
+  const folder = await planFolder(options.planFile);
+  const locate = (file: string): Promise<string> => futureRealPath(path.resolve(folder, file));
+  const known = { plan, archive: await locate(plan.header.archive), out: await locate(plan.header.out) };
+  const mapping = loadMapping(
+    options.mappings ??
+      plan.header.settings.mappings.map((name) => (isBuiltInName(name) ? name : path.resolve(folder, name))),
+  );
+  const absolute = [
+    path.resolve(asked),
+    path.join(await futureRealPath(path.dirname(asked)), path.basename(asked)),
+  ];
+  const within = [known.out, known.archive].flatMap((root) =>
+    absolute.filter((file) => isWithin(root, file)).map((file) => relativePath(root, file)),
+  );
+  for (const candidate of options.mappings ? [] : [...within, spelled]) {
+    const explanation = await explainByPlan(candidate, known, mapping);
+    if (explanation) return explanation;
+  }
+  return explainByMapping(within[0] ?? spelled, [], mapping);
+}

@@ -1,0 +1,152 @@
+import path from 'node:path';
+import fs from 'fs-extra';
+import { readHistory } from '../apply/history.js';
+import { openArchive, type Archive } from '../archive/archive.js';
+import { refusal } from '../findings/finding.js';
+import { sha256Of } from '../formats/file-bytes.js';
+import { parseIdTable } from '../formats/id-table.js';
+import { isBuiltInName, readInput } from '../mapping/input-files.js';
+import { loadMapping } from '../mapping/load.js';
+import type { InputFile, Mapping } from '../mapping/types.js';
+import {
+  DEFAULT_MAPPING,
+  DEFAULT_PLAN_FILE,
+  type InspectLevel,
+  type Mode,
+  type UnmatchedPolicy,
+} from '../plan/choices.js';
+import { IdLabels } from '../plan/id-labels.js';
+import { inputNames } from '../plan/mapping-record.js';
+import { STATE_FOLDER, type Plan, type PlanHeader } from '../plan/operations.js';
+import { planArchive } from '../plan/planner.js';
+import { sortedBy, unique } from '../support/collections.js';
+import { isWithin, shownPath } from '../support/paths.js';
+import { futureRealPath } from '../support/real-path.js';
+import { unlessMissing } from '../support/system-errors.js';
+import type { WorkOptions } from '../support/work.js';
+import { locateArchive, locateOutput, portablePath } from './locations.js';
+
+/** The arguments of `migrate plan`. Paths are relative to the working folder. */
+export interface PlanRequest {
+  archive: string;
+  out: string;
+  mappings?: readonly string[] | undefined;
+  planFile?: string | undefined;
+  mode?: Mode | undefined;
+  ids?: string | undefined;
+  labels?: Readonly<Record<string, string>> | undefined;
+  subjects?: readonly string[] | undefined;
+  unmatched?: UnmatchedPolicy | undefined;
+  inspect?: InspectLevel | undefined;
+  /** The file that these arguments came from, which is no part of the archive even if it lies there. */
+  settingsFile?: string | undefined;
+}
+
+export interface PlanResult {
+  plan: Plan;
+  mapping: Mapping;
+  /** System files are counted, but not listed in the plan: they come and go. */
+  litter: number;
+}
+
+async function describeRequest(request: PlanRequest, inputs: readonly InputFile[]): Promise<PlanHeader> {
+  const {
+    mappings = [DEFAULT_MAPPING],
+    mode = 'copy',
+    unmatched = 'leave',
+    inspect = 'labels',
+    labels = {},
+    subjects = [],
+  } = request;
+  const relative = (file: string): Promise<string> =>
+    portablePath(path.dirname(request.planFile ?? DEFAULT_PLAN_FILE), file);
+  const input = async (name: string): Promise<string> => {
+    const file = isBuiltInName(name) ? undefined : await relative(name);
+    return file === undefined ? name : isBuiltInName(file) ? `./${file}` : file;
+  };
+  const tables = await Promise.all(
+    Object.entries(labels).map(async ([selector, name]) => [selector, await input(name)] as const),
+  );
+  return {
+    mode,
+    archive: await relative(request.archive),
+    out: await relative(request.out),
+    settings: {
+      mappings: await Promise.all(mappings.map(input)),
+      labels: Object.fromEntries(tables),
+      ids: request.ids === undefined ? undefined : await relative(request.ids),
+      subjects: unique(subjects).sort(),
+      unmatched,
+      inspect,
+    },
+    digests: Object.fromEntries(
+      sortedBy(inputNames(inputs), ([, name]) => name).map(([{ text }, name]) => [name, sha256Of(text)]),
+    ),
+  };
+}
+
+/** An output within the archive is not scanned, so one that holds the lab's files would hide them. */
+async function checkHidesNothing(out: string, archive: string, ownFiles: readonly string[]): Promise<void> {
+  const names = isWithin(archive, out) ? ((await unlessMissing(fs.readdir(out))) ?? []) : [];
+  if (names.includes(STATE_FOLDER)) return;
+  const other = names.find(
+    (name) => !name.startsWith('.') && !ownFiles.some((file) => isWithin(path.join(out, name), file)),
+  );
+  if (other)
+    throw refusal(
+      'bad-output',
+      shownPath(out),
+      `It lies in the archive and already holds ${other}, which would not be migrated.`,
+    );
+}
+
+/** The archive as the planner sees it: without the migration's own files, and with what has already left it. */
+export async function viewArchive(
+  request: Omit<PlanRequest, 'out'> & { out?: string | undefined },
+  inputs: readonly InputFile[],
+  work: WorkOptions,
+): Promise<Archive> {
+  const root = await locateArchive(request.archive);
+  const named = [
+    request.planFile ?? DEFAULT_PLAN_FILE,
+    request.settingsFile ?? [],
+    inputs.map(({ file }) => file),
+  ].flat();
+  const ownFiles = await Promise.all(named.map(futureRealPath));
+  if (request.out === undefined) return openArchive(root, { ...work, excluded: ownFiles });
+  const out = await locateOutput(request.out, root);
+  await checkHidesNothing(out, root, ownFiles);
+  const copies = new Map(
+    [...(await readHistory(out)).copies()].map(([source, target]) => [source, path.join(out, target)]),
+  );
+  return openArchive(root, { ...work, excluded: [out, ...ownFiles], copies });
+}
+
+export function loadIds(file: string | undefined): { input: InputFile; content: IdLabels } | undefined {
+  return file === undefined
+    ? undefined
+    : readInput(path.resolve(file), { kind: 'table' }, (text) => new IdLabels(parseIdTable(text)));
+}
+
+/** Plans a migration in memory. Nothing is written. */
+export async function makePlan(request: PlanRequest, work: WorkOptions = {}): Promise<PlanResult> {
+  const mapping = loadMapping(request.mappings ?? [DEFAULT_MAPPING], { labels: request.labels });
+  const ids = loadIds(request.ids);
+  const inputs = [...mapping.inputs, ...(ids ? [ids.input] : [])];
+  const archive = await viewArchive(request, inputs, work);
+  if (archive.files.length === 0 && archive.unreadable.length === 0)
+    throw refusal('bad-archive', shownPath(request.archive), 'It holds no files.');
+  const { subjects, unmatched, inspect } = request;
+  const planned = await planArchive(archive, mapping, {
+    ...work,
+    ids: ids?.content,
+    subjects,
+    unmatched,
+    inspect,
+  });
+  return {
+    plan: { header: await describeRequest(request, inputs), ...planned },
+    mapping,
+    litter: archive.litter,
+  };
+}

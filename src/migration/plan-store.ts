@@ -1,0 +1,78 @@
+import { createHash } from 'node:crypto';
+import path from 'node:path';
+import fs from 'fs-extra';
+import { draftOf } from '../apply/files.js';
+import type { Migration } from '../apply/workspace.js';
+import { refusal } from '../findings/finding.js';
+import { readEnds } from '../formats/file-bytes.js';
+import { packLines, readLines } from '../formats/lines.js';
+import type { Plan } from '../plan/operations.js';
+import { formatPlan, looksLikePlan, parsePlan } from '../plan/plan-file.js';
+import { isWithin, relativePath, shownPath } from '../support/paths.js';
+import { futureRealPath } from '../support/real-path.js';
+import { isMissing, systemCause, unlessMissing } from '../support/system-errors.js';
+import { locateArchive, locateOutput } from './locations.js';
+
+/** The folder that a plan's paths are relative to. */
+export function planFolder(file: string): Promise<string> {
+  return futureRealPath(path.dirname(file));
+}
+
+/** A slip such as `--plan scan.nii.gz` must not cost a file. */
+export async function checkReplaceable(file: string): Promise<void> {
+  try {
+    const ends = await unlessMissing(readEnds(file));
+    if (ends && ends.size > 0 && !looksLikePlan(ends.head.toString())) {
+      throw refusal(
+        'target-exists',
+        shownPath(file),
+        'It is not a plan, so it is not replaced. Give --plan another name.',
+      );
+    }
+  } catch (cause) {
+    throw refusal('bad-plan', shownPath(file), `Cannot write the plan there: ${systemCause(cause)}.`, cause);
+  }
+}
+
+export async function savePlan(plan: Plan, file: string): Promise<void> {
+  const draft = draftOf(file);
+  try {
+    await fs.ensureDir(path.dirname(file));
+    await fs.remove(draft);
+    await fs.promises.writeFile(draft, packLines(formatPlan(plan)), { flag: 'wx' });
+    await fs.rename(draft, file);
+  } catch (cause) {
+    await fs.remove(draft).catch(() => undefined);
+    throw refusal('io-error', shownPath(file), `Cannot write the plan: ${systemCause(cause)}.`, cause);
+  }
+}
+
+export async function loadPlan(file: string): Promise<{ plan: Plan; digest: string }> {
+  const hash = createHash('sha256');
+  async function* lines(): AsyncGenerator<string> {
+    for await (const { text } of readLines(file)) {
+      hash.update(text);
+      yield text;
+    }
+  }
+  try {
+    return { plan: await parsePlan(lines(), shownPath(file)), digest: hash.digest('hex') };
+  } catch (cause) {
+    const message = isMissing(cause)
+      ? 'There is no plan here.'
+      : `Cannot read the plan: ${systemCause(cause)}.`;
+    throw refusal('bad-plan', shownPath(file), message, cause);
+  }
+}
+
+/** Reads a plan, and finds its archive and output. */
+export async function openMigration(file: string): Promise<Migration> {
+  const { plan, digest } = await loadPlan(file);
+  const folder = await planFolder(file);
+  const archive = await locateArchive(path.resolve(folder, plan.header.archive));
+  const out = await locateOutput(path.resolve(folder, plan.header.out), archive);
+  const inside = isWithin(archive, out) ? `${relativePath(archive, out)}/` : undefined;
+  const taken = inside && plan.operations.find(({ source }) => source?.startsWith(inside));
+  if (taken) throw refusal('bad-plan', shownPath(file), `It takes ${taken.source ?? ''} from the output.`);
+  return { plan, digest, archive, out };
+}

@@ -1,0 +1,156 @@
+import { isJsonObject, type Json, type Metadata } from '../bids/metadata.js';
+import { bidsUri } from '../bids/name.js';
+import type { Problem } from '../findings/finding.js';
+import type { SidecarEdit } from '../formats/json.js';
+import type { Tsv } from '../formats/tsv.js';
+import { CITING_FIELDS } from '../mapping/sidecar-values.js';
+import { cached, groupBy, unique } from '../support/collections.js';
+import { baseName, folderOf, foldersAbove, joinPath } from '../support/paths.js';
+import { targetOf, type Item } from './items.js';
+
+/** Where a file of the archive ends up. */
+export interface Destination {
+  /** Its path in the output. */
+  target: string;
+  dataset: string;
+  mapped: boolean;
+}
+
+const ROOT_LINK = 'raw';
+const isExternal = (cited: string): boolean =>
+  cited === 'orig' || /^(?!bids:|file:)[a-z][a-z\d+.-]+:/i.test(cited);
+
+function simplify(path: string): string {
+  const parts: string[] = [];
+  for (const part of path.split('/')) {
+    if (part === '..') parts.pop();
+    else if (part && part !== '.') parts.push(part);
+  }
+  return parts.join('/');
+}
+
+function decodePercents(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
+}
+
+/** Turns mentions of the archive's files into BIDS URIs, and records the links between datasets that they need. */
+export class Citations {
+  /** For each dataset, its `DatasetLinks`. */
+  readonly links = new Map<string, Record<string, string>>();
+  #byName: Map<string, string[]> | undefined;
+  #byTarget: Map<string, Destination> | undefined;
+
+  constructor(
+    private readonly destinations: ReadonlyMap<string, Destination>,
+    private readonly allSources: readonly string[],
+  ) {}
+
+  #uri({ target, dataset }: Destination, from: Item): string {
+    const path = dataset ? target.slice(dataset.length + 1) : target;
+    if (dataset === from.dataset) return bidsUri('', path);
+    const name =
+      dataset === ''
+        ? ROOT_LINK
+        : baseName(dataset) === ROOT_LINK
+          ? `derivatives-${ROOT_LINK}`
+          : baseName(dataset);
+    cached(this.links, from.dataset, (): Record<string, string> => ({}))[name] = joinPath(
+      from.dataset && '../..',
+      dataset,
+    );
+    return bidsUri(name, path);
+  }
+
+  /** The file that a sidecar or table of `from` means. Only a name that no other file has is trusted alone. */
+  #find(cited: string, from: Item): Destination | undefined {
+    const isUri = /^(bids|file):/.test(cited);
+    const path = (isUri ? decodePercents(cited.replace(/^bids:[^:]*:|^file:\/*/, '')) : cited).replaceAll(
+      '\\',
+      '/',
+    );
+    const nearby = [...foldersAbove(from.file.path), ''].map((folder) => simplify(`${folder}/${path}`));
+    const tails = /^(file:|\/|[a-z]:[\\/])/i.test(cited)
+      ? path.split('/').map((_, at, parts) => parts.slice(at).join('/'))
+      : [];
+    this.#byName ??= groupBy(this.allSources, baseName);
+    const named = this.#byName.get(baseName(path)) ?? [];
+    const source =
+      [...nearby, ...tails].find((each) => named.includes(each)) ??
+      (named.length === 1 ? named[0] : undefined);
+    if (source !== undefined) return this.destinations.get(source);
+    // It may cite the new name already.
+    this.#byTarget ??= new Map([...this.destinations.values()].map((each) => [each.target, each]));
+    const folders = [...foldersAbove(targetOf(from)), ''];
+    return folders.map((folder) => this.#byTarget?.get(joinPath(folder, path))).find(Boolean);
+  }
+
+  #cite(field: string, destination: Destination | undefined, from: Item): string | undefined {
+    // A field map cannot be meant for a scan that BIDS tools will not see.
+    return destination && (destination.mapped || field !== 'IntendedFor')
+      ? this.#uri(destination, from)
+      : undefined;
+  }
+
+  /** The value of a field for which a rule's references found `cited`. */
+  fieldFor(field: string, cited: readonly Item[], from: Item): Json | undefined {
+    const uris = cited.flatMap(({ file }) => this.#cite(field, this.destinations.get(file.path), from) ?? []);
+    return field === 'SpatialReference' || uris.length === 0 ? uris[0] : uris;
+  }
+
+  /** The changes that make an existing sidecar cite files by their new names. */
+  rewriteSidecar(fields: Metadata, from: Item, report: (problem: Problem) => void): Required<SidecarEdit> {
+    const [set, remove]: [Metadata, string[]] = [{}, []];
+    for (const field of CITING_FIELDS) {
+      const rewrite = (value: Json): Json | undefined => {
+        if (Array.isArray(value)) {
+          const kept = unique(value.map(rewrite)).filter((each) => each !== undefined);
+          return kept.length > 0 || value.length === 0 ? kept : undefined;
+        }
+        if (isJsonObject(value)) {
+          const kept = Object.entries(value).flatMap(([key, each]) =>
+            [rewrite(each)].flatMap((uri) => (uri === undefined ? [] : [[key, uri] as const])),
+          );
+          return kept.length > 0 ? Object.fromEntries(kept) : undefined;
+        }
+        if (typeof value === 'string' && isExternal(value)) return value;
+        const destination = typeof value === 'string' ? this.#find(value, from) : undefined;
+        const isStillRight =
+          typeof value === 'string' &&
+          destination?.target === joinPath(from.dataset, `sub-${from.name.entities.sub ?? ''}`, value);
+        const uri = field === 'IntendedFor' && isStillRight ? value : this.#cite(field, destination, from);
+        if (!uri)
+          report({
+            code: 'dangling-reference',
+            message: `${field} cites ${JSON.stringify(value)}, which is not among the migrated files.`,
+          });
+        return uri;
+      };
+      const old = fields[field];
+      if (old === undefined) continue;
+      const value = rewrite(field.endsWith('Sources') ? [old].flat() : old);
+      if (value === undefined) remove.push(field);
+      else if (JSON.stringify(value) !== JSON.stringify(old)) set[field] = value;
+    }
+    return { set, remove };
+  }
+
+  /** A scans.tsv whose first column has the new names. */
+  rewriteScans({ header, rows }: Tsv, from: Item, report: (problem: Problem) => void): Tsv {
+    const folder = `${folderOf(targetOf(from))}/`;
+    const column = header.indexOf('filename');
+    const rewritten = rows.flatMap((row) => {
+      const target = this.#find(String(row[column] ?? ''), from)?.target;
+      if (target?.startsWith(folder)) return [row.with(column, target.slice(folder.length))];
+      report({
+        code: 'dangling-reference',
+        message: `It lists "${row[column] ?? ''}", which is not among the session's BIDS files.`,
+      });
+      return [];
+    });
+    return { header, rows: rewritten };
+  }
+}

@@ -1,0 +1,60 @@
+import { finding, type Finding } from '../findings/finding.js';
+import { groupBy } from '../support/collections.js';
+import { baseName, foldersAbove, withoutExtension } from '../support/paths.js';
+import type { Placement } from './operations.js';
+
+const LONGEST_NAME = 255;
+
+/** A path as the least discerning file system sees it. BIDS also takes x.nii and x.nii.gz for one file. */
+function identity(target: string): string {
+  const folded = target.normalize('NFC').toLowerCase();
+  return /^(derivatives\/[^/]+\/)?sub-/.test(folded) ? folded.replace(/\.nii\.gz$/, '.nii') : folded;
+}
+
+function describe({ source, rule }: Placement): string {
+  return source === undefined ? 'a generated file' : `${source} (rule ${rule ?? ''})`;
+}
+
+/** Errors for files that would take each other's place on any file system. */
+export function findCollisions(placements: readonly Placement[]): Finding[] {
+  const byTarget = groupBy(placements, ({ target }) => identity(target));
+  const clashes = [...byTarget.values()].filter((same) => same.length > 1);
+  // When two images clash, so do their sidecars; the images alone say it best.
+  const isSidecar = ([{ target }]: [Placement, ...Placement[]]): boolean =>
+    /\.(json|bval|bvec|tsv)$/.test(target);
+  const reported = new Set(
+    clashes.filter((same) => !isSidecar(same)).map(([{ target }]) => withoutExtension(identity(target))),
+  );
+  const findings = clashes
+    .filter((same) => !isSidecar(same) || !reported.has(withoutExtension(identity(same[0].target))))
+    .flatMap(([first, ...others]) =>
+      others.map((other) => {
+        const outcome =
+          other.target === first.target
+            ? `both become ${first.target}`
+            : `become ${first.target} and ${other.target}, which count as one name`;
+        return finding(
+          'target-collision',
+          first.source ?? first.target,
+          `${describe(first)} and ${describe(other)} ${outcome}.`,
+          first.rule,
+        );
+      }),
+    );
+  for (const [key, [placement]] of byTarget) {
+    const { source, target, rule } = placement;
+    const blocker = foldersAbove(key)
+      .map((folder) => byTarget.get(folder)?.[0])
+      .find(Boolean);
+    if (blocker) {
+      const message = `${describe(placement)} needs a folder where ${describe(blocker)} becomes the file ${blocker.target}.`;
+      findings.push(finding('target-collision', source ?? target, message, rule));
+    }
+    if (baseName(target) !== baseName(source ?? '') && Buffer.byteLength(baseName(target)) > LONGEST_NAME) {
+      findings.push(
+        finding('invalid-name', source ?? target, `The new name is longer than ${LONGEST_NAME} bytes.`, rule),
+      );
+    }
+  }
+  return findings;
+}

@@ -1,0 +1,157 @@
+import { isDraft, SUFFIXES } from '../bids/check-name.js';
+import type { Metadata } from '../bids/metadata.js';
+import { parseName } from '../bids/name.js';
+import { BIDS_VERSION } from '../bids/standard.js';
+import { formatTsv } from '../formats/tsv.js';
+import { renderPath } from '../mapping/target-name.js';
+import type { Mapping } from '../mapping/types.js';
+import { groupBy, lookUp, sortedBy, unique } from '../support/collections.js';
+import { TOOL } from '../support/package.js';
+import { baseName, joinPath } from '../support/paths.js';
+import type { Item } from './items.js';
+import { MANIFEST, type Write } from './operations.js';
+import { participantFiles } from './participants.js';
+
+export interface DatasetContext {
+  mapping: Mapping;
+  archiveName: string;
+  links: ReadonlyMap<string, Record<string, string>>;
+  /** Every path that the plan writes so far. */
+  targets: readonly string[];
+}
+
+const THIS_TOOL = {
+  Name: TOOL.name,
+  Version: TOOL.version,
+  Description: 'Renamed the files and wrote their metadata.',
+};
+
+const text = (target: string, content: string): Write => ({ op: 'write', target, text: content });
+const json = (target: string, content: object): Write => ({
+  op: 'write',
+  target,
+  json: JSON.parse(JSON.stringify(content)) as Metadata,
+});
+const paragraphs = (...parts: (string | undefined)[]): string => `${parts.filter(Boolean).join('\n\n')}\n`;
+const sortedLinks = (links: Record<string, string>): object =>
+  Object.fromEntries(sortedBy(Object.entries(links), ([name]) => name));
+
+// A README holds no counts, so that new sessions do not outdate one that the lab has edited.
+function rootFiles(items: readonly Item[], { mapping, archiveName, links }: DatasetContext): Write[] {
+  const { Name = archiveName, ...about } = mapping.about;
+  const own = links.get('');
+  return [
+    json('dataset_description.json', {
+      Name,
+      BIDSVersion: BIDS_VERSION,
+      DatasetType: items.length > 0 ? 'raw' : 'study',
+      ...about,
+      GeneratedBy: [THIS_TOOL],
+      DatasetLinks: own && sortedLinks(own),
+    }),
+    text(
+      'README',
+      paragraphs(
+        Name,
+        `This dataset was migrated from a legacy folder layout to BIDS ${BIDS_VERSION} by ${TOOL.name}.`,
+        [
+          '- sub-*/ holds the raw scans, where the archive had any.',
+          '- derivatives/ holds one dataset for each processing pipeline.',
+          '- sourcedata/ holds, under their old paths, the files that have no BIDS name and the originals of rewritten files.',
+          `- ${MANIFEST} gives the old and new path of every file. The mappings that were used lie beside it.`,
+        ].join('\n'),
+      ),
+    ),
+    ...participantFiles(items),
+  ];
+}
+
+function descriptionsTable(items: readonly Item[], { descriptions }: Mapping): Write[] {
+  const byLabel = groupBy(
+    items.filter(({ name }) => name.entities.desc),
+    ({ name }) => name.entities.desc ?? '',
+  );
+  const rows = sortedBy(byLabel, ([label]) => label).map(([label, [{ captures }]]) => {
+    const step = lookUp(descriptions, captures.step ?? '');
+    const repeat =
+      step && label.endsWith(captures.order ?? '_')
+        ? `${step}, repeated as step ${captures.order ?? ''}`
+        : undefined;
+    const fallback = SUFFIXES.includes(label)
+      ? `Made from the ${label} scan`
+      : `Called "${label}" in the legacy archive`;
+    return [`desc-${label}`, lookUp(descriptions, label) ?? repeat ?? fallback];
+  });
+  return rows.length > 0
+    ? [text('descriptions.tsv', formatTsv({ header: ['desc_id', 'description'], rows }))]
+    : [];
+}
+
+function atlasDescriptions(items: readonly Item[], { atlases }: Mapping): Write[] {
+  return unique(items.flatMap(({ name }) => name.entities.atlas ?? [])).map((label) =>
+    json(`atlas-${label}_description.json`, {
+      Name: label,
+      License: 'Not recorded in the legacy archive',
+      ...lookUp(atlases, label),
+    }),
+  );
+}
+
+/** The narrowest lines that hide the files which only drafts of BIDS define. */
+function ignoreFile(dataset: string, targets: readonly string[]): Write[] {
+  const names = targets
+    .filter((target) => target.startsWith(`${dataset}/`))
+    .flatMap((target) => parseName(baseName(target)) ?? []);
+  const lines = unique(
+    names.filter(({ suffix }) => isDraft(suffix)).map(({ suffix, extension }) => `*_${suffix}${extension}\n`),
+  );
+  return lines.length > 0 ? [text('.bidsignore', lines.sort().join(''))] : [];
+}
+
+function derivativeFiles(dataset: string, items: [Item, ...Item[]], context: DatasetContext): Write[] {
+  const { mapping, archiveName, links, targets } = context;
+  const [{ rule, captures }] = items;
+  const { name, description, generatedBy } = lookUp(mapping.datasets, rule.action.dataset ?? '') ?? {};
+  const pipeline = name === undefined ? baseName(dataset) : renderPath(name, rule, captures);
+  const { Name: study = archiveName, Authors, License } = mapping.about;
+  const ignore = ignoreFile(dataset, targets);
+  return [
+    json('dataset_description.json', {
+      Name: `${study}: ${pipeline}`,
+      BIDSVersion: BIDS_VERSION,
+      DatasetType: 'derivative',
+      Authors,
+      License,
+      GeneratedBy: [{ Name: pipeline, ...generatedBy }, THIS_TOOL],
+      DatasetLinks: sortedLinks({ raw: '../..', ...links.get(dataset) }),
+    }),
+    text(
+      'README',
+      paragraphs(
+        `${study}: ${pipeline}`,
+        description,
+        `The files were made by ${generatedBy?.Name ?? pipeline}. ${TOOL.name} gave them BIDS names and wrote their sidecars and tables; ../../${MANIFEST} gives the old path of each.`,
+        ignore[0] &&
+          'The files that .bidsignore lists have their customary names, which only draft extensions of BIDS define.',
+      ),
+    ),
+    ...participantFiles(items),
+    ...descriptionsTable(items, mapping),
+    ...atlasDescriptions(items, mapping),
+    ...ignore,
+  ];
+}
+
+/** The files that describe each dataset as a whole. */
+export function datasetFiles(mapped: readonly Item[], context: DatasetContext): Write[] {
+  const datasets = groupBy(mapped, ({ dataset }) => dataset);
+  const derived = [...datasets].flatMap(([dataset, items]) =>
+    dataset
+      ? derivativeFiles(dataset, items, context).map((file) => ({
+          ...file,
+          target: joinPath(dataset, file.target),
+        }))
+      : [],
+  );
+  return [...rootFiles(datasets.get('') ?? [], context), ...derived];
+}

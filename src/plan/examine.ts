@@ -1,0 +1,142 @@
+import type { Archive } from '../archive/archive.js';
+import type { Inspection, Readable, Request } from '../archive/inspect.js';
+import type { ArchiveFile } from '../archive/walk.js';
+import { nameProblem } from '../bids/check-name.js';
+import { REQUIRED_COLUMNS, type Metadata } from '../bids/metadata.js';
+import { FormatError, type Problem } from '../findings/finding.js';
+import { arrangeGradients, formatGradients, parseGradients } from '../formats/gradients.js';
+import { parseSidecar } from '../formats/json.js';
+import { volumeCount } from '../formats/nifti-header.js';
+import { headerKey, readTable } from '../formats/table.js';
+import { decodeText, isPlainUtf8 } from '../formats/text.js';
+import { toTsv, type Tsv } from '../formats/tsv.js';
+import { lookUp } from '../support/collections.js';
+import { LIMITS } from '../support/limits.js';
+import { baseName, extensionOf } from '../support/paths.js';
+import type { InspectLevel } from './choices.js';
+import type { Item } from './items.js';
+import { depthOfReading, judgeImage, type ImageVerdict } from './judge-image.js';
+import { filesOf, isImage, PAIRED_DATA, type Unit } from './units.js';
+
+/** What an item's files hold. */
+export interface Content {
+  image?: ImageVerdict;
+  /** A table in its BIDS form, and the text that it has now if that is plain UTF-8. */
+  table?: { tsv: Tsv; text: string | undefined };
+  sidecar?: { source: string; fields: Metadata; plain: boolean };
+  /** `text` is present where the file must be rewritten. */
+  gradients: { source: string; text: string | undefined }[];
+}
+
+export type Inspections = Map<string, Inspection>;
+
+const GRADIENT_ROWS: Record<string, number> = { '.bval': 1, '.bvec': 3 };
+
+function requestFor(path: string, item: Item | undefined, level: InspectLevel): Request {
+  const extension = extensionOf(path);
+  if (item && path === item.file.path) {
+    const data = item.companions.find((file) => PAIRED_DATA.includes(extensionOf(file.path)))?.path;
+    if (isImage(path)) return { read: depthOfReading(item, level), data };
+    if (item.name.extension === '.tsv') return { read: 'bytes', limit: LIMITS.tableBytes };
+  } else if (item && (extension === '.json' || extension in GRADIENT_ROWS)) {
+    return { read: 'bytes', limit: LIMITS.sidecarBytes };
+  }
+  return { read: level === 'all' ? 'gzip' : 'nothing' };
+}
+
+export async function inspectUnit(
+  unit: Unit,
+  item: Item | undefined,
+  context: { archive: Archive; level: InspectLevel },
+): Promise<Inspections> {
+  const inspections: Inspections = new Map();
+  for (const { path, problem } of filesOf(unit)) {
+    inspections.set(
+      path,
+      problem
+        ? { unavailable: problem }
+        : await context.archive.inspect(path, requestFor(path, item, context.level)),
+    );
+  }
+  return inspections;
+}
+
+function readTableContent({ rule, name }: Item, bytes: Buffer): Content['table'] {
+  const text = decodeText(bytes);
+  const { columns } = rule.action;
+  const required = lookUp(REQUIRED_COLUMNS, name.suffix) ?? [];
+  const table = readTable(text, columns ? Object.values(columns) : required);
+  if (!columns && table.header.includes('')) throw new FormatError('A column has no name.');
+  const others = table.header.filter((column) => !required.includes(headerKey(column)));
+  const pairs = columns
+    ? Object.entries(columns)
+    : [...required, ...others].map((column) => [column, column] as const);
+  const tsv = toTsv(table, pairs);
+  const missing = required.find((column) => !tsv.header.includes(column));
+  if (missing) throw new FormatError(`BIDS requires the column ${missing}, which the rule does not give it.`);
+  return { tsv, text: isPlainUtf8(bytes) ? bytes.toString() : undefined };
+}
+
+function readGradients(source: string, bytes: Buffer, volumes: number): Content['gradients'][number] {
+  const rows = parseGradients(decodeText(bytes));
+  const arranged = arrangeGradients(rows, { rows: GRADIENT_ROWS[extensionOf(source)] ?? 0, volumes });
+  if (!arranged)
+    throw new FormatError(`Its ${rows.flat().length} numbers do not fit the image's ${volumes} volumes.`);
+  return {
+    source,
+    text:
+      arranged === rows && isPlainUtf8(bytes) && !/\r(?!\n)/.test(bytes.toString())
+        ? undefined
+        : formatGradients(arranged),
+  };
+}
+
+function readInto(
+  content: Content,
+  item: Item,
+  { path }: ArchiveFile,
+  inspection: Readable,
+): Problem | undefined {
+  const { damage, bytes, header } = inspection;
+  if (damage) throw new FormatError(damage);
+  if (header) {
+    const verdict = judgeImage(item, inspection, header);
+    if ('code' in verdict) return verdict;
+    content.image = verdict;
+  }
+  const extension = extensionOf(path);
+  if (path === item.file.path && inspection.size === 0) throw new FormatError('It is empty.');
+  if (!bytes) return undefined;
+  if (path === item.file.path) content.table = readTableContent(item, bytes);
+  else if (extension === '.json')
+    content.sidecar = { source: path, fields: parseSidecar(bytes), plain: isPlainUtf8(bytes) };
+  else if (content.image && !nameProblem({ ...item.name, extension }, item.dataset !== '')) {
+    content.gradients.push(readGradients(path, bytes, volumeCount(content.image.header)));
+  }
+  return undefined;
+}
+
+/** An item's content, or why the item must be kept. */
+export function examine(item: Item, inspections: Inspections): Content | Problem {
+  const content: Content = { gradients: [] };
+  for (const file of filesOf(item)) {
+    const inspection = inspections.get(file.path);
+    const name = baseName(file.path);
+    if (!inspection || 'unavailable' in inspection)
+      return { code: 'missing-companion', message: `${name} cannot be read.` };
+    try {
+      const problem = readInto(content, item, file, inspection);
+      if (problem) return problem;
+    } catch (error) {
+      if (!(error instanceof FormatError)) throw error;
+      return {
+        code: 'damaged-file',
+        message: file === item.file ? error.message : `${name}: ${error.message}`,
+      };
+    }
+  }
+  if (item.name.suffix === 'dwi' && item.dataset === '' && content.gradients.length < 2) {
+    return { code: 'missing-companion', message: 'A diffusion scan needs both a .bval and a .bvec file.' };
+  }
+  return content;
+}

@@ -1,0 +1,153 @@
+import { nameProblem } from '../bids/check-name.js';
+import { formatPath, type BidsFile } from '../bids/name.js';
+import { finding, type Finding, type Problem } from '../findings/finding.js';
+import type { Captures } from '../mapping/match-pattern.js';
+import type { RuleMatch } from '../mapping/match-rules.js';
+import { renderName, renderPath, valueOf } from '../mapping/target-name.js';
+import { placeholdersIn } from '../mapping/template.js';
+import type { Mapping, Naming, Rule } from '../mapping/types.js';
+import { groupBy, lookUp } from '../support/collections.js';
+import { baseName, extensionOf, joinPath } from '../support/paths.js';
+import { checkIds, doubtfulIds } from './check-ids.js';
+import type { IdLabels, Ids } from './id-labels.js';
+import { isImage, type Unit } from './units.js';
+
+/** A unit that a rule gives a BIDS name. */
+export interface Item extends Unit {
+  match: RuleMatch;
+  rule: Rule<Naming>;
+  captures: Captures;
+  /** The subject and session as the archive spells them. */
+  ids: Ids;
+  /** An image's extension is settled once its content is known. */
+  name: BidsFile;
+  /** The dataset's folder in the output; empty for the raw dataset. */
+  dataset: string;
+}
+
+export function targetOf({ dataset, name }: Item, extension = name.extension): string {
+  return joinPath(dataset, formatPath({ ...name, extension }));
+}
+
+/** Where a rule stands, without the folders that differ from one machine to the next. */
+export function portableLocation(location: string): string {
+  return baseName(location.replaceAll('\\', '/'));
+}
+
+/** A capture as the archive spells it, or else a part of the new name. */
+export function variableOf({ captures, name }: Item, variable: string): string | undefined {
+  return (
+    lookUp(captures, variable) ?? (variable === 'suffix' ? name.suffix : lookUp(name.entities, variable))
+  );
+}
+
+/** Where the same processing step comes twice, the later one has its number in its name. */
+function repeatedSteps(units: Unit[]): Set<Unit> {
+  const steps = units.filter(({ match }) => match?.captures.step && match.captures.order);
+  const order = (unit: Unit): number => Number(unit.match?.captures.order);
+  const chains = groupBy(steps, ({ match }) =>
+    JSON.stringify([match?.rank, { ...match?.captures, order: '' }]),
+  );
+  return new Set(
+    [...chains.values()].flatMap((same) =>
+      same.filter((unit) => same.some((other) => order(other) < order(unit))),
+    ),
+  );
+}
+
+function extensionFor(source: string, { columns }: Naming, stated: string): string {
+  if (columns) return '.tsv';
+  if (isImage(source)) return stated || (extensionOf(source) === '.nii' ? '.nii' : '.nii.gz');
+  return stated || extensionOf(source);
+}
+
+function datasetTemplate({ dataset }: Naming, mapping: Mapping): string {
+  return dataset === undefined ? '' : (lookUp(mapping.datasets, dataset)?.path ?? `derivatives/${dataset}`);
+}
+
+/** Two experiments whose names clean to one folder would be mixed. */
+function* datasetCollisions(items: Item[], mapping: Mapping): Generator<Finding> {
+  const spelling = (item: Item): string =>
+    placeholdersIn(datasetTemplate(item.rule.action, mapping))
+      .map((name) => valueOf(item.rule, item.captures, name))
+      .join(' ');
+  for (const same of groupBy(items, ({ dataset }) => dataset.toLowerCase()).values()) {
+    const [first] = same;
+    const other = same.find((item) => item.dataset !== first.dataset || spelling(item) !== spelling(first));
+    if (!other) continue;
+    const message = `"${spelling(other)}" and "${spelling(first)}" (in ${first.file.path}) both give the dataset ${first.dataset}.`;
+    yield finding('target-collision', other.file.path, message, other.rule.name);
+  }
+}
+
+export interface NamedUnits {
+  items: Map<Unit, Item>;
+  /** Units that a rule would name, but that must be kept. */
+  unnamed: Map<Unit, Problem>;
+  findings: Finding[];
+}
+
+function nameUnit(
+  unit: Unit,
+  match: RuleMatch,
+  context: { mapping: Mapping; labels: IdLabels; repeated: boolean },
+): Item | Problem {
+  const { captures, ambiguity } = match;
+  const rule = match.rule as Rule<Naming>;
+  if (ambiguity) {
+    const reading = ({ sub, ses }: Captures): string =>
+      [sub && `subject "${sub}"`, ses && `session "${ses}"`].filter(Boolean).join(', ');
+    return {
+      code: 'ambiguous-id',
+      message: `The pattern can read ${reading(captures)} or ${reading(ambiguity)}.`,
+    };
+  }
+  const step = `${valueOf(rule, captures, 'step') ?? ''}${captures.order ?? ''}`;
+  const { file, ids, unusable } = renderName(rule, context.repeated ? { ...captures, step } : captures);
+  const { sub, ses } = context.labels.labels(ids);
+  const empty = unusable ?? (sub === '' ? ids.sub : ses === '' ? ids.ses : undefined);
+  if (empty !== undefined)
+    return { code: 'unusable-label', message: `"${empty}" has no Latin letter or digit to make a label of.` };
+  const space = lookUp(context.mapping.spaces, file.entities.space ?? '');
+  const name = {
+    ...file,
+    entities: { ...file.entities, ...(sub && { sub }), ...(ses && { ses }), ...(space && { space }) },
+    extension: extensionFor(unit.file.path, rule.action, file.extension),
+  };
+  const dataset = renderPath(datasetTemplate(rule.action, context.mapping), rule, captures, true);
+  const problem =
+    (name.extension ? nameProblem(name, dataset !== '') : 'The file has no extension; state one in to:.') ??
+    (/\/\.*$/.test(dataset) ? `The dataset's folder "${dataset}" has no name.` : undefined);
+  if (problem)
+    return {
+      code: 'invalid-name',
+      message: `${problem} (The rule is at ${portableLocation(rule.location)}.)`,
+    };
+  return { ...unit, match, rule, captures, ids, name, dataset };
+}
+
+/** Gives BIDS names, from paths alone. */
+export function nameUnits(units: Unit[], mapping: Mapping, labels: IdLabels): NamedUnits {
+  const [items, unnamed] = [new Map<Unit, Item>(), new Map<Unit, Problem>()];
+  const repeated = repeatedSteps(units);
+  for (const unit of units) {
+    if (unit.match?.rule.action.kind !== 'name') continue;
+    const named = nameUnit(unit, unit.match, { mapping, labels, repeated: repeated.has(unit) });
+    if ('code' in named) unnamed.set(unit, named);
+    else items.set(unit, named);
+  }
+  const uses = (): { ids: Ids; path: string }[] =>
+    [...items.values()].map(({ ids, file }) => ({ ids, path: file.path }));
+  const doubt = doubtfulIds(uses(), labels);
+  for (const [unit, { ids }] of items) {
+    const message = doubt(ids);
+    if (message === undefined) continue;
+    unnamed.set(unit, { code: 'ambiguous-id', message });
+    items.delete(unit);
+  }
+  return {
+    items,
+    unnamed,
+    findings: [...checkIds(uses(), labels), ...datasetCollisions([...items.values()], mapping)],
+  };
+}

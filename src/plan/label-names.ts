@@ -1,0 +1,104 @@
+import type { Archive } from '../archive/archive.js';
+import { finding, FormatError, type Finding } from '../findings/finding.js';
+import { parseLabelTable, type Label, type LabelTable } from '../formats/label-table.js';
+import { decodeText } from '../formats/text.js';
+import { labelFactsFor } from '../mapping/selector.js';
+import { fillTemplate } from '../mapping/template.js';
+import type { Fact, LabelSource } from '../mapping/types.js';
+import { cached, lookUp } from '../support/collections.js';
+import { LIMITS } from '../support/limits.js';
+import { extensionOf, joinPath } from '../support/paths.js';
+import type { Item } from './items.js';
+
+/** A discrete segmentation, with what its own sources call its labels. */
+export interface Segmentation {
+  item: Item;
+  /** Every label but 0; the name is absent where no source has one. */
+  labels: Map<number, Label | undefined>;
+  /** Images with the same scheme number their labels alike, so one may borrow a name from another. */
+  scheme: string;
+}
+
+const NOTHING =
+  /unknown|unclassified|unlabel+ed|background|clear|none|nothing|void|empty|air|outside|exterior|^bg$|\?/i;
+
+/** The first table names a label; later ones add a colour or the like if they call it the same. */
+function lookUpLabel(tables: readonly LabelTable[], index: number): Label | undefined {
+  const [first, ...later] = tables.flatMap((table) => table.get(index) ?? []);
+  return (
+    first &&
+    later.filter(({ name }) => name === first.name).reduce((own, other) => ({ ...other, ...own }), first)
+  );
+}
+
+/** Finds the names of each segmentation's labels: the lab's tables, then one beside the image, then the rule's. */
+export class LabelNames {
+  readonly findings: Finding[] = [];
+  readonly #tables = new Map<string, Promise<LabelTable | undefined>>();
+  readonly #present: ReadonlySet<string>;
+
+  constructor(
+    private readonly archive: Archive,
+    private readonly facts: readonly Fact<LabelSource[]>[],
+  ) {
+    this.#present = new Set(archive.files.filter(({ problem }) => !problem).map(({ path }) => path));
+  }
+
+  async #read(path: string): Promise<LabelTable | undefined> {
+    const inspection = await this.archive.inspect(path, { read: 'bytes', limit: LIMITS.tableBytes });
+    try {
+      if ('unavailable' in inspection) throw new FormatError(inspection.unavailable.message);
+      if (!inspection.bytes) throw new FormatError(inspection.damage);
+      return parseLabelTable(decodeText(inspection.bytes));
+    } catch (error) {
+      if (!(error instanceof FormatError)) throw error;
+      this.findings.push(finding('unreadable-labels', path, error.message));
+      return undefined;
+    }
+  }
+
+  async #inArchive(path: string | undefined): Promise<LabelTable | undefined> {
+    return path !== undefined && this.#present.has(path)
+      ? cached(this.#tables, path, () => this.#read(path))
+      : undefined;
+  }
+
+  async #load(source: LabelSource, { file, match, captures }: Item): Promise<LabelTable | undefined> {
+    if ('table' in source) return source.table;
+    const folder = file.path.split('/').slice(0, match.baseDepth).join('/');
+    return this.#inArchive(
+      joinPath(
+        folder,
+        fillTemplate(source.file, (name) => lookUp(captures, name)),
+      ),
+    );
+  }
+
+  /** `values` is absent where the voxels were not read; then every known label is listed. */
+  async describe(item: Item, values: readonly number[] | undefined): Promise<Segmentation> {
+    const { file, rule, name, companions } = item;
+    const facts = labelFactsFor(this.facts, { name, ruleName: rule.name });
+    const beside = companions.find(({ path }) => extensionOf(path) === '.tsv')?.path;
+    const loaded = await Promise.all([
+      ...facts.flatMap(({ value }) => value).map((source) => this.#load(source, item)),
+      this.#inArchive(beside),
+      ...rule.action.labels.map((source) => this.#load(source, item)),
+    ]);
+    const tables = loaded.filter((table) => table !== undefined);
+    const zero = tables[0]?.get(0)?.name;
+    if (zero !== undefined && !NOTHING.test(zero)) {
+      this.findings.push(
+        finding('label-zero', file.path, `Its table calls 0 "${zero}"; here 0 is Background.`, rule.name),
+      );
+    }
+    if (!values)
+      this.findings.push(finding('labels-not-checked', file.path, 'Its voxels were not read.', rule.name));
+    const indices = (values ?? tables.flatMap((table) => [...table.keys()])).filter((index) => index !== 0);
+    return {
+      item,
+      labels: new Map(indices.map((index) => [index, lookUpLabel(tables, index)])),
+      // A table beside one image says nothing of another.
+      scheme: JSON.stringify([rule.location, facts.map(({ location }) => location), beside]),
+    };
+  }
+}

@@ -1,0 +1,72 @@
+import type { ArchiveFile } from '../archive/walk.js';
+import { finding, type Finding, type Problem } from '../findings/finding.js';
+import { isReadOnly } from '../mapping/match-rules.js';
+import type { Mapping } from '../mapping/types.js';
+import { hasStrayBytes } from '../support/byte-names.js';
+import { baseName } from '../support/paths.js';
+import { keptPath, type Leave, type Operation, type Transfer } from './operations.js';
+import type { Survey } from './survey.js';
+import { filesOf, type Unit } from './units.js';
+
+/** The rule that is recorded for what no rule matches. */
+export const NO_RULE = 'unmatched';
+
+/** Records the one fate of each file, and the findings about it. */
+export class Ledger {
+  readonly operations: Operation[] = [];
+  readonly findings: Finding[] = [];
+
+  constructor(
+    private readonly survey: Survey,
+    private readonly mapping: Mapping,
+    private readonly subjectOf: (unit: Unit) => string | undefined,
+  ) {}
+
+  remark(unit: Unit, { code, message }: Problem, path = unit.file.path): void {
+    this.findings.push(finding(code, path, message, unit.match?.rule.name));
+  }
+
+  leave(unit: Unit, fate: Leave['fate'], rule: string | undefined): void {
+    for (const { path } of filesOf(unit)) {
+      this.operations.push({ op: 'leave', source: path, fate, rule, size: this.survey.sizes.get(path) ?? 0 });
+    }
+  }
+
+  /** A file whose content cannot be had is skipped instead, under the name of the reason. */
+  transfer(unit: Unit, file: ArchiveFile, { target, fate }: Pick<Transfer, 'target' | 'fate'>): void {
+    const source = file.path;
+    const inspection = this.survey.inspections.get(source);
+    if (!inspection) throw new Error(`${source} was not inspected.`);
+    if ('unavailable' in inspection) {
+      this.findings.push(finding(inspection.unavailable.code, source, inspection.unavailable.message));
+      this.operations.push({
+        op: 'leave',
+        source,
+        fate: 'skipped',
+        rule: inspection.unavailable.code,
+        size: 0,
+      });
+      return;
+    }
+    const { size, fingerprint, gzipName, damage } = inspection;
+    const rule = unit.match?.rule;
+    if (hasStrayBytes(source))
+      this.findings.push(finding('name-not-utf8', source, 'Its path is not valid UTF-8.'));
+    if (damage && rule?.action.kind !== 'name')
+      this.remark(unit, { code: 'damaged-file', message: damage }, source);
+    if (gzipName && target !== keptPath(source) && gzipName !== baseName(target).replace(/\.gz$/, '')) {
+      this.findings.push(
+        finding('name-in-gzip-header', source, `Its gzip header holds the name "${gzipName}".`),
+      );
+    }
+    // Moving what a link points at would leave the link dangling.
+    const stays = file.linkedTo ?? (isReadOnly(this.mapping, source) || undefined);
+    const origin = { source, target, rule: rule?.name ?? NO_RULE, subject: this.subjectOf(unit) };
+    this.operations.push({ op: 'transfer', ...origin, fate, size, fingerprint, stays, linked: file.linked });
+  }
+
+  keep(unit: Unit): void {
+    for (const file of filesOf(unit))
+      this.transfer(unit, file, { target: keptPath(file.path), fate: 'kept' });
+  }
+}

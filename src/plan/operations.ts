@@ -1,0 +1,124 @@
+import { z } from 'zod';
+import { isJsonObject, type Metadata } from '../bids/metadata.js';
+import type { Finding } from '../findings/finding.js';
+import { formatJson } from '../formats/json.js';
+import { REPAIRS } from '../formats/nifti-repair.js';
+import { isContained } from '../support/paths.js';
+import type { Mode } from './choices.js';
+
+export const STATE_FOLDER = '.migrate';
+export const RECORD_FOLDER = 'code/migrate';
+export const MANIFEST = `${RECORD_FOLDER}/manifest.tsv`;
+
+export const sourcePath = z.string().refine(isContained, 'must be a relative path that stays in the archive');
+export const targetPath = z
+  .string()
+  .refine(isContained, 'must be a relative path that stays in the output')
+  .refine((path) => path.split('/')[0]?.toLowerCase() !== STATE_FOLDER, `must not lie in ${STATE_FOLDER}`);
+const size = z.int().nonnegative();
+const fields = z.custom<Metadata>(isJsonObject, 'must be a JSON object');
+/** The label of the subject that the file belongs to, by which work is split into shards. */
+const subject = z.string().optional();
+const origin = { source: sourcePath, target: targetPath, rule: z.string(), subject };
+
+/** Puts a file's bytes, unchanged, in the output. Each mapped or kept file has exactly one. */
+const transfer = z.strictObject({
+  op: z.literal('transfer'),
+  ...origin,
+  fate: z.enum(['mapped', 'kept']),
+  size,
+  fingerprint: z.string(),
+  /** A move copies it, and leaves the original. */
+  stays: z.literal(true).optional(),
+  /** It is reached through a link, so it is never moved or hard-linked. */
+  linked: z.literal(true).optional(),
+});
+
+const repair = z.strictObject({
+  op: z.literal('repair'),
+  ...origin,
+  data: sourcePath.optional(),
+  repairs: z.array(z.enum(REPAIRS)),
+});
+
+const sidecar = z.strictObject({
+  op: z.literal('sidecar'),
+  ...origin,
+  set: fields,
+  remove: z.array(z.string()).optional(),
+});
+
+/** A generated file. It has a source where it is the conversion of one. */
+const write = z
+  .strictObject({
+    op: z.literal('write'),
+    ...origin,
+    source: sourcePath.optional(),
+    rule: z.string().optional(),
+    json: fields.optional(),
+    text: z.string().optional(),
+  })
+  .refine(({ json, text }) => (json === undefined) !== (text === undefined), 'must have either json or text');
+
+const leave = z.strictObject({
+  op: z.literal('leave'),
+  source: sourcePath,
+  fate: z.enum(['skipped', 'unmatched']),
+  rule: z.string().optional(),
+  size,
+});
+
+export const operationSchema = z.discriminatedUnion('op', [transfer, repair, sidecar, write, leave]);
+
+export type Operation = z.infer<typeof operationSchema>;
+export type Transfer = z.infer<typeof transfer>;
+export type Write = z.infer<typeof write>;
+export type Leave = z.infer<typeof leave>;
+/** An operation that puts a file in the output. */
+export type Placement = Exclude<Operation, Leave>;
+export type Fate = Transfer['fate'] | Leave['fate'];
+
+export const settingsSchema = z.strictObject({
+  mappings: z.array(z.string()),
+  labels: z.record(z.string(), z.string()),
+  ids: z.string().optional(),
+  subjects: z.array(z.string()),
+  unmatched: z.string(),
+  inspect: z.string(),
+});
+
+export interface PlanHeader {
+  mode: Mode;
+  /** Relative to the plan file's folder, as are the paths in `settings`. */
+  archive: string;
+  out: string;
+  settings: z.infer<typeof settingsSchema>;
+  /** The sha256 of each mapping and table that was read. */
+  digests: Record<string, string>;
+}
+
+export interface Plan {
+  header: PlanHeader;
+  operations: Operation[];
+  findings: Finding[];
+}
+
+export function placementsOf({ operations }: Pick<Plan, 'operations'>): Placement[] {
+  return operations.filter((operation) => operation.op !== 'leave');
+}
+
+export function textOf({ json, text }: Write): string {
+  return text ?? formatJson(json ?? {});
+}
+
+export function keptPath(source: string): string {
+  return `sourcedata/${source}`;
+}
+
+/** The files of the archive that an operation reads when it is applied. */
+export function inputsOf(operation: Placement): string[] {
+  if (operation.op === 'write') return [];
+  return operation.op === 'repair' && operation.data
+    ? [operation.source, operation.data]
+    : [operation.source];
+}

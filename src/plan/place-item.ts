@@ -1,0 +1,147 @@
+import type { Metadata } from '../bids/metadata.js';
+import { isVagueTemplate } from '../bids/standard.js';
+import type { Problem } from '../findings/finding.js';
+import { sameGrid } from '../formats/nifti-header.js';
+import { formatTsv } from '../formats/tsv.js';
+import { baseName, extensionOf } from '../support/paths.js';
+import type { Citations } from './citations.js';
+import type { Content } from './examine.js';
+import { targetOf, type Item } from './items.js';
+import type { ItemMetadata } from './metadata.js';
+import type { Placement } from './operations.js';
+import { PAIRED_DATA } from './units.js';
+
+/** An item that will have its BIDS name. */
+export interface Accepted {
+  item: Item;
+  content: Content;
+  metadata: ItemMetadata;
+}
+
+export interface Placed {
+  /** Files that get their new name with their bytes unchanged: source to target. */
+  renamed: Map<string, string>;
+  /** Files from which a new one is made. Their originals go to sourcedata/. */
+  converted: Set<string>;
+  made: Placement[];
+  remarks: Problem[];
+}
+
+export function mainTarget({ item, content }: Accepted): string {
+  return targetOf(item, content.image?.extension);
+}
+
+function placeData(accepted: Accepted, citations: Citations, placed: Placed): void {
+  const { item, content } = accepted;
+  const origin = (source: string, target: string) => ({
+    source,
+    target,
+    rule: item.rule.name,
+    subject: item.name.entities.sub,
+  });
+  const place = (source: string, target: string, text: string | undefined): void => {
+    if (text === undefined) placed.renamed.set(source, target);
+    else {
+      placed.converted.add(source);
+      placed.made.push({ op: 'write', ...origin(source, target), text });
+    }
+  };
+  const [source, target] = [item.file.path, mainTarget(accepted)];
+  const { image, table, gradients } = content;
+  if (image && image.repairs.size > 0) {
+    const data = item.companions.find(({ path }) => PAIRED_DATA.includes(extensionOf(path)))?.path;
+    placed.converted.add(source).add(data ?? source);
+    placed.made.push({ op: 'repair', ...origin(source, target), data, repairs: [...image.repairs.keys()] });
+    placed.remarks.push({
+      code: 'repaired',
+      message: `The image is rewritten: ${[...image.repairs.values()].join('; ')}.`,
+    });
+  } else if (table) {
+    const report = (problem: Problem): void => void placed.remarks.push(problem);
+    const text = formatTsv(
+      item.name.suffix === 'scans' ? citations.rewriteScans(table.tsv, item, report) : table.tsv,
+    );
+    place(source, target, text === table.text ? undefined : text);
+  } else place(source, target, undefined);
+  for (const { source: file, text } of gradients) place(file, targetOf(item, extensionOf(file)), text);
+}
+
+function placeSidecar(
+  { item, content: { sidecar }, metadata }: Accepted,
+  citations: Citations,
+  placed: Placed,
+): void {
+  const own = sidecar?.fields ?? {};
+  const rewritten = citations.rewriteSidecar(own, item, (problem) => void placed.remarks.push(problem));
+  const set: Metadata = { ...metadata.set, ...rewritten.set };
+  for (const [field, cited] of metadata.cites) {
+    const value =
+      field in own && !rewritten.remove.includes(field) ? undefined : citations.fieldFor(field, cited, item);
+    if (value !== undefined) set[field] = value;
+  }
+  const remove = rewritten.remove.filter((field) => !(field in set));
+  const [target, subject] = [targetOf(item, '.json'), item.name.entities.sub];
+  const isEdited = Object.keys(set).length > 0 || remove.length > 0;
+  if (!sidecar) {
+    if (isEdited) placed.made.push({ op: 'write', target, subject, json: set });
+  } else if (isEdited || !sidecar.plain) {
+    placed.converted.add(sidecar.source);
+    const edit = { set, remove: remove.length > 0 ? remove : undefined };
+    placed.made.push({
+      op: 'sidecar',
+      source: sidecar.source,
+      target,
+      rule: item.rule.name,
+      subject,
+      ...edit,
+    });
+  } else placed.renamed.set(sidecar.source, target);
+}
+
+function* remarksOnImage(
+  { item, content, metadata }: Accepted,
+  contents: ReadonlyMap<Item, Content>,
+): Generator<Problem> {
+  const header = content.image?.header;
+  if (!header) return;
+  if (!header.affine)
+    yield { code: 'no-orientation', message: 'Its header has neither a qform nor an sform.' };
+  const { space = '' } = item.name.entities;
+  if (isVagueTemplate(space))
+    yield { code: 'unknown-template', message: `The space "${space}" names no one template.` };
+  const [reference] = metadata.cites.get('SpatialReference') ?? [];
+  const grid = reference && contents.get(reference)?.image?.header;
+  if (grid && !sameGrid(header, grid)) {
+    const [own, other] = [header, grid].map(({ shape }) => shape.slice(0, 3).join('×'));
+    const difference =
+      own === other
+        ? 'Its voxels lie elsewhere than those of'
+        : `It is ${own ?? ''} voxels, unlike the ${other ?? ''} of`;
+    yield {
+      code: 'grid-mismatch',
+      message: `${difference} its SpatialReference, ${baseName(reference.file.path)}.`,
+    };
+  }
+}
+
+/** What becomes of each file of an accepted item. */
+export function placeItem(
+  accepted: Accepted,
+  context: { citations: Citations; contents: ReadonlyMap<Item, Content> },
+): Placed {
+  const { item, metadata } = accepted;
+  const remarks = [...metadata.remarks, ...remarksOnImage(accepted, context.contents)];
+  const placed: Placed = { renamed: new Map(), converted: new Set(), made: [], remarks };
+  placeData(accepted, context.citations, placed);
+  placeSidecar(accepted, context.citations, placed);
+  for (const { path } of item.companions) {
+    // A segmentation's own table has given its names to the generated dseg.tsv.
+    if (item.name.suffix === 'dseg' && extensionOf(path) === '.tsv') placed.converted.add(path);
+    if (placed.renamed.has(path) || placed.converted.has(path)) continue;
+    remarks.push({
+      code: 'companion-kept',
+      message: `BIDS has no ${extensionOf(path)} for this ${item.name.suffix}.`,
+    });
+  }
+  return placed;
+}

@@ -1,0 +1,99 @@
+import { isDraft } from '../bids/check-name.js';
+import { parseName } from '../bids/name.js';
+import { groupPaths } from '../mapping/infer/group-paths.js';
+import { groupBy, sortedBy, sum } from '../support/collections.js';
+import { baseName } from '../support/paths.js';
+import { inputsOf, keptPath, type Fate, type Plan, type Transfer } from './operations.js';
+
+export interface Total {
+  files: number;
+  bytes: number;
+}
+
+export interface Summary {
+  counts: Record<Fate, number>;
+  bytes: Record<Fate, number>;
+  /** Mapped files by the folder of their dataset; "." is the raw one. `draft` counts those that .bidsignore hides. */
+  datasets: (Total & { path: string; draft: number; example: { source: string; target: string } })[];
+  /** Files that are written and have no source. */
+  generated: number;
+  skipped: (Total & { rule: string })[];
+  unmatched: { pattern: string; files: number; example: string }[];
+}
+
+export const SYSTEM_FILES = 'system-files';
+
+const total = (files: readonly { size: number }[]): Total => ({
+  files: files.length,
+  bytes: sum(files, ({ size }) => size),
+});
+
+function datasetOf(target: string): string {
+  return (
+    /^derivatives\/[^/]+(?=\/)/.exec(target)?.[0] ??
+    (target.startsWith('sub-') ? '.' : (target.split('/')[0] ?? ''))
+  );
+}
+
+/** Each mapped file with its BIDS name; for a converted one that is not where its bytes go. */
+export function mappedFiles({ operations }: Pick<Plan, 'operations'>): Transfer[] {
+  const made = new Map<string, string>();
+  for (const operation of operations) {
+    if (operation.op === 'transfer' || operation.op === 'leave') continue;
+    for (const source of [operation.source ?? [], inputsOf(operation)].flat())
+      made.set(source, operation.target);
+  }
+  return operations.flatMap((operation) => {
+    if (operation.op !== 'transfer' || operation.fate !== 'mapped') return [];
+    const { source, target } = operation;
+    return [target === keptPath(source) ? { ...operation, target: made.get(source) ?? target } : operation];
+  });
+}
+
+/** The file whose name changes most tells most about a mapping. */
+function tellingExample(files: [Transfer, ...Transfer[]]): Transfer {
+  const isRenamed = ({ source, target }: Transfer): boolean =>
+    baseName(source) !== baseName(target) && /\.nii(\.gz)?$/.test(target);
+  const renamed = files.filter(isRenamed);
+  return renamed.find(({ target }) => /_(dseg|probseg)\./.test(target)) ?? renamed[0] ?? files[0];
+}
+
+export function summarise(plan: Plan, litter = 0): Summary {
+  const fated = plan.operations.filter((operation) => 'fate' in operation);
+  const withFate = (fate: Fate): typeof fated => fated.filter((operation) => operation.fate === fate);
+  const byFate = (measure: (fate: Fate) => number): Record<Fate, number> => ({
+    mapped: measure('mapped'),
+    kept: measure('kept'),
+    skipped: measure('skipped'),
+    unmatched: measure('unmatched'),
+  });
+  const datasets = groupBy(
+    sortedBy(mappedFiles(plan), ({ source }) => source),
+    ({ target }) => datasetOf(target),
+  );
+  const skipped = [...groupBy(withFate('skipped'), ({ rule }) => rule ?? '')].map(([rule, files]) => ({
+    rule,
+    ...total(files),
+  }));
+  return {
+    counts: byFate((fate) => withFate(fate).length + (fate === 'skipped' ? litter : 0)),
+    bytes: byFate((fate) => total(withFate(fate)).bytes),
+    datasets: sortedBy(datasets, ([path]) => path).map(([path, files]) => {
+      const { source, target } = tellingExample(files);
+      const draft = files.filter((file) => isDraft(parseName(baseName(file.target))?.suffix ?? '')).length;
+      return { path, ...total(files), draft, example: { source, target } };
+    }),
+    generated: plan.operations.filter(
+      (operation) => operation.op === 'write' && operation.source === undefined,
+    ).length,
+    skipped: [
+      ...sortedBy(skipped, ({ rule }) => rule),
+      ...(litter > 0 ? [{ rule: SYSTEM_FILES, files: litter, bytes: 0 }] : []),
+    ],
+    unmatched: groupPaths(withFate('unmatched').map(({ source }) => source)).map(({ pattern, paths }) => ({
+      pattern,
+      files: paths.length,
+      example: paths[0],
+    })),
+  };
+}

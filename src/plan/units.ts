@@ -1,0 +1,57 @@
+import type { ArchiveFile } from '../archive/walk.js';
+import { findRule, type RuleMatch } from '../mapping/match-rules.js';
+import { IMAGE_EXTENSIONS } from '../mapping/pattern.js';
+import type { Mapping } from '../mapping/types.js';
+import { extensionOf, withoutExtension } from '../support/paths.js';
+
+/** A file with its companions: they share one rule, and are mapped or kept together. */
+export interface Unit {
+  file: ArchiveFile;
+  companions: ArchiveFile[];
+  match: RuleMatch | undefined;
+}
+
+const IMAGE_COMPANIONS = ['.json', '.bval', '.bvec', '.tsv'];
+export const PAIRED_DATA = ['.img', '.img.gz'];
+
+export function isImage(path: string): boolean {
+  return IMAGE_EXTENSIONS.includes(extensionOf(path));
+}
+
+export function filesOf({ file, companions }: Pick<Unit, 'file' | 'companions'>): ArchiveFile[] {
+  return [file, ...companions];
+}
+
+function companionExtensions({ file, match }: Unit): string[] {
+  const action = match?.rule.action;
+  if (action?.kind === 'path') return [];
+  if (isImage(file.path))
+    return extensionOf(file.path).startsWith('.hdr')
+      ? [...PAIRED_DATA, ...IMAGE_COMPANIONS]
+      : IMAGE_COMPANIONS;
+  return action?.kind === 'name' && !action.columns ? ['.json'] : [];
+}
+
+/** Gives each file its rule. A companion follows its image, unless an earlier rule matches it. */
+export function formUnits(files: readonly ArchiveFile[], mapping: Mapping): Unit[] {
+  const units = new Map(
+    files.map((file): [string, Unit] => [
+      file.path,
+      { file, companions: [], match: findRule(mapping, file.path) },
+    ]),
+  );
+  const isNamed = (unit: Unit): boolean => unit.match?.rule.action.kind === 'name';
+  // Where x.nii is skipped and x.nii.gz is mapped, x.json belongs with the mapped one.
+  for (const unit of [...units.values()].sort((a, b) => Number(isNamed(b)) - Number(isNamed(a)))) {
+    if (!units.has(unit.file.path)) continue;
+    for (const extension of companionExtensions(unit)) {
+      const path = withoutExtension(unit.file.path) + extension;
+      const companion = units.get(path);
+      if (!companion || companion === unit || companion.companions.length > 0) continue;
+      if ((companion.match?.rank ?? Infinity) < (unit.match?.rank ?? Infinity)) continue;
+      unit.companions.push(companion.file);
+      units.delete(path);
+    }
+  }
+  return [...units.values()];
+}

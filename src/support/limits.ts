@@ -1,0 +1,17 @@
+const MIB = 1024 * 1024;
+
+/** Bounds far above real use, so that a wrong file is refused quickly. docs/limits.md lists them. */
+export const LIMITS = {
+  mappingBytes: 4 * MIB,
+  mappingFiles: 200,
+  yamlValues: 500_000,
+  yamlDepth: 64,
+  patternLength: 2000,
+  patternsPerRule: 256,
+  matchSteps: 1_000_000,
+  tableBytes: 64 * MIB,
+  sidecarBytes: 16 * MIB,
+  imageBytes: 1024 * 1024 * MIB,
+  distinctLabels: 100_000,
+  linkedFolders: 100_000,
+} as const;

@@ -1,0 +1,46 @@
+const CAUSES: Record<string, string> = {
+  EACCES: 'permission denied',
+  EDQUOT: 'the disk quota is used up',
+  EEXIST: 'something else is already there',
+  EIO: 'the disk reported an input/output error',
+  EISDIR: 'it is a folder',
+  ELOOP: 'its links form a loop',
+  EMFILE: 'too many files are open',
+  ENAMETOOLONG: 'the name is too long',
+  ENOENT: 'it does not exist',
+  ENOSPC: 'the disk is full',
+  ENOTDIR: 'a part of its path is not a folder',
+  EPERM: 'the operation is not permitted',
+  EROFS: 'the file system is read-only',
+  ESTALE: 'the network share lost track of it',
+  EXDEV: 'it is on another device',
+};
+
+export function errorCode(error: unknown): string | undefined {
+  const code = typeof error === 'object' && error !== null && 'code' in error ? error.code : undefined;
+  return typeof code === 'string' ? code : undefined;
+}
+
+export function isMissing(error: unknown): boolean {
+  return errorCode(error) === 'ENOENT' || errorCode(error) === 'ENOTDIR';
+}
+
+export function isSystemError(error: unknown): boolean {
+  return /^(E[A-Z0-9]+|UNKNOWN)$/.test(errorCode(error) ?? '');
+}
+
+/** The cause in plain words, without the absolute path in Node's message. Anything else is a bug, and is thrown. */
+export function systemCause(error: unknown): string {
+  if (!isSystemError(error)) throw error;
+  const code = errorCode(error) ?? '';
+  return `${CAUSES[code] ?? 'the system refused'} (${code})`;
+}
+
+export async function unlessMissing<T>(attempt: Promise<T>): Promise<T | undefined> {
+  try {
+    return await attempt;
+  } catch (error) {
+    if (isMissing(error)) return undefined;
+    throw error;
+  }
+}
