@@ -1,4 +1,6 @@
 import path from 'node:path';
+import fs from 'fs-extra';
+import { nativePath } from '../support/byte-names.js';
 import { groupBy, unique } from '../support/collections.js';
 import { foldersAbove } from '../support/paths.js';
 import { forEach } from '../support/work.js';
@@ -12,33 +14,42 @@ import type { Workspace } from './workspace.js';
 export async function removeEmptyFolders(
   root: string,
   folders: readonly string[],
-  { disk, work }: Workspace,
+  { disk, work, beforeRemoving }: Workspace & { beforeRemoving?: (folders: Pruned[]) => Promise<void> },
 ): Promise<void> {
   const reachable = new Folders(disk, root);
   const levels = [...groupBy(folders, (folder) => folder.split('/').length)].sort(([a], [b]) => b - a);
   for (const [, level] of levels) {
+    const empty: Pruned[] = [];
     await forEach(level, work, async (folder) => {
-      if ((await reachable.lstat(folder))?.isDirectory()) await removeIfEmpty(disk, path.join(root, folder));
+      const stats = await reachable.lstat(folder);
+      if (
+        !stats?.isDirectory() ||
+        (await fs.promises.readdir(nativePath(path.join(root, folder)))).length > 0
+      )
+        return;
+      const { mode, uid, gid } = attributesOf(stats);
+      empty.push({ event: 'pruned', folder, mode, uid, gid });
+    });
+    await beforeRemoving?.(empty);
+    await forEach(empty, work, async ({ folder }) => {
+      await removeIfEmpty(disk, path.join(root, folder));
     });
   }
 }
 
 /** Removes the folders that moves have emptied. Their owners and permissions are written down first, for undo. */
 export async function pruneArchive(workspace: Workspace): Promise<void> {
-  const { history, journal, archive, disk, work } = workspace;
-  const moved = [...history.entries.values()].filter(({ intent, done }) => done && intent.method === 'move');
-  const folders = unique(moved.flatMap(({ intent }) => foldersAbove(intent.source ?? '')));
-  const unrecorded: Pruned[] = [];
-  await forEach(
-    folders.filter((folder) => !history.pruned.has(folder)),
-    work,
-    async (folder) => {
-      const stats = await disk.lstat(path.join(archive, folder));
-      if (!stats?.isDirectory()) return;
-      const { mode, uid, gid } = attributesOf(stats);
-      unrecorded.push({ event: 'pruned', folder, mode, uid, gid });
-    },
+  const { history, journal, archive, disk, files, work } = workspace;
+  const moved = [...history.entries.values()].flatMap(({ intent, done }) =>
+    done && intent.method === 'move' ? (intent.source ?? []) : [],
   );
-  await journal.announce(unrecorded);
-  await removeEmptyFolders(archive, folders, workspace);
+  // An undo that was cut off may have left drafts of the files that it was bringing back.
+  const reachable = new Folders(disk, archive);
+  await forEach(history.runs.some(({ command }) => command === 'undo') ? moved : [], work, async (source) => {
+    if ((await reachable.above(source)).exists) await files.discardDraft(path.join(archive, source));
+  });
+  // The first record is the true one: such an undo makes folders before it gives them their permissions.
+  const beforeRemoving = (empty: Pruned[]): Promise<void> =>
+    journal.announce(empty.filter(({ folder }) => !history.pruned.has(folder)));
+  await removeEmptyFolders(archive, unique(moved.flatMap(foldersAbove)), { ...workspace, beforeRemoving });
 }

@@ -3,9 +3,9 @@ import path from 'node:path';
 import fs from 'fs-extra';
 import { finding, type Finding } from '../findings/finding.js';
 import { STATE_FOLDER } from '../plan/operations.js';
-import { nativePath } from '../support/byte-names.js';
 import { sortedBy, sum, unique } from '../support/collections.js';
 import { foldersAbove } from '../support/paths.js';
+import { realPath } from '../support/real-path.js';
 import { unlessMissing } from '../support/system-errors.js';
 import { forEach, runTask } from '../support/work.js';
 import { realDisk } from './disk.js';
@@ -57,7 +57,7 @@ async function remove(entry: Entry, stats: Stats, workspace: Workspace): Reason 
     if (difference) return difference;
     if (source !== undefined) {
       const original = path.join(archive, source);
-      const real = await unlessMissing(fs.realpath(nativePath(original)));
+      const real = await unlessMissing(realPath(original));
       if (real === undefined || real === path.join(out, target))
         return `It may be the only copy: the archive no longer has ${source}.`;
       const expected =

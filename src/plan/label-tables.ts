@@ -87,6 +87,7 @@ function unnamedFinding(images: [Segmentation, ...Segmentation[]], path: string)
   ];
   if (unnamed.length === 0) return [];
   const key = keyOf(images[0]);
+  // In the form that --labels takes.
   const selector =
     (Object.keys(key).length === 1 ? (key.atlas ?? key.seg) : undefined) ??
     tableName(key).replace('.tsv', '');

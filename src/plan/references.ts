@@ -26,20 +26,21 @@ export class References {
     this.#items = groupBy(items, ({ rule, name }) => `${name.entities.sub ?? ''}/${rule.name}`);
   }
 
-  resolve(references: readonly Reference[], from: Item): Item[] {
-    return unique(references.flatMap((reference) => this.#resolveOne(reference, from)));
+  /** With `ties`, steps that share a number are all returned, where otherwise none would be. */
+  resolve(references: readonly Reference[], from: Item, ties = false): Item[] {
+    return unique(references.flatMap((reference) => this.#resolveOne(reference, from, ties)));
   }
 
-  #resolveOne(reference: Reference, from: Item): Item[] {
-    if (!('first' in reference)) return this.#pick(reference, from);
+  #resolveOne(reference: Reference, from: Item, ties: boolean): Item[] {
+    if (!('first' in reference)) return this.#pick(reference, from, ties);
     for (const alternative of reference.first) {
-      const found = this.#resolveOne(alternative, from);
+      const found = this.#resolveOne(alternative, from, ties);
       if (found.length > 0) return found;
     }
     return [];
   }
 
-  #pick({ pick, rules, where }: Pick, from: Item): Item[] {
+  #pick({ pick, rules, where }: Pick, from: Item, ties: boolean): Item[] {
     const { sub = '', ses } = from.name.entities;
     const inChain = pick === 'previous' || pick === 'last';
     const ignored = ['sub', 'ses', ...(inChain ? ['order', 'step'] : []), ...Object.keys(where)];
@@ -68,16 +69,16 @@ export class References {
       );
     }
     // To pick one of several would be a guess.
-    return found.length === 1 ? found : [];
+    return found.length === 1 || (ties && inChain) ? found : [];
   }
 
-  /** The item, then everything that it was made from, nearest first. */
+  /** The item, then everything that came before it, nearest first. */
   lineage(item: Item): Item[] {
     const found = new Set([item]);
     for (const each of found) {
       const sources = each.rule.action.sidecar.Sources;
       if (sources?.kind === 'references')
-        for (const source of this.resolve(sources.references, each)) found.add(source);
+        for (const source of this.resolve(sources.references, each, true)) found.add(source);
     }
     return [...found];
   }

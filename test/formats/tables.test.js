@@ -1,0 +1,121 @@
+import iconv from 'iconv-lite';
+import { parseIdTable } from '../../src/formats/id-table.ts';
+import { parseSidecar } from '../../src/formats/json.ts';
+import { parseLabelTable } from '../../src/formats/label-table.ts';
+import { readTable } from '../../src/formats/table.ts';
+import { decodeText } from '../../src/formats/text.ts';
+import { formatTsv, toTsv } from '../../src/formats/tsv.ts';
+
+const names = (text) =>
+  Object.fromEntries([...parseLabelTable(text)].map(([index, { name }]) => [index, name]));
+
+test.each([
+  ['utf8', false],
+  ['utf8', true],
+  ['utf16le', true],
+  ['utf16le', false],
+  ['utf16be', true],
+  ['windows-1252', false],
+])('text in %s (byte-order mark: %s) is decoded, with any line ending', (encoding, addBOM) => {
+  for (const ending of ['\n', '\r\n', '\r']) {
+    expect(decodeText(iconv.encode(`1 Broca’s aréa${ending}2 b${ending}`, encoding, { addBOM }))).toBe(
+      '1 Broca’s aréa\n2 b\n',
+    );
+  }
+});
+
+test('a workbook is named as such', () => {
+  expect(() => decodeText(Buffer.from('PK\x03\x04rest'))).toThrow('Excel workbook');
+});
+
+describe('label tables', () => {
+  test.each([
+    ['BIDS', 'index\tname\n1\tLeft_A\n17\tB\n'],
+    ['CSV in another case and order', 'NAME,Index\nLeft_A,1\nB,17\n'],
+    [
+      'semicolons, a title and empty rows',
+      'Our atlas;;\n;;\nID;Label;Volume\n1;Left_A;1,5\n;;\n17,0; B ;2\n',
+    ],
+    ['a table of volumes', 'LabelCode,LabelName,Volume_mm3\n1,Left_A,2.0\n17,"B",3\n99,NA,1\n'],
+    [
+      'FreeSurfer',
+      '#$Id: a, b $\n\n#No. Label Name:   R   G   B   A\n1   Left_A   70 130 180 0\n17  B\t220 216 20 0\n',
+    ],
+    ['Slicer', '# Color table file\n# 2 values\n1 Left_A 128 174 128 255\n17 B 1 2 3 255\n'],
+    ['MRIcron with a third column', '1 Left_A 2001\n17 B 2002\n\n'],
+    ['MRIcron with tabs', '1\tLeft_A\n17\tB\n'],
+    ['CSV with no header', '1,Left_A\n17,B\n'],
+    ['aligned columns', 'index  name      abbr\n1      "Left_A"  LA\n17     B         B\n'],
+  ])('%s', (_, text) => {
+    expect(names(text)).toEqual({ 1: 'Left_A', 17: 'B' });
+  });
+
+  test('a name may hold spaces, commas and a final number', () => {
+    expect(names('1 Area 4\n2 Area 6\n')).toEqual({ 1: 'Area 4', 2: 'Area 6' });
+    expect(names('1 Gyrus, anterior part\n2 Area 6\n')).toEqual({ 1: 'Gyrus, anterior part', 2: 'Area 6' });
+  });
+
+  test('colours, abbreviations and mappings are read', () => {
+    expect(parseLabelTable('17 Hippocampus 220 216 20 0').get(17)).toEqual({
+      name: 'Hippocampus',
+      color: '#dcd814',
+    });
+    expect(parseLabelTable('index\tname\tabbr\tcolor\tmapping\n1\tGray\tGM\t#FF53BB\t1').get(1)).toEqual({
+      name: 'Gray',
+      abbreviation: 'GM',
+      color: '#ff53bb',
+      mapping: 1,
+    });
+  });
+
+  test.each([
+    ['index,name\n1,A\n1,B', 'Line 3: the index 1 is both "A" and "B"'],
+    ['index,name\n1.5,A', 'Line 2: the index "1.5"'],
+    ['index,name\n"1,000",A', 'the index "1,000"'],
+    ['index,name\n1,A, anterior', 'Line 2 has more cells'],
+    ['index,name\n1,"A\n2,B', 'never closed'],
+    ['index,name,mapping\n1,A,12', 'not a standard BIDS label'],
+    ['1 255 0 0 1 1 1 "ITK-SNAP"', 'several numbers before its name'],
+    ['Hippocampus\nAmygdala', 'neither columns'],
+    ['index,name\n', 'names no label'],
+  ])('%j is refused', (text, cause) => {
+    expect(() => parseLabelTable(text)).toThrow(cause);
+  });
+});
+
+describe('numbers', () => {
+  const convert = (text) =>
+    formatTsv(
+      toTsv(readTable(text, ['a', 'v']), [
+        ['a', 'A'],
+        ['v', 'V'],
+      ]),
+    );
+
+  test('decimal commas become points, and blanks become n/a', () => {
+    expect(convert('Title\n\na;v\n007;1234,5\nNA;2\nx;\n')).toBe('a\tv\n007\t1234.5\nn/a\t2\nx\tn/a\n');
+  });
+
+  test.each(['a,v\nx,"1,234"', 'a;v\nx;1.234,5', 'a\tv\nx\t1 234.5'])('%j is ambiguous', (text) => {
+    expect(() => convert(text)).toThrow('ambiguous');
+  });
+
+  test('a cell with a tab or a line break stays one cell', () => {
+    expect(formatTsv({ header: ['a'], rows: [['x\ty'], ['"q"\nz']] })).toBe('a\n"x\ty"\n"""q""\nz"\n');
+  });
+});
+
+test('IDs in a table stay text', () => {
+  expect(parseIdTable('Old ID;New ID\n0050772;1e3\n')).toMatchObject([
+    { subject: '0050772', newSubject: '1e3' },
+  ]);
+  expect(() => parseIdTable('a,b\n1,2')).toThrow('subject and new_subject');
+});
+
+test.each([
+  ['{\n"a": 1,\n}', 'on line 3'],
+  ['[1]', 'one JSON object'],
+  ['', 'empty'],
+])('the sidecar %j is refused with its cause', (text, cause) => {
+  expect(() => parseSidecar(Buffer.from(text))).toThrow(cause);
+});

@@ -1,0 +1,70 @@
+import { createHash } from 'node:crypto';
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
+export const FIXTURE = path.join(ROOT, 'fixtures/iowa');
+
+const made = [];
+
+export function tempFolder(parent = os.tmpdir()) {
+  made.push(fs.realpathSync(fs.mkdtempSync(path.join(parent, 'bids-migrate-'))));
+  return made.at(-1);
+}
+
+export function removeTempFolders() {
+  for (const folder of made.splice(0)) fs.rmSync(folder, { recursive: true, force: true });
+}
+
+/** A folder on another device than the temporary one, on machines that have such a place. */
+export const OTHER_DEVICE = ['/dev/shm'].find(
+  (folder) => fs.existsSync(folder) && fs.statSync(folder).dev !== fs.statSync(os.tmpdir()).dev,
+);
+
+export class Link {
+  constructor(to) {
+    this.to = to;
+  }
+}
+
+/** Writes text, bytes, links, and objects as JSON. */
+export function writeFiles(root, files) {
+  fs.mkdirSync(root, { recursive: true });
+  for (const [name, content] of Object.entries(files)) {
+    const file = path.join(root, name);
+    fs.mkdirSync(path.dirname(file), { recursive: true });
+    if (content instanceof Link) fs.symlinkSync(content.to, file);
+    else
+      fs.writeFileSync(
+        file,
+        typeof content === 'string' || Buffer.isBuffer(content) ? content : JSON.stringify(content),
+      );
+  }
+  return root;
+}
+
+export const sha256 = (bytes) => createHash('sha256').update(bytes).digest('hex');
+
+/** Every file, link and folder, with its content. `exact` adds permissions and files' times. */
+export function snapshot(root, { exact = false, without = /^\.migrate$/ } = {}) {
+  const tree = {};
+  const visit = (folder) => {
+    for (const name of fs.readdirSync(Buffer.from(path.join(root, folder), 'latin1'), 'latin1')) {
+      const relative = path.posix.join(folder, name);
+      if (without.test(relative)) continue;
+      const file = Buffer.from(path.join(root, relative), 'latin1');
+      const stats = fs.lstatSync(file);
+      const mode = exact ? ` ${stats.mode.toString(8)}` : '';
+      if (stats.isSymbolicLink()) tree[relative] = `link to ${fs.readlinkSync(file)}`;
+      else if (stats.isFile())
+        tree[relative] =
+          sha256(fs.readFileSync(file)) + mode + (exact ? ` ${Math.round(stats.mtimeMs / 10)}` : '');
+      else tree[relative] = `folder${mode}`;
+      if (stats.isDirectory()) visit(relative);
+    }
+  };
+  if (fs.existsSync(root)) visit('');
+  return tree;
+}

@@ -1,0 +1,93 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { applyMigration } from '../../src/apply/apply.ts';
+import { realDisk } from '../../src/apply/disk.ts';
+import { undoMigration } from '../../src/apply/undo.ts';
+import { verifyMigration } from '../../src/apply/verify.ts';
+import { openMigration } from '../../src/migration/plan-store.ts';
+import { diskWithBorder, failingDisk, lostFiles, partialFiles, removeLocks } from './faults.js';
+import { OTHER_DEVICE, snapshot, tempFolder, writeFiles } from './folders.js';
+import { image, planned, session } from './lab.js';
+
+const s = session();
+// One of each kind of work: a read-only scan, a plain transfer, a repair and an edited sidecar.
+const FILES = {
+  [s.raw('anat', 'T1w.nii.gz')]: image(),
+  'summary/table.csv': 'a,b\n',
+  [s.native('T1w_mask-a.nii.gz')]: image([0, 255]),
+  [s.native('T1w_mask-a.json')]: { Rater: 'A' },
+};
+
+async function smallMigration(mode, devices) {
+  const lab = await planned(FILES, {}, { mode });
+  const migration = await openMigration(lab.planFile);
+  // One generated file stands for all of them.
+  migration.plan.operations = migration.plan.operations.filter(
+    ({ op, target }) => op !== 'write' || target === 'README',
+  );
+  const archive = path.join(tempFolder(OTHER_DEVICE), 'archive');
+  const out = path.join(devices === 2 ? tempFolder() : path.dirname(archive), 'bids');
+  const reset = () => {
+    for (const folder of [archive, out]) fs.rmSync(folder, { recursive: true, force: true });
+    writeFiles(archive, FILES);
+    for (const name of Object.keys(FILES)) fs.utimesSync(path.join(archive, name), 1e9, 1e9);
+    fs.chmodSync(path.join(archive, 'summary'), 0o750);
+    fs.chmodSync(path.join(archive, 'summary/table.csv'), 0o440);
+  };
+  return {
+    migration: { ...migration, archive, out },
+    reset,
+    base: devices === 2 && !OTHER_DEVICE ? diskWithBorder(out) : realDisk,
+  };
+}
+
+/**
+ * Breaks `command` at each of its file-system steps in turn, by a kill and by a passing fault,
+ * and checks that nothing is lost and that `next` then ends as an unbroken run would.
+ */
+export async function breakEveryStep({ mode, devices, command, next }) {
+  const { migration, reset, base } = await smallMigration(mode, devices);
+  const { archive, out } = migration;
+  const run = (name, disk = base) =>
+    (name === 'apply' ? applyMigration : undoMigration)(migration, { disk, jobs: 1 });
+  const state = () => ({ archive: snapshot(archive, { exact: true }), out: snapshot(out) });
+  const prepare = async () => {
+    reset();
+    if (command === 'undo') await run('apply');
+  };
+  reset();
+  const original = state();
+  await run('apply');
+  const applied = state();
+
+  await prepare();
+  const unbroken = failingDisk({}, base);
+  await run(command, unbroken.disk);
+  expect(unbroken.calls.length).toBeGreaterThan(20);
+
+  for (let step = 1; step <= unbroken.calls.length; step++) {
+    for (const fault of [{ fatal: true }, { code: step % 2 ? 'ENOSPC' : 'EIO' }]) {
+      const where = { step, call: unbroken.calls[step - 1][0], ...fault };
+      await prepare();
+      await run(command, failingDisk({ step, ...fault }, base).disk).catch((error) =>
+        expect(error.name).toBe('Refusal'),
+      );
+      const broken = state();
+      expect({ where, lost: lostFiles(original.archive, broken.archive, broken.out) }).toEqual({
+        where,
+        lost: [],
+      });
+      expect({ where, partial: partialFiles(broken.out, applied.out) }).toEqual({ where, partial: [] });
+      removeLocks(out);
+      expect({ where, findings: (await run(next)).findings }).toEqual({ where, findings: [] });
+      expect({ where, ...state() }).toEqual({ where, ...(next === 'apply' ? applied : original) });
+      if (next === 'apply') expect((await verifyMigration(migration)).findings).toEqual([]);
+    }
+  }
+}
+
+/** A hard link cannot cross devices; that refusal has a test of its own. */
+export const SETTINGS = [
+  ...['copy', 'move', 'hardlink', 'symlink'].map((mode) => ({ mode, devices: 1 })),
+  ...['copy', 'move', 'symlink'].map((mode) => ({ mode, devices: 2 })),
+];
