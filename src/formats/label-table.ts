@@ -61,6 +61,19 @@ function entriesUnderHeader({ header, rows }: Table): Entry[] {
   const keys = header.map(headerKey);
   const index = findColumn(keys, INDEX_HEADERS);
   const name = findColumn(keys, NAME_HEADERS, index);
+  // A data frame's "index" only counts its rows, so beside "label" or "id" it may not be the one meant.
+  const rival = keys.findIndex(
+    (key, at) =>
+      !new RegExp(`^${INDEX_HEADERS[0] ?? ''}$`).test(keys[index] ?? '') &&
+      findColumn([key], INDEX_HEADERS) === 0 &&
+      rows.every(({ cells }) => WHOLE_NUMBER.test(cells[at] ?? '')) &&
+      rows.some(({ cells }) => cells[at] !== cells[index]),
+  );
+  if (rival >= 0) {
+    throw new FormatError(
+      `Either ${header[index] ?? ''} or ${header[rival] ?? ''} could hold the voxel values. Rename the other column.`,
+    );
+  }
   const [abbreviation, color, mapping, red, green, blue] = [
     ...['abbreviation|abbr|abbrev', 'colou?r', 'mapping'],
     ...['(color)?r|red', '(color)?g|green', '(color)?b|blue'],
@@ -98,7 +111,8 @@ function entriesWithoutHeader(text: string): Entry[] {
     ({ cells }) => cells.length > 0,
   );
   const first = all.findIndex(({ cells }) => isNumber(cells[0]));
-  if (first < 0)
+  const hasOtherHeader = !spaced && (all[first - 1]?.cells.filter(Boolean).length ?? 0) > 2;
+  if (first < 0 || hasOtherHeader)
     throw new FormatError('It has neither columns named index and name, nor lines such as "17 Hippocampus".');
   const rows = all.slice(first).map(({ line, cells }) => ({ line, cells: cells.filter(Boolean) }));
   // A name may end in a number ("Area 4"), so only numbers that every line ends with are columns.
@@ -170,6 +184,6 @@ export function parseLabelTable(text: string): LabelTable {
     }
     labels.set(index, label);
   }
-  if (labels.size === 0) throw new FormatError('It names no label.');
+  if ([...labels.values()].every(({ name }) => isNumber(name))) throw new FormatError('It names no label.');
   return labels;
 }

@@ -9,6 +9,9 @@ const SIGNATURES = [
   ['\x1f\x8b', 'compressed; unpack it first'],
 ] as const;
 
+/** Western text has accents here and there. A run of them is another code page, and "Ã©" is stray UTF-8. */
+const NOT_WESTERN = /[\x80-\x9f\xa1-\xff]{4}|[\xc2\xc3][\x80-\xbf]|\xe2\x80/;
+
 function encodingOf(bytes: Buffer): string {
   const start = bytes.toString('latin1', 0, 8);
   const signature = SIGNATURES.find(([magic]) => start.startsWith(magic));
@@ -16,7 +19,12 @@ function encodingOf(bytes: Buffer): string {
   if (start.startsWith('\xff\xfe\0\0') || start.startsWith('\0\0\xfe\xff')) return 'utf32';
   if (/^(\xff\xfe|[^\0]\0[^\0]\0)/.test(start)) return 'utf16le';
   if (/^(\xfe\xff|\0[^\0]\0[^\0])/.test(start)) return 'utf16be';
-  return isUtf8(bytes) ? 'utf8' : 'windows-1252';
+  if (isUtf8(bytes)) return 'utf8';
+  const text = bytes.toString('latin1');
+  const doubt = NOT_WESTERN.exec(text);
+  if (!doubt) return 'windows-1252';
+  const line = text.slice(0, doubt.index).split(/\r\n?|\n/).length;
+  throw new FormatError(`Line ${line} is neither all UTF-8 nor Windows-1252. Save the file as UTF-8.`);
 }
 
 /** The one place where users' files become text: any usual encoding in, no byte-order mark and LF out. */

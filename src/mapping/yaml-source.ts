@@ -36,7 +36,8 @@ function scalarValue({ value, source }: Scalar, typed: boolean): unknown {
 function syntaxHint(code: string, line: string): string {
   if (code === 'DUPLICATE_KEY') return '';
   if (code === 'TAB_AS_INDENT' || /^ *\t/.test(line)) return ' Indent with spaces.';
-  if (/^\s*\u00a0/.test(line)) return ' The line is indented with no-break spaces; retype them.';
+  if (line.includes('\u00a0'))
+    return ' The line has no-break spaces, as text from a web page does; retype them.';
   return /[:-] +[{[*]|: .*: |[[,] *[^\s"']*\{/.test(line) ? ` ${QUOTE_HINT}` : '';
 }
 

@@ -24,6 +24,14 @@ test.each([
   }
 });
 
+test.each([
+  ['Cyrillic', iconv.encode('1 a\n2 Гиппокамп', 'cp1251')],
+  ['Chinese', iconv.encode('1 a\n2 海马体', 'gbk')],
+  ['UTF-8 with a stray byte', Buffer.concat([Buffer.from('1 a\n2 précis'), Buffer.of(0xeb)])],
+])('%s is not taken for Windows-1252', (_, bytes) => {
+  expect(() => decodeText(bytes)).toThrow('Line 2 is neither');
+});
+
 test('a workbook is named as such', () => {
   expect(() => decodeText(Buffer.from('PK\x03\x04rest'))).toThrow('Excel workbook');
 });
@@ -78,6 +86,9 @@ describe('label tables', () => {
     ['1 255 0 0 1 1 1 "ITK-SNAP"', 'several numbers before its name'],
     ['Hippocampus\nAmygdala', 'neither columns'],
     ['index,name\n', 'names no label'],
+    ['index,label,name\n0,17,A\n1,53,B', 'Either index or label'],
+    ['LabelCode,Volume_mm3,FileName\n17,4100.5,/a', 'neither columns'],
+    ['17,4100.5\n53,3900', 'names no label'],
   ])('%j is refused', (text, cause) => {
     expect(() => parseLabelTable(text)).toThrow(cause);
   });
@@ -98,6 +109,12 @@ describe('numbers', () => {
 
   test.each(['a,v\nx,"1,234"', 'a;v\nx;1.234,5', 'a\tv\nx\t1 234.5'])('%j is ambiguous', (text) => {
     expect(() => convert(text)).toThrow('ambiguous');
+  });
+
+  test('an index is a whole number', () => {
+    const indices = (text) => toTsv(readTable(text, ['code']), [['index', 'code']]).rows;
+    expect(indices('code,v\n17.0,1')).toEqual([['17']]);
+    expect(() => indices('code,v\n-,mm3\n17,1')).toThrow('Line 2: "-" is not a valid index');
   });
 
   test('a cell with a tab or a line break stays one cell', () => {
