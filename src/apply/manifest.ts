@@ -7,10 +7,13 @@ import type { History } from './history.js';
 /** The manifest is UTF-8, so a name that is not has its bytes spelled out. */
 const cell = (path = ''): string => (hasStrayBytes(path) ? printable(path) : path);
 
+export function manifestCells({ source, target, rule }: Pick<Write, 'source' | 'target' | 'rule'>): string[] {
+  return [source, target, rule].map(cell);
+}
+
 export function manifestOf({ entries }: History): Write {
-  const rows = sortedBy(entries.values(), ({ intent }) => intent.target).flatMap(
-    ({ intent: { source, target, rule }, done }) =>
-      done && target !== MANIFEST ? [[cell(source), cell(target), rule, done.bytes, done.sha256]] : [],
+  const rows = sortedBy(entries.values(), ({ intent }) => intent.target).flatMap(({ intent, done }) =>
+    done && intent.target !== MANIFEST ? [[...manifestCells(intent), done.bytes, done.sha256]] : [],
   );
   return {
     op: 'write',

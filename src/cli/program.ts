@@ -33,7 +33,7 @@ function labelTable(text: string, earlier: Record<string, string> = {}): Record<
   return { ...earlier, [selector]: file };
 }
 
-const planArgument = (): Argument => new Argument('[plan]', 'the plan file').default(DEFAULT_PLAN_FILE);
+const planArgument = (): Argument => new Argument('[plan]', `the plan file (default: ${DEFAULT_PLAN_FILE})`);
 const mappingOption = (): Option =>
   new Option(
     '--mapping <name|file>',
@@ -58,6 +58,28 @@ export function buildProgram(signal: AbortSignal, onExit: (code: ExitCode) => vo
       onExit(await (await load()).run(argument, { ...options, signal }));
 
   program
+    .command('init')
+    .description("look at an archive, and write migrate.yaml and the lab's mapping here")
+    .argument('[archive]', 'the folder with the legacy layout')
+    .option('--out <dir>', 'where the BIDS dataset will be (default: bids)')
+    .option('--name <text>', "the dataset's name")
+    .option('--author <name>', 'one of its authors; repeatable', repeated)
+    .option('--license <id>', 'its licence, such as CC0-1.0')
+    .option('--yes', 'do not ask')
+    .addOption(jsonOption())
+    .action(from(() => import('./commands/init.js')));
+
+  program
+    .command('map')
+    .description('write rules for the unmatched files, by answering a question for each kind')
+    .argument('[archive]', 'the folder with the legacy layout')
+    .option('--mapping <file>', 'the YAML file to add to; repeat it to name built-in mappings too', repeated)
+    .option('--out <dir>', 'the output, if it lies in the archive')
+    .option('--yes', 'do not ask: save the confident proposals, and the rest as commented drafts')
+    .addOption(jsonOption())
+    .action(from(() => import('./commands/map.js')));
+
+  program
     .command('plan')
     .description('decide the fate of every file and write the plan; changes nothing else')
     .argument('[archive]', 'the folder with the legacy layout')
@@ -80,6 +102,12 @@ export function buildProgram(signal: AbortSignal, onExit: (code: ExitCode) => vo
       ),
     )
     .option('--preview <dir>', 'also write the generated sidecars and tables there, to read')
+    .addOption(
+      new Option(
+        '--check',
+        'write nothing; exit 1 if the saved plan is not what would be planned now',
+      ).conflicts('preview'),
+    )
     .option('--verbose', 'list every finding')
     .addOption(jobsOption())
     .addOption(jsonOption())
@@ -125,10 +153,27 @@ export function buildProgram(signal: AbortSignal, onExit: (code: ExitCode) => vo
     .command('explain')
     .description("show a file's rule, new name and sidecar, or why no rule matches it")
     .argument('<path>', 'a file in the archive or in the output')
-    .option('--plan <file>', 'the plan to look in', DEFAULT_PLAN_FILE)
+    .option('--plan <file>', `the plan to look in (default: ${DEFAULT_PLAN_FILE})`)
     .option('--mapping <name|file>', "try this mapping instead of the plan's; repeatable", repeated)
     .addOption(jsonOption())
     .action(from(() => import('./commands/explain.js')));
+
+  program
+    .command('script')
+    .description('print the plan as a shell script, or a script that submits it to a cluster')
+    .addArgument(planArgument())
+    .addOption(
+      new Option('--slurm <n>', 'as a Slurm array job of n shards').argParser(count).conflicts('sge'),
+    )
+    .addOption(new Option('--sge <n>', 'as a Grid Engine array job of n shards').argParser(count))
+    .action(from(() => import('./commands/script.js')));
+
+  program
+    .command('convert', { hidden: true })
+    .description('print a repaired image; the shell script calls this')
+    .argument('<files...>', 'the image, and the .img of a pair')
+    .requiredOption('--repairs <list>', 'the repairs that the plan names, with commas')
+    .action(from(() => import('./commands/convert.js')));
 
   return program;
 }

@@ -16,6 +16,8 @@ export const CATALOGUE = {
   'bad-output': error('Choose a folder for --out that neither is nor contains the archive.'),
   'bad-preview': error('Give --preview a new or empty folder outside the archive and the output.'),
   'bad-mapping': error('Correct the mapping at that line; docs/mappings.md describes the language.'),
+  'bad-settings': error('Correct migrate.yaml at that line; docs/commands.md lists its keys.'),
+  'already-initialised': error('Edit that file, or run init in another folder.'),
   'bad-table': error('Correct the table; docs/tables.md lists the forms that are read.'),
   'bad-plan': error('Write the plan anew with `migrate plan`; it is not meant to be edited.'),
   'newer-format': error('Install a newer bids-migrate.'),

@@ -13,6 +13,8 @@ export interface Finding {
 export interface Problem {
   code: Code;
   message: string;
+  /** The sidecar fields that the lab could state to mend it. */
+  missing?: string[];
 }
 
 export function finding(code: Code, path: string, message: string, rule?: string): Finding {

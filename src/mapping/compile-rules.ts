@@ -132,7 +132,15 @@ function compileRule(
   const captureNames = unique(patterns.flatMap(capturesOf).map(({ name }) => name));
   check('values', unknownPlaceholder(Object.keys(input.values ?? {}), captureNames));
   check('captures', unknownPlaceholder(Object.keys(input.captures ?? {}), captureNames));
-  const rule = { name: input.id ?? matches.join(', '), location, patterns, captureNames, values, warn };
+  const rule = {
+    name: input.id ?? matches.join(', '),
+    file: document.input.file,
+    location,
+    patterns,
+    captureNames,
+    values,
+    warn,
+  };
 
   if (input.path !== undefined) {
     check(

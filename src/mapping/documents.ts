@@ -1,11 +1,11 @@
 import path from 'node:path';
-import { isJsonObject } from '../bids/metadata.js';
 import { refusal } from '../findings/finding.js';
 import { LIMITS } from '../support/limits.js';
+import { shownPath } from '../support/paths.js';
 import { isBuiltInName, readInput, resolveInput } from './input-files.js';
 import { MAPPING_VERSION, mappingSchema, type MappingInput } from './schema.js';
 import type { InputFile } from './types.js';
-import { validate } from './validate.js';
+import { checkVersion, validate } from './validate.js';
 import { parseYaml, type YamlSource } from './yaml-source.js';
 
 export interface MappingDocument {
@@ -16,18 +16,7 @@ export interface MappingDocument {
 
 function parseMapping(text: string, name: string): Omit<MappingDocument, 'input'> {
   const source = parseYaml(text, name, 'bad-mapping');
-  const version = isJsonObject(source.value) ? source.value.version : undefined;
-  if (Number(version) > MAPPING_VERSION) {
-    const message = `It is a mapping of version ${Number(version)}; this release reads version ${MAPPING_VERSION}.`;
-    throw refusal('newer-format', source.locate(['version']), message);
-  }
-  if (Number(version) !== MAPPING_VERSION) {
-    throw refusal(
-      'bad-mapping',
-      source.locate(['version']),
-      `A mapping needs the line "version: ${MAPPING_VERSION}".`,
-    );
-  }
+  checkVersion(source, { code: 'bad-mapping', noun: 'mapping', supported: MAPPING_VERSION });
   return { content: validate(mappingSchema, source, { code: 'bad-mapping' }), locate: source.locate };
 }
 
@@ -35,7 +24,7 @@ function parseMapping(text: string, name: string): Omit<MappingDocument, 'input'
  * The named mappings and all that they include, in the order in which their rules are tried:
  * a lab's files before built-in ones, and every file before those that it includes.
  */
-export function readDocuments(names: readonly string[]): MappingDocument[] {
+export function readDocuments(names: readonly string[], unsaved?: InputFile): MappingDocument[] {
   const lastFirst: MappingDocument[] = [];
   const seen = new Set<string>();
 
@@ -50,7 +39,10 @@ export function readDocuments(names: readonly string[]): MappingDocument[] {
         `A mapping may be made of ${LIMITS.mappingFiles} files at most.`,
       );
     }
-    const { input, content: parsed } = readInput(file, { kind: 'mapping', citedAt }, parseMapping);
+    const { input, content: parsed } =
+      file === unsaved?.file
+        ? { input: unsaved, content: parseMapping(unsaved.text, shownPath(file)) }
+        : readInput(file, { kind: 'mapping', citedAt }, parseMapping);
     for (const [position, name] of [...(parsed.content.include ?? []).entries()].reverse()) {
       const at = parsed.locate(['include', position]);
       visit(resolveInput(name, 'mapping', { from: path.dirname(file), citedAt: at }), at, [...chain, file]);

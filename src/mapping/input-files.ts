@@ -18,6 +18,7 @@ const KINDS = {
     limit: LIMITS.tableBytes,
     code: 'bad-table',
   },
+  settings: { folder: '', extension: '', limit: LIMITS.mappingBytes, code: 'bad-settings' },
 } as const satisfies Record<string, { folder: string; extension: string; limit: number; code: Code }>;
 type Kind = keyof typeof KINDS;
 
@@ -59,7 +60,8 @@ export function readInput<T>(
   try {
     const stats = fs.statSync(file);
     if (!stats.isFile()) throw refusal(code, name, 'It is not a file.');
-    if (stats.size > limit) throw refusal(code, name, `A ${kind} may have ${formatBytes(limit)} at most.`);
+    if (stats.size > limit)
+      throw refusal(code, name, `A ${kind} file may have ${formatBytes(limit)} at most.`);
     bytes = fs.readFileSync(file);
   } catch (cause) {
     throw refusal(code, citedAt ?? name, `Cannot read ${name}: ${systemCause(cause)}.`, cause);

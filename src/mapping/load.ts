@@ -8,12 +8,14 @@ import { readDocuments, type MappingDocument } from './documents.js';
 import { TableShelf } from './label-sources.js';
 import { parsePattern } from './pattern.js';
 import type { DatasetInput, MappingInput, RuleInput } from './schema.js';
-import type { Mapping } from './types.js';
+import type { InputFile, Mapping } from './types.js';
 import type { KeyPath } from './yaml-source.js';
 
 export interface LoadOptions {
   /** Label tables by selector, as `--labels` gives them. They outrank those in the mappings. */
   labels?: Readonly<Record<string, string>> | undefined;
+  /** Text to take for one mapping file, instead of what is on disk. */
+  unsaved?: InputFile | undefined;
 }
 
 function idsIn(rules: RuleInput[], above: KeyPath = []): { id: string; at: KeyPath }[] {
@@ -79,8 +81,8 @@ function mergeDatasets(contents: MappingInput[]): Record<string, DatasetInput> {
 }
 
 /** Loads mappings by built-in name or by path. Refuses with every mistake, each at its line. */
-export function loadMapping(names: readonly string[], { labels = {} }: LoadOptions = {}): Mapping {
-  const documents = readDocuments(names);
+export function loadMapping(names: readonly string[], { labels = {}, unsaved }: LoadOptions = {}): Mapping {
+  const documents = readDocuments(names, unsaved);
   const contents = documents.map(({ content }) => content);
   const mistakes = documents.flatMap((document) => [...mistakesInFacts(document)]);
   const shelf = new TableShelf();

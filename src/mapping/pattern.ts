@@ -30,7 +30,7 @@ export interface Pattern {
 export const CAPTURE_NAME = /^[A-Za-z]\w*$/;
 export const IMAGE_EXTENSIONS = ['.nii.gz', '.nii', '.hdr', '.hdr.gz'];
 
-function usualKind(name: string): TextKind {
+export function usualKind(name: string): TextKind {
   if (INDEX_ENTITIES.includes(name) || name === 'order') return 'digits';
   // A label that ran over "_" would swallow a field that the rule does not know. IDs do hold "_".
   return isEntity(name) && name !== 'sub' && name !== 'ses' ? 'word' : 'text';

@@ -3,8 +3,8 @@ import { z } from 'zod';
 export const MAPPING_VERSION = 1;
 
 /** Editors see `007` as a number. The loader hands it over as typed, so it arrives here as text. */
-const text = z.union([z.string(), z.number(), z.boolean()]).transform(String);
-const oneOrMore = <T extends z.ZodType>(item: T) =>
+export const text = z.union([z.string(), z.number(), z.boolean()]).transform(String);
+export const oneOrMore = <T extends z.ZodType>(item: T): z.ZodType<z.output<T>[]> =>
   z.union([item, z.array(item).min(1)]).transform((value) => [value].flat() as z.output<T>[]);
 const textMap = z.record(z.string(), text);
 const fields = z.record(z.string(), z.json());

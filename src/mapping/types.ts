@@ -35,6 +35,8 @@ export type Action = Naming | { kind: 'path'; path: string } | { kind: 'keep' | 
 export interface Rule<A extends Action = Action> {
   /** Its id, or else the text of its pattern: unlike a line number, that survives edits above it. */
   name: string;
+  /** The absolute path of its mapping file. */
+  file: string;
   /** `file:line:column` */
   location: string;
   patterns: Pattern[];

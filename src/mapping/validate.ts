@@ -1,6 +1,7 @@
 import { z } from 'zod';
+import { isJsonObject } from '../bids/metadata.js';
 import type { Code } from '../findings/catalogue.js';
-import { finding, Refusal } from '../findings/finding.js';
+import { finding, Refusal, refusal } from '../findings/finding.js';
 import { didYouMean } from '../support/words.js';
 import type { KeyPath, YamlSource } from './yaml-source.js';
 
@@ -76,4 +77,20 @@ export function validate<T extends z.ZodType>(
   if (result.success) return result.data;
   const mistakes = result.error.issues.flatMap((issue) => explain(issue, at));
   throw new Refusal(mistakes.map(({ path, part, message }) => finding(code, locate(path, part), message)));
+}
+
+/** Comes before the schema: a newer file's unknown keys are not mistakes. */
+export function checkVersion(
+  { value, locate }: YamlSource,
+  { code, noun, supported }: { code: Code; noun: string; supported: number },
+): void {
+  const version = Number(isJsonObject(value) ? value.version : undefined);
+  const place = locate(['version']);
+  if (version > supported)
+    throw refusal(
+      'newer-format',
+      place,
+      `It is a ${noun} of version ${version}; this release reads version ${supported}.`,
+    );
+  if (version !== supported) throw refusal(code, place, `A ${noun} needs the line "version: ${supported}".`);
 }

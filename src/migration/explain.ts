@@ -5,7 +5,6 @@ import { isLitter } from '../archive/litter.js';
 import type { Finding } from '../findings/finding.js';
 import { readWhole } from '../formats/file-bytes.js';
 import { decodeText } from '../formats/text.js';
-import { isBuiltInName } from '../mapping/input-files.js';
 import { loadMapping } from '../mapping/load.js';
 import type { Captures } from '../mapping/match-pattern.js';
 import { nearestRule } from '../mapping/match-rules.js';
@@ -29,7 +28,8 @@ import { extensionOf, isWithin, relativePath, withoutExtension } from '../suppor
 import { futureRealPath } from '../support/real-path.js';
 import { unlessMissing } from '../support/system-errors.js';
 import { loadPlan, planFolder } from './plan-store.js';
-import { sourceLocator } from './preview.js';
+import { readSettings, requestOf } from './settings.js';
+import { sourceLocator } from './sources.js';
 
 export interface Explanation {
   path: string;
@@ -183,15 +183,19 @@ export async function explain(
 ): Promise<Explanation> {
   const spelled = path.posix.normalize(asked.split(path.sep).join('/'));
   if (!(await fs.pathExists(options.planFile)))
-    return explainByMapping(spelled, [], loadMapping(options.mappings ?? [DEFAULT_MAPPING]));
+    return explainByMapping(
+      spelled,
+      [],
+      loadMapping(options.mappings ?? readSettings()?.mappings ?? [DEFAULT_MAPPING]),
+    );
   const { plan } = await loadPlan(options.planFile);
-  const folder = await planFolder(options.planFile);
-  const locate = (file: string): Promise<string> => futureRealPath(path.resolve(folder, file));
-  const known = { plan, archive: await locate(plan.header.archive), out: await locate(plan.header.out) };
-  const mapping = loadMapping(
-    options.mappings ??
-      plan.header.settings.mappings.map((name) => (isBuiltInName(name) ? name : path.resolve(folder, name))),
-  );
+  const request = requestOf(plan.header, await planFolder(options.planFile));
+  const known = {
+    plan,
+    archive: await futureRealPath(request.archive),
+    out: await futureRealPath(request.out),
+  };
+  const mapping = loadMapping(options.mappings ?? request.mappings ?? []);
   const absolute = [
     path.resolve(asked),
     path.join(await futureRealPath(path.dirname(asked)), path.basename(asked)),

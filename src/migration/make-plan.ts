@@ -11,6 +11,7 @@ import type { InputFile, Mapping } from '../mapping/types.js';
 import {
   DEFAULT_MAPPING,
   DEFAULT_PLAN_FILE,
+  SETTINGS_FILE,
   type InspectLevel,
   type Mode,
   type UnmatchedPolicy,
@@ -38,9 +39,10 @@ export interface PlanRequest {
   subjects?: readonly string[] | undefined;
   unmatched?: UnmatchedPolicy | undefined;
   inspect?: InspectLevel | undefined;
-  /** The file that these arguments came from, which is no part of the archive even if it lies there. */
-  settingsFile?: string | undefined;
 }
+
+/** Enough to look at an archive. */
+export type ArchiveRequest = Partial<PlanRequest> & Pick<PlanRequest, 'archive'>;
 
 export interface PlanResult {
   plan: Plan;
@@ -102,16 +104,12 @@ async function checkHidesNothing(out: string, archive: string, ownFiles: readonl
 
 /** The archive as the planner sees it: without the migration's own files, and with what has already left it. */
 export async function viewArchive(
-  request: Omit<PlanRequest, 'out'> & { out?: string | undefined },
+  request: ArchiveRequest,
   inputs: readonly InputFile[],
   work: WorkOptions,
 ): Promise<Archive> {
   const root = await locateArchive(request.archive);
-  const named = [
-    request.planFile ?? DEFAULT_PLAN_FILE,
-    request.settingsFile ?? [],
-    inputs.map(({ file }) => file),
-  ].flat();
+  const named = [request.planFile ?? DEFAULT_PLAN_FILE, SETTINGS_FILE, inputs.map(({ file }) => file)].flat();
   const ownFiles = await Promise.all(named.map(futureRealPath));
   if (request.out === undefined) return openArchive(root, { ...work, excluded: ownFiles });
   const out = await locateOutput(request.out, root);

@@ -1,7 +1,5 @@
 import { createHash } from 'node:crypto';
 import path from 'node:path';
-import fs from 'fs-extra';
-import { draftOf } from '../apply/files.js';
 import type { Migration } from '../apply/workspace.js';
 import { refusal } from '../findings/finding.js';
 import { readEnds } from '../formats/file-bytes.js';
@@ -12,6 +10,7 @@ import { isWithin, relativePath, shownPath } from '../support/paths.js';
 import { futureRealPath } from '../support/real-path.js';
 import { isMissing, systemCause, unlessMissing } from '../support/system-errors.js';
 import { locateArchive, locateOutput } from './locations.js';
+import { replaceFile } from './replace-file.js';
 
 /** The folder that a plan's paths are relative to. */
 export function planFolder(file: string): Promise<string> {
@@ -34,17 +33,8 @@ export async function checkReplaceable(file: string): Promise<void> {
   }
 }
 
-export async function savePlan(plan: Plan, file: string): Promise<void> {
-  const draft = draftOf(file);
-  try {
-    await fs.ensureDir(path.dirname(file));
-    await fs.remove(draft);
-    await fs.promises.writeFile(draft, packLines(formatPlan(plan)), { flag: 'wx' });
-    await fs.rename(draft, file);
-  } catch (cause) {
-    await fs.remove(draft).catch(() => undefined);
-    throw refusal('io-error', shownPath(file), `Cannot write the plan: ${systemCause(cause)}.`, cause);
-  }
+export function savePlan(plan: Plan, file: string): Promise<void> {
+  return replaceFile(file, packLines(formatPlan(plan)));
 }
 
 export async function loadPlan(file: string): Promise<{ plan: Plan; digest: string }> {

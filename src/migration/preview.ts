@@ -1,17 +1,16 @@
 import path from 'node:path';
 import fs from 'fs-extra';
 import { madeText } from '../apply/make.js';
-import { readHistory } from '../apply/history.js';
 import { walk } from '../archive/walk.js';
 import { refusal } from '../findings/finding.js';
 import { sha256Of, sha256OfFile } from '../formats/file-bytes.js';
 import type { Plan } from '../plan/operations.js';
-import { nativePath } from '../support/byte-names.js';
 import { lookUp } from '../support/collections.js';
 import { isWithin, shownPath } from '../support/paths.js';
 import { systemCause } from '../support/system-errors.js';
 import { forEach } from '../support/work.js';
 import { locateArchive, locateOutput } from './locations.js';
+import { sourceLocator } from './sources.js';
 
 /** Lists a preview's files with their checksums, so that the next preview can tell them from anyone else's. */
 const RECEIPT = '.migrate-preview';
@@ -19,15 +18,6 @@ const RECEIPT = '.migrate-preview';
 interface Folders {
   archive: string;
   out: string;
-}
-
-/** Gives the absolute path of a source's bytes: in the archive, or else where an earlier run put them. */
-export async function sourceLocator({ archive, out }: Folders): Promise<(source: string) => string> {
-  const copies = (await readHistory(out)).copies();
-  return (source) => {
-    const [original, copy] = [path.join(archive, source), copies.get(source)];
-    return copy === undefined || fs.existsSync(nativePath(original)) ? original : path.join(out, copy);
-  };
 }
 
 /** The real path of a folder that holds nothing but an earlier preview. */

@@ -6,7 +6,7 @@ import type { Placement } from './operations.js';
 const LONGEST_NAME = 255;
 
 /** A path as the least discerning file system sees it. BIDS also takes x.nii and x.nii.gz for one file. */
-function identity(target: string): string {
+export function identity(target: string): string {
   const folded = target.normalize('NFC').toLowerCase();
   return /^(derivatives\/[^/]+\/)?sub-/.test(folded) ? folded.replace(/\.nii\.gz$/, '.nii') : folded;
 }

@@ -16,7 +16,7 @@ import { baseName, extensionOf } from '../support/paths.js';
 import type { InspectLevel } from './choices.js';
 import type { Item } from './items.js';
 import { depthOfReading, judgeImage, type ImageVerdict } from './judge-image.js';
-import { filesOf, isImage, PAIRED_DATA, type Unit } from './units.js';
+import { filesOf, isImage, pairedDataOf, type Unit } from './units.js';
 
 /** What an item's files hold. */
 export interface Content {
@@ -35,7 +35,7 @@ const GRADIENT_ROWS: Record<string, number> = { '.bval': 1, '.bvec': 3 };
 function requestFor(path: string, item: Item | undefined, level: InspectLevel): Request {
   const extension = extensionOf(path);
   if (item && path === item.file.path) {
-    const data = item.companions.find((file) => PAIRED_DATA.includes(extensionOf(file.path)))?.path;
+    const data = pairedDataOf(item);
     if (isImage(path)) return { read: depthOfReading(item, level), data };
     if (item.name.extension === '.tsv') return { read: 'bytes', limit: LIMITS.tableBytes };
   } else if (item && (extension === '.json' || extension in GRADIENT_ROWS)) {

@@ -122,6 +122,7 @@ function problemWith(
       : '';
     return {
       code: 'missing-metadata',
+      missing,
       message: `BIDS requires ${missing.join(' and ')} of this ${item.name.suffix}.${hint}`,
     };
   }

@@ -4,7 +4,7 @@ import type { Finding } from '../findings/finding.js';
 import { formatJson } from '../formats/json.js';
 import { REPAIRS } from '../formats/nifti-repair.js';
 import { isContained } from '../support/paths.js';
-import type { Mode } from './choices.js';
+import { INSPECT_LEVELS, UNMATCHED_POLICIES, type Mode } from './choices.js';
 
 export const STATE_FOLDER = '.migrate';
 export const RECORD_FOLDER = 'code/migrate';
@@ -83,8 +83,8 @@ export const settingsSchema = z.strictObject({
   labels: z.record(z.string(), z.string()),
   ids: z.string().optional(),
   subjects: z.array(z.string()),
-  unmatched: z.string(),
-  inspect: z.string(),
+  unmatched: z.enum(UNMATCHED_POLICIES),
+  inspect: z.enum(INSPECT_LEVELS),
 });
 
 export interface PlanHeader {

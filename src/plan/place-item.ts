@@ -9,7 +9,7 @@ import type { Content } from './examine.js';
 import { targetOf, type Item } from './items.js';
 import type { ItemMetadata } from './metadata.js';
 import type { Placement } from './operations.js';
-import { PAIRED_DATA } from './units.js';
+import { pairedDataOf } from './units.js';
 
 /** An item that will have its BIDS name. */
 export interface Accepted {
@@ -49,7 +49,7 @@ function placeData(accepted: Accepted, citations: Citations, placed: Placed): vo
   const [source, target] = [item.file.path, mainTarget(accepted)];
   const { image, table, gradients } = content;
   if (image && image.repairs.size > 0) {
-    const data = item.companions.find(({ path }) => PAIRED_DATA.includes(extensionOf(path)))?.path;
+    const data = pairedDataOf(item);
     placed.converted.add(source).add(data ?? source);
     placed.made.push({ op: 'repair', ...origin(source, target), data, repairs: [...image.repairs.keys()] });
     placed.remarks.push({

@@ -93,7 +93,7 @@ export function summarise(plan: Plan, litter = 0): Summary {
     unmatched: groupPaths(withFate('unmatched').map(({ source }) => source)).map(({ pattern, paths }) => ({
       pattern,
       files: paths.length,
-      example: paths[0],
+      example: paths[0] ?? '',
     })),
   };
 }

@@ -12,7 +12,7 @@ export interface Unit {
 }
 
 const IMAGE_COMPANIONS = ['.json', '.bval', '.bvec', '.tsv'];
-export const PAIRED_DATA = ['.img', '.img.gz'];
+const PAIRED_DATA = ['.img', '.img.gz'];
 
 export function isImage(path: string): boolean {
   return IMAGE_EXTENSIONS.includes(extensionOf(path));
@@ -20,6 +20,11 @@ export function isImage(path: string): boolean {
 
 export function filesOf({ file, companions }: Pick<Unit, 'file' | 'companions'>): ArchiveFile[] {
   return [file, ...companions];
+}
+
+/** The .img that holds a pair's voxels. */
+export function pairedDataOf({ companions }: Unit): string | undefined {
+  return companions.find(({ path }) => PAIRED_DATA.includes(extensionOf(path)))?.path;
 }
 
 function companionExtensions({ file, match }: Unit): string[] {

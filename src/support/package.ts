@@ -1,10 +1,14 @@
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 
-const manifest = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as {
+export function packageFile(name: string): string {
+  return fileURLToPath(new URL(`../../${name}`, import.meta.url));
+}
+
+const { name, version } = JSON.parse(readFileSync(packageFile('package.json'), 'utf8')) as {
   name: string;
   version: string;
 };
 
-export const TOOL = { name: manifest.name, version: manifest.version };
-export const BUILT_IN_MAPPINGS = fileURLToPath(new URL('../../mappings', import.meta.url));
+export const TOOL = { name, version };
+export const BUILT_IN_MAPPINGS = packageFile('mappings');

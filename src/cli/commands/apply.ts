@@ -2,6 +2,7 @@ import { applyMigration, checkApplicable } from '../../apply/apply.js';
 import { methodFor } from '../../apply/recipes.js';
 import { operationsOf } from '../../apply/shards.js';
 import { openMigration } from '../../migration/plan-store.js';
+import { planFileOf } from '../../migration/settings.js';
 import { shownPath } from '../../support/paths.js';
 import { formatBytes, formatCount, plural } from '../../support/words.js';
 import { confirm } from '../confirm.js';
@@ -11,9 +12,10 @@ import { showFindings } from '../show-findings.js';
 import { print, printJson } from '../terminal.js';
 
 export async function run(
-  planFile: string,
+  given: string | undefined,
   options: CommonOptions & { checksums?: boolean },
 ): Promise<ExitCode> {
+  const planFile = planFileOf(given);
   const migration = await openMigration(planFile);
   const { plan, archive, out } = migration;
   const { shard } = options;

@@ -1,38 +1,75 @@
 import { errorsIn } from '../../findings/finding.js';
+import { isBuiltInName } from '../../mapping/input-files.js';
 import { makePlan, type PlanRequest } from '../../migration/make-plan.js';
-import { checkReplaceable, savePlan } from '../../migration/plan-store.js';
+import { checkReplaceable, loadPlan, planFolder, savePlan } from '../../migration/plan-store.js';
 import { locatePreview, writePreview } from '../../migration/preview.js';
-import { DEFAULT_PLAN_FILE } from '../../plan/choices.js';
+import { requestOf } from '../../migration/settings.js';
+import { DEFAULT_MAPPING, DEFAULT_PLAN_FILE, LAB_MAPPING_FILE } from '../../plan/choices.js';
 import { summarise } from '../../plan/summary.js';
 import { sum } from '../../support/collections.js';
 import { shownPath } from '../../support/paths.js';
-import { plural } from '../../support/words.js';
+import { plural, shellWord } from '../../support/words.js';
+import { checkPlan } from '../check-plan.js';
 import { commandFor, EXIT, UsageError, type CommonOptions, type ExitCode } from '../context.js';
 import { createProgress } from '../progress.js';
+import { createPrompts } from '../prompts.js';
+import { gatherRequest, type RequestOptions } from '../request.js';
 import { showFindings } from '../show-findings.js';
 import { showSummary } from '../show-summary.js';
-import { colorsFor, print, printJson } from '../terminal.js';
+import { canPrompt, colorsFor, print, printJson } from '../terminal.js';
 
-export interface PlanOptions
-  extends CommonOptions, Pick<PlanRequest, 'mode' | 'ids' | 'labels' | 'unmatched' | 'inspect'> {
-  out?: string;
-  mapping?: string[];
-  plan?: string;
-  subject?: string[];
+export interface PlanOptions extends CommonOptions, RequestOptions {
   preview?: string;
+  check?: boolean;
   verbose?: boolean;
 }
 
-export async function run(archive: string | undefined, options: PlanOptions): Promise<ExitCode> {
-  const { out, plan: planFile = DEFAULT_PLAN_FILE, mapping: mappings, subject: subjects } = options;
-  if (archive === undefined || out === undefined)
-    throw new UsageError('plan needs an archive and --out DIR.');
-  const request = { ...options, archive, out, planFile, mappings, subjects };
+type Request = PlanRequest & { planFile: string };
+
+async function completeRequest(archive: string | undefined, options: PlanOptions): Promise<Request> {
+  let request = gatherRequest(archive, options);
+  const { planFile = DEFAULT_PLAN_FILE } = request;
+  // A plan knows its own arguments, which is enough to check it.
+  if (options.check && request.out === undefined) {
+    request = gatherRequest(
+      archive,
+      options,
+      requestOf((await loadPlan(planFile)).plan.header, await planFolder(planFile)),
+    );
+  }
+  if (request.archive === undefined || request.out === undefined) {
+    throw new UsageError('plan needs an archive and --out DIR, or the migrate.yaml that init writes.');
+  }
+  return { ...request, archive: request.archive, out: request.out, planFile };
+}
+
+const labMapping = ({ mappings }: Request): string | undefined =>
+  mappings?.find((name) => !isBuiltInName(name));
+
+/** Resolves to the request to plan again with, if rules were added. */
+async function offerMap(request: Request, options: PlanOptions): Promise<Request | undefined> {
+  const prompts = await createPrompts(options);
+  const file = labMapping(request) ?? LAB_MAPPING_FILE;
+  if (!(await prompts.confirm(`Write rules for the unmatched files now, in ${shownPath(file)}?`, true)))
+    return undefined;
+  const { mapInteractively, openSession } = await import('./map.js');
+  const mappings = [file, ...(request.mappings ?? [DEFAULT_MAPPING]).filter((name) => name !== file)];
+  const saved = await mapInteractively(
+    await openSession({ ...request, mappings }, file, options),
+    file,
+    prompts,
+  );
+  if (saved > 0 && !labMapping(request)) print(`From now on, plan with --mapping ${file}.`);
+  return saved > 0 ? { ...request, mappings: labMapping(request) ? mappings : [file] } : undefined;
+}
+
+async function planAndShow(request: Request, options: PlanOptions, mayAsk: boolean): Promise<ExitCode> {
+  const { archive, out, planFile } = request;
   await checkReplaceable(planFile);
   const preview = options.preview === undefined ? undefined : await locatePreview(options.preview, request);
   const { plan, litter } = await makePlan(request, { ...options, progress: createProgress() });
   await savePlan(plan, planFile);
-  const previewed = preview === undefined ? undefined : await writePreview(plan, preview, request);
+  const previewed = preview === undefined ? 0 : await writePreview(plan, preview, request);
   const summary = summarise(plan, litter);
   const errors = errorsIn(plan.findings).length;
   const exit = errors > 0 ? EXIT.failed : EXIT.done;
@@ -48,14 +85,31 @@ export async function run(archive: string | undefined, options: PlanOptions): Pr
   print(bold(`${files} in ${shownPath(archive)}, to ${plan.header.mode} into ${shownPath(out)}`));
   showSummary(summary);
   showFindings(plan.findings, options.verbose ? Infinity : 1);
+  const again = mayAsk && summary.counts.unmatched > 0 ? await offerMap(request, options) : undefined;
+  if (again) return planAndShow(again, options, false);
+
   if (preview !== undefined)
-    print(`The ${plural(previewed ?? 0, 'generated file')} can be read in ${shownPath(preview)}.`);
+    print(`The ${plural(previewed, 'generated file')} can be read in ${shownPath(preview)}.`);
+  if (summary.counts.unmatched > 0) {
+    const mappings = [
+      labMapping(request) ?? LAB_MAPPING_FILE,
+      ...(request.mappings ?? [DEFAULT_MAPPING]).filter(isBuiltInName),
+    ];
+    print(
+      `For the unmatched files: migrate map ${shellWord(archive)}${mappings.map((name) => ` --mapping ${shellWord(name)}`).join('')}`,
+    );
+  }
   const more = plan.findings.length > 1 && !options.verbose ? ' --verbose lists every finding.' : '';
   if (errors > 0) print(`The plan has ${plural(errors, 'error')} and cannot be applied.${more}`);
   else
     print([
-      `Only ${shownPath(planFile)} was written.${more}`,
+      `The plan is in ${shownPath(planFile)}; nothing has been migrated yet.${more}`,
       `Next: ${bold(commandFor('apply', planFile))}`,
     ]);
   return exit;
+}
+
+export async function run(archive: string | undefined, options: PlanOptions): Promise<ExitCode> {
+  const request = await completeRequest(archive, options);
+  return options.check ? checkPlan(request, options) : planAndShow(request, options, canPrompt());
 }

@@ -1,5 +1,6 @@
 import { undoMigration } from '../../apply/undo.js';
 import { openMigration } from '../../migration/plan-store.js';
+import { planFileOf } from '../../migration/settings.js';
 import { shownPath } from '../../support/paths.js';
 import { plural } from '../../support/words.js';
 import { confirm } from '../confirm.js';
@@ -8,7 +9,8 @@ import { createProgress } from '../progress.js';
 import { showFindings } from '../show-findings.js';
 import { print, printJson } from '../terminal.js';
 
-export async function run(planFile: string, options: CommonOptions): Promise<ExitCode> {
+export async function run(given: string | undefined, options: CommonOptions): Promise<ExitCode> {
+  const planFile = planFileOf(given);
   const migration = await openMigration(planFile);
   const [archive, out] = [shownPath(migration.archive), shownPath(migration.out)];
   await confirm(

@@ -1,5 +1,6 @@
 import { verifyMigration } from '../../apply/verify.js';
 import { openMigration } from '../../migration/plan-store.js';
+import { planFileOf } from '../../migration/settings.js';
 import { futureRealPath } from '../../support/real-path.js';
 import { formatCount, plural } from '../../support/words.js';
 import { EXIT, type CommonOptions, type ExitCode } from '../context.js';
@@ -7,7 +8,8 @@ import { createProgress } from '../progress.js';
 import { showFindings } from '../show-findings.js';
 import { print, printJson } from '../terminal.js';
 
-export async function run(planFile: string, options: CommonOptions): Promise<ExitCode> {
+export async function run(given: string | undefined, options: CommonOptions): Promise<ExitCode> {
+  const planFile = planFileOf(given);
   const ignored = [await futureRealPath(planFile)];
   const result = await verifyMigration(await openMigration(planFile), {
     ...options,

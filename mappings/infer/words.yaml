@@ -1,0 +1,112 @@
+# What words in file and folder names usually mean. `migrate map` proposes rules from them.
+# Words are compared without case. Each key is the BIDS suffix or label that its words stand for.
+scans:
+  T1w: [t1, t1w, mprage, mpr, spgr, fspgr, bravo, tfe]
+  T2w: [t2, t2w]
+  T2starw: [t2star, t2starw]
+  PDw: [pd, pdw]
+  FLAIR: [flair]
+  T1map: [t1map]
+  T2map: [t2map]
+  T1rho: [t1rho]
+  angio: [angio, tof, mra]
+  bold: [bold, fmri, rsfmri, rest, resting]
+  sbref: [sbref]
+  dwi: [dwi, dti, diffusion]
+  FA: [fa]
+  ADC: [adc]
+  epi: [spinecho, topup]
+  magnitude1: [magnitude, magnitude1]
+  phasediff: [phasediff, phase]
+segmentations:
+  mask: [mask, masks, brainmask, roi, rois]
+  dseg: [dseg, seg, segmentation, aseg, aparc, wmparc, parc, parcellation, label, labels, atlas]
+  probseg: [probseg, prob, probability, posterior, posteriors, pve, tpm]
+# Words that name one particular segmentation, and so stay in the new name.
+named: [aseg, aparc, wmparc]
+tissues:
+  GM: [gm, gray, grey, c1]
+  WM: [wm, white, c2]
+  CSF: [csf, c3]
+  B: [bone, skull, c4]
+  ST: [c5]
+  BG: [background, bg, c6]
+regions:
+  Accumbens: [accumbens]
+  Amygdala: [amygdala]
+  Caudate: [caudate]
+  Cerebellum: [cerebellum]
+  Hippocampus: [hippocampus, hippo]
+  Pallidum: [pallidum]
+  Putamen: [putamen]
+  Thalamus: [thalamus]
+  Ventricles: [ventricles, ventricle]
+extents:
+  brain: [brain, brainmask]
+  head: [head]
+  lesion: [lesion, lesions]
+  tumor: [tumor, tumour]
+sides:
+  Left: [l, lh, left]
+  Right: [r, rh, right]
+spaces:
+  mni: [mni, mni152, std, standard, normalized, normalised, warped]
+tasks:
+  rest: [rest, resting, rsfmri]
+stripped: [brain, bet, bex, strip, stripped, skullstrip, skullstripped]
+processed:
+  [
+    deriv,
+    derived,
+    derivatives,
+    processed,
+    preprocessed,
+    preproc,
+    proc,
+    results,
+    analysis,
+    output,
+    native,
+    reg,
+    registered,
+    aligned,
+    acpc,
+    average,
+    cropped,
+    corrected,
+    n4,
+    bias,
+    denoised,
+    smooth,
+    smoothed,
+    moco,
+    mc,
+  ]
+# Words that say nothing about a file.
+neutral:
+  [
+    raw,
+    rawdata,
+    nifti,
+    nii,
+    data,
+    images,
+    image,
+    scans,
+    scan,
+    mri,
+    anat,
+    func,
+    fmap,
+    struct,
+    structural,
+    map,
+    matter,
+    subjects,
+  ]
+# Words before a number, as in subj04, visit2, run1 and site3.
+subjectPrefixes: [sub, subj, subject, participant, patient, control, pt, id]
+sessionPrefixes: [ses, sess, session, visit, timepoint, tp, wave, followup, fu, year, month, week, day, time]
+runPrefixes: [run, rep, scan]
+groupPrefixes: [site, group, cohort, batch, study, project]
+sessions: [baseline, bl, base, screening, followup, fu, pre, post, initial, final, retest, endpoint]

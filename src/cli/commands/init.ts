@@ -1,0 +1,69 @@
+import { checkNotInitialised, findFit, writeProject, type Fit } from '../../migration/init.js';
+import { LAB_MAPPING_FILE, SETTINGS_FILE } from '../../plan/choices.js';
+import { formatCount, plural } from '../../support/words.js';
+import { EXIT, UsageError, type CommonOptions, type ExitCode } from '../context.js';
+import { createPrompts, type Prompts } from '../prompts.js';
+import { canPrompt, print, printJson } from '../terminal.js';
+
+export interface InitOptions extends CommonOptions {
+  out?: string;
+  name?: string;
+  author?: string[];
+  license?: string;
+}
+
+const USUAL_OUT = 'bids';
+
+function describeFit({ files, best }: Fit): string {
+  if (!best) return `No built-in mapping fits these ${plural(files, 'file')}.`;
+  const share = Math.floor((100 * best.matched) / files);
+  return `The built-in mapping ${best.mapping} has a rule for ${formatCount(best.matched)} of ${plural(files, 'file')} (${share}%), and a BIDS name for ${formatCount(best.named)}.`;
+}
+
+/** Asks only for what the flags do not say, and only with `prompts`. */
+export async function initialise(
+  given: string | undefined,
+  options: InitOptions,
+  prompts: Prompts | undefined,
+): Promise<Fit> {
+  await checkNotInitialised();
+  const archive = given ?? (await prompts?.text('The folder with the legacy layout:', { usual: '.' }));
+  if (archive === undefined) throw new UsageError('init needs an archive.');
+  const fit = await findFit(archive, options);
+  if (!options.json) print(describeFit(fit));
+  const ask = async (message: string, usual?: string): Promise<string | undefined> =>
+    (await prompts?.text(message, { usual })) || usual;
+  await writeProject({
+    archive,
+    include: fit.best ? [fit.best.mapping] : [],
+    out: options.out ?? (await ask('The folder for the BIDS dataset:', USUAL_OUT)) ?? USUAL_OUT,
+    name: options.name ?? (await ask("The dataset's name:", fit.name)) ?? fit.name,
+    authors:
+      options.author ??
+      (await ask('Its authors, separated by semicolons (or empty):'))
+        ?.split(';')
+        .map((name) => name.trim())
+        .filter(Boolean) ??
+      [],
+    license: options.license ?? (await ask('Its licence, such as CC0-1.0 or CC-BY-4.0 (or empty):')),
+  });
+  return fit;
+}
+
+export async function run(archive: string | undefined, options: InitOptions): Promise<ExitCode> {
+  const asks = canPrompt() && !options.yes && !options.json;
+  const { files, best } = await initialise(archive, options, asks ? await createPrompts(options) : undefined);
+  if (options.json)
+    printJson({
+      files,
+      mapping: best?.mapping ?? null,
+      matched: best?.matched ?? 0,
+      named: best?.named ?? 0,
+    });
+  else
+    print([
+      `Wrote ${SETTINGS_FILE} and ${LAB_MAPPING_FILE}; keep them in git.`,
+      `Next: migrate ${best?.matched === files ? 'plan' : 'map'}`,
+    ]);
+  return EXIT.done;
+}

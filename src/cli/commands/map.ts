@@ -1,0 +1,88 @@
+import { refusal } from '../../findings/finding.js';
+import { isBuiltInName } from '../../mapping/input-files.js';
+import type { ArchiveRequest } from '../../migration/make-plan.js';
+import { MapSession } from '../../migration/map-session.js';
+import { mapUnattended } from '../../migration/map-unattended.js';
+import { MappingFile } from '../../migration/mapping-file.js';
+import { printable } from '../../support/byte-names.js';
+import { shownPath } from '../../support/paths.js';
+import { formatCount, plural } from '../../support/words.js';
+import { EXIT, UsageError, type CommonOptions, type ExitCode } from '../context.js';
+import { describeFate, interview } from '../map/interview.js';
+import { createPrompts, type Prompts } from '../prompts.js';
+import { gatherRequest, type RequestOptions } from '../request.js';
+import { canPrompt, columns, print, printJson } from '../terminal.js';
+
+/** A new mapping file includes the built-in mappings that are named beside it. */
+export function openSession(
+  request: ArchiveRequest,
+  file: string,
+  options: CommonOptions,
+): Promise<MapSession> {
+  const others = (request.mappings ?? []).filter((name) => name !== file);
+  return MapSession.open(request, new MappingFile(file, others, others.filter(isBuiltInName)), options);
+}
+
+/** Resolves to the number of rules that were saved. */
+export async function mapInteractively(session: MapSession, file: string, prompts: Prompts): Promise<number> {
+  prompts.say([
+    `${plural(session.count(), 'unmatched file')} in ${plural(session.groups.length, 'pattern')}. Each answer is saved at once; Ctrl-C loses nothing.`,
+  ]);
+  const saved = await interview(session, file, prompts);
+  print(
+    `Saved ${plural(saved, 'rule')} in ${shownPath(file)}, after ${plural(prompts.count(), 'question')}.`,
+  );
+  return saved;
+}
+
+async function withoutAsking(session: MapSession, file: string, options: CommonOptions): Promise<void> {
+  const answers = await mapUnattended(session, options.signal);
+  const patterns = answers.map(({ question: { draft }, files, doubts }) => ({
+    pattern: draft.match,
+    files,
+    proposal: describeFate(draft.fate),
+    saved: doubts.length === 0,
+    doubts,
+  }));
+  if (options.json) {
+    printJson({ mapping: file, patterns, unmatched: session.count() });
+    return;
+  }
+  const rows = patterns.flatMap(({ pattern, files, proposal, saved, doubts }) => [
+    [saved ? 'rule' : 'draft', formatCount(files), printable(pattern)],
+    ['', '', `  → ${proposal}${saved ? '' : `? ${doubts.join('; ')}`}`],
+  ]);
+  const drafts = patterns.filter(({ saved }) => !saved).length;
+  print([
+    ...columns(rows, 'lrl'),
+    `Saved ${plural(patterns.length - drafts, 'rule')} and ${plural(drafts, 'commented draft')} in ${shownPath(file)}.`,
+  ]);
+}
+
+export async function run(
+  given: string | undefined,
+  options: CommonOptions & RequestOptions,
+): Promise<ExitCode> {
+  const { archive, mappings = [], ...rest } = gatherRequest(given, options);
+  const file = mappings.find((name) => !isBuiltInName(name));
+  if (archive === undefined || file === undefined)
+    throw new UsageError('map needs an archive and --mapping FILE, or the migrate.yaml that init writes.');
+  if (options.json && !options.yes) throw new UsageError('--json goes with --yes.');
+  if (!options.yes && !canPrompt())
+    throw refusal(
+      'needs-confirmation',
+      file,
+      'There is no terminal to ask on; --yes takes the confident proposals.',
+    );
+  const session = await openSession({ ...rest, archive, mappings }, file, options);
+  if (options.yes) await withoutAsking(session, file, options);
+  else if (session.groups.length > 0) await mapInteractively(session, file, await createPrompts(options));
+  const left = session.count();
+  if (!options.json)
+    print(
+      left > 0
+        ? `Still unmatched: ${plural(left, 'file')}.${options.yes ? ' Run map without --yes, or edit the drafts.' : ''}`
+        : 'Every file has a rule. Next: migrate plan',
+    );
+  return EXIT.done;
+}

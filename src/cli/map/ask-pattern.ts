@@ -1,0 +1,83 @@
+import { FormatError } from '../../findings/finding.js';
+import type { Draft } from '../../mapping/infer/draft.js';
+import { KEEP, SKIP } from '../../mapping/infer/propose.js';
+import { partsOf, type Part } from '../../mapping/infer/reassign.js';
+import { capturesIn } from '../../mapping/infer/tighten.js';
+import type { MapSession, Question } from '../../migration/map-session.js';
+import { printable } from '../../support/byte-names.js';
+import { unique } from '../../support/collections.js';
+import { foldersAbove } from '../../support/paths.js';
+import { listSome, plural } from '../../support/words.js';
+import type { Choice, Prompts } from '../prompts.js';
+
+export function valuesOf({ draft, group }: Question): (capture: string) => string[] {
+  const captures = capturesIn(draft.match, draft.captures, group.paths);
+  return (capture) => unique(captures.flatMap((each) => each[capture] ?? [])).map(printable);
+}
+
+async function typePattern({ group }: Question, session: MapSession, prompts: Prompts): Promise<void> {
+  const check = (match: string): string | undefined => {
+    try {
+      return capturesIn(match, {}, group.paths).length > 0
+        ? undefined
+        : `It does not match ${printable(group.paths[0] ?? '')}.`;
+    } catch (error) {
+      if (!(error instanceof FormatError)) throw error;
+      return error.message;
+    }
+  };
+  session.rePattern(
+    await prompts.text('The pattern, with {sub} and {ses}:', { usual: group.pattern, edit: true, check }),
+  );
+}
+
+/** Asks which part of the path is the subject, and which the session. */
+export async function correctIds(question: Question, session: MapSession, prompts: Prompts): Promise<void> {
+  const values = valuesOf(question);
+  const choices = partsOf(question.group.pattern).map((part): Choice<Part | undefined> => ({
+    name: 'capture' in part ? listSome(values(part.capture), 4) : `the folder ${printable(part.folder)}`,
+    value: part,
+  }));
+  const sub = await prompts.select('Which part is the subject?', [
+    ...choices,
+    { name: 'None of these: let me type the pattern', value: undefined },
+  ]);
+  if (!sub) return typePattern(question, session, prompts);
+  const ses = await prompts.select('Which part is the session?', [
+    ...choices.filter(({ value }) => value !== sub),
+    { name: 'There is none', value: undefined },
+  ]);
+  session.correctIds(question.group, { sub, ses });
+}
+
+/** The folders around a pattern that one rule could take whole, without taking files from an included mapping. */
+export function wholeFolders({ group }: Question, session: MapSession): string[] {
+  return [...foldersAbove(group.pattern).map((folder) => `${folder}/**`), '**'].filter((match) => {
+    try {
+      return !session.wouldShadow(match);
+    } catch (error) {
+      // A typed pattern may have a slash within its brackets.
+      if (error instanceof FormatError) return false;
+      throw error;
+    }
+  });
+}
+
+export async function askWholeFolder(
+  folders: readonly string[],
+  session: MapSession,
+  prompts: Prompts,
+): Promise<Draft | undefined> {
+  const describe = (match: string): string =>
+    `${printable(match)}  (${plural(session.count(session.matching({ match, captures: {} })), 'file')})`;
+  const match = await prompts.select('Which folder?', [
+    ...folders.map((value) => ({ name: describe(value), value })),
+    { name: 'Back', value: '' },
+  ]);
+  if (!match) return undefined;
+  const choices = [
+    { name: 'Keep them, under sourcedata/', value: KEEP },
+    { name: 'Skip them', value: SKIP },
+  ];
+  return { match, captures: {}, fate: await prompts.select<Draft['fate']>('Its unmatched files:', choices) };
+}

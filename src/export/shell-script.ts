@@ -1,0 +1,74 @@
+import fs from 'fs-extra';
+import { madeText } from '../apply/make.js';
+import { manifestCells } from '../apply/manifest.js';
+import { methodFor } from '../apply/recipes.js';
+import { formatTsv } from '../formats/tsv.js';
+import { placementsOf, type Placement, type Plan } from '../plan/operations.js';
+import { printable } from '../support/byte-names.js';
+import { sortedBy } from '../support/collections.js';
+import { packageFile, TOOL } from '../support/package.js';
+import { folderOf } from '../support/paths.js';
+import { quote, QUOTED_TEXT_DIRECTIVE } from './shell-text.js';
+
+export interface ScriptContext {
+  /** The plan file's name, without its folder. */
+  planName: string;
+  /** The absolute path of a source's bytes. */
+  locate: (source: string) => string;
+}
+
+function opening({ header: { mode, archive, out } }: Plan, planName: string): string[] {
+  return [
+    '#!/bin/sh',
+    `# A migration to BIDS (mode: ${mode}), written by ${TOOL.name} from ${printable(planName)}.`,
+    '#',
+    '#   sh THIS-SCRIPT [ARCHIVE [OUTPUT]]',
+    '#',
+    '# It never overwrites, and can be run again after an interruption. It keeps no journal, so it has no undo.',
+    QUOTED_TEXT_DIRECTIVE,
+    'set -eu',
+    '',
+    "# The plan's paths start from its folder: this one if the plan is here, else the script's.",
+    `if [ -e ./${quote(planName)} ]; then base=.; else base=$(dirname -- "$0"); fi`,
+    `archive=$base/${quote(archive)}`,
+    `out=$base/${quote(out)}`,
+    'archive=${1:-$archive}',
+    'out=${2:-$out}',
+    '',
+  ];
+}
+
+async function commandFor(
+  operation: Placement,
+  { header }: Plan,
+  { locate }: ScriptContext,
+): Promise<string> {
+  const [rule, source, target] = [operation.rule ?? '', operation.source ?? '', operation.target].map(
+    quote,
+  ) as [string, string, string];
+  switch (operation.op) {
+    case 'transfer':
+      return `${methodFor(operation, header.mode)} ${rule} ${operation.size} \\\n    ${source} \\\n    ${target}`;
+    case 'repair':
+      return `convert ${rule} \\\n    ${source} \\\n    ${target} ${operation.repairs.join()}${operation.data ? ` ${quote(operation.data)}` : ''}`;
+    default:
+      return `write ${rule} ${source} ${target} \\\n${quote(await madeText(operation, [locate(operation.source ?? '')]))}`;
+  }
+}
+
+/** The plan as a POSIX sh script, line by line. Its steps are in the manifest's order. */
+export async function* shellScript(plan: Plan, context: ScriptContext): AsyncGenerator<string> {
+  yield* opening(plan, context.planName);
+  yield (await fs.readFile(packageFile('templates/functions.sh'), 'utf8')).replace(/^# shellcheck .*\n/, '');
+  yield 'steps() {';
+  let folder: string | undefined;
+  for (const operation of sortedBy(placementsOf(plan), ({ target }) => target)) {
+    if (folder !== undefined && folder !== folderOf(operation.target)) yield '';
+    folder = folderOf(operation.target);
+    const cells = formatTsv({ header: manifestCells(operation), rows: [] }).slice(0, -1);
+    const plain = [operation.source ?? 'n/a', operation.target, operation.rule ?? 'n/a'].join('\t');
+    if (cells !== plain) yield `  cells=${quote(cells)}`;
+    yield `  ${await commandFor(operation, plan, context)}`;
+  }
+  yield* ['}', '', 'main'];
+}

@@ -1,0 +1,90 @@
+import { cleanLabel, ENTITY_CHOICES, INDEX_ENTITIES } from '../../bids/entities.js';
+import type { VoxelSummary } from '../../formats/nifti-voxels.js';
+import { unique } from '../../support/collections.js';
+import { baseName, folderOf, withoutExtension } from '../../support/paths.js';
+import { meaningOf, wordsIn, type WordClass } from './vocabulary.js';
+
+export type VoxelKind = 'binary' | 'probabilities' | 'few integers' | 'integers' | 'intensities' | 'series';
+
+/** An 8-bit scan has whole numbers too, but far more of them than this. */
+const FEW_INTEGERS = 64;
+
+function kindOf({ min, max, values }: VoxelSummary): VoxelKind {
+  if (!values) return min >= -1e-3 && max <= 1.001 ? 'probabilities' : 'intensities';
+  if (min >= 0 && values.filter((value) => Math.round(value) !== 0).length <= 1) return 'binary';
+  return values.length <= FEW_INTEGERS ? 'few integers' : 'integers';
+}
+
+/** What several images of one pattern hold: the most general of their kinds. */
+export function voxelKind(samples: readonly (VoxelSummary | 'series')[]): VoxelKind | undefined {
+  const kinds = samples.map((sample) => (sample === 'series' ? sample : kindOf(sample)));
+  return (['series', 'intensities', 'integers', 'few integers', 'probabilities', 'binary'] as const).find(
+    (kind) => kinds.includes(kind),
+  );
+}
+
+const NAMED_FIELD = /(?<=^|_)(task|acq|ce|rec|dir|pe|part|space|desc|label|atlas|res)-([A-Za-z\d+]+)(?=_|$)/g;
+
+/** The words of a pattern. A proposal takes those that it understands; the rest tell it what it does not know. */
+export class Clues {
+  /** Fields that the name already has in the form of BIDS. */
+  readonly entities: Record<string, string> = {};
+  readonly #words: string[];
+  readonly #taken = new Set<string>();
+  /** Nearest first. */
+  readonly folderWords: string[];
+
+  constructor(pattern: string) {
+    const fixed = pattern.replace(
+      /((sub|ses|run|echo|rep|subj|subject|session|visit)[-_]?)?\{[^}]*\}/gi,
+      ' ',
+    );
+    const stem = withoutExtension(baseName(fixed)).replace(
+      NAMED_FIELD,
+      (field, key: string, value: string) => {
+        // In a diffusion scan's name, dir-32 counts gradients.
+        if (
+          (key === 'dir' && /^\d+$/.test(value)) ||
+          INDEX_ENTITIES.includes(key) ||
+          !(ENTITY_CHOICES[key] ?? [value]).includes(value)
+        )
+          return field;
+        this.entities[key === 'pe' ? 'dir' : key] = value;
+        return '';
+      },
+    );
+    this.#words = wordsIn(stem);
+    this.folderWords = folderOf(fixed).split('/').reverse().flatMap(wordsIn);
+  }
+
+  /** The meanings of the name's words in those classes. */
+  peek(...classes: WordClass[]): string[] {
+    return unique(this.#words.flatMap((word) => meaningOf(word, ...classes) ?? []));
+  }
+
+  /** As `peek`, and the words with the first meaning (or with `meaning`) count as understood. */
+  take(wordClass: WordClass, meaning = this.peek(wordClass)[0]): string | undefined {
+    const words = this.#words.filter(
+      (word) => meaning !== undefined && meaningOf(word, wordClass) === meaning,
+    );
+    for (const word of words) if (!meaningOf(word, 'named')) this.#taken.add(word);
+    return words.length > 0 ? meaning : undefined;
+  }
+
+  inFolders(...classes: WordClass[]): string | undefined {
+    return this.folderWords.map((word) => meaningOf(word, ...classes)).find(Boolean);
+  }
+
+  /** The words that nothing has explained, as one label. */
+  rest(): string {
+    return asLabel(this.#words.filter((word) => !this.#taken.has(word) && !meaningOf(word, 'neutral')));
+  }
+}
+
+export function asLabel(words: readonly string[]): string {
+  return words
+    .map(cleanLabel)
+    .filter(Boolean)
+    .map((word, at) => (at === 0 ? word : word.charAt(0).toUpperCase() + word.slice(1)))
+    .join('');
+}

@@ -1,0 +1,179 @@
+import { isSegmentation, rulesForSuffix } from '../../bids/check-name.js';
+import { isEntity } from '../../bids/entities.js';
+import { groupBy, unique } from '../../support/collections.js';
+import { extensionOf } from '../../support/paths.js';
+import type { Captures } from '../match-pattern.js';
+import { IMAGE_EXTENSIONS } from '../pattern.js';
+import { Clues, type VoxelKind } from './clues.js';
+import type { DraftFate, DraftName } from './draft.js';
+import { meaningOf, wordsIn, type WordClass } from './vocabulary.js';
+
+export interface Evidence {
+  pattern: string;
+  /** One for each file. */
+  captures: readonly Captures[];
+  voxels: VoxelKind | undefined;
+  doubtfulIds: boolean;
+  /** The derivative dataset to propose. */
+  dataset: string;
+}
+
+export interface Proposal {
+  fate: DraftFate;
+  /** Why a person should look first. A proposal with no doubt is confident. */
+  doubts: string[];
+}
+
+export const KEEP = { keep: 'No BIDS name' };
+export const SKIP = { skip: 'Not needed' };
+const SERIES = ['bold', 'dwi', 'epi'];
+const STRUCTURES: WordClass[] = ['tissues', 'regions', 'extents'];
+
+export function allowedEntities(suffix: string, derivative: boolean): string[] {
+  return unique(
+    rulesForSuffix(suffix).flatMap((rule) => (derivative || !rule.derivativeOnly ? rule.entities : [])),
+  );
+}
+
+function chooseSuffix(clues: Clues, { voxels, captures }: Evidence, doubts: string[]): string | undefined {
+  const named = clues.peek('segmentations');
+  const isNamed =
+    named.length > 0 ||
+    clues.peek(...STRUCTURES).length > 0 ||
+    !!captures[0]?.tissue ||
+    !!clues.inFolders('segmentations');
+  const scans = clues.peek('scans');
+  const scan = scans.at(-1) ?? clues.inFolders('scans');
+  const bySight = (suffix: string, isBacked: boolean): string => {
+    if (!isBacked) doubts.push(`only the voxels suggest ${suffix}`);
+    return suffix;
+  };
+  if (voxels === 'binary') return bySight('mask', isNamed);
+  if (voxels === 'probabilities' && (isNamed || !scan)) return bySight('probseg', isNamed);
+  if (voxels?.endsWith('integers') && named.includes('dseg')) return 'dseg';
+  if (voxels === 'few integers' && (named.length > 0 || !scan))
+    return bySight('dseg', !scan && clues.inFolders('segmentations') === 'dseg');
+  if (named.length > 0 || clues.peek('tissues').length > 0 || captures[0]?.tissue)
+    doubts.push('the name suggests a segmentation, but the voxels do not');
+  if (scans.length > 1) doubts.push(`the name suggests both ${scans.join(' and ')}`);
+  if (scan && voxels === 'series' && !SERIES.includes(scan))
+    doubts.push(`it has several volumes, unlike a ${scan}`);
+  return scan;
+}
+
+function valuesFor(name: string, { captures }: Evidence, ...classes: WordClass[]): DraftName['values'] {
+  const texts = unique(captures.flatMap((each) => each[name] ?? [])).sort();
+  const changed = texts
+    .map((text) => [text, meaningOf(text, ...classes) ?? text] as const)
+    .filter(([text, label]) => text !== label);
+  return changed.length > 0 ? { [name]: Object.fromEntries(changed) } : {};
+}
+
+function nameSegmentation(name: DraftName, clues: Clues, evidence: Evidence, doubts: string[]): void {
+  const [first = {}] = evidence.captures;
+  clues.take('segmentations', name.suffix);
+  name.dataset = evidence.dataset;
+  name.values = { ...valuesFor('side', evidence, 'sides'), ...valuesFor('tissue', evidence, ...STRUCTURES) };
+  const isLabelled = name.suffix !== 'dseg';
+  const structure = first.tissue
+    ? '{tissue}'
+    : STRUCTURES.reduce<string | undefined>(
+        (found, each) => found ?? (isLabelled ? clues.take(each) : undefined),
+        undefined,
+      );
+  const label = (first.side ? '{side}' : '') + (structure ?? '');
+  const rest = clues.rest();
+  if (!isLabelled) name.entities.seg = label + rest;
+  else if (structure ?? name.entities.label)
+    Object.assign(name.entities, { label: name.entities.label ?? label, desc: name.entities.desc ?? rest });
+  else {
+    name.entities.desc = label + (name.entities.desc ?? '') + rest;
+    if (name.suffix === 'probseg') doubts.push('the name does not say what it is the probability of');
+  }
+}
+
+function nameScan(name: DraftName, clues: Clues, evidence: Evidence, doubts: string[]): void {
+  clues.take('scans', name.suffix);
+  const task = name.suffix === 'bold' ? (clues.take('tasks') ?? clues.inFolders('tasks')) : undefined;
+  if (task) name.entities.task ??= task;
+  const rest = clues.rest();
+  const isProcessed =
+    clues.peek('processed', 'stripped').length > 0 ||
+    clues.inFolders('processed') ||
+    name.entities.space ||
+    name.entities.desc;
+  const needsTask =
+    rulesForSuffix(name.suffix).every(({ required }) => required.includes('task')) && !name.entities.task;
+  if (isProcessed) name.dataset = evidence.dataset;
+  if (needsTask) {
+    name.entities.task = rest || 'unknown';
+    doubts.push('the name does not say which task it is');
+  } else if (isProcessed) name.entities.desc = (name.entities.desc ?? '') + rest || 'preproc';
+  else if (rest) {
+    name.entities.acq = (name.entities.acq ?? '') + rest;
+    doubts.push(`"${rest}" may mean that it is not a raw scan`);
+  }
+}
+
+/** Captures that tell two files of one session apart must be in the new name. */
+function placeOtherCaptures(name: DraftName, { captures }: Evidence, doubts: string[]): void {
+  const allowed = allowedEntities(name.suffix, name.dataset !== undefined);
+  const sessions = [
+    ...groupBy(captures, ({ sub, ses, run, echo }) => [sub, ses, run, echo].join('/')).values(),
+  ];
+  for (const capture of Object.keys(captures[0] ?? {})) {
+    if (isEntity(capture) && !allowed.includes(capture)) name.entities[capture] = null;
+    const isPlaced =
+      isEntity(capture) || Object.values(name.entities).some((value) => value?.includes(`{${capture}}`));
+    if (isPlaced || sessions.every((same) => same.every((each) => each[capture] === same[0][capture])))
+      continue;
+    const isNumber = captures.every((each) => /^\d+$/.test(each[capture] ?? ''));
+    const key =
+      isNumber && !isSegmentation(name.suffix) && !captures[0]?.run && !name.entities.run
+        ? 'run'
+        : name.dataset
+          ? 'desc'
+          : 'acq';
+    name.entities[key] = `${name.entities[key] ?? ''}{${capture}}`;
+    doubts.push(`nothing says what {${capture}} stands for`);
+  }
+}
+
+/** A rule for a pattern, from its words and its images' voxels. It states no fact that they do not. */
+export function propose(evidence: Evidence): Proposal {
+  const { pattern, captures, voxels } = evidence;
+  const extension = extensionOf(pattern);
+  const isEvents = extension === '.tsv' && wordsIn(pattern).at(-2) === 'events' && pattern.includes('task-');
+  if (!IMAGE_EXTENSIONS.includes(extension) && !isEvents) return { fate: KEEP, doubts: [] };
+  if (!captures[0]?.sub) return { fate: KEEP, doubts: ['no part of the path looks like a subject'] };
+  if (!voxels && !isEvents) return { fate: KEEP, doubts: ['the images cannot be read'] };
+  const clues = new Clues(pattern);
+  const doubts = evidence.doubtfulIds ? ['the subject or session is a guess'] : [];
+  const suffix = isEvents ? 'events' : chooseSuffix(clues, evidence, doubts);
+  if (!suffix)
+    return { fate: KEEP, doubts: ['neither the name nor the voxels say what kind of image it is'] };
+
+  const name: DraftName = { suffix, entities: { ...clues.entities }, values: {}, sidecar: {} };
+  const space = clues.take('spaces') ?? clues.inFolders('spaces');
+  if (space) name.entities.space ??= space;
+  if (!isEvents) (isSegmentation(suffix) ? nameSegmentation : nameScan)(name, clues, evidence, doubts);
+  const allowed = allowedEntities(suffix, name.dataset !== undefined);
+  for (const [key, value] of Object.entries(name.entities))
+    if (value && !allowed.includes(key)) doubts.push(`BIDS has no place for ${key}-${value}`);
+  name.entities = Object.fromEntries(
+    Object.entries(name.entities).filter(([key, value]) => value && allowed.includes(key)),
+  );
+  placeOtherCaptures(name, evidence, doubts);
+  return { fate: name, doubts };
+}
+
+/** Names that differ from a taken one by the folders that the files lie in, nearest first. */
+export function alternativesTo(name: DraftName, pattern: string): DraftName[] {
+  if (name.dataset === undefined) return [];
+  const words = unique(
+    new Clues(pattern).folderWords.filter((word) => /^\p{L}{3}/u.test(word) && !meaningOf(word, 'neutral')),
+  );
+  const withWord = (word: string): string =>
+    (name.entities.desc ?? '') + word.charAt(0).toUpperCase() + word.slice(1);
+  return words.map((word) => ({ ...name, entities: { ...name.entities, desc: withWord(word) } }));
+}

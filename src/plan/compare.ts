@@ -1,0 +1,83 @@
+import { sortedBy, unique } from '../support/collections.js';
+import type { Operation, Plan } from './operations.js';
+
+export interface Difference {
+  kind: 'setting' | 'added' | 'removed' | 'renamed' | 'changed' | 'generated' | 'finding';
+  path: string;
+  detail: string;
+}
+
+/** Key order differs between a plan that was read and one that was made. */
+const canonical = (value: object): string =>
+  JSON.stringify(
+    sortedBy(
+      Object.entries(value).filter(([, each]) => each !== undefined),
+      ([key]) => key,
+    ),
+  );
+
+function* pairs<T extends object>(
+  before: Iterable<T>,
+  after: Iterable<T>,
+  keyOf: (item: T) => string,
+): Generator<[string, T | undefined, T | undefined]> {
+  const [old, now] = [before, after].map((items) => new Map([...items].map((item) => [keyOf(item), item])));
+  for (const key of unique([...(old?.keys() ?? []), ...(now?.keys() ?? [])]).sort()) {
+    const [a, b] = [old?.get(key), now?.get(key)];
+    if (!a || !b || canonical(a) !== canonical(b)) yield [key, a, b];
+  }
+}
+
+const outcome = (operation: Operation): string =>
+  operation.op === 'leave' ? operation.fate : operation.target;
+
+function* settingDifferences(before: Plan, after: Plan): Generator<Difference> {
+  const flat = ({ header: { settings, digests, ...rest } }: Plan): { path: string; value: string }[] => [
+    ...Object.entries<unknown>({ ...rest, ...settings }).flatMap(([path, value]) =>
+      value === undefined ? [] : [{ path, value: JSON.stringify(value) }],
+    ),
+    ...Object.entries(digests).map(([path, value]) => ({ path, value })),
+  ];
+  for (const [path, old, now] of pairs(flat(before), flat(after), (entry) => entry.path)) {
+    const isFile = path.includes('/');
+    yield {
+      kind: 'setting',
+      path,
+      detail: isFile
+        ? !old
+          ? 'is new'
+          : now
+            ? 'has been edited'
+            : 'is no longer used'
+        : `${old?.value ?? 'unset'} → ${now?.value ?? 'unset'}`,
+    };
+  }
+}
+
+/** How the plan that would be made now differs from one that was saved. */
+export function comparePlans(before: Plan, after: Plan): Difference[] {
+  const differences = [...settingDifferences(before, after)];
+  const fated = ({ operations }: Plan): Operation[] => operations.filter((operation) => 'fate' in operation);
+  for (const [path, old, now] of pairs(fated(before), fated(after), ({ source }) => source ?? '')) {
+    if (!old || !now)
+      differences.push({ kind: now ? 'added' : 'removed', path, detail: outcome((now ?? old) as Operation) });
+    else if (outcome(old) !== outcome(now))
+      differences.push({ kind: 'renamed', path, detail: `${outcome(old)} → ${outcome(now)}` });
+    else
+      differences.push({
+        kind: 'changed',
+        path,
+        detail: old.rule === now.rule ? 'its content or its links' : `now by the rule ${now.rule ?? ''}`,
+      });
+  }
+  const made = ({ operations }: Plan): Operation[] =>
+    operations.filter((operation) => !('fate' in operation));
+  const change = (old: unknown, now: unknown): string => (!old ? 'new' : now ? 'different' : 'gone');
+  for (const [path, old, now] of pairs(made(before), made(after), outcome))
+    differences.push({ kind: 'generated', path, detail: change(old, now) });
+  for (const [, old, now] of pairs(before.findings, after.findings, canonical)) {
+    const { path = '', code = '' } = now ?? old ?? {};
+    differences.push({ kind: 'finding', path, detail: `${code}, ${change(old, now)}` });
+  }
+  return differences;
+}

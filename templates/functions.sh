@@ -1,0 +1,193 @@
+# shellcheck shell=sh disable=SC2154
+# Every step runs twice. The first pass only checks, and lists what is in the way; the second writes.
+
+refuse() {
+  printf '%s: %s\n' "$1" "$2" >&2
+  [ "$pass" = check ] || exit 1
+  refused=yes
+}
+
+present() { [ -e "$1" ] || [ -L "$1" ]; }
+
+# Succeeds if a folder on the way from $1 to the path $2 is a link.
+behind_link() {
+  way=$2
+  while [ "${way%/*}" != "$way" ]; do
+    way=${way%/*}
+    if [ -L "$1/$way" ]; then return 0; fi
+  done
+  return 1
+}
+
+# Starts a step: rule, source, target.
+step() {
+  rule=$1 source=$2 target=$3 from=$archive/$2 to=$out/$3 digest=yes
+  draft=${to%/*}/.migrate-0000000000000000.part
+  if behind_link "$out" "$target"; then refuse "$target" 'a folder above it is a link'; fi
+  if [ "$pass" = write ]; then
+    [ -d "${to%/*}" ] || mkdir -p "${to%/*}"
+    if present "$draft"; then rm -f "$draft"; fi
+  fi
+}
+
+# Gives the finished draft its name, which must be free.
+publish() {
+  if present "$to"; then refuse "$target" 'already exists'; fi
+  ln "$draft" "$to" 2>/dev/null || mv "$draft" "$to"
+  rm -f "$draft"
+}
+
+# Adds the finished file to the manifest. $cells replaces names that need quoting there.
+record() {
+  if [ "$pass" = write ]; then
+    sum=n/a
+    if [ "$digest" = yes ] && [ -n "$sha256" ]; then sum=$($sha256 <"$to"); fi
+    [ -n "$cells" ] || cells=${source:-n/a}$tab$target$tab${rule:-n/a}
+    printf '%s\t%s\t%s\n' "$cells" "$(($(wc -c <"$to")))" "${sum%% *}" >>"$manifest"
+  fi
+  cells=
+}
+
+# Checks the source against its planned size $1. Succeeds if the target is still to be made.
+pending() {
+  if [ ! -f "$from" ] || [ ! -r "$from" ]; then
+    refuse "$source" 'is missing or cannot be read'
+  elif [ "$(($(wc -c <"$from")))" != "$1" ]; then
+    refuse "$source" 'has changed since the plan was made'
+  elif present "$to"; then
+    cmp -s "$from" "$to" || refuse "$target" 'already exists, with other content'
+  else
+    [ "$pass" = write ]
+    return
+  fi
+  return 1
+}
+
+copy_to_draft() {
+  cat <"$from" >"$draft"
+  if [ -x "$from" ]; then chmod +x "$draft" 2>/dev/null || :; fi
+  touch -r "$from" "$draft" 2>/dev/null || :
+}
+
+# The four ways to transfer a file: rule, size, source, target.
+copy() {
+  step "$1" "$3" "$4"
+  if pending "$2"; then
+    copy_to_draft
+    publish
+  fi
+  record
+}
+
+hardlink() {
+  step "$1" "$3" "$4"
+  if pending "$2"; then ln "$from" "$to"; fi
+  record
+}
+
+symlink() {
+  step "$1" "$3" "$4"
+  if pending "$2"; then
+    up='' way=${to%/*}
+    until case $from in "$way"/*) true ;; *) false ;; esac do up=../$up way=${way%/*}; done
+    ln -s "$up${from#"$way"/}" "$to"
+  fi
+  record
+}
+
+move() {
+  step "$1" "$3" "$4"
+  digest=no
+  if [ -L "$to" ] || [ -L "$from" ] || behind_link "$archive" "$source"; then
+    refuse "$source" 'it or its target is reached through a link'
+  elif present "$from" || [ ! -f "$to" ]; then
+    linked=no
+    if pending "$2"; then
+      if ln "$from" "$to" 2>/dev/null; then
+        linked=yes
+      else
+        cp -p "$from" "$draft" 2>/dev/null || { rm -f "$draft"; copy_to_draft; }
+        cmp -s "$from" "$draft" || refuse "$source" 'its copy does not read back the same'
+        publish
+      fi
+    fi
+    if [ "$pass" = write ]; then
+      # A copy must be on the disk before its original goes.
+      [ "$linked" = yes ] || sync "$to" "${to%/*}" 2>/dev/null || sync
+      rm -f "$from"
+    fi
+  elif [ "$(($(wc -c <"$to")))" != "$2" ]; then
+    refuse "$target" 'already exists, with other content'
+  fi
+  way=$source
+  while [ "$pass" = write ] && [ "${way%/*}" != "$way" ]; do
+    way=${way%/*}
+    rmdir "$archive/$way" 2>/dev/null || ! present "$archive/$way" || break
+  done
+  record
+}
+
+# Makes the target from what the command in the arguments prints.
+produce() {
+  if present "$to"; then
+    "$@" | cmp -s - "$to" || refuse "$target" 'already exists, with other content'
+  elif [ "$pass" = write ]; then
+    "$@" >"$draft"
+    publish
+  fi
+}
+
+# A generated file: rule, source, target, text.
+write() {
+  step "$1" "$2" "$3"
+  produce printf '%s' "$4"
+  record
+}
+
+# A rewritten image: rule, source, target, repairs, and the .img of a pair.
+# Its original is in the archive, or has already moved to sourcedata/.
+convert() {
+  step "$1" "$2" "$3"
+  command -v "$migrate" >/dev/null || refuse "$source" 'converting it needs the migrate command'
+  present "$from" || from=$out/sourcedata/$2
+  data=${5:+$archive/$5}
+  [ -z "$data" ] || present "$data" || data=$out/sourcedata/$5
+  produce "$migrate" convert --repairs "$4" "$from" ${data:+"$data"}
+  record
+}
+
+# Prints a path with its links followed, and a "." that protects a final line break. It need not exist yet.
+real_path() {
+  if [ -d "$1" ]; then
+    (cd -P "$1" && printf '%s.' "$PWD")
+  else
+    parent=${1%/*}
+    parent=$(real_path "${parent:-/}") && printf '%s/%s.' "${parent%.}" "${1##*/}"
+  fi
+}
+
+main() {
+  pass=start refused=no cells='' tab=$(printf '\t') migrate=${MIGRATE:-migrate} sha256=''
+  if command -v sha256sum >/dev/null; then sha256=sha256sum; elif command -v shasum >/dev/null; then sha256='shasum -a 256'; fi
+  [ -d "$archive" ] || refuse "$archive" 'the archive is not a folder'
+  case $archive in /*) ;; *) archive=./$archive ;; esac
+  case $out in /*) ;; *) out=./$out ;; esac
+  archive=$(real_path "$archive") out=$(real_path "${out%/}")
+  archive=${archive%.} out=${out%.}
+  case $archive/ in "$out"/*) refuse "$out" 'the output is or contains the archive' ;; esac
+
+  pass=check
+  steps
+  step '' '' code/migrate/manifest.tsv
+  [ "$refused" = no ] || { echo 'Nothing was written.' >&2 && exit 1; }
+
+  pass="write" manifest=$out/.migrate-0000000000000001.part
+  mkdir -p "$out"
+  rm -f "$manifest"
+  printf 'source\ttarget\trule\tbytes\tsha256\n' >"$manifest"
+  steps
+  step '' '' code/migrate/manifest.tsv
+  produce cat "$manifest"
+  rm -f "$manifest"
+  printf 'The migration to %s is complete.\n' "$out"
+}
