@@ -45,14 +45,14 @@ rules:
         rules:
           - id: anat-tissue
             match: sub-{sub}_ses-{ses}[_acq-{acq}][_run-{run}][_echo-{echo}]_{scan}_pre-{order}-seg_class-{tissue}.nii.gz
-            to: label-{tissue}_desc-{scan}_probseg
+            to: label-{tissue}_desc-[{scan}][seg{repeat}]_probseg
             sidecar:
               Description: Probability of {label}, segmented from the {scan} scan.
 
           # Tools number tissues differently, so only the lab can give this a table.
           - id: anat-tissue-labels
             match: sub-{sub}_ses-{ses}[_acq-{acq}][_run-{run}][_echo-{echo}]_{scan}_pre-{order}-seg.nii.gz
-            to: desc-{scan}_dseg
+            to: desc-[{scan}][seg{repeat}]_dseg
             sidecar:
               Description: Tissue classes, segmented from the {scan} scan.
 

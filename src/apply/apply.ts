@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { errorsIn, finding, Refusal, type Finding } from '../findings/finding.js';
+import { errorsIn, finding, Refusal, refusal, type Finding } from '../findings/finding.js';
 import type { Placement } from '../plan/operations.js';
 import { unique } from '../support/collections.js';
 import { foldersAbove, shownPath } from '../support/paths.js';
@@ -10,13 +10,13 @@ import { realDisk } from './disk.js';
 import { execute, PROPOSED_FOLDER } from './execute.js';
 import { Files } from './files.js';
 import { Folders } from './folders.js';
-import { readHistory, type Entry } from './history.js';
+import { readHistory } from './history.js';
 import { manifestOf } from './manifest.js';
-import { bytesOf, preflight } from './preflight.js';
+import { bytesOf, preflight, type Agenda } from './preflight.js';
 import { operationsOf, type Shard } from './shards.js';
 import { StepFinder, type Step } from './steps.js';
 import { pruneArchive, removeEmptyFolders } from './tidy.js';
-import { withWorkspace, type Migration, type RunOptions, type Workspace } from './workspace.js';
+import { asRefusal, withWorkspace, type Migration, type RunOptions, type Workspace } from './workspace.js';
 
 export interface ApplyOptions extends RunOptions {
   shard?: Shard | undefined;
@@ -51,28 +51,46 @@ async function runSteps(
     const items = steps.filter(({ operation }) => kinds.includes(operation.op));
     await runTask({ name, items, bytes: bytesOf(items) }, work, (step) => execute(step, context));
   }
-  return steps
-    .filter(({ kind }) => kind === 'propose')
-    .map(({ intent: { target } }) =>
-      finding('edited-file', target, `It has been edited. The new version is ${PROPOSED_FOLDER}/${target}.`),
-    );
+  const proposals = steps.filter(({ kind }) => kind === 'propose');
+  for (const {
+    intent: { target, recipe },
+  } of proposals)
+    await journal.note({ event: 'proposed', target, recipe });
+  return proposals.map(({ intent: { target } }) =>
+    finding('edited-file', target, `It has been edited. The new version is ${PROPOSED_FOLDER}/${target}.`),
+  );
 }
 
-async function retire(obsolete: readonly Entry[], workspace: Workspace): Promise<void> {
+/** Clears away what the plan no longer has, and gives transferred files the paths that it wants now. */
+async function rearrange({ obsolete, renames }: Agenda, workspace: Workspace): Promise<void> {
   const { disk, files, journal, out, work } = workspace;
   const folders = new Folders(disk, out);
   await forEach(obsolete, work, async ({ intent: { target, method } }) => {
-    if ((await folders.above(target)).exists) {
-      await files.discardDraft(path.join(out, target));
-      if (method === 'make') await unlessMissing(disk.unlink(path.join(out, target)));
-    }
-    await journal.note({ event: 'gone', target });
+    if (!(await folders.above(target)).exists) return;
+    await files.discardDraft(path.join(out, target));
+    if (method === 'make' || method === 'symlink') await unlessMissing(disk.unlink(path.join(out, target)));
   });
   await removeEmptyFolders(
     out,
     unique(obsolete.flatMap(({ intent }) => foldersAbove(intent.target))),
     workspace,
   );
+  await journal.announce([
+    ...obsolete.map(({ intent: { target } }) => ({ event: 'gone' as const, target })),
+    ...renames.map((rename) => ({ event: 'renaming' as const, ...rename })),
+  ]);
+  await runTask({ name: 'Renaming', items: renames }, work, async (rename) => {
+    const [from, to] = [path.join(out, rename.from), path.join(out, rename.target)];
+    try {
+      await files.discardDraft(from);
+      await files.ensureFolderOf(to);
+      await files.renameIfFree(from, to);
+    } catch (error) {
+      throw asRefusal(error, rename.target);
+    }
+    await journal.note({ event: 'renamed', ...rename });
+  });
+  await removeEmptyFolders(out, unique([...workspace.history.renamedPaths].flatMap(foldersAbove)), workspace);
 }
 
 async function writeManifest(workspace: Workspace): Promise<Finding[]> {
@@ -126,14 +144,22 @@ export async function applyMigration(migration: Migration, options: ApplyOptions
   await checkOutputWritable(migration, operations, options);
   const scope = shard && `${shard.index}of${shard.count}-${migration.digest.slice(0, 12)}`;
   return withWorkspace(migration, { ...options, command: 'apply', scope }, async (workspace) => {
-    const { steps, obsolete, warnings } = await preflight(operations, workspace);
+    const agenda = await preflight(operations, workspace);
+    const { renames, warnings } = agenda;
+    if (shard && renames[0])
+      throw refusal(
+        'other-migration',
+        renames[0].from,
+        'This plan renames it, which only an apply without --shard does.',
+      );
+    if (!shard) await rearrange(agenda, workspace);
+    const { steps } = renames.length > 0 ? await preflight(operations, workspace) : agenda;
     const findings = await runSteps(steps, workspace, checksums);
-    const written = steps.length - findings.length;
+    const written = steps.length - findings.length + renames.length;
     if (!shard) {
-      await retire(obsolete, workspace);
       await pruneArchive(workspace);
       findings.push(...warnings, ...(await writeManifest(workspace)));
     }
-    return { written, bytes: bytesOf(steps), alreadyDone: operations.length - steps.length, findings };
+    return { written, bytes: bytesOf(steps), alreadyDone: operations.length - written, findings };
   });
 }

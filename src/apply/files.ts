@@ -46,6 +46,7 @@ const alreadyThere = (): Error => Object.assign(new Error('The file exists.'), {
 export class Files {
   readonly #folders = new Map<string, Promise<void>>();
   readonly #flushedFolders = new Map<string, Promise<void>>();
+  readonly #reserved = new Set<string>();
   #mayClone = true;
   #mayLink = true;
 
@@ -152,16 +153,23 @@ export class Files {
     return written;
   }
 
-  async #renameIfFree(from: string, to: string): Promise<void> {
-    if (await this.disk.lstat(to)) throw alreadyThere();
-    await this.disk.rename(from, to);
+  /** A rename replaces what it finds, so the name is reserved against this run's other jobs while it is checked. */
+  async renameIfFree(from: string, to: string): Promise<void> {
+    if (this.#reserved.has(to)) throw alreadyThere();
+    this.#reserved.add(to);
+    try {
+      if (await this.disk.lstat(to)) throw alreadyThere();
+      await this.disk.rename(from, to);
+    } finally {
+      this.#reserved.delete(to);
+    }
   }
 
   /** Gives a finished draft its name, unless the name is taken. Only a hard link checks that in the same call. */
   async publish(draft: string, file: string): Promise<void> {
     if (this.#mayLink && (await ifSupported(this.disk.link(draft, file)))) return this.disk.unlink(draft);
     this.#mayLink = false;
-    await this.#renameIfFree(draft, file);
+    await this.renameIfFree(draft, file);
   }
 
   async restoreAttributes(file: string, { mode, uid, gid }: Omit<Attributes, 'mtimeMs'>): Promise<void> {
@@ -208,7 +216,7 @@ export class Files {
   async move(from: string, to: string, { attributes, onCopied }: MoveOptions): Promise<Written | undefined> {
     await this.ensureFolderOf(to);
     try {
-      await this.#renameIfFree(from, to);
+      await this.renameIfFree(from, to);
       return undefined;
     } catch (error) {
       if (errorCode(error) !== 'EXDEV') throw error;

@@ -8,6 +8,7 @@ import { STATE_FOLDER } from '../plan/operations.js';
 import { compareText, unique } from '../support/collections.js';
 import { shownPath } from '../support/paths.js';
 import { systemCause, unlessMissing } from '../support/system-errors.js';
+import { realDisk } from './disk.js';
 import {
   eventSchema,
   JOURNAL_NAME,
@@ -17,6 +18,7 @@ import {
   type Intent,
   type JournalEvent,
   type Pruned,
+  type Rename,
   type Run,
 } from './journal-format.js';
 
@@ -26,6 +28,7 @@ export interface Entry {
   done?: Done;
   /** Checksums of versions that this tool wrote there before, one of which may still be there. */
   earlier?: string[];
+  proposed?: string;
 }
 
 export class History {
@@ -35,23 +38,42 @@ export class History {
   readonly entries = new Map<string, Entry>();
   readonly pruned = new Map<string, Pruned>();
 
-  note(event: JournalEvent): void {
-    if (event.event === 'pruned') return void this.pruned.set(event.folder, event);
-    const entry = this.entries.get(event.target);
-    if (event.event === 'gone') this.entries.delete(event.target);
-    else if (event.event === 'intent')
-      this.entries.set(event.target, { intent: event, earlier: entry && ownChecksums(entry) });
-    else if (entry) this.entries.set(event.target, { intent: entry.intent, done: event });
+  /** Renames that were announced and not confirmed, by the old path. */
+  readonly renaming = new Map<string, Rename>();
+  /** Both paths of every rename, above which it may have left empty folders. */
+  readonly renamedPaths = new Set<string>();
+  /** What the disk shows and no journal says yet. The next run that writes puts it on record first. */
+  readonly unrecorded: JournalEvent[] = [];
+
+  #rename({ from, target, rule }: Rename): void {
+    const entry = this.entries.get(from);
+    if (this.renaming.get(from)?.target !== target || !entry) return;
+    this.renaming.delete(from);
+    this.entries.delete(from);
+    this.entries.set(target, { ...entry, intent: { ...entry.intent, target, rule } });
   }
 
-  /** For each transferred source, the path in the output that holds its bytes. */
+  note(event: JournalEvent): void {
+    const entry = 'target' in event ? this.entries.get(event.target) : undefined;
+    if (event.event === 'pruned') this.pruned.set(event.folder, event);
+    else if (event.event === 'renaming') {
+      this.renaming.set(event.from, event);
+      this.renamedPaths.add(event.from).add(event.target);
+    } else if (event.event === 'renamed') this.#rename(event);
+    else if (event.event === 'gone') this.entries.delete(event.target);
+    else if (event.event === 'intent')
+      this.entries.set(event.target, { intent: event, earlier: entry && ownChecksums(entry) });
+    else if (entry)
+      this.entries.set(
+        event.target,
+        event.event === 'done' ? { intent: entry.intent, done: event } : { ...entry, proposed: event.recipe },
+      );
+  }
+
+  /** For each transferred source, the one path in the output that holds its bytes. */
   copies(): Map<string, string> {
-    const copies = new Map<string, string>();
-    for (const { source, target, method } of [...this.entries.values()].map(({ intent }) => intent)) {
-      if (source !== undefined && method !== 'make' && (method === 'move' || !copies.has(source)))
-        copies.set(source, target);
-    }
-    return copies;
+    const transfers = [...this.entries.values()].filter(({ intent }) => intent.method !== 'make');
+    return new Map(transfers.map(({ intent }) => [intent.source ?? '', intent.target]));
   }
 }
 
@@ -91,6 +113,19 @@ async function replay(file: string, history: History): Promise<void> {
   }
 }
 
+/** A rename is atomic, so the disk tells whether one that was cut off took place. */
+async function settleRenames(history: History, out: string): Promise<void> {
+  for (const rename of [...history.renaming.values()]) {
+    const { from, target } = rename;
+    if (!history.entries.has(from) || history.entries.has(target)) continue;
+    if ((await realDisk.lstat(path.join(out, from))) || !(await realDisk.lstat(path.join(out, target))))
+      continue;
+    const event = { ...rename, event: 'renamed' as const };
+    history.note(event);
+    history.unrecorded.push(event);
+  }
+}
+
 export const journalNumber = (name: string): number => Number(JOURNAL_NAME.exec(name)?.[1] ?? 0);
 
 /** Replays the journals of an output. Shards that ran at once share a number, and touch different files. */
@@ -103,6 +138,7 @@ export async function readHistory(out: string): Promise<History> {
       .filter((name) => JOURNAL_NAME.test(name))
       .sort((a, b) => journalNumber(a) - journalNumber(b) || compareText(a, b));
     for (const name of history.journals) await replay(path.join(folder, name), history);
+    await settleRenames(history, out);
   } catch (cause) {
     throw refusal('bad-journal', shownPath(folder), `Cannot read it: ${systemCause(cause)}.`, cause);
   }

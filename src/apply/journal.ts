@@ -37,13 +37,17 @@ export class Journal {
 
   async #writeWaiting(flush: boolean): Promise<void> {
     const { disk, out, run } = this.options;
-    const lines = this.#waiting;
+    let lines = this.#waiting;
     this.#waiting = [];
     if (this.#descriptor === undefined) {
       if (lines.length === 0 && !this.#wanted) return;
       this.#descriptor = await disk.open(this.file, 'ax');
       this.history.journals.push(path.basename(this.file));
-      lines.unshift(JSON.stringify({ journal: JOURNAL_VERSION, ...run, started: new Date().toISOString() }));
+      const opening = [
+        { journal: JOURNAL_VERSION, ...run, started: new Date().toISOString() },
+        ...this.history.unrecorded,
+      ];
+      lines = [...opening.map((record) => JSON.stringify(record)), ...lines];
       for (const folder of [path.dirname(this.file), out]) await flushPath(disk, folder);
     }
     for (const bytes of packLines(lines)) await writeAll(disk, this.#descriptor, bytes);

@@ -16,6 +16,6 @@ export async function madeText(
 }
 
 export async function* madeContent(operation: Making, inputs: readonly string[]): AsyncGenerator<Buffer> {
-  if (operation.op === 'repair') yield* repairNifti(inputs[0] ?? '', inputs[1], operation.repairs);
+  if (operation.op === 'repair') yield* repairNifti(inputs[0] ?? '', inputs[1], operation);
   else yield Buffer.from(await madeText(operation, inputs));
 }

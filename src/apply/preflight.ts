@@ -1,64 +1,22 @@
 import { finding, Refusal, type Finding } from '../findings/finding.js';
-import { keptPath, MANIFEST, placementsOf, textOf, type Placement } from '../plan/operations.js';
+import { MANIFEST, textOf, type Placement } from '../plan/operations.js';
 import { groupBy, sortedBy, sum } from '../support/collections.js';
 import { shownPath } from '../support/paths.js';
 import { formatBytes } from '../support/words.js';
 import { forEach, runTask } from '../support/work.js';
-import type { Entry } from './history.js';
-import { differenceFrom } from './recognise.js';
+import { reviewLeftovers, type Leftovers } from './leftovers.js';
 import { StepFinder, type Step } from './steps.js';
 import type { Workspace } from './workspace.js';
 
-export interface Agenda {
+export interface Agenda extends Omit<Leftovers, 'refusals'> {
+  /** With renames to do first, these are incomplete. */
   steps: Step[];
-  /** Made files that the plan no longer has, and entries whose files are gone. */
-  obsolete: Entry[];
-  warnings: Finding[];
 }
 
 type Context = Omit<Workspace, 'journal'>;
 
 /** What a file takes beyond its bytes: its last block, its name, and its lines in the journal and manifest. */
 const OVERHEAD_BYTES = 4096;
-
-/** Sorts out what earlier runs wrote and this plan does not mention. */
-async function reviewLeftovers(
-  context: Context,
-  finder: StepFinder,
-  { obsolete, warnings }: Agenda,
-  refusals: Finding[],
-): Promise<void> {
-  const placements = placementsOf(context.plan);
-  const targets = new Set([MANIFEST, ...placements.map(({ target }) => target)]);
-  const sources = new Set(placements.map(({ source }) => source));
-  const leftovers = [...context.history.entries.values()].filter(({ intent }) => !targets.has(intent.target));
-  await forEach(leftovers, context.work, async (entry) => {
-    const { target, source, method } = entry.intent;
-    const stats = await finder.outFolders.lstat(target);
-    if (!stats) {
-      obsolete.push(entry);
-      if (entry.done && method !== 'make')
-        warnings.push(
-          finding('file-dropped', target, 'It is gone from the output, and the plan no longer has it.'),
-        );
-    } else if (method === 'make') {
-      if (!(await differenceFrom(entry, stats, context))) obsolete.push(entry);
-      else
-        warnings.push(
-          finding('edited-file', target, 'The plan no longer has this file, but it has been edited.'),
-        );
-    } else if (target !== keptPath(source ?? '') || !sources.has(source)) {
-      // A file that was kept and now has a rule is simply in both places.
-      refusals.push(
-        finding(
-          'other-migration',
-          target,
-          `An earlier plan put ${source ?? ''} here, and this one does not.`,
-        ),
-      );
-    }
-  });
-}
 
 async function checkRoom(steps: readonly Step[], context: Context, finder: StepFinder): Promise<Finding[]> {
   const { archiveFolders, outFolders } = finder;
@@ -106,9 +64,11 @@ async function checkRoom(steps: readonly Step[], context: Context, finder: StepF
 /** Finds what is left to do, and refuses with every obstacle before anything is written. */
 export async function preflight(operations: readonly Placement[], context: Context): Promise<Agenda> {
   const finder = new StepFinder({ ...context, files: { checksum: (file) => context.files.checksum(file) } });
-  const agenda: Agenda = { steps: [], obsolete: [], warnings: [] };
-  const refusals: Finding[] = [];
-  await runTask({ name: 'Checking', items: operations }, context.work, async (operation) => {
+  const { refusals, ...leftovers } = await reviewLeftovers(context, finder);
+  const agenda: Agenda = { ...leftovers, steps: [] };
+  const renamed = new Set(agenda.renames.flatMap(({ from, target }) => [from, target]));
+  const items = operations.filter(({ target }) => !renamed.has(target));
+  await runTask({ name: 'Checking', items }, context.work, async (operation) => {
     const step = await finder.stepFor(operation);
     if (step && 'code' in step) refusals.push(step);
     else if (step) agenda.steps.push(step);
@@ -118,8 +78,12 @@ export async function preflight(operations: readonly Placement[], context: Conte
       finding('target-exists', MANIFEST, 'Something that this migration did not write is already there.'),
     );
   }
-  await reviewLeftovers(context, finder, agenda, refusals);
-  const all = [...refusals, ...(await checkRoom(agenda.steps, context, finder))];
+  // A plan that leaves out a migrated file also leaves out its conversions; the first says it all.
+  const isOtherPlan = refusals.some(({ code }) => code === 'other-migration');
+  const all = [
+    ...refusals.filter(({ code }) => !isOtherPlan || code !== 'last-copy'),
+    ...(await checkRoom(agenda.steps, context, finder)),
+  ];
   const distinct = sortedBy(
     groupBy(all, ({ code, path }) => `${code}\0${path}`),
     ([key]) => key,

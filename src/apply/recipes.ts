@@ -1,6 +1,7 @@
 import { sha256Of } from '../formats/file-bytes.js';
 import type { Mode } from '../plan/choices.js';
 import { inputsOf, textOf, type Placement, type Plan, type Transfer } from '../plan/operations.js';
+import type { Intent } from './journal-format.js';
 
 export function methodFor({ linked, stays }: Transfer, mode: Mode): Mode {
   if (mode === 'move') return linked || stays ? 'copy' : 'move';
@@ -26,7 +27,15 @@ export function recipesOf(plan: Plan): (operation: Placement) => string {
     const inputs = inputsOf(operation).flatMap(
       (source) => (transfers ??= transfersOf(plan)).get(source) ?? [],
     );
-    const change = operation.op === 'repair' ? operation.repairs : [operation.set, operation.remove ?? []];
+    const change =
+      operation.op === 'repair'
+        ? [operation.repairs, operation.seconds ?? 0]
+        : [operation.set, operation.remove ?? []];
     return sha256Of(JSON.stringify([inputs.map(transferRecipe), change]));
   };
+}
+
+/** The files of the archive whose content an entry's file holds, each with its recipe. */
+export function originalsOf({ method, source = '', recipe, originals = {} }: Intent): [string, string][] {
+  return method === 'make' ? Object.entries(originals) : [[source, recipe]];
 }

@@ -1,5 +1,8 @@
+import path from 'node:path';
+import fs from 'fs-extra';
 import type { Mode } from '../plan/choices.js';
 import { MANIFEST, placementsOf, type Placement } from '../plan/operations.js';
+import { nativePath } from '../support/byte-names.js';
 import { sum } from '../support/collections.js';
 import { readHistory } from './history.js';
 import { readClaims } from './lock.js';
@@ -15,22 +18,20 @@ export interface Status {
 }
 
 /** How far the journals say that a plan has got. It does not look at the files; `verify` does. */
-export async function migrationStatus({ plan, out }: Migration): Promise<Status> {
+export async function migrationStatus({ plan, archive, out }: Migration): Promise<Status> {
   const { entries, runs } = await readHistory(out);
   const { mode } = plan.header;
   const recipeOf = recipesOf(plan);
   const isDone = (operation: Placement): boolean => {
-    const { intent, done } = entries.get(operation.target) ?? {};
+    const { intent, done, proposed } = entries.get(operation.target) ?? {};
     if (!done || !intent) return false;
-    if (operation.op !== 'transfer') return intent.recipe === recipeOf(operation);
+    if (operation.op !== 'transfer') return [intent.recipe, proposed].includes(recipeOf(operation));
+    const wasOnlyCopied = methodFor(operation, mode) === 'move' && intent.method !== 'move';
     return (
       intent.source === operation.source &&
-      (methodFor(operation, mode) !== 'move' || moved.has(operation.source))
+      !(wasOnlyCopied && fs.existsSync(nativePath(path.join(archive, operation.source))))
     );
   };
-  const moved = new Set(
-    [...entries.values()].flatMap(({ intent }) => (intent.method === 'move' ? [intent.source] : [])),
-  );
   const total = (operations: Placement[]): Status['done'] => ({
     files: operations.length,
     bytes: sum(operations, (operation) => ('size' in operation ? operation.size : 0)),

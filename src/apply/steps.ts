@@ -10,7 +10,7 @@ import { attributesOf, type Files } from './files.js';
 import { Folders } from './folders.js';
 import type { Entry } from './history.js';
 import type { Intent } from './journal-format.js';
-import { methodFor, recipesOf, transferRecipe, transfersOf } from './recipes.js';
+import { methodFor, originalsOf, recipesOf, transferRecipe, transfersOf } from './recipes.js';
 import { differenceFrom, isOwnLink, recipeAt } from './recognise.js';
 import type { Migration, Workspace } from './workspace.js';
 
@@ -40,6 +40,10 @@ interface Source {
 }
 
 type Context = Migration & Pick<Workspace, 'disk' | 'history'> & { files: Pick<Files, 'checksum'> };
+
+export function sourceReplaced(source: string, target: string): Finding {
+  return finding('source-replaced', source, `It has changed since it was migrated to ${target}.`);
+}
 
 /** Works out what an operation still needs, from the journal and the disk. It writes nothing. */
 export class StepFinder {
@@ -103,9 +107,15 @@ export class StepFinder {
     const intent: Intent = { event: 'intent', target, method: 'make', source, rule, recipe };
     const [first] = sources;
     if (operation.op === 'write') intent.sha256 = recipe;
+    if (operation.op !== 'transfer' && source !== undefined) {
+      const originals = [source, ...inputsOf(operation)].flatMap((name) => this.#transfers.get(name) ?? []);
+      intent.originals = Object.fromEntries(
+        originals.map((transfer) => [transfer.source, transferRecipe(transfer)]),
+      );
+    }
     if (operation.op === 'transfer' && first) {
-      // What has left the archive is copied from its place in the output, and stays there too.
-      intent.method = first.inArchive ? methodFor(operation, this.context.plan.header.mode) : 'copy';
+      if (!first.inArchive) return finding('stale-source', operation.source, 'It is missing.');
+      intent.method = methodFor(operation, this.context.plan.header.mode);
       if (intent.method === 'move') intent.attributes = attributesOf(first.stats);
     }
     return {
@@ -134,8 +144,7 @@ export class StepFinder {
     if (intent.recipe !== transferRecipe(operation) && isInArchive && intent.method !== 'symlink') {
       // A hard link shows the change under both names.
       const isSame = (await recipeAt(path.join(this.context.out, target))) === transferRecipe(operation);
-      if (!isSame)
-        return finding('source-replaced', source, `It has changed since it was migrated to ${target}.`);
+      if (!isSame) return sourceReplaced(source, target);
     }
     const mustDelete = method === 'move' && isInArchive;
     if (done && !mustDelete) return undefined;
@@ -150,8 +159,9 @@ export class StepFinder {
   async #afterMaking(operation: Placement, entry: Entry, stats: Stats): Promise<Step | Finding | undefined> {
     const { intent, done, earlier = [] } = entry;
     const isCurrent = intent.method === 'make' && intent.recipe === this.#recipeOf(operation);
-    if (done && isCurrent) return undefined;
-    if (intent.method !== 'make' && intent.method !== 'copy') {
+    if ((done && isCurrent) || entry.proposed === this.#recipeOf(operation)) return undefined;
+    if (await isOwnLink(this.context, intent, stats)) return this.#withSources('replace', operation);
+    if (intent.method !== 'make') {
       return finding(
         'other-migration',
         operation.target,
@@ -164,7 +174,7 @@ export class StepFinder {
         intent.sha256 === (await this.context.files.checksum(path.join(this.context.out, intent.target)));
       return isFinished
         ? { kind: 'finish', operation, intent, inputs: [], bytes: 0 }
-        : this.#withSources('replace', operation);
+        : (this.lastCopyFinding(entry) ?? this.#withSources('replace', operation));
     }
     if (done || earlier.length > 0) return this.#withSources('propose', operation);
     return finding(
@@ -172,6 +182,18 @@ export class StepFinder {
       operation.target,
       'It is not the file that an interrupted run was writing.',
     );
+  }
+
+  /** A converted file may be replaced or removed only while the plan keeps the original that it was made from. */
+  lastCopyFinding({ intent }: Entry): Finding | undefined {
+    const [lost] =
+      originalsOf(intent).find(
+        ([source, recipe]) =>
+          transferRecipe(this.#transfers.get(source) ?? { size: -1, fingerprint: '' }) !== recipe,
+      ) ?? [];
+    return lost === undefined
+      ? undefined
+      : finding('last-copy', intent.target, `It was made from ${lost}, which is gone or has changed.`);
   }
 
   /** The step that is still to do, or why it cannot be done, or nothing. */

@@ -12,7 +12,8 @@ import { realDisk } from './disk.js';
 import { PROPOSED_FOLDER } from './execute.js';
 import { Folders } from './folders.js';
 import type { Entry } from './history.js';
-import { differenceFrom, isOwnLink } from './recognise.js';
+import { originalsOf } from './recipes.js';
+import { differenceFrom, isOwnLink, recipeAt } from './recognise.js';
 import { removeEmptyFolders } from './tidy.js';
 import { asRefusal, withWorkspace, type Migration, type RunOptions, type Workspace } from './workspace.js';
 
@@ -21,7 +22,7 @@ export interface UndoResult {
   restored: number;
   /** Copies, links and generated files that were deleted. */
   removed: number;
-  /** Each file that was left alone. With none, the migration is undone completely. */
+  /** Each file that was left alone, or was not found. With none, the migration is undone completely. */
   findings: Finding[];
 }
 
@@ -35,7 +36,7 @@ async function moveBack(entry: Entry, stats: Stats, workspace: Workspace, archiv
   const { obstacle } = await archiveFolders.above(source);
   if (obstacle) return `Its way back is blocked: ${obstacle.path} is not a real folder.`;
   const difference = await differenceFrom(entry, stats, workspace);
-  if (difference) return difference;
+  if (difference) return `${difference} Its old path is ${source}.`;
   const occupant = await disk.lstat(to);
   if (!occupant) {
     await files.move(from, to, { attributes });
@@ -51,21 +52,19 @@ async function moveBack(entry: Entry, stats: Stats, workspace: Workspace, archiv
 
 async function remove(entry: Entry, stats: Stats, workspace: Workspace): Reason {
   const { archive, out, files, disk } = workspace;
-  const { source, target, method } = entry.intent;
+  const { target, method } = entry.intent;
   if (!(await isOwnLink(workspace, entry.intent, stats))) {
     const difference = await differenceFrom(entry, stats, workspace);
     if (difference) return difference;
-    if (source !== undefined) {
-      const original = path.join(archive, source);
+    for (const [source, recipe] of originalsOf(entry.intent)) {
+      const [original, copy] = [path.join(archive, source), path.join(out, target)];
       const real = await unlessMissing(realPath(original));
-      if (real === undefined || real === path.join(out, target))
-        return `It may be the only copy: the archive no longer has ${source}.`;
-      const expected =
+      if (real === undefined || real === copy) return `The archive no longer has ${source}.`;
+      const isSame =
         method === 'make'
-          ? undefined
-          : (entry.done?.sha256 ?? (await files.checksum(path.join(out, target))));
-      if (expected && expected !== (await files.checksum(original)))
-        return `It may be the only copy: ${source} has changed in the archive.`;
+          ? (await recipeAt(original)) === recipe
+          : (await files.checksum(original)) === (entry.done?.sha256 ?? (await files.checksum(copy)));
+      if (!isSame) return `Its original, ${source}, has changed in the archive.`;
     }
   }
   await disk.unlink(path.join(out, target));
@@ -105,10 +104,13 @@ async function undoEntries(workspace: Workspace): Promise<UndoResult> {
     if (obstacle?.isLink) return `${obstacle.path} has become a link.`;
     if (exists && !entry.done) await files.discardDraft(path.join(out, target));
     const stats = await outFolders.lstat(target);
-    if (!stats)
-      return method === 'move' && !(await disk.lstat(path.join(archive, source)))
-        ? `It is missing, and so is ${source}.`
-        : undefined;
+    if (!stats) {
+      // Nothing can be done about it, so it is reported once and does not hold the undo up.
+      if (method === 'move' && !(await disk.lstat(path.join(archive, source)))) {
+        result.findings.push(finding('file-dropped', target, `It is missing, and so is ${source}.`));
+      }
+      return undefined;
+    }
     const reason = await (method === 'move'
       ? moveBack(entry, stats, workspace, archiveFolders)
       : remove(entry, stats, workspace));
@@ -136,10 +138,14 @@ async function undoEntries(workspace: Workspace): Promise<UndoResult> {
     );
   }
   // Entries end only after their folders have gone, so a run that resumes still knows the folders.
-  await removeEmptyFolders(out, unique(finished.flatMap(foldersAbove)), workspace);
+  await removeEmptyFolders(
+    out,
+    unique([...finished, ...history.renamedPaths].flatMap(foldersAbove)),
+    workspace,
+  );
   await restoreFolders(workspace);
   await journal.announce(finished.map((target) => ({ event: 'gone', target })));
-  if (result.findings.length === 0) await forgetHistory(workspace);
+  if (history.entries.size === 0) await forgetHistory(workspace);
   return { ...result, findings: sortedBy(result.findings, (each) => each.path) };
 }
 

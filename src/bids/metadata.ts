@@ -105,13 +105,16 @@ const TYPES: [string, FieldType][] = [
     },
   ],
   ['PhaseEncodingDirection', oneOf(['i', 'i-', 'j', 'j-', 'k', 'k-'])],
+  ['MRAcquisitionType', oneOf(['1D', '2D', '3D'])],
+  [
+    'MagneticFieldStrength DwellTime MultibandAccelerationFactor ParallelReductionFactorInPlane PartialFourier',
+    { expected: 'a number', test: (value) => typeof value === 'number' },
+  ],
   ['Type', oneOf(MASK_TYPES)],
 ];
 const TYPE_OF = new Map(TYPES.flatMap(([fields, type]) => fields.split(' ').map((field) => [field, type])));
 
-export const KNOWN_FIELDS = [...TYPE_OF.keys(), 'IntendedFor'];
-
-/** Why BIDS does not allow the value. Only fields that this tool reads or writes are checked. */
+/** Why BIDS does not allow the value. Only the usual fields of MRI are checked. */
 export function fieldProblem(field: string, value: Json): string | undefined {
   const type = TYPE_OF.get(field);
   return !type || type.test(value)

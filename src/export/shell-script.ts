@@ -50,7 +50,7 @@ async function commandFor(
     case 'transfer':
       return `${methodFor(operation, header.mode)} ${rule} ${operation.size} \\\n    ${source} \\\n    ${target}`;
     case 'repair':
-      return `convert ${rule} \\\n    ${source} \\\n    ${target} ${operation.repairs.join()}${operation.data ? ` ${quote(operation.data)}` : ''}`;
+      return `convert ${rule} \\\n    ${source} \\\n    ${target} ${operation.repairs.join().replace('retime', `retime=${operation.seconds ?? 0}`)}${operation.data ? ` ${quote(operation.data)}` : ''}`;
     default:
       return `write ${rule} ${source} ${target} \\\n${quote(await madeText(operation, [locate(operation.source ?? '')]))}`;
   }

@@ -52,13 +52,15 @@ export const CATALOGUE = {
   'unknown-template': warning('Name the template in your mapping, as in spaces: { mni: MNI152NLin6Asym }.'),
 
   // Content
-  'damaged-file': warning('The file is kept under sourcedata/. Restore it from a backup, and plan again.'),
+  'damaged-file': warning(
+    'The file is kept under sourcedata/. Correct it or restore it from a backup, and plan again.',
+  ),
   'wrong-content': warning('The file is kept under sourcedata/. If it is another kind, give it a rule.'),
   'missing-metadata': warning(
     'The file is kept under sourcedata/. State the field under metadata: in your mapping.',
   ),
   'invalid-metadata': warning(
-    'The file is kept under sourcedata/. Correct the field under metadata: in your mapping.',
+    'The file is kept under sourcedata/. Under metadata: in your mapping, state the right value, or null to remove the field.',
   ),
   'missing-companion': warning('The file is kept under sourcedata/. Put the missing file beside it.'),
   'assumed-metadata': warning('Confirm or correct it under metadata: in your mapping.'),
@@ -88,10 +90,13 @@ export const CATALOGUE = {
   'bad-journal': error('Restore the .migrate folder from a backup. No file has been touched.'),
   'stale-source': error('Run `migrate plan` again.'),
   'source-replaced': error('Move the earlier file out of the output, and apply again.'),
+  'last-copy': error(
+    'Restore the original to the archive or to sourcedata/ and plan again, or move this file out of the output.',
+  ),
   'target-exists': error('Move that file away, or plan with another --out.'),
   'unsafe-path': error('Replace the link with a real folder, or plan with another --out.'),
   'other-migration': error(
-    'Plan again. If names have changed, run `migrate undo` first, or use another --out.',
+    'Plan again. If that does not help, move the file out of the output, or run `migrate undo` first.',
   ),
   'no-permission': error('Get permission, or plan with another --out or --mode.'),
   'no-space': error('Free some space, or plan with another --out or --mode.'),
@@ -106,7 +111,9 @@ export const CATALOGUE = {
   'file-dropped': warning(
     'If you did not delete it, restore it to the archive from a backup and plan again.',
   ),
-  'left-alone': error('Move or delete it yourself, or restore it and run `migrate undo` again.'),
+  'left-alone': error(
+    'It may be the only copy. Move it into the archive or elsewhere yourself, and run `migrate undo` again.',
+  ),
 } as const satisfies Record<string, Entry>;
 
 export type Code = keyof typeof CATALOGUE;

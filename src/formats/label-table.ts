@@ -100,9 +100,33 @@ function splitWords(text: string): Row[] {
 
 const isNumber = (cell = ''): boolean => /^[+-]?[\d.]+$/.test(cell);
 
+function unclear(line: number): FormatError {
+  return new FormatError(
+    `It is not clear which part of line ${line} is the name. Use tabs, and a header row with index and name.`,
+  );
+}
+
+/** How many numbers follow the name on every line. A name may itself end in one, as "Area 4" does. */
+function numberColumns(rows: readonly Row[]): number {
+  const trailing = ({ cells }: Row): number =>
+    cells.length -
+    1 -
+    Math.max(
+      1,
+      cells.findLastIndex((cell) => !isNumber(cell)),
+    );
+  const fewest = rows.reduce((least, row) => (trailing(row) < trailing(least) ? row : least));
+  if (rows.some((row) => trailing(row) >= 3)) {
+    if (trailing(fewest) !== 3 && trailing(fewest) !== 4) throw unclear(fewest.line);
+    return trailing(fewest);
+  }
+  const isMricron = rows.every((row) => row.cells.length === 3 && trailing(row) === 1);
+  return isMricron && new Set(rows.map(({ cells }) => cells[1])).size === rows.length ? 1 : 0;
+}
+
 /** `index name`, then perhaps a colour (FreeSurfer, Slicer) or a number of no use here (MRIcron). */
 function entriesWithoutHeader(text: string): Entry[] {
-  const content = text.replace(/^[^\S\n]*#.*$/gm, '');
+  const content = text.replace(/(^[^\S\n]*#|[^\S\n]+# ).*$/gm, '');
   const delimiter = likelyDelimiters(content).find((each) =>
     new RegExp(`^"?\\d+"? *[${each}]`, 'm').test(content),
   );
@@ -115,24 +139,17 @@ function entriesWithoutHeader(text: string): Entry[] {
   if (first < 0 || hasOtherHeader)
     throw new FormatError('It has neither columns named index and name, nor lines such as "17 Hippocampus".');
   const rows = all.slice(first).map(({ line, cells }) => ({ line, cells: cells.filter(Boolean) }));
-  // A name may end in a number ("Area 4"), so only numbers that every line ends with are columns.
-  const trailing = ({ cells }: Row): number =>
-    cells.length - 1 - cells.findLastIndex((cell) => !isNumber(cell));
-  const numbers = rows.reduce((least, row) => Math.min(least, trailing(row), row.cells.length - 2), 4);
-  const named = (count: number): Entry[] =>
-    rows.map(({ line, cells }) => {
-      const end = spaced ? cells.length - Math.max(count, 0) : 2;
-      if (isNumber(cells[1]) && isNumber(cells[2]) && !isNumber(cells.at(-1))) {
-        throw new FormatError(
-          `Line ${line} has several numbers before its name. Add a header row with index and name.`,
-        );
-      }
-      const color = hexColor(cells.slice(end, end + 3));
-      return { line, index: cells[0] ?? '', name: cells.slice(1, end).join(' '), color };
-    });
-  const entries = named(numbers);
-  const allDiffer = new Set(entries.map(({ name }) => name)).size === entries.length;
-  return numbers === 1 && !allDiffer ? named(0) : entries;
+  const numbers = spaced ? numberColumns(rows) : 0;
+  return rows.map(({ line, cells }) => {
+    const end = spaced ? cells.length - numbers : 2;
+    if (!cells.slice(end).every(isNumber) || (isNumber(cells[1]) && isNumber(cells[2]))) throw unclear(line);
+    return {
+      line,
+      index: cells[0] ?? '',
+      name: cells.slice(1, end).join(' '),
+      color: hexColor(cells.slice(end, end + 3)),
+    };
+  });
 }
 
 function toLabel({ line, name, abbreviation, color, mapping }: Entry): Label {

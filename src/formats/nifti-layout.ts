@@ -87,7 +87,7 @@ export const MAGIC_OFFSET = { 1: 344, 2: 4 } as const;
 
 export interface HeaderFields {
   get: (field: Field, item?: number) => number;
-  set: (field: Field, value: number) => void;
+  set: (field: Field, value: number, item?: number) => void;
 }
 
 export function headerFields(bytes: Buffer, { version, littleEndian }: Layout): HeaderFields {
@@ -97,8 +97,9 @@ export function headerFields(bytes: Buffer, { version, littleEndian }: Layout): 
       const [offset, kind] = FIELDS[field][version === 1 ? 0 : 1];
       return Number(view[`get${kind}`](offset + item * WIDTHS[kind], littleEndian));
     },
-    set(field, value) {
-      const [offset, kind] = FIELDS[field][version === 1 ? 0 : 1];
+    set(field, value, item = 0) {
+      const [start, kind] = FIELDS[field][version === 1 ? 0 : 1];
+      const offset = start + item * WIDTHS[kind];
       if (kind === 'BigInt64') view.setBigInt64(offset, BigInt(value), littleEndian);
       else view[`set${kind}`](offset, value, littleEndian);
     },

@@ -11,9 +11,16 @@ import { storedValues, voxelBytes } from './nifti-voxels.js';
  * - squeeze: declare three dimensions where the others have length 1
  * - binarize: store a mask as uint8, 0 and 1
  * - round: store labels as int32
+ * - retime: put the repetition time in the header
  */
-export const REPAIRS = ['compress', 'join', 'squeeze', 'binarize', 'round'] as const;
+export const REPAIRS = ['compress', 'join', 'squeeze', 'binarize', 'round', 'retime'] as const;
 export type Repair = (typeof REPAIRS)[number];
+
+export interface RepairOrder {
+  repairs: readonly Repair[];
+  /** For retime. */
+  seconds?: number | undefined;
+}
 
 const RECODED = {
   binarize: {
@@ -47,7 +54,7 @@ function asSingleFile(start: Buffer, header: NiftiHeader): Buffer {
 async function* repairedContent(
   source: string,
   pairedData: string | undefined,
-  repairs: readonly Repair[],
+  { repairs, seconds = 0 }: RepairOrder,
 ): Chunks {
   const file = await openFile(source);
   const image = await openNifti(file, pairedData === undefined ? undefined : await openFile(pairedData));
@@ -55,9 +62,13 @@ async function* repairedContent(
   const start = header.paired
     ? asSingleFile(await readStart(file, Infinity), header)
     : Buffer.from((await readStart(file, header.dataOffset)).subarray(0, header.dataOffset));
-  const { set } = headerFields(start, header);
+  const { get, set } = headerFields(start, header);
   set('vox_offset', start.length);
   if (repairs.includes('squeeze')) set('dim', 3);
+  if (repairs.includes('retime')) {
+    set('pixdim', seconds, 4);
+    set('xyzt_units', (get('xyzt_units') & 0x07) | 8);
+  }
   const recoding = repairs.includes('binarize')
     ? RECODED.binarize
     : repairs.includes('round')
@@ -74,10 +85,6 @@ async function* repairedContent(
 }
 
 /** The image as one gzipped file. Header fields that a repair does not concern stay as they are. */
-export function repairNifti(
-  source: string,
-  pairedData: string | undefined,
-  repairs: readonly Repair[],
-): Chunks {
-  return deflate(repairedContent(source, pairedData, repairs));
+export function repairNifti(source: string, pairedData: string | undefined, order: RepairOrder): Chunks {
+  return deflate(repairedContent(source, pairedData, order));
 }

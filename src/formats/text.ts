@@ -37,7 +37,7 @@ export function decodeText(bytes: Buffer): string {
     .replace(/\r{1,2}\n|\r/g, '\n');
 }
 
-/** Whether any reader takes the bytes as they are: UTF-8 with no byte-order mark. */
+/** Whether any reader takes the bytes as they are: UTF-8 with LF, and no byte-order mark. */
 export function isPlainUtf8(bytes: Buffer): boolean {
-  return isUtf8(bytes) && !bytes.includes(0) && !bytes.includes(0x1a) && bytes[0] !== 0xef;
+  return isUtf8(bytes) && ![0, 0x0d, 0x1a].some((byte) => bytes.includes(byte)) && bytes[0] !== 0xef;
 }

@@ -25,7 +25,12 @@ const DIGITS_AND_SEPARATORS = /^[+-]?\d[\d.,'’\s]*$/;
 const MAYBE_THOUSANDS = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
 
 /** Columns whose form BIDS fixes. */
-const NUMERIC_COLUMNS = { index: /^-?\d+(\.0{1,2})?$/, onset: PLAIN, duration: PLAIN };
+const COLUMN_FORMS = {
+  index: /^-?\d+(\.0{1,2})?$/,
+  onset: PLAIN,
+  duration: /^\+?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i,
+  acq_time: /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d{1,6})?(Z|[+-]\d\d:\d\d)?$/,
+};
 
 /** Spells a column of numbers with decimal points. Where "1,234" could be either, it refuses. */
 function plainNumbers(
@@ -50,19 +55,34 @@ function plainNumbers(
   );
 }
 
-/** A table as BIDS wants it. `columns` gives each new column the old one that it comes from. */
-export function toTsv(table: Table, columns: readonly (readonly [string, string])[]): Tsv {
+/** Numbers that a spreadsheet wrote between semicolons. In any other column, "1,2" may well be a list. */
+function hasDecimalCommas(cells: (string | undefined)[], { delimiter }: Table): boolean {
+  return delimiter === ';' && cells.every((cell) => cell === undefined || DECIMAL_COMMA.test(cell));
+}
+
+/**
+ * A table as BIDS wants it. `columns` gives each new column the old one that it comes from. Where they are
+ * `measurements`, NA is a missing value and numbers are respelled; else a cell's text is the lab's, and stays.
+ */
+export function toTsv(
+  table: Table,
+  columns: readonly (readonly [string, string])[],
+  { measurements = true } = {},
+): Tsv {
   const values = columns.map(([name, old]) => {
     const at = table.header.includes(old) ? table.header.indexOf(old) : columnIndex(table, old);
-    const cells = table.rows.map(({ cells: row }) => (isBlankCell(row[at] ?? '') ? undefined : row[at]));
-    const numbers = plainNumbers(cells, old, table.delimiter);
-    const form = lookUp(NUMERIC_COLUMNS, name);
-    const odd = form ? numbers.findIndex((cell) => cell !== undefined && !form.test(cell)) : -1;
+    const form = lookUp(COLUMN_FORMS, name);
+    const isData = measurements || form !== undefined;
+    const isBlank = (cell = ''): boolean => (isData ? isBlankCell(cell) : cell === '' || cell === 'n/a');
+    const typed = table.rows.map(({ cells }) => (isBlank(cells[at]) ? undefined : cells[at]));
+    const cells =
+      isData || hasDecimalCommas(typed, table) ? plainNumbers(typed, old, table.delimiter) : typed;
+    const odd = form ? cells.findIndex((cell) => cell !== undefined && !form.test(cell)) : -1;
     if (odd >= 0)
       throw new FormatError(
-        `Line ${table.rows[odd]?.line ?? 0}: "${cells[odd] ?? ''}" is not a valid ${name}.`,
+        `Line ${table.rows[odd]?.line ?? 0}: "${typed[odd] ?? ''}" is not a valid ${name}.`,
       );
-    return name === 'index' ? numbers.map((cell) => cell?.replace(/\..*/, '')) : numbers;
+    return name === 'index' ? cells.map((cell) => cell?.replace(/\..*/, '')) : cells;
   });
   return {
     header: columns.map(([name]) => name),

@@ -90,7 +90,7 @@ export function namingProblem(rule: Rule<Naming>, datasetPath: string): string |
   const problem =
     unknownPlaceholder(
       [...placeholdersIn([to, entities, datasetPath, files]), ...inSidecar],
-      rule.captureNames,
+      [...rule.captureNames, ...(rule.captureNames.includes('order') ? ['repeat'] : [])],
     ) ?? targetSyntaxProblem(rule.action);
   if (problem) return problem;
   for (const pattern of rule.patterns) {

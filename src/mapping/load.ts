@@ -49,7 +49,7 @@ function* mistakesInFacts({ content, locate }: MappingDocument): Generator<Findi
   }
   for (const [selector, fields] of Object.entries(content.metadata ?? {})) {
     for (const [field, value] of Object.entries(fields)) {
-      const problem = value === null ? `${field} has no value.` : fieldProblem(field, value);
+      const problem = value === null ? undefined : fieldProblem(field, value);
       if (problem) yield mistake(['metadata', selector, field], problem);
     }
   }

@@ -65,7 +65,7 @@ export class Citations {
     return bidsUri(name, path);
   }
 
-  /** The file that a sidecar or table of `from` means. Only a name that no other file has is trusted alone. */
+  /** The file that a sidecar or table of `from` means. A name alone is trusted only if it is unique and holds the subject's ID. */
   #find(cited: string, from: Item): Destination | undefined {
     const isUri = /^(bids|file):/.test(cited);
     const path = (isUri ? decodePercents(cited.replace(/^bids:[^:]*:|^file:\/*/, '')) : cited).replaceAll(
@@ -78,9 +78,12 @@ export class Citations {
       : [];
     this.#byName ??= groupBy(this.allSources, baseName);
     const named = this.#byName.get(baseName(path)) ?? [];
+    const namesSubject = `_${baseName(path).replace(/[-.]/g, '_')}_`.includes(
+      `_${(from.ids.sub ?? '').replace(/[-.]/g, '_')}_`,
+    );
     const source =
       [...nearby, ...tails].find((each) => named.includes(each)) ??
-      (named.length === 1 ? named[0] : undefined);
+      (named.length === 1 && namesSubject ? named[0] : undefined);
     if (source !== undefined) return this.destinations.get(source);
     // It may cite the new name already.
     this.#byTarget ??= new Map([...this.destinations.values()].map((each) => [each.target, each]));

@@ -10,7 +10,7 @@ import { volumeCount } from '../formats/nifti-header.js';
 import { headerKey, readTable } from '../formats/table.js';
 import { decodeText, isPlainUtf8 } from '../formats/text.js';
 import { toTsv, type Tsv } from '../formats/tsv.js';
-import { lookUp } from '../support/collections.js';
+import { groupBy, lookUp } from '../support/collections.js';
 import { LIMITS } from '../support/limits.js';
 import { baseName, extensionOf } from '../support/paths.js';
 import type { InspectLevel } from './choices.js';
@@ -71,7 +71,12 @@ function readTableContent({ rule, name }: Item, bytes: Buffer): Content['table']
   const pairs = columns
     ? Object.entries(columns)
     : [...required, ...others].map((column) => [column, column] as const);
-  const tsv = toTsv(table, pairs);
+  const tsv = toTsv(table, pairs, { measurements: columns !== undefined });
+  const [, twice] =
+    [...groupBy(name.suffix === 'scans' ? tsv.rows : [], ([file]) => file).values()].find(
+      (same) => same[1],
+    ) ?? [];
+  if (twice) throw new FormatError(`It lists ${twice[0] ?? ''} twice.`);
   const missing = required.find((column) => !tsv.header.includes(column));
   if (missing) throw new FormatError(`BIDS requires the column ${missing}, which the rule does not give it.`);
   return { tsv, text: isPlainUtf8(bytes) ? bytes.toString() : undefined };
@@ -84,10 +89,7 @@ function readGradients(source: string, bytes: Buffer, volumes: number): Content[
     throw new FormatError(`Its ${rows.flat().length} numbers do not fit the image's ${volumes} volumes.`);
   return {
     source,
-    text:
-      arranged === rows && isPlainUtf8(bytes) && !/\r(?!\n)/.test(bytes.toString())
-        ? undefined
-        : formatGradients(arranged),
+    text: arranged === rows && isPlainUtf8(bytes) ? undefined : formatGradients(arranged),
   };
 }
 

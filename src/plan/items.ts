@@ -43,7 +43,7 @@ export function variableOf({ captures, name }: Item, variable: string): string |
 
 /** Where the same processing step comes twice, the later one has its number in its name. */
 function repeatedSteps(units: Unit[]): Set<Unit> {
-  const steps = units.filter(({ match }) => match?.captures.step && match.captures.order);
+  const steps = units.filter(({ match }) => match?.captures.order);
   const order = (unit: Unit): number => Number(unit.match?.captures.order);
   const chains = groupBy(steps, ({ match }) =>
     JSON.stringify([match?.rank, { ...match?.captures, order: '' }]),
@@ -103,7 +103,10 @@ function nameUnit(
     };
   }
   const step = `${valueOf(rule, captures, 'step') ?? ''}${captures.order ?? ''}`;
-  const { file, ids, unusable } = renderName(rule, context.repeated ? { ...captures, step } : captures);
+  const { file, ids, unusable } = renderName(
+    rule,
+    context.repeated ? { ...captures, step, repeat: captures.order ?? '' } : captures,
+  );
   const { sub, ses } = context.labels.labels(ids);
   const empty = unusable ?? (sub === '' ? ids.sub : ses === '' ? ids.ses : undefined);
   if (empty !== undefined)

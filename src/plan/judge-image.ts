@@ -49,6 +49,9 @@ function judgeVoxels(suffix: string, voxels: VoxelSummary, verdict: ImageVerdict
   }
   // Adding 0 turns -0 into 0.
   const labels = unique(values.map((value) => Math.round(value) + 0));
+  if (labels.every((label) => label === 0) && values.some((value) => value !== 0)) {
+    return wrong(`Its values (${range(voxels)}) are all close to 0, so they are not labels.`);
+  }
   if (suffix === 'mask') {
     const inside = labels.filter((label) => label !== 0);
     if (inside.length > 1 || inside.some((label) => label < 0))

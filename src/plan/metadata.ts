@@ -29,9 +29,40 @@ export interface MetadataContext {
 export interface ItemMetadata {
   /** Fields to add to the item's own sidecar, or to correct in it. */
   set: Metadata;
+  /** Fields of its own sidecar that the lab has struck out. */
+  remove: string[];
+  /** The repetition time, where the image's header must be corrected to it. */
+  retime: number | undefined;
   /** Fields that cite other items. They become URIs once every item's fate is known. */
   cites: Map<string, Item[]>;
   remarks: Problem[];
+}
+
+/** More than this is milliseconds that a header calls seconds. */
+const LONGEST_REPETITION = 100;
+
+function plausibleTime({ secondsPerVolume }: NiftiHeader): number | undefined {
+  return secondsPerVolume !== undefined && secondsPerVolume <= LONGEST_REPETITION
+    ? secondsPerVolume
+    : undefined;
+}
+
+const timeIn = (header: NiftiHeader): number => header.secondsPerVolume ?? header.timeStep;
+const agree = (a: number, b: number): boolean => Math.abs(a - b) < 0.001;
+
+/** A header gives way if it states no usable time, or if the lab confirms the other one. */
+function retimeFor(
+  { name }: Item,
+  header: NiftiHeader | undefined,
+  { RepetitionTime: seconds }: Metadata,
+  stated: Metadata,
+): number | undefined {
+  if (name.suffix !== 'bold' || !header || typeof seconds !== 'number' || agree(timeIn(header), seconds))
+    return undefined;
+  return seconds <= LONGEST_REPETITION &&
+    (plausibleTime(header) === undefined || stated.RepetitionTime === seconds)
+    ? seconds
+    : undefined;
 }
 
 function fromRule(
@@ -73,7 +104,7 @@ function derivable(item: Item, header: NiftiHeader, own: Metadata, context: Meta
   if (suffix === 'bold') {
     fields.TaskName = variableOf(item, 'task');
     if (!('VolumeTiming' in own))
-      fields.RepetitionTime = header.secondsPerVolume ?? inherited(item, 'RepetitionTime', context);
+      fields.RepetitionTime = plausibleTime(header) ?? inherited(item, 'RepetitionTime', context);
   }
   for (const [key, field] of Object.entries(ACQUISITION_FIELDS)) {
     if (key in entities)
@@ -93,13 +124,12 @@ function headerConflict(
   header: NiftiHeader,
   { RepetitionTime, LabelMap }: Metadata,
 ): string | undefined {
-  const seconds = header.secondsPerVolume ?? header.timeStep;
-  if (
-    name.suffix === 'bold' &&
-    typeof RepetitionTime === 'number' &&
-    !(Math.abs(seconds - RepetitionTime) < 0.001)
-  ) {
-    return `RepetitionTime is ${RepetitionTime} seconds, but the image's header says ${Number(seconds.toPrecision(6))}; BIDS requires them to agree.`;
+  if (name.suffix === 'bold' && typeof RepetitionTime === 'number') {
+    if (RepetitionTime > LONGEST_REPETITION)
+      return `RepetitionTime is ${RepetitionTime}; it must be in seconds.`;
+    if (!agree(timeIn(header), RepetitionTime)) {
+      return `RepetitionTime is ${RepetitionTime} seconds, but the image's header says ${Number(timeIn(header).toPrecision(6))}; BIDS requires them to agree.`;
+    }
   }
   if (name.suffix === 'probseg' && Array.isArray(LabelMap) && LabelMap.length !== volumeCount(header)) {
     return `LabelMap names ${LabelMap.length} volumes, but the image has ${volumeCount(header)}.`;
@@ -118,7 +148,7 @@ function problemWith(
   const missing = required.filter((field) => !(field in fields) && !cited.includes(field));
   if (missing.length > 0) {
     const hint = missing.includes('SpatialReference')
-      ? " The session has no reference image, and the space is no template's."
+      ? " The session has no reference image, or several, and the space is no template's."
       : '';
     return {
       code: 'missing-metadata',
@@ -136,6 +166,17 @@ function problemWith(
   return message ? { code: 'invalid-metadata', message } : undefined;
 }
 
+/** Whether earlier steps are missing from the archive, so that their names cannot be known. */
+function lacksSteps(item: Item, { references }: MetadataContext): boolean {
+  const orders = new Set(
+    references
+      .lineage(item)
+      .flatMap(({ captures }) => captures.order ?? [])
+      .map(Number),
+  );
+  return orders.size < Number(item.captures.order);
+}
+
 function* remarksOn(
   item: Item,
   set: Metadata,
@@ -143,10 +184,14 @@ function* remarksOn(
   context: MetadataContext,
 ): Generator<Problem> {
   for (const [field, value] of Object.entries(item.rule.action.sidecar)) {
-    if (value.kind === 'assume' && field in set && !(field in stated)) {
+    if (
+      (value.kind === 'assume' || (value.kind === 'since' && !set[field] && lacksSteps(item, context))) &&
+      field in set &&
+      !(field in stated)
+    ) {
       yield {
         code: 'assumed-metadata',
-        message: `Nothing in the archive states ${field}; ${JSON.stringify(value.value)} is assumed.`,
+        message: `Nothing in the archive states ${field}; ${JSON.stringify(set[field])} is assumed.`,
       };
     }
   }
@@ -171,36 +216,55 @@ export function decideMetadata(
   content: Content,
   context: MetadataContext,
 ): ItemMetadata | Problem {
-  const own = content.sidecar?.fields ?? {};
   const header = content.image?.header;
   const facts = factsFor(context.facts, { name: item.name, ruleName: item.rule.name });
   const stated = facts.reduce<Metadata>((winning, { value }) => ({ ...value, ...winning }), {});
+  const isStruck = (field: string): boolean => stated[field] === null;
+  const written = Object.entries(content.sidecar?.fields ?? {});
+  const own = Object.fromEntries(written.filter(([field]) => !isStruck(field)));
   const rule = fromRule(item, context);
   const offered = {
     ...(header && derivable(item, header, { ...stated, ...own }, context)),
     ...rule.set,
     ...stated,
   };
-  const set = Object.fromEntries(Object.entries(offered).filter(([field]) => !(field in own)));
+  const added = Object.fromEntries(
+    Object.entries(offered).filter(([field]) => !(field in own) && !isStruck(field)),
+  );
   const cites = new Map([...rule.cites].filter(([field]) => !(field in stated)));
-  const check = (fields: Metadata): Problem | undefined =>
-    problemWith(item, header, { ...own, ...fields }, [...cites.keys()]);
-  const remarks = [...remarksOn(item, set, stated, context)];
 
-  const problem = check(set);
-  if (!problem) return { set, cites, remarks };
+  const attempt = (set: Metadata): ItemMetadata | Problem => {
+    const fields = { ...own, ...set };
+    const retime = retimeFor(item, header, fields, stated);
+    const remarks = [...remarksOn(item, set, stated, context)];
+    if (retime && header && plausibleTime(header)) {
+      remarks.push({
+        code: 'metadata-differs',
+        message: `Its header gives a RepetitionTime of ${timeIn(header)} seconds; the mapping's ${retime} replaces it.`,
+      });
+    }
+    const corrected = header && { ...header, secondsPerVolume: retime ?? header.secondsPerVolume };
+    return (
+      problemWith(item, corrected, fields, [...cites.keys()]) ?? {
+        set,
+        remove: written.map(([field]) => field).filter(isStruck),
+        retime,
+        cites,
+        remarks,
+      }
+    );
+  };
+  const first = attempt(added);
+  if (!('code' in first)) return first;
   // The lab's word replaces the sidecar's only where that is what makes the file valid.
   const differing = Object.entries(stated).filter(
     ([field, value]) => field in own && JSON.stringify(own[field]) !== JSON.stringify(value),
   );
-  const fix = [...differing.map((entry) => [entry]), differing].find(
-    (entries) => !check({ ...set, ...Object.fromEntries(entries) }),
-  );
-  if (!fix) return problem;
-  const message = `${problem.message} The mapping's ${fix.map(([field]) => field).join(' and ')} replaces the sidecar's.`;
-  return {
-    set: { ...set, ...Object.fromEntries(fix) },
-    cites,
-    remarks: [...remarks, { code: 'repaired', message }],
-  };
+  for (const entries of [...differing.map((entry) => [entry]), differing]) {
+    const fixed = attempt({ ...added, ...Object.fromEntries(entries) });
+    if ('code' in fixed) continue;
+    const message = `${first.message} The mapping's ${entries.map(([field]) => field).join(' and ')} replaces the sidecar's.`;
+    return { ...fixed, remarks: [...fixed.remarks, { code: 'repaired', message }] };
+  }
+  return first;
 }

@@ -39,6 +39,7 @@ const repair = z.strictObject({
   ...origin,
   data: sourcePath.optional(),
   repairs: z.array(z.enum(REPAIRS)),
+  seconds: z.number().positive().optional(),
 });
 
 const sidecar = z.strictObject({

@@ -1,6 +1,7 @@
 import type { Metadata } from '../bids/metadata.js';
 import { isVagueTemplate } from '../bids/standard.js';
 import type { Problem } from '../findings/finding.js';
+import { editSidecar } from '../formats/json.js';
 import { sameGrid } from '../formats/nifti-header.js';
 import { formatTsv } from '../formats/tsv.js';
 import { baseName, extensionOf } from '../support/paths.js';
@@ -27,8 +28,8 @@ export interface Placed {
   remarks: Problem[];
 }
 
-export function mainTarget({ item, content }: Accepted): string {
-  return targetOf(item, content.image?.extension);
+export function mainTarget({ item, content, metadata }: Accepted): string {
+  return targetOf(item, metadata.retime ? '.nii.gz' : content.image?.extension);
 }
 
 function placeData(accepted: Accepted, citations: Citations, placed: Placed): void {
@@ -48,19 +49,34 @@ function placeData(accepted: Accepted, citations: Citations, placed: Placed): vo
   };
   const [source, target] = [item.file.path, mainTarget(accepted)];
   const { image, table, gradients } = content;
-  if (image && image.repairs.size > 0) {
+  const seconds = accepted.metadata.retime;
+  const repairs = new Map(image?.repairs);
+  if (seconds) repairs.set('retime', `its header gets the repetition time, ${seconds} seconds`);
+  if (repairs.size > 0) {
     const data = pairedDataOf(item);
     placed.converted.add(source).add(data ?? source);
-    placed.made.push({ op: 'repair', ...origin(source, target), data, repairs: [...image.repairs.keys()] });
+    placed.made.push({
+      op: 'repair',
+      ...origin(source, target),
+      data,
+      repairs: [...repairs.keys()],
+      seconds,
+    });
     placed.remarks.push({
       code: 'repaired',
-      message: `The image is rewritten: ${[...image.repairs.values()].join('; ')}.`,
+      message: `The image is rewritten: ${[...repairs.values()].join('; ')}.`,
     });
   } else if (table) {
     const report = (problem: Problem): void => void placed.remarks.push(problem);
     const text = formatTsv(
       item.name.suffix === 'scans' ? citations.rewriteScans(table.tsv, item, report) : table.tsv,
     );
+    if (table.tsv.header.includes('stim_file')) {
+      report({
+        code: 'rule-warning',
+        message: 'Its stim_file column is not checked; BIDS wants those files in stimuli/.',
+      });
+    }
     place(source, target, text === table.text ? undefined : text);
   } else place(source, target, undefined);
   for (const { source: file, text } of gradients) place(file, targetOf(item, extensionOf(file)), text);
@@ -71,7 +87,7 @@ function placeSidecar(
   citations: Citations,
   placed: Placed,
 ): void {
-  const own = sidecar?.fields ?? {};
+  const own = editSidecar(sidecar?.fields ?? {}, { set: {}, remove: metadata.remove });
   const rewritten = citations.rewriteSidecar(own, item, (problem) => void placed.remarks.push(problem));
   const set: Metadata = { ...metadata.set, ...rewritten.set };
   for (const [field, cited] of metadata.cites) {
@@ -79,7 +95,7 @@ function placeSidecar(
       field in own && !rewritten.remove.includes(field) ? undefined : citations.fieldFor(field, cited, item);
     if (value !== undefined) set[field] = value;
   }
-  const remove = rewritten.remove.filter((field) => !(field in set));
+  const remove = [...metadata.remove, ...rewritten.remove.filter((field) => !(field in set))];
   const [target, subject] = [targetOf(item, '.json'), item.name.entities.sub];
   const isEdited = Object.keys(set).length > 0 || remove.length > 0;
   if (!sidecar) {
@@ -136,8 +152,8 @@ export function placeItem(
   placeSidecar(accepted, context.citations, placed);
   for (const { path } of item.companions) {
     // A segmentation's own table has given its names to the generated dseg.tsv.
-    if (item.name.suffix === 'dseg' && extensionOf(path) === '.tsv') placed.converted.add(path);
-    if (placed.renamed.has(path) || placed.converted.has(path)) continue;
+    const isLabelTable = item.name.suffix === 'dseg' && extensionOf(path) === '.tsv';
+    if (isLabelTable || placed.renamed.has(path) || placed.converted.has(path)) continue;
     remarks.push({
       code: 'companion-kept',
       message: `BIDS has no ${extensionOf(path)} for this ${item.name.suffix}.`,

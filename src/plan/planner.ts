@@ -19,6 +19,7 @@ import { Ledger } from './ledger.js';
 import { mappingRecord } from './mapping-record.js';
 import { keptPath, placementsOf, type Operation } from './operations.js';
 import { mainTarget, placeItem, type Accepted } from './place-item.js';
+import { shieldSidecars } from './shield-sidecars.js';
 import { selectSubjects } from './subjects.js';
 import { surveyUnits, type Survey } from './survey.js';
 import { filesOf, formUnits, type Unit } from './units.js';
@@ -126,6 +127,8 @@ export async function planArchive(
 
   const mapped = [...routes.values()].flatMap((route) => ('item' in route ? [route.item] : []));
   const labels = labelTables(mapped.flatMap((item) => survey.segmentations.get(item) ?? []));
+  for (const shield of shieldSidecars(mapped, new Set(placementsOf(ledger).map(({ target }) => target))))
+    ledger.operations.push(shield);
   const targets = placementsOf(ledger).map(({ target }) => target);
   const described = datasetFiles(mapped, {
     mapping,

@@ -17,6 +17,8 @@ export interface Summary {
   datasets: (Total & { path: string; draft: number; example: { source: string; target: string } })[];
   /** Files that are written and have no source. */
   generated: number;
+  /** Probability maps whose values may not have been read. */
+  unchecked: number;
   skipped: (Total & { rule: string })[];
   unmatched: { pattern: string; files: number; example: string }[];
 }
@@ -86,6 +88,10 @@ export function summarise(plan: Plan, litter = 0): Summary {
     generated: plan.operations.filter(
       (operation) => operation.op === 'write' && operation.source === undefined,
     ).length,
+    unchecked:
+      plan.header.settings.inspect === 'all'
+        ? 0
+        : [...datasets.values()].flat().filter(({ target }) => /_probseg\.nii/.test(target)).length,
     skipped: [
       ...sortedBy(skipped, ({ rule }) => rule),
       ...(litter > 0 ? [{ rule: SYSTEM_FILES, files: litter, bytes: 0 }] : []),

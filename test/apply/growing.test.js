@@ -81,6 +81,7 @@ test('an edited file stays, with a warning and the new version put aside', async
   expect((await lab.apply()).findings).toMatchObject([{ code: 'edited-file', path: 'participants.tsv' }]);
   expect([lab.text('README'), lab.rows('participants.tsv')[0].age]).toEqual(['Ours', '34']);
   expect(lab.rows('.migrate/new/participants.tsv')).toHaveLength(2);
+  expect([(await lab.status()).state, (await lab.apply()).findings]).toEqual(['complete', []]);
 });
 
 test('a source that was processed again does not overwrite its earlier version', async () => {
@@ -124,13 +125,64 @@ test('a generated table that no longer applies is removed', async () => {
   expect([lab.has(own), lab.names(TABLE)[101]]).toEqual([false, 'Agreed']);
 });
 
-test('a change of names needs an undo first', async () => {
-  const lab = await migrated({ [session().mni('T1w.nii.gz')]: image() }, withIowa(''), { mode: 'move' });
-  writeFiles(lab.folder, withIowa('spaces: { mni: MNI305 }'));
-  expect(codesOf(await refusalOf(lab.migrate({ mode: 'move' })))).toEqual(['other-migration']);
-  await lab.undo();
+describe.each(['copy', 'move', 'hardlink', 'symlink'])('a mapping that changes after %s', (mode) => {
+  const s = session();
+  const files = {
+    [s.mni('T1w.nii.gz')]: image(),
+    [s.mni('T1w_mask-a.nii.gz')]: image([0, 255]),
+    'deriv/log/a.nii.gz': image(),
+    'deriv/log/a.json': { Site: 'A' },
+  };
+  const rule = 'rules: [{ match: deriv/log/a.nii.gz, to: sub-01_T2w }]';
+
+  test.each([
+    ['new names', '', 'spaces: { mni: MNI305 }'],
+    ['a rule for a kept file', '', rule],
+    ['a field for a sidecar that was unchanged', rule, `${rule}\nmetadata: { T2w: { EchoTime: 0.1 } }`],
+  ])('%s give what a fresh migration would, and can be undone', async (_, before, after) => {
+    const lab = await migrated(files, withIowa(before), { mode });
+    writeFiles(lab.folder, withIowa(after));
+    await lab.migrate({ mode });
+    expect(snapshot(lab.out)).toEqual(snapshot((await migrated(files, withIowa(after), { mode })).out));
+    expect([(await lab.verify()).findings, (await lab.status()).state, (await lab.undo()).findings]).toEqual([
+      [],
+      'complete',
+      [],
+    ]);
+    expect(snapshot(lab.archive)).toEqual(snapshot(new Lab(files).archive));
+  });
+});
+
+test('a damaged file that was moved and then restored never meets its good version in the archive', async () => {
+  const source = session().native('T1w_pre-01-dn.nii.gz');
+  const lab = await migrated({ [source]: 'damaged' }, {}, { mode: 'move' });
+  lab.add({ [source]: image() });
+  expect(codesOf(await refusalOf(lab.migrate({ mode: 'move' })))).toEqual(['source-replaced']);
+  fs.renameSync(path.join(lab.out, 'sourcedata', source), lab.path('damaged'));
   await lab.apply();
-  expect(lab.has(session().derived('iowa', 'space-MNI305_desc-preproc_T1w.nii.gz'))).toBe(true);
+  expect((await lab.undo()).findings).toEqual([]);
+  expect(fs.readFileSync(path.join(lab.archive, source))).toEqual(image());
+});
+
+test('a converted file whose original has been deleted is neither removed nor replaced', async () => {
+  const step = session().native('T1w_pre-01-dn');
+  const lab = await migrated(
+    { ...FIRST, [`${step}.nii.gz`]: image(), [`${step}.json`]: { Precious: 1 } },
+    {},
+    { mode: 'move' },
+  );
+  fs.rmSync(path.join(lab.out, 'sourcedata'), { recursive: true });
+  const before = snapshot(lab.out);
+  const findings = await refusalOf(lab.migrate({ mode: 'move' }));
+  expect(findings.map(({ code, path: file }) => `${code} ${file.replace(/.*_ses-1_/, '')}`)).toEqual(
+    [
+      'space-ACPC_atlas-HDAtlas20_seg-dustCleaned_stats.tsv',
+      'desc-dn_T1w.json',
+      'label-a_mask.json',
+      'label-a_mask.nii.gz',
+    ].map((name) => `last-copy ${name}`),
+  );
+  expect(snapshot(lab.out)).toEqual(before);
 });
 
 test('the output, the plan and the mapping may lie in the archive', async () => {

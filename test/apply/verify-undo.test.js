@@ -114,4 +114,5 @@ test('undo reports a moved file that is nowhere', async () => {
   const lab = await migrated(FILES, {}, { mode: 'move' });
   fs.rmSync(kept(lab, 'b'));
   expect((await lab.undo()).findings).toMatchObject([{ message: expect.stringContaining('missing') }]);
+  expect(lab.has('')).toBe(false);
 });

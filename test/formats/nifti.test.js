@@ -47,7 +47,7 @@ describe.each(layouts)('NIfTI-$version, big-endian: $bigEndian', (layout) => {
       ...layout,
     });
     const chunks = [];
-    for await (const chunk of repairNifti(onDisk(header), onDisk(voxels), ['join', 'round']))
+    for await (const chunk of repairNifti(onDisk(header), onDisk(voxels), { repairs: ['join', 'round'] }))
       chunks.push(chunk);
     expect(gunzipSync(Buffer.concat(chunks))).toEqual(
       nifti([0, 17, 1000], { type: 'int32', slope: 1, ...layout }),

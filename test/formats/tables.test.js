@@ -60,6 +60,8 @@ describe('label tables', () => {
 
   test('a name may hold spaces, commas and a final number', () => {
     expect(names('1 Area 4\n2 Area 6\n')).toEqual({ 1: 'Area 4', 2: 'Area 6' });
+    expect(names('1 Brodmann 17\n2 Cerebellar Crus 1')).toEqual({ 1: 'Brodmann 17', 2: 'Cerebellar Crus 1' });
+    expect(names('1 Area 4 9 9 9 0 # motor\n2 GM 4 5 6 0')).toEqual({ 1: 'Area 4', 2: 'GM' });
     expect(names('1 Gyrus, anterior part\n2 Area 6\n')).toEqual({ 1: 'Gyrus, anterior part', 2: 'Area 6' });
   });
 
@@ -83,7 +85,11 @@ describe('label tables', () => {
     ['index,name\n1,A, anterior', 'Line 2 has more cells'],
     ['index,name\n1,"A\n2,B', 'never closed'],
     ['index,name,mapping\n1,A,12', 'not a standard BIDS label'],
-    ['1 255 0 0 1 1 1 "ITK-SNAP"', 'several numbers before its name'],
+    ['1 255 0 0 1 1 1 "ITK-SNAP"', 'which part of line 1'],
+    ['1\tL\tHippocampus\n2\tR\tHippocampus', 'which part of line 1'],
+    ['1,Frontal lobe, left\n2,Frontal lobe, right', 'which part of line 1'],
+    ['1 GM 4 5 6 0\n2 WM', 'which part of line 2'],
+    ['1 CSF 1 2 3 0 3\n2 GM 1 2 3 0 1', 'which part of line 1'],
     ['Hippocampus\nAmygdala', 'neither columns'],
     ['index,name\n', 'names no label'],
     ['index,label,name\n0,17,A\n1,53,B', 'Either index or label'],

@@ -45,14 +45,22 @@ async function smallMigration(mode, devices) {
  * Breaks `command` at each of its file-system steps in turn, by a kill and by a passing fault,
  * and checks that nothing is lost and that `next` then ends as an unbroken run would.
  */
-export async function breakEveryStep({ mode, devices, command, next }) {
+export async function breakEveryStep({ mode, devices, command, next, renaming = false }) {
   const { migration, reset, base } = await smallMigration(mode, devices);
   const { archive, out } = migration;
   const run = (name, disk = base) =>
     (name === 'apply' ? applyMigration : undoMigration)(migration, { disk, jobs: 1 });
   const state = () => ({ archive: snapshot(archive, { exact: true }), out: snapshot(out) });
+  // An earlier plan put the table elsewhere, and the sidecar unchanged where its rewritten form goes now.
+  const earlier = structuredClone(migration);
+  const edited = earlier.plan.operations.find(({ op }) => op === 'sidecar');
+  earlier.plan.operations = earlier.plan.operations.filter((operation) => operation !== edited);
+  earlier.plan.operations.find(({ source }) => source === edited.source).target = edited.target;
+  earlier.plan.operations.find(({ source }) => source === 'summary/table.csv').target =
+    'sourcedata/table.csv';
   const prepare = async () => {
     reset();
+    if (renaming) await applyMigration(earlier, { disk: base });
     if (command === 'undo') await run('apply');
   };
   reset();
@@ -61,6 +69,7 @@ export async function breakEveryStep({ mode, devices, command, next }) {
   const applied = state();
 
   await prepare();
+  const start = state();
   const unbroken = failingDisk({}, base);
   await run(command, unbroken.disk);
   expect(unbroken.calls.length).toBeGreaterThan(20);
@@ -77,7 +86,10 @@ export async function breakEveryStep({ mode, devices, command, next }) {
         where,
         lost: [],
       });
-      expect({ where, partial: partialFiles(broken.out, applied.out) }).toEqual({ where, partial: [] });
+      expect({
+        where,
+        partial: partialFiles(broken.out, applied.out).filter((name) => broken.out[name] !== start.out[name]),
+      }).toEqual({ where, partial: [] });
       removeLocks(out);
       expect({ where, findings: (await run(next)).findings }).toEqual({ where, findings: [] });
       expect({ where, ...state() }).toEqual({ where, ...(next === 'apply' ? applied : original) });

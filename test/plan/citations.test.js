@@ -58,11 +58,10 @@ test("a derivative's citations cross datasets, and outside URIs stay", async () 
   });
 });
 
-test("a name that several subjects have is not taken for another subject's file", async () => {
+test("a name without the subject's ID is not taken for another subject's file", async () => {
   const t1 = (sub) => session(sub).baw('TissueClassify/t1_average_BRAINSABC.nii.gz');
   const lab = await migrated({
     [t1('02')]: image(),
-    [t1('03')]: image(),
     [s.native('T1w_pre-01-dn.nii.gz')]: image(),
     [s.native('T1w_pre-01-dn.json')]: { Sources: ['/elsewhere/t1_average_BRAINSABC.nii.gz'] },
   });

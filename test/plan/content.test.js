@@ -74,6 +74,27 @@ describe('content that can be repaired without a guess', () => {
     expect(lab.text(s.bids('T1w.json'))).toBe('{\n  "InstitutionName": "Zürich"\n}\n');
   });
 
+  test("the lab's own columns of events stay as they are", async () => {
+    const [source, text] = [
+      s.raw('func', 'task-a_events.tsv'),
+      'onset\tduration\ttrial_type\tbuttons\tnote\n1\t2\tnull\t1,2\t1 2 3\n3\tn/a\tNA\t3\tn/a\n',
+    ];
+    const lab = await migrated({ [source]: text });
+    expect([lab.text(lab.targetOf(source)), lab.has('sourcedata')]).toEqual([text, false]);
+  });
+
+  test.each([
+    ['no time', { timeStep: 0 }, ''],
+    ['no unit', { timeStep: 2500, timeUnit: 'unknown' }, ''],
+    ['a time that the lab contradicts', { timeStep: 1 }, 'metadata: { bold: { RepetitionTime: 2.5 } }'],
+  ])("a header with %s gets the sidecar's repetition time", async (_, header, facts) => {
+    const lab = await migrated(
+      { [BOLD]: series(2, header), [json(BOLD)]: { RepetitionTime: 2.5 } },
+      withIowa(facts),
+    );
+    expect(gunzipSync(lab.bytes(lab.targetOf(BOLD)))).toEqual(gunzipSync(series(2, { timeStep: 2.5 })));
+  });
+
   test('events from a spreadsheet become BIDS events', async () => {
     const lab = await migrated({
       [s.raw('func', 'task-a_events.tsv')]: 'Kind;Onset;Duration\r\ngo;1,5;\r\n',
@@ -106,6 +127,31 @@ describe('what cannot be valid is kept with its companions, and the rest goes on
     ['interpolated labels', { [LABELS]: image([0, 1.4, 2], float) }, 'wrong-content', 'interpolated'],
     ['labels with NaN', { [LABELS]: image([NaN, 2], float) }, 'wrong-content', 'NaN'],
     ['a mask with several values', { [MASK]: image([0, 1, 2]) }, 'wrong-content', 'not a mask'],
+    ['a mask of values near 0', { [MASK]: image([0, 0.004], float) }, 'wrong-content', 'close to 0'],
+    [
+      'milliseconds that a header calls seconds',
+      { [BOLD]: series(2, { timeStep: 2000 }) },
+      'missing-metadata',
+      'RepetitionTime',
+    ],
+    [
+      'a field strength as text',
+      { [T1]: image(), [json(T1)]: { MagneticFieldStrength: '3T' } },
+      'invalid-metadata',
+      'a number',
+    ],
+    [
+      'a negative duration',
+      { [s.raw('func', 'task-a_events.tsv')]: 'onset\tduration\n1\t-1\n' },
+      'damaged-file',
+      'duration',
+    ],
+    [
+      'a local date',
+      { 'nifti/01/1/sub-01_ses-1_scans.tsv': 'filename\tacq_time\nx\t3/1/2018\n' },
+      'damaged-file',
+      'acq_time',
+    ],
     ['BOLD in three dimensions', { [BOLD]: image() }, 'wrong-content', '4 dimensions'],
     [
       'a time step with no unit',
@@ -115,7 +161,7 @@ describe('what cannot be valid is kept with its companions, and the rest goes on
     ],
     [
       'a repetition time unlike the header',
-      { [BOLD]: series(2), [json(BOLD)]: { RepetitionTime: 2000 } },
+      { [BOLD]: series(2), [json(BOLD)]: { RepetitionTime: 3 } },
       'invalid-metadata',
       'header says 2',
     ],
@@ -201,6 +247,31 @@ describe('metadata', () => {
       PhaseEncodingDirection: 'j',
       TotalReadoutTime: 0.07,
     });
+  });
+
+  test('the lab can strike out a placeholder', async () => {
+    const lab = await migrated(
+      { [T1]: image(), [json(T1)]: { InversionTime: 0, Site: 'A' } },
+      withIowa('metadata: { T1w: { InversionTime: null } }'),
+    );
+    expect(lab.json(s.bids('T1w.json'))).toEqual({ Site: 'A' });
+  });
+
+  test("a scan without a sidecar does not inherit its neighbour's", async () => {
+    const lab = await migrated({
+      [T1]: image(),
+      [json(T1)]: { EchoTime: 0.1 },
+      [s.raw('anat', 'acq-fast_T1w.nii.gz')]: image(),
+    });
+    expect(lab.json(s.bids('acq-fast_T1w.json'))).toEqual({});
+  });
+
+  test('where earlier steps are gone, that none was a brain extraction is only assumed', async () => {
+    const lab = await planned({
+      [s.native('T1w_pre-05-bc.nii.gz')]: image(),
+      [s.native('T2w_pre-01-bc.nii.gz')]: image(),
+    });
+    expect(lab.findings('assumed-metadata')).toMatchObject([{ path: s.native('T1w_pre-05-bc.nii.gz') }]);
   });
 
   test("a processed echo has its scan's echo time", async () => {

@@ -26,6 +26,7 @@ describe('names', () => {
     [s.native('PD_pre-01-anything.nii.gz'), image(), 'desc-anything_PDw.nii.gz'],
     [s.native('T1map_pre-01-dn.nii.gz'), image(), 'desc-dn_T1map.nii.gz'],
     [s.native('T1w_pre-05-seg_class-gm.nii.gz'), probability, 'label-GM_probseg.nii.gz'],
+    [s.native('T1w_pre-08-seg_class-gm.nii.gz'), probability, 'label-GM_desc-seg08_probseg.nii.gz'],
     [s.native('T2w_pre-05-seg_class-gm.nii.gz'), probability, 'label-GM_desc-T2w_probseg.nii.gz'],
     [s.native('T1w_pre-05-seg.nii.gz'), image(), 'dseg.nii.gz'],
     [s.native('T1w_mask-left_hippo.nii.gz'), mask, 'label-lefthippo_mask.nii.gz'],

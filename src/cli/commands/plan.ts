@@ -88,6 +88,8 @@ async function planAndShow(request: Request, options: PlanOptions, mayAsk: boole
   const again = mayAsk && summary.counts.unmatched > 0 ? await offerMap(request, options) : undefined;
   if (again) return planAndShow(again, options, false);
 
+  if (summary.unchecked > 0)
+    print(`--inspect all would check that the ${plural(summary.unchecked, 'probability map')} lie in 0..1.`);
   if (preview !== undefined)
     print(`The ${plural(previewed, 'generated file')} can be read in ${shownPath(preview)}.`);
   if (summary.counts.unmatched > 0) {

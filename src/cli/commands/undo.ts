@@ -27,7 +27,7 @@ export async function run(given: string | undefined, options: CommonOptions): Pr
     print(
       `Moved ${plural(restored, 'file')} back to ${archive}, and removed ${plural(removed, 'file')} from ${out}.`,
     );
-    if (findings.length > 0) print(`Left ${plural(findings.length, 'file')} alone.`);
+    if (findings.length > 0) print(`Not taken back: ${plural(findings.length, 'file')}.`);
   }
   return findings.length > 0 ? EXIT.failed : EXIT.done;
 }
