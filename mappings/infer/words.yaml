@@ -50,10 +50,12 @@ sides:
   Left: [l, lh, left]
   Right: [r, rh, right]
 spaces:
-  mni: [mni, mni152, std, standard, normalized, normalised, warped]
+  mni: [mni, mni152]
+  # Prefixes of warped images.
+  template: [w, mw, sw, smw]
 tasks:
   rest: [rest, resting, rsfmri]
-stripped: [brain, bet, bex, strip, stripped, skullstrip, skullstripped]
+stripped: [brain, brainmask, bet, bex, strip, stripped, skullstrip, skullstripped]
 processed:
   [
     deriv,
@@ -69,6 +71,9 @@ processed:
     native,
     reg,
     registered,
+    normalized,
+    normalised,
+    warped,
     aligned,
     acpc,
     average,

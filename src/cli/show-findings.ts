@@ -2,6 +2,7 @@ import { CATALOGUE, type Severity } from '../findings/catalogue.js';
 import type { Finding } from '../findings/finding.js';
 import { printable } from '../support/byte-names.js';
 import { groupBy, unique } from '../support/collections.js';
+import { baseName } from '../support/paths.js';
 import { formatCount, listSome } from '../support/words.js';
 import { colorsFor, print } from './terminal.js';
 
@@ -25,7 +26,9 @@ export function showFindings(findings: readonly Finding[], examples = Infinity):
     const shown = most === Infinity ? group : unique([...firstOfEach, ...group]).slice(0, most);
     const count = group.length > 1 ? ` ×${formatCount(group.length)}` : '';
     const byRule =
-      rules.length > 0 ? ` (${rules.length > 1 ? 'rules' : 'rule'} ${printable(listSome(rules, 3))})` : '';
+      rules.length > 0
+        ? ` (${rules.length > 1 ? 'rules' : 'rule'} ${printable(listSome(rules.map(baseName), 3))})`
+        : '';
     print(
       [
         colors[COLOR[severity]](`${severity} ${colors.bold(code)}`) + count + byRule,

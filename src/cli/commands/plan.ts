@@ -89,7 +89,9 @@ async function planAndShow(request: Request, options: PlanOptions, mayAsk: boole
   if (again) return planAndShow(again, options, false);
 
   if (summary.unchecked > 0)
-    print(`--inspect all would check that the ${plural(summary.unchecked, 'probability map')} lie in 0..1.`);
+    print(
+      `Not read: the values of ${plural(summary.unchecked, 'probability map')}. --inspect all checks that they lie in 0..1.`,
+    );
   if (preview !== undefined)
     print(`The ${plural(previewed, 'generated file')} can be read in ${shownPath(preview)}.`);
   if (summary.counts.unmatched > 0) {
@@ -103,6 +105,7 @@ async function planAndShow(request: Request, options: PlanOptions, mayAsk: boole
   }
   const more = plan.findings.length > 1 && !options.verbose ? ' --verbose lists every finding.' : '';
   if (errors > 0) print(`The plan has ${plural(errors, 'error')} and cannot be applied.${more}`);
+  else if (summary.counts.mapped + summary.counts.kept === 0) print('The plan migrates no file.');
   else
     print([
       `The plan is in ${shownPath(planFile)}; nothing has been migrated yet.${more}`,

@@ -67,8 +67,14 @@ export class Clues {
     const words = this.#words.filter(
       (word) => meaning !== undefined && meaningOf(word, wordClass) === meaning,
     );
-    for (const word of words) if (!meaningOf(word, 'named')) this.#taken.add(word);
+    const last = words.findLast((word) => !meaningOf(word, 'named'));
+    for (const word of wordClass === 'segmentations' ? [last] : words) this.#taken.add(word ?? '');
     return words.length > 0 ? meaning : undefined;
+  }
+
+  /** An "r" alone may mean right, or realigned. */
+  hasLoneLetter(wordClass: WordClass): boolean {
+    return this.#words.some((word) => word.length === 1 && meaningOf(word, wordClass));
   }
 
   inFolders(...classes: WordClass[]): string | undefined {

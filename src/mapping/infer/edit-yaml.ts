@@ -77,7 +77,9 @@ export function withoutDraft(text: string, firstLine: string): string {
 /** Adds a rule as a comment at the end of the rules, with the reason why it is not one yet. */
 export function withDraft(source: string, lines: readonly string[], reason: string): string {
   if (withoutDraft(source, lines[0] ?? '') !== source) return source;
-  return appendUnder(source, 'rules', [DRAFT_MARK + reason, ...lines.map((line) => `# ${line}`)], {
-    spaced: true,
-  });
+  const comment = [DRAFT_MARK + reason, ...lines.map((line) => `# ${line}`)];
+  const last = [...source.matchAll(new RegExp(`^( *)${DRAFT_MARK}.*\\n( *# [- ] .*\\n)+`, 'gm'))].at(-1);
+  if (!last) return appendUnder(source, 'rules', comment, { spaced: true });
+  const end = last.index + last[0].length;
+  return source.slice(0, end) + indented(['', ...comment], last[1] ?? '') + source.slice(end);
 }

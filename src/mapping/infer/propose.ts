@@ -43,7 +43,10 @@ function chooseSuffix(clues: Clues, { voxels, captures }: Evidence, doubts: stri
     !!captures[0]?.tissue ||
     !!clues.inFolders('segmentations');
   const scans = clues.peek('scans');
-  const scan = scans.at(-1) ?? clues.inFolders('scans');
+  const scan =
+    scans.at(-1) ??
+    clues.inFolders('scans') ??
+    (voxels === 'series' && clues.entities.task ? 'bold' : undefined);
   const bySight = (suffix: string, isBacked: boolean): string => {
     if (!isBacked) doubts.push(`only the voxels suggest ${suffix}`);
     return suffix;
@@ -81,7 +84,14 @@ function nameSegmentation(name: DraftName, clues: Clues, evidence: Evidence, dou
         (found, each) => found ?? (isLabelled ? clues.take(each) : undefined),
         undefined,
       );
-  const label = (first.side ? '{side}' : '') + (structure ?? '');
+  const side = first.side
+    ? '{side}'
+    : structure && clues.peek('sides').length === 1 && !clues.hasLoneLetter('sides')
+      ? clues.take('sides')
+      : '';
+  const label = (side ?? '') + (structure ?? '');
+  // The name of the scan that was segmented adds nothing, unless it is not the usual one.
+  clues.take('scans', 'T1w');
   const rest = clues.rest();
   if (!isLabelled) name.entities.seg = label + rest;
   else if (structure ?? name.entities.label)
@@ -158,8 +168,12 @@ export function propose(evidence: Evidence): Proposal {
   if (space) name.entities.space ??= space;
   if (!isEvents) (isSegmentation(suffix) ? nameSegmentation : nameScan)(name, clues, evidence, doubts);
   const allowed = allowedEntities(suffix, name.dataset !== undefined);
-  for (const [key, value] of Object.entries(name.entities))
-    if (value && !allowed.includes(key)) doubts.push(`BIDS has no place for ${key}-${value}`);
+  for (const [key, value] of Object.entries(name.entities)) {
+    if (!value || allowed.includes(key)) continue;
+    const spare = name.dataset ? 'desc' : 'acq';
+    name.entities[spare] = (name.entities[spare] ?? '') + value;
+    doubts.push(`BIDS has no ${key} for ${suffix}`);
+  }
   name.entities = Object.fromEntries(
     Object.entries(name.entities).filter(([key, value]) => value && allowed.includes(key)),
   );

@@ -1,0 +1,108 @@
+import { spawn } from 'node:child_process';
+import fs from 'node:fs';
+import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { run } from '../helpers/cli.js';
+import { lostFiles, partialFiles } from '../helpers/faults.js';
+import { FIXTURE, Link, OTHER_DEVICE, snapshot, tempFolder, writeFiles } from '../helpers/folders.js';
+import { Lab, migrated, planned } from '../helpers/lab.js';
+import { AWKWARD_ARCHIVE, runScript, withMigrate, writeScript } from '../helpers/scripts.js';
+
+async function awkward(mode) {
+  const lab = new Lab(AWKWARD_ARCHIVE);
+  fs.writeFileSync(Buffer.from(path.join(lab.archive, 'summary/M\xfcller'), 'latin1'), 'bytes');
+  return lab.plan({ mode });
+}
+
+test.each(['copy', 'move', 'hardlink', 'symlink'])(
+  'the script for %s gives what apply gives, manifest and all, and can run twice',
+  async (mode) => {
+    const [scripted, applied] = [await awkward(mode), await awkward(mode)];
+    expect(writeScript(scripted)).toBe(writeScript(applied));
+    await applied.apply();
+    for (let time = 0; time < 2; time++) {
+      expect(runScript(scripted)).toMatchObject({ status: 0, stderr: '' });
+      expect([snapshot(scripted.out), snapshot(scripted.archive)]).toEqual([
+        snapshot(applied.out),
+        snapshot(applied.archive),
+      ]);
+    }
+  },
+);
+
+test('without conversions it needs no migrate, and takes other folders as arguments', async () => {
+  const lab = await new Lab({}).plan({ archive: FIXTURE });
+  writeScript(lab);
+  const [archive, out] = [path.join(tempFolder(), "it's here"), path.join(tempFolder(), 'new/$out')];
+  fs.cpSync(FIXTURE, archive, { recursive: true });
+  expect(runScript(lab, [archive, out], { ...process.env, MIGRATE: 'false' })).toMatchObject({
+    status: 0,
+    stderr: '',
+  });
+  await lab.apply();
+  expect(snapshot(out)).toEqual(snapshot(lab.out));
+});
+
+test('it lists what is in the way, and writes nothing', async () => {
+  const lab = await planned(
+    { 'summary/a': 'a', 'summary/b': 'b', 'summary/c': 'c', 'scripts/d': 'd' },
+    {},
+    { mode: 'move' },
+  );
+  writeScript(lab);
+  writeFiles(lab.out, { README: 'theirs', 'sourcedata/summary/a': 'A', code: new Link(tempFolder()) });
+  lab.add({ 'summary/b': 'longer' });
+  const before = snapshot(lab.folder);
+  const { status, stderr } = runScript(lab);
+  expect([status, snapshot(lab.folder)]).toEqual([1, before]);
+  expect(stderr).toMatch(
+    /README: already exists.*code\/scripts\/d: a folder above it is a link.*summary\/a: already exists.*summary\/b: has changed/s,
+  );
+});
+
+test('a move that is killed again and again loses nothing, and ends as apply would', async () => {
+  const files = Object.fromEntries(
+    Array.from({ length: 60 }, (_, n) => [`summary/${n % 7}/${n}`, `file ${n}`]),
+  );
+  const lab = await new Lab(
+    files,
+    {},
+    { out: OTHER_DEVICE && path.join(tempFolder(OTHER_DEVICE), 'bids') },
+  ).plan({ mode: 'move' });
+  const [original, expected] = [
+    snapshot(lab.archive),
+    snapshot((await migrated(files, {}, { mode: 'move' })).out),
+  ];
+  writeScript(lab);
+  for (const reached of ['code', 'sourcedata/summary/1', 'sourcedata/summary/4']) {
+    const child = spawn('/bin/sh', [lab.path('migrate.sh')], { detached: true, stdio: 'ignore' });
+    const ended = new Promise((resolve) => child.on('close', (_, signal) => resolve(signal)));
+    while (!lab.has(reached) && child.exitCode === null) await sleep(1);
+    process.kill(-child.pid, 'SIGKILL');
+    expect(await ended).toBe('SIGKILL');
+    await sleep(50);
+    expect([
+      lostFiles(original, snapshot(lab.archive), snapshot(lab.out)),
+      partialFiles(snapshot(lab.out), expected),
+    ]).toEqual([[], []]);
+  }
+  expect(runScript(lab).status).toBe(0);
+  expect([snapshot(lab.out), snapshot(lab.archive)]).toEqual([expected, {}]);
+});
+
+test("the Grid Engine script's jobs, run by a stand-in for qsub, give what apply gives", async () => {
+  const lab = await new Lab({}).plan({ archive: FIXTURE });
+  writeScript(lab, '--sge', '3');
+  const env = withMigrate();
+  const qsub = `#!/bin/sh
+echo "$*" >>calls
+cat >job.sh
+case $* in
+  *'-t 1-3'*) for n in 1 2 3; do SGE_TASK_ID=$n sh job.sh >&2 || exit; done; echo 42.1-3:1 ;;
+  *) sh job.sh >&2 && echo 43 ;;
+esac`;
+  fs.writeFileSync(path.join(env.PATH.split(path.delimiter)[0], 'qsub'), qsub, { mode: 0o755 });
+  expect(run('/bin/sh', ['migrate.sh', '-q', 'long'], { cwd: lab.folder, env }).status).toBe(0);
+  expect(fs.readFileSync(lab.path('calls'), 'utf8')).toMatch(/-t 1-3 -q long\n.*-hold_jid 42 -q long\n/);
+  expect(snapshot(lab.out)).toEqual(snapshot((await new Lab({}).migrate({ archive: FIXTURE })).out));
+});
