@@ -57,5 +57,6 @@ export default tseslint.config(
     },
   },
   ...layering,
+  { files: ['bin/*.js'], languageOptions: { sourceType: 'commonjs' } },
   { files: ['test/**/*.js'], languageOptions: { globals: globals.jest } },
 );

@@ -1,3 +1,10 @@
-import { removeTempFolders } from './folders.js';
+import { access } from 'node:fs';
+import { ROOT, removeTempFolders } from './folders.js';
 
-afterAll(removeTempFolders);
+// Wakes the thread pool, for the reason that bin/migrate.js gives.
+const waker = setInterval(() => access(ROOT, () => {}), 1000);
+
+afterAll(() => {
+  clearInterval(waker);
+  removeTempFolders();
+});

@@ -11,6 +11,7 @@ export function run(command, args, options = {}) {
   const { status, stdout, stderr, error } = spawnSync(command, args, {
     encoding: 'utf8',
     maxBuffer: 1 << 28,
+    timeout: 900_000,
     ...options,
   });
   if (error) throw error;
