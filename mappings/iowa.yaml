@@ -6,5 +6,6 @@ include:
   - iowa/preprocessing.yaml
   - iowa/autoworkup.yaml
   - iowa/brains2.yaml
+  - iowa/freesurfer.yaml
   - iowa/rest.yaml
 readOnly: [dicom/**, nifti/**]

@@ -144,7 +144,7 @@ write() {
   record
 }
 
-# A rewritten image: rule, source, target, repairs, and the .img of a pair.
+# A converted file: rule, source, target, how, and the file that holds its data if it does not.
 # Its original is in the archive, or has already moved to sourcedata/.
 convert() {
   step "$1" "$2" "$3"
@@ -152,7 +152,7 @@ convert() {
   present "$from" || from=$out/sourcedata/$2
   data=${5:+$archive/$5}
   [ -z "$data" ] || present "$data" || data=$out/sourcedata/$5
-  produce "$migrate" convert --repairs "$4" "$from" ${data:+"$data"}
+  produce "$migrate" convert --how "$4" "$from" ${data:+"$data"}
   record
 }
 

@@ -5,6 +5,9 @@ datasets:
     name: BRAINS2
     description: AC-PC aligned scans and the regions that BRAINS2's neural network found in them.
     generatedBy: { Name: BRAINS2 }
+descriptions:
+  ANN: Found by BRAINS2's artificial neural network
+  manual: Edited by hand
 rules:
   - under: deriv/b2/{sub}/{ses}[/10_AUTO.v020[GE]]
     dataset: brains2
@@ -29,7 +32,7 @@ rules:
         match: ANNCutOut{side:l|r}_{region}AutoSeg.nii.gz
         to: seg-ANN_label-{side}{region}_probseg
         check: voxels
-        values:
+        values: &regions
           side: { l: Left, r: Right }
           region:
             caudate: Caudate
@@ -44,9 +47,31 @@ rules:
           Description: Probability of {label}, from BRAINS2's neural network.
           Sources: { file: b2-scan, where: { weighting: T1 } }
 
-      - id: b2-mask
-        match: '**.mask'
-        keep: BRAINS2's own mask format
+      - convert: octree
+        grid: { file: b2-scan, where: { weighting: T1 } }
+        sidecar:
+          Sources: { file: b2-scan, where: { weighting: T1 } }
+        rules:
+          - id: b2-region-mask
+            match: ANNThresh{side:l|r}_{region}AutoSeg.mask
+            to: label-{side}{region}_desc-ANN_mask
+            values: *regions
+            sidecar:
+              Description: Mask of {label}, from the thresholded output of BRAINS2's neural network.
+
+          - id: b2-mask
+            match: '{ses}_{region:brain_cut|cortex}.mask'
+            to: label-{region}_mask
+            values:
+              region: { brain_cut: brain }
+            sidecar:
+              Description: BRAINS2's mask of the {label}.
+
+          - id: b2-trimmed-mask
+            match: '{ses}_brain_cut[_]trm.mask'
+            to: label-brain_desc-manual_mask
+            sidecar:
+              Description: BRAINS2's mask of the brain, trimmed by hand.
 
   - id: b2-rest
     match: ['deriv/b2/{sub}/**', deriv/b2/*]

@@ -10,7 +10,7 @@ rules:
     keep: DICOM as it came from the scanner
 
   - id: freesurfer
-    match: ['deriv/fsurf/sub-{sub}_ses-*/**', deriv/fsurf/**]
+    match: deriv/fsurf/**
     keep: FreeSurfer needs its own layout
 
   - id: derived-rest

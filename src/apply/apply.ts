@@ -43,7 +43,7 @@ async function runSteps(
   await journal.announce(steps.filter(({ kind }) => kind !== 'propose').map(({ intent }) => intent));
   // A conversion reads its source, which a transfer may move away.
   const phases: [string, Placement['op'][]][] = [
-    ['Converting', ['repair', 'sidecar']],
+    ['Converting', ['convert', 'sidecar']],
     ['Transferring', ['transfer']],
     ['Writing metadata', ['write']],
   ];

@@ -1,6 +1,6 @@
+import { convert } from '../formats/convert.js';
 import { readWhole } from '../formats/file-bytes.js';
 import { editSidecar, formatJson, parseSidecar } from '../formats/json.js';
-import { repairNifti } from '../formats/nifti-repair.js';
 import { textOf, type Placement, type Transfer } from '../plan/operations.js';
 import { LIMITS } from '../support/limits.js';
 
@@ -8,7 +8,7 @@ export type Making = Exclude<Placement, Transfer>;
 
 /** The text of a generated file, or of a sidecar with its edits. `inputs` are absolute paths. */
 export async function madeText(
-  operation: Exclude<Making, { op: 'repair' }>,
+  operation: Exclude<Making, { op: 'convert' }>,
   [source = '']: readonly string[],
 ): Promise<string> {
   if (operation.op === 'write') return textOf(operation);
@@ -16,6 +16,6 @@ export async function madeText(
 }
 
 export async function* madeContent(operation: Making, inputs: readonly string[]): AsyncGenerator<Buffer> {
-  if (operation.op === 'repair') yield* repairNifti(inputs[0] ?? '', inputs[1], operation);
+  if (operation.op === 'convert') yield* convert(operation.how, inputs[0] ?? '', inputs[1]);
   else yield Buffer.from(await madeText(operation, inputs));
 }

@@ -27,10 +27,7 @@ export function recipesOf(plan: Plan): (operation: Placement) => string {
     const inputs = inputsOf(operation).flatMap(
       (source) => (transfers ??= transfersOf(plan)).get(source) ?? [],
     );
-    const change =
-      operation.op === 'repair'
-        ? [operation.repairs, operation.seconds ?? 0]
-        : [operation.set, operation.remove ?? []];
+    const change = operation.op === 'convert' ? operation.how : [operation.set, operation.remove ?? []];
     return sha256Of(JSON.stringify([inputs.map(transferRecipe), change]));
   };
 }

@@ -1,16 +1,22 @@
 import { FormatError, type Problem } from '../findings/finding.js';
-import { fingerprintOf, readContent, readWhole, type FileEnds } from '../formats/file-bytes.js';
-import { isGzip, storedName } from '../formats/gzip.js';
+import { fingerprintOf, readChunks, readWhole, type FileEnds } from '../formats/file-bytes.js';
+import { openMgh } from '../formats/freesurfer/mgh.js';
+import { inflate, isGzip, storedName } from '../formats/gzip.js';
+import { readIdd, readRows } from '../formats/idd/reader.js';
+import type { Idd } from '../formats/idd/types.js';
 import { checkWhole, contentOf, openFile, openNifti, type OpenFile } from '../formats/nifti-file.js';
 import type { NiftiHeader } from '../formats/nifti-header.js';
 import { summariseVoxels, type VoxelSummary } from '../formats/nifti-voxels.js';
 import { systemCause } from '../support/system-errors.js';
 
 export type Request =
-  | { read: 'nothing' | 'gzip' }
+  | { read: 'nothing' | 'gzip' | 'mgh' | 'idd' }
   | { read: 'bytes'; limit: number }
   /** `data` is the .img of a pair. */
   | { read: 'header' | 'stream' | 'voxels'; data: string | undefined };
+
+/** With the values of each parcel over time. */
+export type IddContent = Idd & { parcelRows: Float64Array[] };
 
 export interface Readable {
   size: number;
@@ -19,7 +25,9 @@ export interface Readable {
   gzipName?: string | undefined;
   /** Why the content is not what was asked for. The bytes can still be copied. */
   damage?: string;
+  head?: Buffer;
   bytes?: Buffer;
+  idd?: IddContent;
   header?: NiftiHeader;
   voxels?: VoxelSummary;
 }
@@ -37,16 +45,37 @@ function pointerProblem({ size, head }: FileEnds): Problem | undefined {
   return undefined;
 }
 
+/** Every block is read, so that a damaged one is found now and not halfway through apply. */
+async function inspectIdd(path: string): Promise<IddContent> {
+  const idd = await readIdd(path);
+  const blocks = readRows(path, idd, 0, idd.rows);
+  while (!(await blocks.next()).done);
+  const parcelRows: Float64Array[] = [];
+  for (const { firstRow, parcels } of idd.surfaces) {
+    for await (const { values } of readRows(path, idd, firstRow, parcels?.names.length ?? 0)) {
+      for (let at = 0; at < values.length; at += idd.frames)
+        parcelRows.push(values.subarray(at, at + idd.frames));
+    }
+  }
+  return { ...idd, parcelRows };
+}
+
 async function readRequested(file: OpenFile, request: Request): Promise<Partial<Readable>> {
   const { path, ends } = file;
   switch (request.read) {
     case 'nothing':
       return {};
     case 'gzip': {
-      const content = isGzip(ends.head) ? readContent(path, ends)[Symbol.asyncIterator]() : undefined;
+      const content = isGzip(ends.head) ? inflate(readChunks(path)) : undefined;
       while (content && !(await content.next()).done);
       return {};
     }
+    case 'mgh': {
+      const { header, content } = await openMgh(file);
+      return { header, voxels: await summariseVoxels(content(), header) };
+    }
+    case 'idd':
+      return { idd: await inspectIdd(path) };
     case 'bytes':
       return { bytes: ends.size === ends.head.length ? ends.head : await readWhole(path, request.limit) };
     default: {
@@ -75,7 +104,7 @@ export async function inspectFile(path: string, request: Request): Promise<Inspe
       throw error;
     });
     const gzip = { gzipped: isGzip(ends.head), gzipName: storedName(ends.head) };
-    return { size: ends.size, fingerprint: fingerprintOf(ends), ...gzip, ...content };
+    return { size: ends.size, fingerprint: fingerprintOf(ends), head: ends.head, ...gzip, ...content };
   } catch (error) {
     return { unavailable: { code: 'unreadable-file', message: `Cannot read it: ${systemCause(error)}.` } };
   }

@@ -15,8 +15,14 @@ export function rulesForSuffix(suffix: string): FileRule[] {
   return BY_SUFFIX.get(suffix)?.map(({ rule }) => rule) ?? [];
 }
 
-export function isDraft(suffix: string): boolean {
-  return rulesForSuffix(suffix).some((rule) => rule.draft);
+/** The line of .bidsignore that hides a file which only a draft of BIDS defines; nothing for any other file. */
+export function draftPattern({ suffix, extension, entities }: BidsName): string | undefined {
+  const rules = rulesForSuffix(suffix);
+  if (rules.length > 0 && rules.every(({ draft }) => draft)) return `*_${suffix}${extension}`;
+  // Only on a surface is a BOLD series a draft.
+  return entities.hemi !== undefined && rules.some(({ draft }) => draft)
+    ? `*_hemi-*_${suffix}${extension}`
+    : undefined;
 }
 
 export function isSegmentation(suffix: string): boolean {
@@ -48,12 +54,14 @@ export function nameProblem(file: BidsFile, derivative: boolean): string | undef
     return `${suffix} belongs in ${folders.join(' or ')}, not in ${datatype ?? 'no datatype'}.`;
   }
   const fitting = inFolder.filter((rule) => !extension || rule.extensions.includes(extension));
-  const widest = fitting.at(-1);
+  const widest = fitting.findLast(({ draft }) => !draft) ?? fitting.at(-1);
   if (!widest) {
     const extensions = unique(inFolder.flatMap((rule) => rule.extensions)).filter((each) => each !== '.json');
     return `${suffix} takes ${extensions.join(', ')}, not ${extension}.`;
   }
-  const missing = widest.required.find((key) => entities[key] === undefined);
+  const missing = [...widest.required, ...(extension === '.label.gii' ? ['hemi'] : [])].find(
+    (key) => entities[key] === undefined,
+  );
   if (missing) return `${suffix} needs the entity ${missing}.`;
   for (const [key, value] of Object.entries(entities)) {
     if (!widest.entities.includes(key)) {

@@ -67,6 +67,7 @@ const SOURCES = [
 ] as const;
 
 const DERIVED: Row[] = [
+  ['anat', 'dseg', `${ANAT} echo part hemi space ${ATLAS} den desc`, '.label.gii .dlabel.nii .tsv .json'],
   ...SCANS.map(([datatype, suffixes, entities]): Row => [
     datatype,
     suffixes,
@@ -84,11 +85,12 @@ const SURFACE = `${ANAT} hemi! space den desc`;
 const DRAFTS: Row[] = [
   ...SOURCES.flatMap(([datatype, entities]): Row[] => [
     [datatype, 'xfm', `${entities} from! to! mode! desc`, '.h5 .mat .txt .lta .tfm .nii.gz .nii .json'],
-    [datatype, 'stats', `${entities} hemi ${PROCESSED} ${ATLAS} label`, '.tsv .json'],
+    [datatype, 'stats', `${entities} hemi den ${PROCESSED} ${ATLAS} label`, '.tsv .json'],
   ]),
   ['anat', 'white smoothwm pial midthickness inflated sphere flat', SURFACE, '.surf.gii .json'],
   ['anat', 'curv thickness area dist defects sulc myelinmap distortion', SURFACE, '.shape.gii .json'],
-  ['func', 'timeseries', `${FUNC} hemi ${PROCESSED} ${ATLAS}`, '.tsv .json'],
+  ['func', 'bold', `${FUNC} hemi! space den desc`, '.func.gii .json'],
+  ['func', 'timeseries', `${FUNC} hemi den ${PROCESSED} ${ATLAS}`, '.tsv .json'],
 ];
 
 function toRules(rows: Row[], kind: Pick<FileRule, 'derivativeOnly' | 'draft'>): FileRule[] {

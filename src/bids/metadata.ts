@@ -58,8 +58,9 @@ export function requiredFields(name: BidsName, derivative: boolean, metadata: Me
     if (entities.part === 'phase') fields.push('Units');
     if (metadata.LookLocker === true) fields.push('FlipAngle');
     if (derivative && !isSegmentation(suffix)) fields.push('SkullStripped');
-    if (derivative && needsSpatialReference(name)) fields.push('SpatialReference');
   }
+  if (derivative && (isNifti(extension) || suffix === 'dseg') && needsSpatialReference(name))
+    fields.push('SpatialReference');
   if ('res' in entities) fields.push('Resolution');
   if ('den' in entities) fields.push('Density');
   return unique(fields).filter((field) => field !== 'RepetitionTime' || !('VolumeTiming' in metadata));

@@ -170,9 +170,9 @@ export function buildProgram(signal: AbortSignal, onExit: (code: ExitCode) => vo
 
   program
     .command('convert', { hidden: true })
-    .description('print a repaired image; the shell script calls this')
-    .argument('<files...>', 'the image, and the .img of a pair')
-    .requiredOption('--repairs <list>', 'the repairs that the plan names, with commas')
+    .description('print a converted file; the shell script calls this')
+    .argument('<files...>', 'the source, and the file that holds its data if it does not')
+    .requiredOption('--how <json>', 'the conversion, as the plan has it')
     .action(from(() => import('./commands/convert.js')));
 
   return program;

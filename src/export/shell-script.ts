@@ -49,8 +49,8 @@ async function commandFor(
   switch (operation.op) {
     case 'transfer':
       return `${methodFor(operation, header.mode)} ${rule} ${operation.size} \\\n    ${source} \\\n    ${target}`;
-    case 'repair':
-      return `convert ${rule} \\\n    ${source} \\\n    ${target} ${operation.repairs.join().replace('retime', `retime=${operation.seconds ?? 0}`)}${operation.data ? ` ${quote(operation.data)}` : ''}`;
+    case 'convert':
+      return `convert ${rule} \\\n    ${source} \\\n    ${target} ${quote(JSON.stringify(operation.how))}${operation.data ? ` ${quote(operation.data)}` : ''}`;
     default:
       return `write ${rule} ${source} ${target} \\\n${quote(await madeText(operation, [locate(operation.source ?? '')]))}`;
   }

@@ -56,6 +56,7 @@ export const CATALOGUE = {
     'The file is kept under sourcedata/. Correct it or restore it from a backup, and plan again.',
   ),
   'wrong-content': warning('The file is kept under sourcedata/. If it is another kind, give it a rule.'),
+  'unknown-content': warning('The file is kept under sourcedata/. Put such a rule in your mapping.'),
   'missing-metadata': warning(
     'The file is kept under sourcedata/. State the field under metadata: in your mapping.',
   ),
@@ -79,6 +80,9 @@ export const CATALOGUE = {
   'unreadable-labels': warning('The table is not used. Mend it, or give another with --labels.'),
   'label-zero': warning(
     'Check that the table counts as the image does; some start at 0 where the image starts at 1.',
+  ),
+  'labels-confused': warning(
+    'Their vertices all get the first name. Check the annotation against its atlas.',
   ),
   'labels-disagree': warning('It gets a table of its own. Check that it was made like the others.'),
   'labels-not-checked': warning('Plan without --inspect headers to check the table against the voxels.'),

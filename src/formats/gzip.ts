@@ -3,7 +3,7 @@ import zlib from 'node:zlib';
 import { FormatError } from '../findings/finding.js';
 import { errorCode } from '../support/system-errors.js';
 
-export type Chunks = AsyncIterable<Buffer>;
+export type Chunks = AsyncIterable<Buffer> | Iterable<Buffer>;
 
 /** Large pieces inflate about three times faster than Node's default of 16 KiB. */
 export const CHUNK_BYTES = 1024 * 1024;

@@ -20,6 +20,13 @@ export interface Label {
 
 export type LabelTable = ReadonlyMap<number, Label>;
 
+/** Whether a name is one that tables give to what lies in no region. */
+export function namesNothing(name: string): boolean {
+  return /unknown|unclassified|unlabel+ed|background|medial.?wall|^(clear.*|none|nothing|void|empty|air|outside|exterior|bg|\?+)$/i.test(
+    name,
+  );
+}
+
 interface Entry {
   line: number;
   index: string;

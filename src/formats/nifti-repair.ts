@@ -4,6 +4,7 @@ import { contentOf, openFile, openNifti, readStart } from './nifti-file.js';
 import type { NiftiHeader } from './nifti-header.js';
 import { HEADER_BYTES, headerFields, MAGIC_OFFSET } from './nifti-layout.js';
 import { storedValues, voxelBytes } from './nifti-voxels.js';
+import type { NiftiStream } from './nifti-write.js';
 
 /**
  * - compress: gzip an image whose name only claims it
@@ -17,7 +18,7 @@ export const REPAIRS = ['compress', 'join', 'squeeze', 'binarize', 'round', 'ret
 export type Repair = (typeof REPAIRS)[number];
 
 export interface RepairOrder {
-  repairs: readonly Repair[];
+  repairs?: readonly Repair[] | undefined;
   /** For retime. */
   seconds?: number | undefined;
 }
@@ -33,7 +34,11 @@ const RECODED = {
 };
 type Recoding = (typeof RECODED)[keyof typeof RECODED];
 
-async function* recodedVoxels(content: Chunks, header: NiftiHeader, { array, recode }: Recoding): Chunks {
+async function* recodedVoxels(
+  content: Chunks,
+  header: NiftiHeader,
+  { array, recode }: Recoding,
+): AsyncGenerator<Buffer> {
   for await (const stored of storedValues(content, header)) {
     const values = new array(stored.length);
     for (let at = 0; at < stored.length; at++)
@@ -51,17 +56,22 @@ function asSingleFile(start: Buffer, header: NiftiHeader): Buffer {
   return bytes;
 }
 
-async function* repairedContent(
-  source: string,
-  pairedData: string | undefined,
-  { repairs, seconds = 0 }: RepairOrder,
-): Chunks {
+/** A NIfTI file or pair, as one stream. */
+export async function openAsStream(source: string, pairedData: string | undefined): Promise<NiftiStream> {
   const file = await openFile(source);
   const image = await openNifti(file, pairedData === undefined ? undefined : await openFile(pairedData));
   const { header } = image;
   const start = header.paired
     ? asSingleFile(await readStart(file, Infinity), header)
-    : Buffer.from((await readStart(file, header.dataOffset)).subarray(0, header.dataOffset));
+    : (await readStart(file, header.dataOffset)).subarray(0, header.dataOffset);
+  return { header, start, content: () => contentOf(image) };
+}
+
+async function* repairedContent(
+  { header, start: original, content }: NiftiStream,
+  { repairs = [], seconds = 0 }: RepairOrder,
+): AsyncGenerator<Buffer> {
+  const start = Buffer.from(original);
   const { get, set } = headerFields(start, header);
   set('vox_offset', start.length);
   if (repairs.includes('squeeze')) set('dim', 3);
@@ -81,10 +91,10 @@ async function* repairedContent(
     for (const field of ['scl_inter', 'cal_min', 'cal_max'] as const) set(field, 0);
   }
   yield start;
-  yield* recoding ? recodedVoxels(contentOf(image), header, recoding) : voxelBytes(contentOf(image), header);
+  yield* recoding ? recodedVoxels(content(), header, recoding) : voxelBytes(content(), header);
 }
 
 /** The image as one gzipped file. Header fields that a repair does not concern stay as they are. */
-export function repairNifti(source: string, pairedData: string | undefined, order: RepairOrder): Chunks {
-  return deflate(repairedContent(source, pairedData, order));
+export function repairNifti(image: NiftiStream, order: RepairOrder): Chunks {
+  return deflate(repairedContent(image, order));
 }

@@ -8,7 +8,7 @@ import type { MappingDocument } from './documents.js';
 import type { TableShelf } from './label-sources.js';
 import { capturesOf, parsePattern, type Accepts, type Pattern } from './pattern.js';
 import type { DatasetInput, RuleInput } from './schema.js';
-import { compileSidecarValue } from './sidecar-values.js';
+import { compileReferences, compileSidecarValue } from './sidecar-values.js';
 import { placeholdersIn } from './template.js';
 import type { Naming, Rule } from './types.js';
 import type { KeyPath } from './yaml-source.js';
@@ -39,6 +39,8 @@ const ROOT: Scope = {
   sidecar: {},
   labels: [],
   alwaysReadVoxels: false,
+  convert: undefined,
+  grid: [],
 };
 
 /** Runs one check; a refusal joins the list, so that all of a mapping's mistakes are reported at once. */
@@ -105,6 +107,11 @@ function enterScope(outer: Scope, input: RuleInput, at: KeyPath, context: Compil
     entities: { ...outer.entities, ...input.entities },
     sidecar: Object.fromEntries(sidecar),
     labels: input.labels ? shelf.compile(input.labels, document, [...at, 'labels']) : outer.labels,
+    convert: input.convert ?? outer.convert,
+    grid:
+      input.grid === undefined
+        ? outer.grid
+        : compileReferences(input.grid, { locate, at: [...at, 'grid'], ruleIds }),
     alwaysReadVoxels: input.check === 'voxels' || outer.alwaysReadVoxels,
   };
 }
@@ -122,7 +129,11 @@ function compileRule(
   const matches = input.match ?? [];
   check('under', input.under && 'under: starts a group, which needs rules:.');
   check('match', matches.length === 0 && 'A rule needs match:.');
-  const fates = FATES.filter((fate) => input[fate] !== undefined);
+  // An Image Data Dictionary may say itself what it holds.
+  const to =
+    input.to ??
+    (naming.convert === 'idd' && !FATES.some((fate) => input[fate] !== undefined) ? '' : undefined);
+  const fates = FATES.filter((fate) => ({ ...input, to })[fate] !== undefined);
   check(fates[1] ?? 'to', fates.length !== 1 && `A rule needs exactly one of ${FATES.join(':, ')}:.`);
 
   const location = document.locate([...at, 'match']);
@@ -137,6 +148,7 @@ function compileRule(
     file: document.input.file,
     location,
     patterns,
+    beside: input.beside,
     captureNames,
     values,
     warn,
@@ -149,7 +161,7 @@ function compileRule(
     );
     return { ...rule, action: { kind: 'path', path: input.path } };
   }
-  if (input.to === undefined) {
+  if (to === undefined) {
     const [kind, reason] =
       input.keep === undefined ? ['skip' as const, input.skip ?? ''] : ['keep' as const, input.keep];
     check(
@@ -158,23 +170,23 @@ function compileRule(
     );
     return { ...rule, action: { kind, reason } };
   }
-  const placed = placeholdersIn([input.to, naming.entities]);
+  const placed = placeholdersIn([to, naming.entities]);
   const carried = captureNames.filter(
     (name) => isEntity(name) && (name === 'sub' || name === 'ses' || !placed.includes(name)),
   );
   const named: Rule<Naming> = {
     ...rule,
-    action: { kind: 'name', to: input.to, carried, columns: input.columns, ...naming },
+    action: { kind: 'name', to, carried, columns: input.columns, ...naming },
   };
   check('to', namingProblem(named, lookUp(datasets, naming.dataset ?? '')?.path ?? ''));
   return named;
 }
 
 /** Flattens groups into the list of rules, in the order in which they are tried. */
-export function compileRules(
+function compileRules(
   inputs: RuleInput[],
   context: CompileContext,
-  outer = ROOT,
+  outer: Scope,
   above: KeyPath = [],
 ): Rule[] {
   return inputs.flatMap((input, position) =>
@@ -182,7 +194,9 @@ export function compileRules(
       const at = [...above, 'rules', position];
       const scope = enterScope(outer, input, at, context);
       if (!input.rules) return [compileRule(input, scope, at, context)];
-      const stray = (['id', 'match', 'columns', ...FATES] as const).find((key) => input[key] !== undefined);
+      const stray = (['id', 'match', 'beside', 'columns', ...FATES] as const).find(
+        (key) => input[key] !== undefined,
+      );
       if (stray)
         throw refusal(
           'bad-mapping',
@@ -192,4 +206,9 @@ export function compileRules(
       return compileRules(input.rules, context, scope, at);
     }),
   );
+}
+
+export function compileDocument(context: CompileContext): Rule[] {
+  const { content, group } = context.document;
+  return compileRules(content.rules ?? [], context, enterScope(ROOT, group ?? {}, [], context));
 }

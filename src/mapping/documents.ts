@@ -3,7 +3,7 @@ import { refusal } from '../findings/finding.js';
 import { LIMITS } from '../support/limits.js';
 import { shownPath } from '../support/paths.js';
 import { isBuiltInName, readInput, resolveInput } from './input-files.js';
-import { MAPPING_VERSION, mappingSchema, type MappingInput } from './schema.js';
+import { MAPPING_VERSION, mappingSchema, type Include, type MappingInput } from './schema.js';
 import type { InputFile } from './types.js';
 import { checkVersion, validate } from './validate.js';
 import { parseYaml, type YamlSource } from './yaml-source.js';
@@ -12,6 +12,8 @@ export interface MappingDocument {
   input: InputFile;
   content: MappingInput;
   locate: YamlSource['locate'];
+  /** The group that the including file has put its rules in. */
+  group?: Omit<Include, 'file'> | undefined;
 }
 
 function parseMapping(text: string, name: string): Omit<MappingDocument, 'input'> {
@@ -28,11 +30,17 @@ export function readDocuments(names: readonly string[], unsaved?: InputFile): Ma
   const lastFirst: MappingDocument[] = [];
   const seen = new Set<string>();
 
-  function visit(file: string, citedAt: string | undefined, chain: string[]): void {
+  function visit(
+    file: string,
+    citedAt: string | undefined,
+    chain: string[],
+    group?: MappingDocument['group'],
+  ): void {
+    const key = file + JSON.stringify(group ?? {});
     if (chain.includes(file))
       throw refusal('bad-mapping', citedAt ?? file, 'The file ends up including itself.');
-    if (seen.has(file)) return;
-    if (seen.add(file).size > LIMITS.mappingFiles) {
+    if (seen.has(key)) return;
+    if (seen.add(key).size > LIMITS.mappingFiles) {
       throw refusal(
         'bad-mapping',
         citedAt ?? file,
@@ -43,11 +51,18 @@ export function readDocuments(names: readonly string[], unsaved?: InputFile): Ma
       file === unsaved?.file
         ? { input: unsaved, content: parseMapping(unsaved.text, shownPath(file)) }
         : readInput(file, { kind: 'mapping', citedAt }, parseMapping);
-    for (const [position, name] of [...(parsed.content.include ?? []).entries()].reverse()) {
+    for (const [position, { file: name, ...inner }] of [
+      ...(parsed.content.include ?? []).entries(),
+    ].reverse()) {
       const at = parsed.locate(['include', position]);
-      visit(resolveInput(name, 'mapping', { from: path.dirname(file), citedAt: at }), at, [...chain, file]);
+      visit(
+        resolveInput(name, 'mapping', { from: path.dirname(file), citedAt: at }),
+        at,
+        [...chain, file],
+        inner.under ? inner : group,
+      );
     }
-    lastFirst.push({ input, ...parsed });
+    lastFirst.push({ input, ...parsed, group });
   }
 
   const ordered = [...names.filter((name) => !isBuiltInName(name)), ...names.filter(isBuiltInName)];

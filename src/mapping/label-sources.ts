@@ -23,7 +23,7 @@ export class TableShelf {
   }
 
   compile(sources: LabelSourceInput[], { input, locate }: MappingDocument, at: KeyPath): LabelSource[] {
-    return sources.map(({ table, file, names }, position) => {
+    return sources.map(({ table, file, names, offset = '0', prefix = '' }, position) => {
       const citedAt = locate([...at, position]);
       if ([table, file, names].filter(Boolean).length !== 1) {
         throw refusal(
@@ -32,7 +32,10 @@ export class TableShelf {
           'A source of labels needs exactly one of table, file and names.',
         );
       }
-      if (file) return { file };
+      if (!/^-?\d+$/.test(offset) || (!file && (offset !== '0' || prefix))) {
+        throw refusal('bad-mapping', citedAt, 'offset (a whole number) and prefix go with file.');
+      }
+      if (file) return { file, offset: Number(offset), prefix };
       if (table) return { table: this.load(table, { from: path.dirname(input.file), citedAt }) };
       const entries = Object.entries(names ?? {});
       const odd = entries.find(([index, name]) => !/^-?\d+$/.test(index) || !name.trim());

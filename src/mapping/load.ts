@@ -3,7 +3,7 @@ import { fieldProblem } from '../bids/metadata.js';
 import { STANDARD_TEMPLATES } from '../bids/standard.js';
 import { finding, Refusal, type Finding } from '../findings/finding.js';
 import { groupBy } from '../support/collections.js';
-import { collectMistakes, compileRules, patternAt } from './compile-rules.js';
+import { collectMistakes, compileDocument, patternAt } from './compile-rules.js';
 import { readDocuments, type MappingDocument } from './documents.js';
 import { TableShelf } from './label-sources.js';
 import { parsePattern } from './pattern.js';
@@ -96,9 +96,7 @@ export function loadMapping(names: readonly string[], { labels = {}, unsaved }: 
     return { selector, location, value: [{ table: shelf.load(name, { from: '.', citedAt: location }) }] };
   });
   const mapping: Omit<Mapping, 'inputs'> = {
-    rules: fromEach((document) =>
-      compileRules(document.content.rules ?? [], { document, datasets, ruleIds, shelf, mistakes }),
-    ),
+    rules: fromEach((document) => compileDocument({ document, datasets, ruleIds, shelf, mistakes })),
     about: contents.reduce((own, { about }) => ({ ...about, ...own }), {}),
     datasets,
     atlases: merged(
@@ -134,5 +132,8 @@ export function loadMapping(names: readonly string[], { labels = {}, unsaved }: 
     ),
   };
   if (mistakes.length > 0) throw new Refusal(mistakes);
-  return { ...mapping, inputs: [...documents.map(({ input }) => input), ...shelf.inputs] };
+  return {
+    ...mapping,
+    inputs: [...new Map(documents.map(({ input }) => [input.file, input])).values(), ...shelf.inputs],
+  };
 }

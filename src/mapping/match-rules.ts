@@ -1,4 +1,5 @@
 import { FormatError, refusal } from '../findings/finding.js';
+import { joinPath } from '../support/paths.js';
 import {
   matchPattern,
   otherReading,
@@ -26,14 +27,24 @@ function blaming<T>(rule: Rule, attempt: () => T): T {
   }
 }
 
-/** The first rule that matches a path within the archive. */
-export function findRule({ rules }: Mapping, file: string): RuleMatch | undefined {
+/** The part of a path that its rule's groups matched. */
+export function groupFolder(file: string, { baseDepth }: PatternMatch): string {
+  return file.split('/').slice(0, baseDepth).join('/');
+}
+
+/** The first rule that matches a path. `archive` has all the paths, for rules that ask what lies beside it. */
+export function findRule(
+  { rules }: Mapping,
+  file: string,
+  archive?: ReadonlySet<string>,
+): RuleMatch | undefined {
   // macOS stores "é" as "e" and an accent.
   const path = file.normalize('NFC');
   for (const [rank, rule] of rules.entries()) {
     for (const pattern of rule.patterns) {
       const match = blaming(rule, () => matchPattern(pattern, path));
-      if (!match) continue;
+      if (!match || rule.beside?.every((name) => !archive?.has(joinPath(groupFolder(file, match), name))))
+        continue;
       const named = rule.action.kind === 'name';
       const ambiguity = named ? blaming(rule, () => otherReading(pattern, path, match.captures)) : undefined;
       return { ...match, rule, rank, ambiguity };

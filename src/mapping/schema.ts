@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { CONVERTERS, type Converter } from '../formats/conversions.js';
 
 export const MAPPING_VERSION = 1;
 
@@ -10,10 +11,18 @@ const textMap = z.record(z.string(), text);
 const fields = z.record(z.string(), z.json());
 
 const labelSource = z.union([
-  text.transform((table) => ({ table, file: undefined, names: undefined })),
+  text.transform((table) => ({
+    table,
+    file: undefined,
+    names: undefined,
+    offset: undefined,
+    prefix: undefined,
+  })),
   z.strictObject({
     table: text.optional().describe('A built-in table, or a file relative to this mapping'),
     file: text.optional().describe("A table in the archive, relative to the group's folder"),
+    offset: text.optional().describe("A number to add to each of the file's indices"),
+    prefix: text.optional().describe("Text to put before each of the file's names"),
     names: textMap.optional().describe('Index to name'),
   }),
 ]);
@@ -29,6 +38,11 @@ const settings = {
   entities: z.record(z.string(), text.nullable()).optional().describe('Entities to add; null removes one'),
   sidecar: fields.optional().describe('Fields of the JSON sidecar; null removes an inherited one'),
   labels: oneOrMore(labelSource).optional().describe('Where the names of labels come from, best first'),
+  convert: z
+    .enum(Object.keys(CONVERTERS) as Converter[])
+    .optional()
+    .describe('The legacy format to convert from'),
+  grid: z.json().optional().describe('A reference to the image that places a mask or a surface in space'),
   check: z.literal('voxels').optional().describe('Always read the voxels, whatever --inspect says'),
   warn: text.optional().describe('A warning to give for each file'),
 };
@@ -41,6 +55,7 @@ const ruleFields = z.strictObject({
   keep: text.optional().describe('Why the files are kept as they are, under sourcedata/'),
   skip: text.optional().describe('Why the files are left out'),
   columns: textMap.optional().describe('Makes a TSV of a table: new column to old'),
+  beside: oneOrMore(text).optional().describe("Only where the group's folder holds one of these files"),
   under: oneOrMore(text).optional().describe("The folder of a group's rules"),
   ...settings,
 });
@@ -94,9 +109,22 @@ const atlas = z.strictObject({
   Species: text.optional(),
 });
 
+/** An included file's rules may be put in a group, so that one description of a folder serves in several places. */
+const include = z.union([
+  text.transform((file) => ({ file, under: undefined, dataset: undefined, captures: undefined })),
+  z.strictObject({
+    file: text,
+    under: texts.optional(),
+    dataset: settings.dataset,
+    captures: settings.captures,
+  }),
+]);
+
 export const mappingSchema = z.strictObject({
   version: text.describe(`The version of the mapping language: ${MAPPING_VERSION}`),
-  include: texts.optional().describe("Built-in names or relative paths; this file's rules are tried first"),
+  include: oneOrMore(include)
+    .optional()
+    .describe("Built-in names or relative paths; this file's rules are tried first"),
   about: about.optional().describe('Fields of dataset_description.json'),
   datasets: z.record(z.string(), dataset).optional().describe('Derivative datasets'),
   atlases: z.record(z.string(), atlas).optional().describe('What each atlas label stands for'),
@@ -120,6 +148,7 @@ export const referenceSchema = z.strictObject({
 });
 
 export type MappingInput = z.output<typeof mappingSchema>;
+export type Include = z.output<typeof include>;
 export type LabelSourceInput = z.output<typeof labelSource>;
 export type ReferenceInput = z.output<typeof referenceSchema>;
 export type About = z.output<typeof about>;

@@ -40,17 +40,20 @@ function isReference(field: string, value: Json): boolean {
     : CITING_FIELDS.includes(field);
 }
 
+export function compileReferences(value: Json, context: SidecarContext): Reference[] {
+  return [value].flat().map((item, position) => {
+    const at = Array.isArray(value) ? [...context.at, position] : context.at;
+    return compileReference(
+      validate(referenceSchema, { value: item, locate: context.locate }, { code: 'bad-mapping', at }),
+      { ...context, at },
+    );
+  });
+}
+
 export function compileSidecarValue(field: string, value: Json, context: SidecarContext): SidecarValue {
   const { locate, at } = context;
-  const items = Array.isArray(value) ? value : [value];
-  if (items.some((item) => isReference(field, item))) {
-    const references = items.map((item, position) => {
-      const where = Array.isArray(value) ? [...at, position] : at;
-      const input = validate(referenceSchema, { value: item, locate }, { code: 'bad-mapping', at: where });
-      return compileReference(input, { ...context, at: where });
-    });
-    return { kind: 'references', references };
-  }
+  if ([value].flat().some((item) => isReference(field, item)))
+    return { kind: 'references', references: compileReferences(value, context) };
   const only = isJsonObject(value) && Object.keys(value).length === 1 ? value : {};
   if (typeof only.since === 'string') return { kind: 'since', step: only.since };
   const literal = only.assume ?? value;

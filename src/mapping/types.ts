@@ -1,9 +1,10 @@
 import type { Json, Metadata } from '../bids/metadata.js';
+import type { Converter } from '../formats/conversions.js';
 import type { LabelTable } from '../formats/label-table.js';
 import type { Pattern } from './pattern.js';
 import type { About, Atlas, DatasetInput } from './schema.js';
 
-export type LabelSource = { table: LabelTable } | { file: string };
+export type LabelSource = { table: LabelTable } | { file: string; offset: number; prefix: string };
 
 /** Points at the files of other rules. `where` replaces "the same text" for the captures that it names. */
 export type Reference =
@@ -28,6 +29,8 @@ export interface Naming {
   labels: LabelSource[];
   columns: Record<string, string> | undefined;
   alwaysReadVoxels: boolean;
+  convert: Converter | undefined;
+  grid: Reference[];
 }
 
 export type Action = Naming | { kind: 'path'; path: string } | { kind: 'keep' | 'skip'; reason: string };
@@ -40,6 +43,8 @@ export interface Rule<A extends Action = Action> {
   /** `file:line:column` */
   location: string;
   patterns: Pattern[];
+  /** Files in the group's folder, of which one must exist. */
+  beside: string[] | undefined;
   captureNames: string[];
   values: Record<string, Record<string, string>>;
   warn: string | undefined;

@@ -108,7 +108,7 @@ function explainByMapping(source: string, siblings: readonly string[], mapping: 
 }
 
 async function contentOf(operation: Placement | undefined, known: Known): Promise<Explanation['content']> {
-  if (!operation || operation.op === 'repair') return undefined;
+  if (!operation || operation.op === 'convert') return undefined;
   const input = (await sourceLocator(known))(operation.source ?? '');
   const reading =
     operation.op === 'transfer'

@@ -1,8 +1,10 @@
 import type { Problem } from '../findings/finding.js';
 import type { Mapping } from '../mapping/types.js';
+import type { Content } from './examine.js';
 import { targetOf, type Item } from './items.js';
 import { decideMetadata } from './metadata.js';
 import type { Accepted } from './place-item.js';
+import { placeInSpace } from './place-in-space.js';
 import { References } from './references.js';
 import type { Survey } from './survey.js';
 
@@ -19,9 +21,16 @@ export function acceptItems(
     isPresent: ({ file }: Item) => 'size' in (survey.inspections.get(file.path) ?? {}),
   };
   const verdicts = new Map<Item, Accepted | Problem>(survey.unfit);
-  for (const [item, content] of survey.contents) {
-    const metadata = decideMetadata(item, content, context);
-    verdicts.set(item, 'code' in metadata ? metadata : { item, content, metadata });
+  for (const [item, found] of survey.contents) {
+    const isWhole = found.data === undefined || 'size' in (survey.inspections.get(found.data) ?? {});
+    const content = isWhole
+      ? placeInSpace(item, found, context)
+      : {
+          code: 'missing-companion' as const,
+          message: `It stands for ${found.data ?? ''}, which is not migrated.`,
+        };
+    const metadata = 'code' in content ? content : decideMetadata(item, content, context);
+    verdicts.set(item, 'code' in metadata ? metadata : { item, content: content as Content, metadata });
   }
   const withSuffix = (suffix: string): Item[] =>
     [...verdicts].flatMap(([item, verdict]) =>

@@ -143,6 +143,9 @@ export function doubtfulIds(uses: readonly IdUse[], labels: IdLabels): (ids: Ids
     }
   }
   return (ids) => {
+    const joined = `${ids.sub ?? ''}_${ids.ses ?? ''}`;
+    if (known.has(scoped(ids, 'sub', joined)))
+      return `The rule splits "${joined}", which is a subject elsewhere, into subject and session.`;
     for (const key of ['sub', 'ses'] as const) {
       const id = ids[key] ?? '';
       if (!id.includes('_') || vouched.has(scoped(ids, key))) continue;

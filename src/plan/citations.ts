@@ -5,7 +5,7 @@ import type { SidecarEdit } from '../formats/json.js';
 import type { Tsv } from '../formats/tsv.js';
 import { CITING_FIELDS } from '../mapping/sidecar-values.js';
 import { cached, groupBy, unique } from '../support/collections.js';
-import { baseName, folderOf, foldersAbove, joinPath } from '../support/paths.js';
+import { baseName, folderOf, foldersAbove, joinPath, simplifyPath } from '../support/paths.js';
 import { targetOf, type Item } from './items.js';
 
 /** Where a file of the archive ends up. */
@@ -19,15 +19,6 @@ export interface Destination {
 const ROOT_LINK = 'raw';
 const isExternal = (cited: string): boolean =>
   cited === 'orig' || /^(?!bids:|file:)[a-z][a-z\d+.-]+:/i.test(cited);
-
-function simplify(path: string): string {
-  const parts: string[] = [];
-  for (const part of path.split('/')) {
-    if (part === '..') parts.pop();
-    else if (part && part !== '.') parts.push(part);
-  }
-  return parts.join('/');
-}
 
 function decodePercents(text: string): string {
   try {
@@ -46,6 +37,8 @@ export class Citations {
 
   constructor(
     private readonly destinations: ReadonlyMap<string, Destination>,
+    /** An item may be one of several that are made from one file. */
+    private readonly mappedItems: ReadonlyMap<Item, Destination>,
     private readonly allSources: readonly string[],
   ) {}
 
@@ -72,7 +65,7 @@ export class Citations {
       '\\',
       '/',
     );
-    const nearby = [...foldersAbove(from.file.path), ''].map((folder) => simplify(`${folder}/${path}`));
+    const nearby = [...foldersAbove(from.file.path), ''].map((folder) => simplifyPath(`${folder}/${path}`));
     const tails = /^(file:|\/|[a-z]:[\\/])/i.test(cited)
       ? path.split('/').map((_, at, parts) => parts.slice(at).join('/'))
       : [];
@@ -100,7 +93,10 @@ export class Citations {
 
   /** The value of a field for which a rule's references found `cited`. */
   fieldFor(field: string, cited: readonly Item[], from: Item): Json | undefined {
-    const uris = cited.flatMap(({ file }) => this.#cite(field, this.destinations.get(file.path), from) ?? []);
+    const uris = cited.flatMap(
+      (item) =>
+        this.#cite(field, this.mappedItems.get(item) ?? this.destinations.get(item.file.path), from) ?? [],
+    );
     return field === 'SpatialReference' || uris.length === 0 ? uris[0] : uris;
   }
 

@@ -1,4 +1,4 @@
-import { isDraft, SUFFIXES } from '../bids/check-name.js';
+import { draftPattern, SUFFIXES } from '../bids/check-name.js';
 import type { Metadata } from '../bids/metadata.js';
 import { parseName } from '../bids/name.js';
 import { BIDS_VERSION } from '../bids/standard.js';
@@ -102,9 +102,7 @@ function ignoreFile(dataset: string, targets: readonly string[]): Write[] {
   const names = targets
     .filter((target) => target.startsWith(`${dataset}/`))
     .flatMap((target) => parseName(baseName(target)) ?? []);
-  const lines = unique(
-    names.filter(({ suffix }) => isDraft(suffix)).map(({ suffix, extension }) => `*_${suffix}${extension}\n`),
-  );
+  const lines = unique(names.flatMap((name) => draftPattern(name) ?? []).map((line) => `${line}\n`));
   return lines.length > 0 ? [text('.bidsignore', lines.sort().join(''))] : [];
 }
 

@@ -4,9 +4,13 @@ import type { ArchiveFile } from '../archive/walk.js';
 import { nameProblem } from '../bids/check-name.js';
 import { REQUIRED_COLUMNS, type Metadata } from '../bids/metadata.js';
 import { FormatError, type Problem } from '../findings/finding.js';
+import type { Conversion } from '../formats/convert.js';
+import type { Surface } from '../formats/freesurfer/surface.js';
 import { arrangeGradients, formatGradients, parseGradients } from '../formats/gradients.js';
 import { parseSidecar } from '../formats/json.js';
+import type { LabelTable } from '../formats/label-table.js';
 import { volumeCount } from '../formats/nifti-header.js';
+import type { OctreeMask } from '../formats/octree-mask.js';
 import { headerKey, readTable } from '../formats/table.js';
 import { decodeText, isPlainUtf8 } from '../formats/text.js';
 import { toTsv, type Tsv } from '../formats/tsv.js';
@@ -14,6 +18,7 @@ import { groupBy, lookUp } from '../support/collections.js';
 import { LIMITS } from '../support/limits.js';
 import { baseName, extensionOf } from '../support/paths.js';
 import type { InspectLevel } from './choices.js';
+import { legacyContent, stubTarget } from './examine-legacy.js';
 import type { Item } from './items.js';
 import { depthOfReading, judgeImage, type ImageVerdict } from './judge-image.js';
 import { filesOf, isImage, pairedDataOf, type Unit } from './units.js';
@@ -24,6 +29,17 @@ export interface Content {
   /** A table in its BIDS form, and the text that it has now if that is plain UTF-8. */
   table?: { tsv: Tsv; text: string | undefined };
   sidecar?: { source: string; fields: Metadata; plain: boolean };
+  /** How the file becomes its BIDS form, where it is not that already, and the file that holds its data if it does not. */
+  conversion?: Conversion;
+  data?: string | undefined;
+  /** Sidecar fields that the file itself states. */
+  known?: Metadata;
+  vertices?: number;
+  embeddedLabels?: { values: number[]; table: LabelTable };
+  /** What a surface or a mask says of its place in space. */
+  placement?: Surface['placement'];
+  octree?: Omit<OctreeMask, 'visit'>;
+  remarks?: Problem[];
   /** `text` is present where the file must be rewritten. */
   gradients: { source: string; text: string | undefined }[];
 }
@@ -34,6 +50,11 @@ const GRADIENT_ROWS: Record<string, number> = { '.bval': 1, '.bvec': 3 };
 
 function requestFor(path: string, item: Item | undefined, level: InspectLevel): Request {
   const extension = extensionOf(path);
+  if (item?.part) return { read: 'nothing' };
+  if (item?.rule.action.convert)
+    return item.rule.action.convert === 'mgh'
+      ? { read: 'mgh' }
+      : { read: 'bytes', limit: LIMITS.legacyBytes };
   if (item && path === item.file.path) {
     const data = pairedDataOf(item);
     if (isImage(path)) return { read: depthOfReading(item, level), data };
@@ -58,6 +79,11 @@ export async function inspectUnit(
         : await context.archive.inspect(path, requestFor(path, item, context.level)),
     );
   }
+  const own = inspections.get(unit.file.path);
+  const real =
+    item?.rule.action.convert && own && 'size' in own ? stubTarget(unit.file.path, own) : undefined;
+  if (real && !inspections.has(real))
+    inspections.set(real, await context.archive.inspect(real, requestFor(real, item, context.level)));
   return inspections;
 }
 
@@ -109,7 +135,8 @@ function readInto(
   const extension = extensionOf(path);
   if (path === item.file.path && inspection.size === 0) throw new FormatError('It is empty.');
   if (!bytes) return undefined;
-  if (path === item.file.path) content.table = readTableContent(item, bytes);
+  if (item.rule.action.convert) Object.assign(content, legacyContent(item, bytes));
+  else if (path === item.file.path) content.table = readTableContent(item, bytes);
   else if (extension === '.json')
     content.sidecar = { source: path, fields: parseSidecar(bytes), plain: isPlainUtf8(bytes) };
   else if (content.image && !nameProblem({ ...item.name, extension }, item.dataset !== '')) {
@@ -120,8 +147,15 @@ function readInto(
 
 /** An item's content, or why the item must be kept. */
 export function examine(item: Item, inspections: Inspections): Content | Problem {
-  const content: Content = { gradients: [] };
-  for (const file of filesOf(item)) {
+  const { convert } = item.rule.action;
+  const standsFor = convert && [...inspections.keys()].find((path) => path !== item.file.path);
+  const content: Content = {
+    gradients: [],
+    data: standsFor ?? pairedDataOf(item),
+    ...(convert === 'mgh' && { conversion: { from: 'mgh' } }),
+    ...item.part,
+  };
+  for (const file of standsFor ? [{ path: standsFor }] : filesOf(item)) {
     const inspection = inspections.get(file.path);
     const name = baseName(file.path);
     if (!inspection || 'unavailable' in inspection)
@@ -137,6 +171,9 @@ export function examine(item: Item, inspections: Inspections): Content | Problem
       };
     }
   }
+  const header = item.part?.image?.header;
+  const verdict = header && judgeImage(item, { gzipped: true }, header);
+  if (verdict && 'code' in verdict) return verdict;
   if (item.name.suffix === 'dwi' && item.dataset === '' && content.gradients.length < 2) {
     return { code: 'missing-companion', message: 'A diffusion scan needs both a .bval and a .bvec file.' };
   }

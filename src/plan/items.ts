@@ -1,6 +1,7 @@
 import { nameProblem } from '../bids/check-name.js';
 import { formatPath, type BidsFile } from '../bids/name.js';
 import { finding, type Finding, type Problem } from '../findings/finding.js';
+import { CONVERTERS } from '../formats/conversions.js';
 import type { Captures } from '../mapping/match-pattern.js';
 import type { RuleMatch } from '../mapping/match-rules.js';
 import { renderName, renderPath, valueOf } from '../mapping/target-name.js';
@@ -55,7 +56,8 @@ function repeatedSteps(units: Unit[]): Set<Unit> {
   );
 }
 
-function extensionFor(source: string, { columns }: Naming, stated: string): string {
+function extensionFor(source: string, { columns, convert }: Naming, stated: string): string {
+  if (convert) return stated || CONVERTERS[convert];
   if (columns) return '.tsv';
   if (isImage(source)) return stated || (extensionOf(source) === '.nii' ? '.nii' : '.nii.gz');
   return stated || extensionOf(source);
@@ -121,6 +123,12 @@ function nameUnit(
   const problem =
     (name.extension ? nameProblem(name, dataset !== '') : 'The file has no extension; state one in to:.') ??
     (/\/\.*$/.test(dataset) ? `The dataset's folder "${dataset}" has no name.` : undefined);
+  // What a dictionary holds is no mistake of the rule's.
+  if (problem && unit.part)
+    return {
+      code: 'wrong-content',
+      message: `Its ${name.suffix}${name.extension} cannot be named: ${problem}`,
+    };
   if (problem)
     return {
       code: 'invalid-name',
@@ -135,7 +143,8 @@ export function nameUnits(units: Unit[], mapping: Mapping, labels: IdLabels): Na
   const repeated = repeatedSteps(units);
   for (const unit of units) {
     if (unit.match?.rule.action.kind !== 'name') continue;
-    const named = nameUnit(unit, unit.match, { mapping, labels, repeated: repeated.has(unit) });
+    const named =
+      unit.problem ?? nameUnit(unit, unit.match, { mapping, labels, repeated: repeated.has(unit) });
     if ('code' in named) unnamed.set(unit, named);
     else items.set(unit, named);
   }

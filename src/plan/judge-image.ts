@@ -72,8 +72,8 @@ function judgeVoxels(suffix: string, voxels: VoxelSummary, verdict: ImageVerdict
 
 /** Compares an image's content with what its new name would claim. */
 export function judgeImage(
-  { name }: Item,
-  { voxels, gzipped }: Readable,
+  { name, rule }: Item,
+  { voxels, gzipped }: Pick<Readable, 'voxels' | 'gzipped'>,
   header: NiftiHeader,
 ): ImageVerdict | Problem {
   const verdict: ImageVerdict = { header, extension: name.extension, repairs: new Map(), labels: undefined };
@@ -85,10 +85,10 @@ export function judgeImage(
       `It is ${header.shape.join('×')}, and BIDS requires ${name.suffix} to have ${dimensions} dimensions.`,
     );
   }
-  const problem = voxels && judgeVoxels(name.suffix, voxels, verdict);
+  const problem = voxels && isSegmentation(name.suffix) && judgeVoxels(name.suffix, voxels, verdict);
   if (problem) return problem;
   if (header.paired) verdict.repairs.set('join', 'the .hdr and .img become one file');
-  else if (!gzipped && name.extension === '.nii.gz')
+  else if (!gzipped && name.extension === '.nii.gz' && !rule.action.convert)
     verdict.repairs.set('compress', 'it is not compressed, and will be');
   if (gzipped || verdict.repairs.size > 0) verdict.extension = '.nii.gz';
   return verdict;

@@ -1,13 +1,17 @@
 import type { Archive } from '../archive/archive.js';
 import { finding, FormatError, type Finding } from '../findings/finding.js';
-import { parseLabelTable, type Label, type LabelTable } from '../formats/label-table.js';
+import { parseAnnotation } from '../formats/freesurfer/annotation.js';
+import { labelsInStats, parseStats } from '../formats/freesurfer/stats.js';
+import { namesNothing, parseLabelTable, type Label, type LabelTable } from '../formats/label-table.js';
 import { decodeText } from '../formats/text.js';
+import { groupFolder } from '../mapping/match-rules.js';
 import { labelFactsFor } from '../mapping/selector.js';
 import { fillTemplate } from '../mapping/template.js';
 import type { Fact, LabelSource } from '../mapping/types.js';
 import { cached, lookUp } from '../support/collections.js';
 import { LIMITS } from '../support/limits.js';
-import { extensionOf, joinPath } from '../support/paths.js';
+import { extensionOf, simplifyPath } from '../support/paths.js';
+import type { Content } from './examine.js';
 import type { Item } from './items.js';
 
 /** A discrete segmentation, with what its own sources call its labels. */
@@ -18,9 +22,6 @@ export interface Segmentation {
   /** Images with the same scheme number their labels alike, so one may borrow a name from another. */
   scheme: string;
 }
-
-const NOTHING =
-  /unknown|unclassified|unlabel+ed|background|clear|none|nothing|void|empty|air|outside|exterior|^bg$|\?/i;
 
 /** The first table names a label; later ones add a colour or the like if they call it the same. */
 function lookUpLabel(tables: readonly LabelTable[], index: number): Label | undefined {
@@ -49,7 +50,9 @@ export class LabelNames {
     try {
       if ('unavailable' in inspection) throw new FormatError(inspection.unavailable.message);
       if (!inspection.bytes) throw new FormatError(inspection.damage);
-      return parseLabelTable(decodeText(inspection.bytes));
+      if (path.endsWith('.annot')) return parseAnnotation(inspection.bytes).table;
+      const text = decodeText(inspection.bytes);
+      return path.endsWith('.stats') ? labelsInStats(parseStats(text)) : parseLabelTable(text);
     } catch (error) {
       if (!(error instanceof FormatError)) throw error;
       this.findings.push(finding('unreadable-labels', path, error.message));
@@ -65,28 +68,32 @@ export class LabelNames {
 
   async #load(source: LabelSource, { file, match, captures }: Item): Promise<LabelTable | undefined> {
     if ('table' in source) return source.table;
-    const folder = file.path.split('/').slice(0, match.baseDepth).join('/');
-    return this.#inArchive(
-      joinPath(
-        folder,
-        fillTemplate(source.file, (name) => lookUp(captures, name)),
-      ),
+    const folder = source.file.startsWith('/') ? '' : groupFolder(file.path, match);
+    const table = await this.#inArchive(
+      simplifyPath(`${folder}/${fillTemplate(source.file, (name) => lookUp(captures, name))}`),
+    );
+    const { offset, prefix } = source;
+    if (!table || (!offset && !prefix)) return table;
+    return new Map(
+      [...table].map(([index, label]) => [index + offset, { ...label, name: prefix + label.name }]),
     );
   }
 
-  /** `values` is absent where the voxels were not read; then every known label is listed. */
-  async describe(item: Item, values: readonly number[] | undefined): Promise<Segmentation> {
+  /** Where the voxels were not read, every known label is listed. */
+  async describe(item: Item, { image, embeddedLabels }: Content): Promise<Segmentation> {
+    const values = embeddedLabels?.values ?? image?.labels;
     const { file, rule, name, companions } = item;
     const facts = labelFactsFor(this.facts, { name, ruleName: rule.name });
     const beside = companions.find(({ path }) => extensionOf(path) === '.tsv')?.path;
     const loaded = await Promise.all([
       ...facts.flatMap(({ value }) => value).map((source) => this.#load(source, item)),
+      Promise.resolve(embeddedLabels?.table),
       this.#inArchive(beside),
       ...rule.action.labels.map((source) => this.#load(source, item)),
     ]);
     const tables = loaded.filter((table) => table !== undefined);
     const zero = tables[0]?.get(0)?.name;
-    if (zero !== undefined && !NOTHING.test(zero)) {
+    if (zero !== undefined && !namesNothing(zero)) {
       this.findings.push(
         finding('label-zero', file.path, `Its table calls 0 "${zero}"; here 0 is Background.`, rule.name),
       );

@@ -15,6 +15,8 @@ export const NO_RULE = 'unmatched';
 export class Ledger {
   readonly operations: Operation[] = [];
   readonly findings: Finding[] = [];
+  /** Several units may be parts of one file. */
+  readonly #recorded = new Map<string, Transfer | Leave>();
 
   constructor(
     private readonly survey: Survey,
@@ -26,26 +28,29 @@ export class Ledger {
     this.findings.push(finding(code, path, message, unit.match?.rule.name));
   }
 
+  #record(operation: Transfer | Leave): void {
+    this.#recorded.set(operation.source, operation);
+    this.operations.push(operation);
+  }
+
   leave(unit: Unit, fate: Leave['fate'], rule: string | undefined): void {
     for (const { path } of filesOf(unit)) {
-      this.operations.push({ op: 'leave', source: path, fate, rule, size: this.survey.sizes.get(path) ?? 0 });
+      if (!this.#recorded.has(path))
+        this.#record({ op: 'leave', source: path, fate, rule, size: this.survey.sizes.get(path) ?? 0 });
     }
   }
 
   /** A file whose content cannot be had is skipped instead, under the name of the reason. */
   transfer(unit: Unit, file: ArchiveFile, { target, fate }: Pick<Transfer, 'target' | 'fate'>): void {
     const source = file.path;
+    const earlier = this.#recorded.get(source);
+    if (earlier?.op === 'transfer' && fate === 'mapped') earlier.fate = fate;
+    if (earlier) return;
     const inspection = this.survey.inspections.get(source);
     if (!inspection) throw new Error(`${source} was not inspected.`);
     if ('unavailable' in inspection) {
       this.findings.push(finding(inspection.unavailable.code, source, inspection.unavailable.message));
-      this.operations.push({
-        op: 'leave',
-        source,
-        fate: 'skipped',
-        rule: inspection.unavailable.code,
-        size: 0,
-      });
+      this.#record({ op: 'leave', source, fate: 'skipped', rule: inspection.unavailable.code, size: 0 });
       return;
     }
     const { size, fingerprint, gzipName, damage } = inspection;
@@ -62,7 +67,7 @@ export class Ledger {
     // Moving what a link points at would leave the link dangling.
     const stays = file.linkedTo ?? (isReadOnly(this.mapping, source) || undefined);
     const origin = { source, target, rule: rule?.name ?? NO_RULE, subject: this.subjectOf(unit) };
-    this.operations.push({ op: 'transfer', ...origin, fate, size, fingerprint, stays, linked: file.linked });
+    this.#record({ op: 'transfer', ...origin, fate, size, fingerprint, stays, linked: file.linked });
   }
 
   keep(unit: Unit): void {

@@ -97,23 +97,30 @@ function inherited(item: Item, field: string, { references, contents }: Metadata
 }
 
 /** What follows from the name, the header, and the scan that the image was made from. */
-function derivable(item: Item, header: NiftiHeader, own: Metadata, context: MetadataContext): Metadata {
+function derivable(
+  item: Item,
+  { image, vertices }: Content,
+  own: Metadata,
+  context: MetadataContext,
+): Metadata {
   const { suffix, entities } = item.name;
+  const header = image?.header;
   const fields: Record<string, Json | undefined> = {};
-  if (item.dataset) fields.Description = `Migrated from ${item.file.path}.`;
+  if (entities.den !== undefined && vertices) fields.Density = `${vertices} vertices in each hemisphere`;
+  if (item.dataset && (header ?? vertices)) fields.Description = `Migrated from ${item.file.path}.`;
   if (suffix === 'bold') {
     fields.TaskName = variableOf(item, 'task');
     if (!('VolumeTiming' in own))
-      fields.RepetitionTime = plausibleTime(header) ?? inherited(item, 'RepetitionTime', context);
+      fields.RepetitionTime = (header && plausibleTime(header)) ?? inherited(item, 'RepetitionTime', context);
   }
   for (const [key, field] of Object.entries(ACQUISITION_FIELDS)) {
-    if (key in entities)
+    if (header && key in entities)
       fields[field] = key === 'mt' ? entities.mt === 'on' : inherited(item, field, context);
   }
   if (suffix === 'mask') fields.Type = maskType(entities.label ?? entities.desc ?? '');
   if (isSegmentation(suffix) && entities.desc === 'manual') fields.Manual = true;
   if (entities.res !== undefined)
-    fields.Resolution = header.voxelSize && `${header.voxelSize.join(' x ')} mm`;
+    fields.Resolution = header?.voxelSize && `${header.voxelSize.join(' x ')} mm`;
   return Object.fromEntries(
     Object.entries(fields).filter((entry): entry is [string, Json] => entry[1] !== undefined),
   );
@@ -224,8 +231,9 @@ export function decideMetadata(
   const own = Object.fromEntries(written.filter(([field]) => !isStruck(field)));
   const rule = fromRule(item, context);
   const offered = {
-    ...(header && derivable(item, header, { ...stated, ...own }, context)),
+    ...derivable(item, content, { ...stated, ...own }, context),
     ...rule.set,
+    ...content.known,
     ...stated,
   };
   const added = Object.fromEntries(
@@ -236,7 +244,7 @@ export function decideMetadata(
   const attempt = (set: Metadata): ItemMetadata | Problem => {
     const fields = { ...own, ...set };
     const retime = retimeFor(item, header, fields, stated);
-    const remarks = [...remarksOn(item, set, stated, context)];
+    const remarks = [...remarksOn(item, set, { ...content.known, ...stated }, context)];
     if (retime && header && plausibleTime(header)) {
       remarks.push({
         code: 'metadata-differs',

@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { isJsonObject, type Metadata } from '../bids/metadata.js';
 import type { Finding } from '../findings/finding.js';
+import { conversionSchema } from '../formats/convert.js';
 import { formatJson } from '../formats/json.js';
-import { REPAIRS } from '../formats/nifti-repair.js';
 import { isContained } from '../support/paths.js';
 import { INSPECT_LEVELS, UNMATCHED_POLICIES, type Mode } from './choices.js';
 
@@ -34,12 +34,12 @@ const transfer = z.strictObject({
   linked: z.literal(true).optional(),
 });
 
-const repair = z.strictObject({
-  op: z.literal('repair'),
+/** `data` holds the source's data, where the source does not: a pair's .img, or what a stub stands for. */
+const convert = z.strictObject({
+  op: z.literal('convert'),
   ...origin,
   data: sourcePath.optional(),
-  repairs: z.array(z.enum(REPAIRS)),
-  seconds: z.number().positive().optional(),
+  how: conversionSchema,
 });
 
 const sidecar = z.strictObject({
@@ -69,7 +69,7 @@ const leave = z.strictObject({
   size,
 });
 
-export const operationSchema = z.discriminatedUnion('op', [transfer, repair, sidecar, write, leave]);
+export const operationSchema = z.discriminatedUnion('op', [transfer, convert, sidecar, write, leave]);
 
 export type Operation = z.infer<typeof operationSchema>;
 export type Transfer = z.infer<typeof transfer>;
@@ -119,7 +119,7 @@ export function keptPath(source: string): string {
 /** The files of the archive that an operation reads when it is applied. */
 export function inputsOf(operation: Placement): string[] {
   if (operation.op === 'write') return [];
-  return operation.op === 'repair' && operation.data
+  return operation.op === 'convert' && operation.data
     ? [operation.source, operation.data]
     : [operation.source];
 }

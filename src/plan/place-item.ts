@@ -1,6 +1,7 @@
 import type { Metadata } from '../bids/metadata.js';
 import { isVagueTemplate } from '../bids/standard.js';
 import type { Problem } from '../findings/finding.js';
+import type { Conversion } from '../formats/convert.js';
 import { editSidecar } from '../formats/json.js';
 import { sameGrid } from '../formats/nifti-header.js';
 import { formatTsv } from '../formats/tsv.js';
@@ -10,7 +11,6 @@ import type { Content } from './examine.js';
 import { targetOf, type Item } from './items.js';
 import type { ItemMetadata } from './metadata.js';
 import type { Placement } from './operations.js';
-import { pairedDataOf } from './units.js';
 
 /** An item that will have its BIDS name. */
 export interface Accepted {
@@ -48,24 +48,25 @@ function placeData(accepted: Accepted, citations: Citations, placed: Placed): vo
     }
   };
   const [source, target] = [item.file.path, mainTarget(accepted)];
-  const { image, table, gradients } = content;
+  const { image, table, gradients, conversion, data } = content;
   const seconds = accepted.metadata.retime;
   const repairs = new Map(image?.repairs);
   if (seconds) repairs.set('retime', `its header gets the repetition time, ${seconds} seconds`);
-  if (repairs.size > 0) {
-    const data = pairedDataOf(item);
+  if (conversion ?? repairs.size > 0) {
+    const how = {
+      from: 'nifti',
+      ...conversion,
+      ...(repairs.size > 0 && { repairs: [...repairs.keys()], seconds }),
+    } as Conversion;
     placed.converted.add(source).add(data ?? source);
-    placed.made.push({
-      op: 'repair',
-      ...origin(source, target),
-      data,
-      repairs: [...repairs.keys()],
-      seconds,
-    });
-    placed.remarks.push({
-      code: 'repaired',
-      message: `The image is rewritten: ${[...repairs.values()].join('; ')}.`,
-    });
+    placed.made.push({ op: 'convert', ...origin(source, target), data, how });
+    // A converted file's header is new anyway.
+    if (conversion) repairs.delete('retime');
+    if (repairs.size > 0)
+      placed.remarks.push({
+        code: 'repaired',
+        message: `The image is rewritten: ${[...repairs.values()].join('; ')}.`,
+      });
   } else if (table) {
     const report = (problem: Problem): void => void placed.remarks.push(problem);
     const text = formatTsv(
@@ -146,7 +147,11 @@ export function placeItem(
   context: { citations: Citations; contents: ReadonlyMap<Item, Content> },
 ): Placed {
   const { item, metadata } = accepted;
-  const remarks = [...metadata.remarks, ...remarksOnImage(accepted, context.contents)];
+  const remarks = [
+    ...(accepted.content.remarks ?? []),
+    ...metadata.remarks,
+    ...remarksOnImage(accepted, context.contents),
+  ];
   const placed: Placed = { renamed: new Map(), converted: new Set(), made: [], remarks };
   placeData(accepted, context.citations, placed);
   placeSidecar(accepted, context.citations, placed);

@@ -12,11 +12,12 @@ import { Citations, type Destination } from './citations.js';
 import { findCollisions } from './collisions.js';
 import { datasetFiles } from './dataset-files.js';
 import { IdLabels } from './id-labels.js';
-import { nameUnits } from './items.js';
+import { nameUnits, type Item } from './items.js';
 import { LabelNames } from './label-names.js';
 import { labelTables } from './label-tables.js';
 import { Ledger } from './ledger.js';
 import { mappingRecord } from './mapping-record.js';
+import { openDictionaries } from './open-dictionaries.js';
 import { keptPath, placementsOf, type Operation } from './operations.js';
 import { mainTarget, placeItem, type Accepted } from './place-item.js';
 import { shieldSidecars } from './shield-sidecars.js';
@@ -45,10 +46,16 @@ function routeByRule({ match }: Unit): Route {
   return message ? { problem: { code: 'invalid-name', message } } : { path };
 }
 
-function destinationsOf(routes: ReadonlyMap<Unit, Route>, { inspections }: Survey): Map<string, Destination> {
-  const destinations = new Map<string, Destination>();
-  for (const [{ file }, route] of routes) {
+function citationsFor(
+  routes: ReadonlyMap<Unit, Route>,
+  { inspections }: Survey,
+  { files }: Archive,
+): Citations {
+  const [destinations, mappedItems] = [new Map<string, Destination>(), new Map<Item, Destination>()];
+  for (const [{ file, part }, route] of routes) {
     if (!('size' in (inspections.get(file.path) ?? {}))) continue;
+    if ('item' in route)
+      mappedItems.set(route.item, { target: mainTarget(route), dataset: route.item.dataset, mapped: true });
     const elsewhere = {
       target: 'path' in route ? route.path : keptPath(file.path),
       dataset: '',
@@ -56,10 +63,14 @@ function destinationsOf(routes: ReadonlyMap<Unit, Route>, { inspections }: Surve
     };
     destinations.set(
       file.path,
-      'item' in route ? { target: mainTarget(route), dataset: route.item.dataset, mapped: true } : elsewhere,
+      ('item' in route && !part ? mappedItems.get(route.item) : undefined) ?? elsewhere,
     );
   }
-  return destinations;
+  return new Citations(
+    destinations,
+    mappedItems,
+    files.map(({ path }) => path),
+  );
 }
 
 function record(
@@ -98,7 +109,7 @@ export async function planArchive(
     unmatched = 'leave',
     inspect: level = 'labels',
   } = options;
-  const units = formUnits(archive.files, mapping);
+  const units = await openDictionaries(formUnits(archive.files, mapping), archive, options);
   const { items, unnamed, findings: naming } = nameUnits(units, mapping, ids);
   const subjects = selectSubjects(units, { requested, items, labels: ids, migrated: archive.migrated });
   const isUnmatched = (unit: Unit): boolean => !unit.match && unmatched !== 'keep' && !unit.file.problem;
@@ -119,10 +130,7 @@ export async function planArchive(
       ledger.leave(unit, 'skipped', isSkipped(unit) ? unit.match?.rule.name : OTHER_SUBJECTS);
     else routes.set(unit, verdict ? ('code' in verdict ? { problem: verdict } : verdict) : routeByRule(unit));
   }
-  const citations = new Citations(
-    destinationsOf(routes, survey),
-    archive.files.map(({ path }) => path),
-  );
+  const citations = citationsFor(routes, survey, archive);
   for (const [unit, route] of routes) record(unit, route, { ledger, citations, survey });
 
   const mapped = [...routes.values()].flatMap((route) => ('item' in route ? [route.item] : []));

@@ -55,7 +55,13 @@ export class References {
           from.rule.captureNames.includes(name) &&
           candidate.captures[name] !== from.captures[name],
       );
-    const exact = candidates.filter((candidate) => differences(candidate).length === 0);
+    const alike = candidates.filter((candidate) => differences(candidate).length === 0);
+    // Where one set of rules fills several datasets, each keeps to itself.
+    const exact = alike.filter(
+      ({ rule, dataset }) =>
+        dataset === from.dataset ||
+        !alike.some((other) => other.dataset === from.dataset && other.rule.name === rule.name),
+    );
     if (pick === 'files') return exact;
     let found = exact;
     if (inChain) {

@@ -1,4 +1,4 @@
-import { isDraft } from '../bids/check-name.js';
+import { draftPattern } from '../bids/check-name.js';
 import { parseName } from '../bids/name.js';
 import { groupPaths } from '../mapping/infer/group-paths.js';
 import { groupBy, sortedBy, sum } from '../support/collections.js';
@@ -43,7 +43,7 @@ export function mappedFiles({ operations }: Pick<Plan, 'operations'>): Transfer[
   for (const operation of operations) {
     if (operation.op === 'transfer' || operation.op === 'leave') continue;
     for (const source of [operation.source ?? [], inputsOf(operation)].flat())
-      made.set(source, operation.target);
+      if (!made.has(source)) made.set(source, operation.target);
   }
   return operations.flatMap((operation) => {
     if (operation.op !== 'transfer' || operation.fate !== 'mapped') return [];
@@ -82,7 +82,9 @@ export function summarise(plan: Plan, litter = 0): Summary {
     bytes: byFate((fate) => total(withFate(fate)).bytes),
     datasets: sortedBy(datasets, ([path]) => path).map(([path, files]) => {
       const { source, target } = tellingExample(files);
-      const draft = files.filter((file) => isDraft(parseName(baseName(file.target))?.suffix ?? '')).length;
+      const draft = files
+        .flatMap((file) => parseName(baseName(file.target)) ?? [])
+        .filter(draftPattern).length;
       return { path, ...total(files), draft, example: { source, target } };
     }),
     generated: plan.operations.filter(

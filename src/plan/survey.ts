@@ -1,4 +1,5 @@
 import type { Archive } from '../archive/archive.js';
+import type { Inspection } from '../archive/inspect.js';
 import type { Problem } from '../findings/finding.js';
 import { runTask, type WorkOptions } from '../support/work.js';
 import type { InspectLevel } from './choices.js';
@@ -49,13 +50,16 @@ export async function surveyUnits(units: readonly Unit[], context: SurveyContext
       else {
         survey.contents.set(item, content);
         if (item.name.suffix === 'dseg')
-          survey.segmentations.set(item, await labelNames.describe(item, content.image?.labels));
+          survey.segmentations.set(item, await labelNames.describe(item, content));
       }
     }
-    for (const [path, inspection] of inspections) {
+    for (const { path } of filesOf(unit)) {
+      const inspection = inspections.get(path) as Inspection;
       survey.inspections.set(
         path,
-        'unavailable' in inspection ? inspection : { ...inspection, bytes: undefined, voxels: undefined },
+        'unavailable' in inspection
+          ? inspection
+          : { ...inspection, head: undefined, bytes: undefined, voxels: undefined },
       );
     }
   });

@@ -1,14 +1,20 @@
 import type { ArchiveFile } from '../archive/walk.js';
+import type { Problem } from '../findings/finding.js';
 import { findRule, type RuleMatch } from '../mapping/match-rules.js';
 import { IMAGE_EXTENSIONS } from '../mapping/pattern.js';
 import type { Mapping } from '../mapping/types.js';
 import { extensionOf, withoutExtension } from '../support/paths.js';
+import type { Content } from './examine.js';
 
 /** A file with its companions: they share one rule, and are mapped or kept together. */
 export interface Unit {
   file: ArchiveFile;
   companions: ArchiveFile[];
   match: RuleMatch | undefined;
+  /** For one of several files that are made from this one: what it holds. */
+  part?: Partial<Content>;
+  /** Why it must be kept, where that is known before it has a name. */
+  problem?: Problem;
 }
 
 const IMAGE_COMPANIONS = ['.json', '.bval', '.bvec', '.tsv'];
@@ -34,15 +40,16 @@ function companionExtensions({ file, match }: Unit): string[] {
     return extensionOf(file.path).startsWith('.hdr')
       ? [...PAIRED_DATA, ...IMAGE_COMPANIONS]
       : IMAGE_COMPANIONS;
-  return action?.kind === 'name' && !action.columns ? ['.json'] : [];
+  return action?.kind === 'name' && !action.columns && !action.convert ? ['.json'] : [];
 }
 
 /** Gives each file its rule. A companion follows its image, unless an earlier rule matches it. */
 export function formUnits(files: readonly ArchiveFile[], mapping: Mapping): Unit[] {
+  const paths = new Set(files.map(({ path }) => path));
   const units = new Map(
     files.map((file): [string, Unit] => [
       file.path,
-      { file, companions: [], match: findRule(mapping, file.path) },
+      { file, companions: [], match: findRule(mapping, file.path, paths) },
     ]),
   );
   const isNamed = (unit: Unit): boolean => unit.match?.rule.action.kind === 'name';

@@ -11,6 +11,7 @@ export const LIMITS = {
   matchSteps: 1_000_000,
   tableBytes: 64 * MIB,
   sidecarBytes: 16 * MIB,
+  legacyBytes: 256 * MIB,
   imageBytes: 1024 * 1024 * MIB,
   distinctLabels: 100_000,
   linkedFolders: 100_000,

@@ -53,3 +53,13 @@ export function extensionOf(file: string): string {
 export function withoutExtension(file: string): string {
   return file.slice(0, file.length - extensionOf(file).length);
 }
+
+/** Resolves "." and ".." within a relative path. It cannot climb above the root. */
+export function simplifyPath(file: string): string {
+  const parts: string[] = [];
+  for (const part of file.split('/')) {
+    if (part === '..') parts.pop();
+    else if (part && part !== '.') parts.push(part);
+  }
+  return parts.join('/');
+}

@@ -76,7 +76,7 @@ withShared('against the BIDS schema', () => {
           required: sorted(required),
           extensions: sorted(extensions),
         };
-        if (draft) expect(shapes).toEqual([]);
+        if (draft) expect(shapes.filter((shape) => shape.extensions.includes(extensions[0]))).toEqual([]);
         else expect(shapes.map((shape) => ({ suffix, ...shape }))).toContainEqual(ours);
       }
     }

@@ -5,7 +5,7 @@ import * as independent from 'nifti-reader-js';
 import { nifti, niftiGz, niftiParts, TYPES } from '../../fixtures/nifti.js';
 import { inspectFile } from '../../src/archive/inspect.ts';
 import { parseNiftiHeader } from '../../src/formats/nifti-header.ts';
-import { repairNifti } from '../../src/formats/nifti-repair.ts';
+import { convert } from '../../src/formats/convert.ts';
 import { summariseVoxels } from '../../src/formats/nifti-voxels.ts';
 import { tempFolder, writeFiles } from '../helpers/folders.js';
 
@@ -47,7 +47,11 @@ describe.each(layouts)('NIfTI-$version, big-endian: $bigEndian', (layout) => {
       ...layout,
     });
     const chunks = [];
-    for await (const chunk of repairNifti(onDisk(header), onDisk(voxels), { repairs: ['join', 'round'] }))
+    for await (const chunk of convert(
+      { from: 'nifti', repairs: ['join', 'round'] },
+      onDisk(header),
+      onDisk(voxels),
+    ))
       chunks.push(chunk);
     expect(gunzipSync(Buffer.concat(chunks))).toEqual(
       nifti([0, 17, 1000], { type: 'int32', slope: 1, ...layout }),

@@ -4,6 +4,7 @@ import { nifti, niftiParts } from '../../fixtures/nifti.js';
 import { BIN, migrate, run } from './cli.js';
 import { tempFolder } from './folders.js';
 import { image, series, session } from './lab.js';
+import { surface } from './legacy.js';
 
 const s = session();
 const pair = niftiParts([1, 2], { paired: true });
@@ -28,6 +29,8 @@ export const AWKWARD_ARCHIVE = {
   [s.native('T1w_pre-02-bc.hdr')]: pair.header,
   [s.native('T1w_pre-02-bc.img')]: pair.voxels,
   [s.native('T1w_mask-a.nii.gz')]: image([0, 255]),
+  'deriv/fsurf/01_1/surf/lh.pial': 'lh.pial.T1',
+  'deriv/fsurf/01_1/surf/lh.pial.T1': surface(),
   ...Object.fromEntries(HOSTILE.map((name) => [`summary/${name}`, name])),
 };
 

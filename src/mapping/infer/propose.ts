@@ -31,7 +31,12 @@ const STRUCTURES: WordClass[] = ['tissues', 'regions', 'extents'];
 
 export function allowedEntities(suffix: string, derivative: boolean): string[] {
   return unique(
-    rulesForSuffix(suffix).flatMap((rule) => (derivative || !rule.derivativeOnly ? rule.entities : [])),
+    rulesForSuffix(suffix)
+      .filter(
+        (rule, _, all) =>
+          rule.extensions.includes('.nii') || !all.some(({ extensions }) => extensions.includes('.nii')),
+      )
+      .flatMap((rule) => (derivative || !rule.derivativeOnly ? rule.entities : [])),
   );
 }
 

@@ -1,0 +1,145 @@
+# One subject's folder of FreeSurfer. Include it with under: and dataset:.
+# Every file is kept too, so that FreeSurfer can still use the folder.
+version: 1
+datasets:
+  freesurfer:
+    name: FreeSurfer
+    description: Volumes, surfaces, parcellations and statistics from recon-all. Surfaces are in the scanner's space.
+    generatedBy: { Name: FreeSurfer, CodeURL: 'https://github.com/freesurfer/freesurfer' }
+  freesurfer-long:
+    name: FreeSurfer, longitudinal
+    description: Each session's results from recon-all's longitudinal stream, in the space of the subject's template.
+    generatedBy: { Name: FreeSurfer, CodeURL: 'https://github.com/freesurfer/freesurfer' }
+atlases:
+  DesikanKilliany: { Name: Desikan-Killiany atlas }
+  Destrieux2009: { Name: Destrieux atlas (2009) }
+  DKT: { Name: Desikan-Killiany-Tourville atlas }
+descriptions:
+  orig: The scan on FreeSurfer's grid
+  T1: Normalised in intensity
+  brainmask: Normalised in intensity and skull-stripped
+  brain: Normalised in intensity a second time, and skull-stripped
+rules:
+  - values:
+      hemi: { lh: L, rh: R }
+      parcellation:
+        { aparc: DesikanKilliany, aparc.a2009s: Destrieux2009, aparc.DKTatlas: DKT, aparc.DKTatlas40: DKT }
+    captures:
+      hemi: [lh, rh]
+      parcellation: [aparc, aparc.a2009s, aparc.DKTatlas, aparc.DKTatlas40]
+    grid: &reference
+      first:
+        - { file: fs-head, where: { image: orig } }
+        - { file: fs-head, where: { image: T1 } }
+        - { file: fs-brain, where: { image: brain } }
+        - { file: fs-brain, where: { image: brainmask } }
+        - { file: fs-aseg }
+    rules:
+      - convert: mgh
+        entities: { space: fsnative }
+        sidecar: { SpatialReference: *reference }
+        rules:
+          - id: fs-head
+            match: mri/{image:orig|T1}.mgz
+            to: desc-{image}_T1w
+            sidecar: { Description: "FreeSurfer's {image}.mgz.", SkullStripped: false }
+
+          - id: fs-brain
+            match: mri/{image:brain|brainmask}.mgz
+            to: desc-{image}_T1w
+            sidecar: { Description: "FreeSurfer's {image}.mgz.", SkullStripped: true }
+
+          - id: fs-aseg
+            match: mri/aseg.mgz
+            to: seg-aseg_dseg
+            labels:
+              - &stats { file: stats/aseg.stats }
+              - &beside { file: ../FreeSurferColorLUT.txt }
+              - &top { file: /FreeSurferColorLUT.txt }
+              - freesurfer
+            sidecar: { Description: Subcortical segmentation. }
+
+          # In a volume, a parcel's number is its index in the annotation plus an offset for the side.
+          - id: fs-aparc-aseg
+            match: mri/{parcellation:aparc|aparc.DKTatlas}+aseg.mgz
+            to: atlas-{parcellation}_seg-aseg+aparc_dseg
+            labels:
+              - *stats
+              - { file: 'label/lh.{parcellation}.annot', offset: 1000, prefix: ctx-lh- }
+              - { file: 'label/rh.{parcellation}.annot', offset: 2000, prefix: ctx-rh- }
+              - *beside
+              - *top
+              - freesurfer
+            sidecar: &parcels { Description: Subcortical segmentation with the cortex divided into parcels. }
+
+          - id: fs-destrieux-aseg
+            match: mri/aparc.a2009s+aseg.mgz
+            to: atlas-Destrieux2009_seg-aseg+aparc_dseg
+            labels:
+              - *stats
+              - { file: label/lh.aparc.a2009s.annot, offset: 11100, prefix: ctx_lh_ }
+              - { file: label/rh.aparc.a2009s.annot, offset: 12100, prefix: ctx_rh_ }
+              - *beside
+              - *top
+              - freesurfer
+            sidecar: *parcels
+
+      - id: fs-surface
+        match: surf/{hemi}.{surface:white|smoothwm|pial|inflated|sphere}
+        to: '{surface}'
+        convert: surface
+        sidecar: { Description: "FreeSurfer's {surface} surface." }
+
+      - id: fs-measure
+        match: surf/{hemi}.{measure:thickness|curv|sulc|area}
+        to: '{measure}'
+        convert: curv
+        sidecar: { Description: "FreeSurfer's {measure} at each vertex." }
+
+      - id: fs-annotation
+        match: label/{hemi}.{parcellation}.annot
+        to: atlas-{parcellation}_seg-aparc_dseg
+        convert: annot
+        sidecar: { Description: The cortical parcel of each vertex. }
+
+      - id: fs-volume-stats
+        match: stats/aseg.stats
+        to: seg-aseg_stats
+        convert: stats
+        columns:
+          index: SegId
+          name: StructName
+          voxels: NVoxels
+          volume-mm3: Volume_mm3
+          intensity-avg: normMean
+          intensity-std: normStdDev
+          intensity-min: normMin
+          intensity-max: normMax
+          intensity-range: normRange
+        sidecar: { Sources: { file: fs-aseg } }
+
+      - id: fs-surface-stats
+        match: stats/{hemi}.{parcellation}.stats
+        to: atlas-{parcellation}_stats
+        convert: stats
+        columns:
+          name: StructName
+          vertices: NumVert
+          area-mm2: SurfArea
+          volume-mm3: GrayVol
+          thickness-avg-mm: ThickAvg
+          thickness-std-mm: ThickStd
+          curv-mean: MeanCurv
+          curv-gaussian: GausCurv
+          folding-index: FoldInd
+          curv-index: CurvInd
+        sidecar: { Sources: { file: fs-annotation } }
+
+      - id: fs-unfinished
+        match: [scripts/IsRunning*, scripts/recon-all.error]
+        keep: FreeSurfer needs its own layout
+        warn: recon-all did not finish here, so the results that were converted may be incomplete or preliminary.
+
+      - id: fs-rest
+        match: '**'
+        keep: FreeSurfer needs its own layout

@@ -1,0 +1,96 @@
+import { FormatError } from '../../findings/finding.js';
+import { ByteReader } from '../byte-reader.js';
+import { columnOf, spacingOf, type Grid } from '../nifti-write.js';
+import { affineOf } from './mgh.js';
+
+export interface Surface {
+  points: Float32Array;
+  triangles: Int32Array;
+  /** The volume whose centre the points are measured from; `as-is` where they need no shift; absent without a footer. */
+  placement: Grid | 'as-is' | undefined;
+}
+
+const [TRIANGLES, VALUES] = [-2, -1];
+
+function parseFooter(reader: ByteReader): Surface['placement'] {
+  const [TAG_REAL_RAS, TAG_GEOMETRY] = [2, 20];
+  let tag = reader.remaining >= 4 ? reader.int() : undefined;
+  if (tag === TAG_REAL_RAS && reader.remaining >= 4) {
+    if (reader.int() === 1) return 'as-is';
+    tag = reader.remaining >= 4 ? reader.int() : undefined;
+  }
+  if (tag !== TAG_GEOMETRY) return undefined;
+  const text = reader.take(Math.min(reader.remaining, 8192)).toString('latin1');
+  const numbers = (key: string, count = 3): number[] => {
+    const values =
+      new RegExp(`^${key}\\s*=([^#\\n]*)[#\\n]`, 'm').exec(text)?.[1]?.trim().split(/\s+/).map(Number) ?? [];
+    if (values.length !== count || !values.every(Number.isFinite))
+      throw new FormatError(`Its footer has no valid ${key}.`);
+    return values;
+  };
+  if (numbers('valid', 1)[0] === 0) return 'as-is';
+  const shape = numbers('volume');
+  const affine = affineOf({
+    shape,
+    spacing: numbers('voxelsize'),
+    cosines: ['xras', 'yras', 'zras'].flatMap((key) => numbers(key)),
+    centre: numbers('cras'),
+  });
+  if (spacingOf(affine).includes(0)) throw new FormatError('Its footer has no valid voxel size.');
+  return { shape, affine };
+}
+
+export function parseSurface(bytes: Buffer): Surface {
+  const reader = new ByteReader(bytes);
+  if (reader.int(3) !== TRIANGLES) throw new FormatError('It is not a FreeSurfer surface of triangles.');
+  reader.take(bytes.subarray(3, 4096).indexOf('\n\n') + 2);
+  const [vertices = 0, faces = 0] = reader.ints(2);
+  const [points, triangles] = [reader.floats(vertices * 3), reader.ints(faces * 3)];
+  if (
+    faces === 0 ||
+    !points.every(Number.isFinite) ||
+    triangles.some((vertex) => vertex < 0 || vertex >= vertices)
+  ) {
+    throw new FormatError('Its points or triangles are not valid.');
+  }
+  return { points, triangles, placement: parseFooter(reader) };
+}
+
+/** The matrix from a surface's coordinates, which take the volume to be centred and LIA, to the scanner's. */
+export function scannerTransform({ shape, affine }: Grid): number[] {
+  const spacing = spacingOf(affine);
+  const [i = [], j = [], k = []] = [0, 1, 2].map((axis) =>
+    columnOf(affine, axis).map((value) => value / (spacing[axis] ?? 1)),
+  );
+  return [0, 1, 2].flatMap((row) => {
+    const centre = [0, 1, 2].reduce(
+      (total, axis) => total + ((affine[4 * row + axis] ?? 0) * (shape[axis] ?? 0)) / 2,
+      affine[4 * row + 3] ?? 0,
+    );
+    return [-(i[row] ?? 0), k[row] ?? 0, -(j[row] ?? 0), centre].map((value) => value + 0);
+  });
+}
+
+export function transformPoints(points: Float32Array, matrix: readonly number[]): Float32Array {
+  return points.map((_, at) => {
+    const [first, row] = [at - (at % 3), 4 * (at % 3)];
+    return [0, 1, 2].reduce(
+      (total, axis) => total + (matrix[row + axis] ?? 0) * (points[first + axis] ?? 0),
+      matrix[row + 3] ?? 0,
+    );
+  });
+}
+
+/** One value for each vertex: the "curv" format of thickness, area and the like. */
+export function parseVertexValues(bytes: Buffer): Float32Array {
+  const reader = new ByteReader(bytes);
+  const first = reader.int(3);
+  if (first === VALUES) {
+    const [vertices = 0, , perVertex] = reader.ints(3);
+    if (perVertex === 1 && vertices > 0) return reader.floats(vertices);
+  } else if (first > 0 && bytes.length === 6 + 2 * first) {
+    // The old form has no signature, so only its exact size tells it.
+    return Float32Array.from({ length: first }, (_, vertex) => bytes.readInt16BE(6 + 2 * vertex) / 100);
+  }
+  throw new FormatError("It does not hold FreeSurfer's one value for each vertex.");
+}
