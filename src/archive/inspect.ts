@@ -7,10 +7,12 @@ import type { Idd } from '../formats/idd/types.js';
 import { checkWhole, contentOf, openFile, openNifti, type OpenFile } from '../formats/nifti-file.js';
 import type { NiftiHeader } from '../formats/nifti-header.js';
 import { summariseVoxels, type VoxelSummary } from '../formats/nifti-voxels.js';
+import { openCifti, openGifti, parseGifti, type SurfaceFile } from '../formats/surface-files.js';
+import { LIMITS } from '../support/limits.js';
 import { systemCause } from '../support/system-errors.js';
 
 export type Request =
-  | { read: 'nothing' | 'gzip' | 'mgh' | 'idd' }
+  | { read: 'nothing' | 'gzip' | 'mgh' | 'idd' | 'gifti' | 'gifti-labels' | 'cifti' | 'cifti-labels' }
   | { read: 'bytes'; limit: number }
   /** `data` is the .img of a pair. */
   | { read: 'header' | 'stream' | 'voxels'; data: string | undefined };
@@ -28,6 +30,7 @@ export interface Readable {
   head?: Buffer;
   bytes?: Buffer;
   idd?: IddContent;
+  surface?: SurfaceFile;
   header?: NiftiHeader;
   voxels?: VoxelSummary;
 }
@@ -74,6 +77,13 @@ async function readRequested(file: OpenFile, request: Request): Promise<Partial<
       const { header, content } = await openMgh(file);
       return { header, voxels: await summariseVoxels(content(), header) };
     }
+    case 'gifti':
+      return { surface: await openGifti(file) };
+    case 'gifti-labels':
+      return { surface: parseGifti(await readWhole(path, LIMITS.legacyBytes)) };
+    case 'cifti':
+    case 'cifti-labels':
+      return { surface: await openCifti(file, request.read === 'cifti-labels') };
     case 'idd':
       return { idd: await inspectIdd(path) };
     case 'bytes':

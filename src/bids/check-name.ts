@@ -18,7 +18,8 @@ export function rulesForSuffix(suffix: string): FileRule[] {
 /** The line of .bidsignore that hides a file which only a draft of BIDS defines; nothing for any other file. */
 export function draftPattern({ suffix, extension, entities }: BidsName): string | undefined {
   const rules = rulesForSuffix(suffix);
-  if (rules.length > 0 && rules.every(({ draft }) => draft)) return `*_${suffix}${extension}`;
+  if (rules.length > 0 && (rules.every(({ draft }) => draft) || extension === '.dtseries.nii'))
+    return `*_${suffix}${extension}`;
   // Only on a surface is a BOLD series a draft.
   return entities.hemi !== undefined && rules.some(({ draft }) => draft)
     ? `*_hemi-*_${suffix}${extension}`

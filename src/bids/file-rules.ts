@@ -82,13 +82,17 @@ const DERIVED: Row[] = [
 ];
 
 const SURFACE = `${ANAT} hemi! space den desc`;
+const SHAPES = 'curv thickness area dist defects sulc myelinmap distortion';
 const DRAFTS: Row[] = [
   ...SOURCES.flatMap(([datatype, entities]): Row[] => [
     [datatype, 'xfm', `${entities} from! to! mode! desc`, '.h5 .mat .txt .lta .tfm .nii.gz .nii .json'],
     [datatype, 'stats', `${entities} hemi den ${PROCESSED} ${ATLAS} label`, '.tsv .json'],
   ]),
   ['anat', 'white smoothwm pial midthickness inflated sphere flat', SURFACE, '.surf.gii .json'],
-  ['anat', 'curv thickness area dist defects sulc myelinmap distortion', SURFACE, '.shape.gii .json'],
+  ['anat', SHAPES, SURFACE, '.shape.gii .json'],
+  ['func', 'boldref', `${FUNC} part ${PROCESSED}`, NIFTI],
+  ['func', 'bold', `${FUNC} ${PROCESSED} den`, '.dtseries.nii'],
+  ['anat', SHAPES, `${ANAT} ${PROCESSED} den`, '.dscalar.nii'],
   ['func', 'bold', `${FUNC} hemi! space den desc`, '.func.gii .json'],
   ['func', 'timeseries', `${FUNC} hemi den ${PROCESSED} ${ATLAS}`, '.tsv .json'],
 ];

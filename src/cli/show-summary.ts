@@ -23,7 +23,7 @@ function fateTable({ counts, bytes, datasets, skipped, generated }: Summary): st
         .slice(0, MOST_DATASETS)
         .map(({ path, files, bytes: size, draft }) =>
           row(
-            `  ${path === '.' ? 'raw scans' : path}`,
+            `  ${path === '.' ? 'main dataset' : path}`,
             files,
             size,
             draft > 0 ? `${formatCount(draft)} in draft BIDS (.bidsignore)` : '',

@@ -84,6 +84,13 @@ export const CATALOGUE = {
   'labels-confused': warning(
     'Their vertices all get the first name. Check the annotation against its atlas.',
   ),
+  'assumed-labels': warning('If they mean something else, give a table with --labels SEG=FILE.'),
+  'mapping-doubtful': warning(
+    'It is left as it is. If it counts as the draft did, give a corrected table with --labels.',
+  ),
+  'mapping-dropped': warning(
+    "The column holds n/a for them. To state it, give a table in today's numbering with --labels.",
+  ),
   'labels-disagree': warning('It gets a table of its own. Check that it was made like the others.'),
   'labels-not-checked': warning('Plan without --inspect headers to check the table against the voxels.'),
 

@@ -1,11 +1,14 @@
 import { STANDARD_LABELS } from '../bids/standard.js';
 import { FormatError } from '../findings/finding.js';
+import { editTable, type Edit } from './edits.js';
 import {
+  findAlignedTable,
   findTable,
   headerKey,
   isBlankCell,
   likelyDelimiters,
   splitRows,
+  splitWords,
   type Row,
   type Table,
 } from './table.js';
@@ -98,13 +101,6 @@ function entriesUnderHeader({ header, rows }: Table): Entry[] {
   });
 }
 
-function splitWords(text: string): Row[] {
-  return text.split('\n').map((content, at) => ({
-    line: at + 1,
-    cells: (content.match(/"[^"]*"|\S+/g) ?? []).map((word) => word.replace(/^"(.*)"$/, '$1')),
-  }));
-}
-
 const isNumber = (cell = ''): boolean => /^[+-]?[\d.]+$/.test(cell);
 
 function unclear(line: number): FormatError {
@@ -175,26 +171,13 @@ function toLabel({ line, name, abbreviation, color, mapping }: Entry): Label {
   };
 }
 
-/** A table aligned with spaces, under a header of single words. */
-function findAlignedTable(text: string): Table | undefined {
-  const [top, ...rows] = splitWords(text).filter(
-    ({ cells }) => cells.length > 0 && !cells[0]?.startsWith('#'),
-  );
-  if (!top || top.cells.length < 3 || !isHeader(top.cells.map(headerKey))) return undefined;
-  const ragged = rows.find(({ cells }) => cells.length !== top.cells.length);
-  if (ragged)
-    throw new FormatError(
-      `Line ${ragged.line} does not fit the header. Put quotes around a name with spaces.`,
-    );
-  return { header: top.cells, rows, delimiter: ' ' };
-}
-
 /** Reads BIDS TSV, CSV, FreeSurfer and Slicer colour tables, and plain `index name` text. */
-export function parseLabelTable(text: string): LabelTable {
+export function parseLabelTable(text: string, edit?: Edit): LabelTable {
   const uncommented = text.replace(/^#(?!.*[\t,;]).*$|^#.*\bR\s+G\s+B\b.*$/gm, '');
-  const table = findTable(uncommented, isHeader) ?? findAlignedTable(text);
+  const table =
+    findTable(uncommented, isHeader) ?? findAlignedTable(text, (keys) => keys.length > 2 && isHeader(keys));
   const labels = new Map<number, Label>();
-  for (const entry of table ? entriesUnderHeader(table) : entriesWithoutHeader(text)) {
+  for (const entry of table ? entriesUnderHeader(editTable(table, edit)) : entriesWithoutHeader(text)) {
     if (!WHOLE_NUMBER.test(entry.index)) {
       throw new FormatError(`Line ${entry.line}: the index "${entry.index}" is not a whole number.`);
     }
@@ -210,4 +193,11 @@ export function parseLabelTable(text: string): LabelTable {
   }
   if ([...labels.values()].every(({ name }) => isNumber(name))) throw new FormatError('It names no label.');
   return labels;
+}
+
+/** Whether a table that has been read is already as BIDS wants it. */
+export function isBidsLabelTable(text: string, table: LabelTable): boolean {
+  const [header = '', ...rows] = text.trimEnd().split('\n');
+  const names = new Set([...table.values()].map(({ name }) => name));
+  return /^index\tname(\t|$)/.test(header) && !/\tabbr(\t|$)/.test(header) && rows.length === names.size;
 }

@@ -87,10 +87,37 @@ export function findTable(text: string, isHeader: (keys: string[]) => boolean): 
   return undefined;
 }
 
+export function splitWords(text: string): Row[] {
+  return text.split('\n').map((content, at) => ({
+    line: at + 1,
+    cells: (content.match(/"[^"]*"|\S+/g) ?? []).map((word) => word.replace(/^"(.*)"$/, '$1')),
+  }));
+}
+
+/** A table aligned with spaces. A cell with a space in it is quoted, or has wider gaps around it. */
+export function findAlignedTable(text: string, isHeader: (keys: string[]) => boolean): Table | undefined {
+  const [top, ...rest] = splitWords(text).filter(
+    ({ cells }) => cells.length > 0 && !cells[0]?.startsWith('#'),
+  );
+  if (!top || !isHeader(top.cells.map(headerKey))) return undefined;
+  const lines = text.split('\n');
+  const rows = rest.map(({ line, cells }) => {
+    const fitting = [cells, lines[line - 1]?.trim().split(/\s{2,}/) ?? []].find(
+      ({ length }) => length === top.cells.length,
+    );
+    if (!fitting)
+      throw new FormatError(`Line ${line} does not fit the header. Put quotes around a name with spaces.`);
+    return { line, cells: fitting };
+  });
+  return { header: top.cells, rows, delimiter: ' ' };
+}
+
 /** Reads a table that must have the named columns. */
 export function readTable(text: string, columns: readonly string[]): Table {
   const wanted = columns.map(headerKey);
-  const table = findTable(text, (keys) => wanted.every((key) => keys.includes(key)));
+  const isHeader = (keys: string[]): boolean => wanted.every((key) => keys.includes(key));
+  const isAligned = /^[^\t,;\n]*\S {2,}[^\t,;\n]*\n/.test(text);
+  const table = (isAligned ? findAlignedTable(text, isHeader) : undefined) ?? findTable(text, isHeader);
   if (!table) throw new FormatError(`It has no header row with the columns ${columns.join(', ')}.`);
   return table;
 }

@@ -1,4 +1,4 @@
-import { nameProblem } from '../bids/check-name.js';
+import { nameProblem, rulesForSuffix } from '../bids/check-name.js';
 import { ENTITY_CHOICES, ENTITY_ORDER, isEntity } from '../bids/entities.js';
 import { CONVERTERS } from '../formats/conversions.js';
 import { lookUp } from '../support/collections.js';
@@ -14,11 +14,12 @@ import type { Naming, Rule } from './types.js';
 /** Folders of the output whose content BIDS does not look at. */
 const FREE_FOLDERS = ['code', 'docs', 'logs', 'sourcedata', 'stimuli'];
 
-export function freePathProblem(path: string): string | undefined {
+export function freePathProblem(path: string, isOwn = false): string | undefined {
   if (!isContained(path)) return `"${path}" must be a relative path without "." or "..".`;
-  if (/^code\/migrate(\/|$)/i.test(path)) return 'code/migrate/ is reserved for the record of the migration.';
+  if (/^(code\/|\.)migrate(\/|$)/i.test(path))
+    return 'code/migrate/ and .migrate/ are reserved for the record of the migration.';
   const [top = '', below] = path.split('/');
-  if (FREE_FOLDERS.includes(top) && below) return undefined;
+  if (isOwn || (FREE_FOLDERS.includes(top) && below)) return undefined;
   return `"${path}" must lie in ${FREE_FOLDERS.join('/, ')}/; use to: for a BIDS name.`;
 }
 
@@ -75,6 +76,13 @@ function sampleProblem(rule: Rule<Naming>, pattern: Pattern, captures: Captures)
   const written = extensionOf(pattern.text).replace(/^\.hdr(\.gz)?$/, '.nii.gz');
   const extension = file.extension || (convert ? CONVERTERS[convert] : columns ? '.tsv' : written);
   if (extension === '.json') return 'A sidecar needs no rule: it travels with the file of the same name.';
+  // A bids: rule gets these from each file's name.
+  if (pattern.keys)
+    for (const key of rulesForSuffix(file.suffix).find(
+      (each) => each.datatype === file.datatype && (!extension || each.extensions.includes(extension)),
+    )?.required ?? ['sub'])
+      entities.unshift([key, lookUp(ENTITY_CHOICES, key)?.[0] ?? UNKNOWN]);
+  if (pattern.keys && extension === '.label.gii') entities.unshift(['hemi', 'L']);
   const problem = nameProblem(
     { ...file, entities: Object.fromEntries(entities), extension },
     rule.action.dataset !== undefined,

@@ -5,6 +5,7 @@ import { LIMITS } from '../support/limits.js';
 import { didYouMean } from '../support/words.js';
 import { freePathProblem, namingProblem, unknownPlaceholder } from './check-rule.js';
 import type { MappingDocument } from './documents.js';
+import { parseEntityPattern } from './entity-pattern.js';
 import type { TableShelf } from './label-sources.js';
 import { capturesOf, parsePattern, type Accepts, type Pattern } from './pattern.js';
 import type { DatasetInput, RuleInput } from './schema.js';
@@ -22,12 +23,13 @@ export interface CompileContext {
 }
 
 /** What a rule inherits from the groups around it. */
-interface Scope extends Pick<Rule, 'values' | 'warn'>, Omit<Naming, 'kind' | 'to' | 'carried' | 'columns'> {
+interface Scope
+  extends Pick<Rule, 'values' | 'warn' | 'described'>, Omit<Naming, 'kind' | 'to' | 'carried' | 'columns'> {
   folders: string[];
   kinds: Record<string, Accepts>;
 }
 
-const FATES = ['to', 'path', 'keep', 'skip'] as const;
+const FATES = ['to', 'path', 'unchanged', 'describes', 'keep', 'skip'] as const;
 const ROOT: Scope = {
   folders: [''],
   kinds: {},
@@ -41,6 +43,9 @@ const ROOT: Scope = {
   alwaysReadVoxels: false,
   convert: undefined,
   grid: [],
+  edit: {},
+  fields: {},
+  described: [],
 };
 
 /** Runs one check; a refusal joins the list, so that all of a mapping's mistakes are reported at once. */
@@ -107,6 +112,15 @@ function enterScope(outer: Scope, input: RuleInput, at: KeyPath, context: Compil
     entities: { ...outer.entities, ...input.entities },
     sidecar: Object.fromEntries(sidecar),
     labels: input.labels ? shelf.compile(input.labels, document, [...at, 'labels']) : outer.labels,
+    edit: { ...outer.edit, ...input.edit },
+    fields: { ...outer.fields, ...input.fields },
+    described: [
+      ...outer.described,
+      ...Object.entries(input.described ?? {}).map(([field, text]): [string, Pattern] => [
+        field,
+        patternAt(locate([...at, 'described', field]), () => parsePattern('', text)),
+      ]),
+    ],
     convert: input.convert ?? outer.convert,
     grid:
       input.grid === undefined
@@ -122,13 +136,17 @@ function compileRule(
   at: KeyPath,
   { document, datasets }: CompileContext,
 ): Rule {
-  const { folders, kinds, values, warn, ...naming } = scope;
+  const { folders, kinds, values, warn, described, ...naming } = scope;
   const check = (key: string, problem: string | undefined | false): void => {
     if (problem) throw refusal('bad-mapping', document.locate([...at, key]), problem);
   };
-  const matches = input.match ?? [];
+  const matches = input.match ?? input.bids ?? [];
   check('under', input.under && 'under: starts a group, which needs rules:.');
-  check('match', matches.length === 0 && 'A rule needs match:.');
+  check(
+    'match',
+    (matches.length === 0 || (input.match && input.bids) !== undefined) &&
+      'A rule needs either match: or bids:.',
+  );
   // An Image Data Dictionary may say itself what it holds.
   const to =
     input.to ??
@@ -136,11 +154,20 @@ function compileRule(
   const fates = FATES.filter((fate) => ({ ...input, to })[fate] !== undefined);
   check(fates[1] ?? 'to', fates.length !== 1 && `A rule needs exactly one of ${FATES.join(':, ')}:.`);
 
-  const location = document.locate([...at, 'match']);
+  const location = document.locate([...at, input.bids ? 'bids' : 'match']);
   const patterns = folders.flatMap((folder) =>
-    matches.map((match) => patternAt(location, () => parsePattern(folder, match, kinds))),
+    matches.map((match) =>
+      patternAt(location, () => (input.bids ? parseEntityPattern : parsePattern)(folder, match, kinds)),
+    ),
   );
-  const captureNames = unique(patterns.flatMap(capturesOf).map(({ name }) => name));
+  const captureNames = unique([
+    ...patterns.flatMap(capturesOf).map(({ name }) => name),
+    ...Object.keys(naming.fields),
+  ]);
+  const beside = input.beside?.map((text) => ({
+    pattern: patternAt(document.locate([...at, 'beside']), () => parsePattern('', text.replace(/^\//, ''))),
+    fromRoot: text.startsWith('/'),
+  }));
   check('values', unknownPlaceholder(Object.keys(input.values ?? {}), captureNames));
   check('captures', unknownPlaceholder(Object.keys(input.captures ?? {}), captureNames));
   const rule = {
@@ -148,12 +175,18 @@ function compileRule(
     file: document.input.file,
     location,
     patterns,
-    beside: input.beside,
+    beside,
+    described,
     captureNames,
     values,
     warn,
   };
 
+  if (input.unchanged !== undefined) return { ...rule, action: { kind: 'path', path: '' } };
+  if (input.describes !== undefined) {
+    check('describes', unknownPlaceholder(placeholdersIn(input.describes), captureNames));
+    return { ...rule, action: { kind: 'describes', suffix: input.describes, edit: naming.edit } };
+  }
   if (input.path !== undefined) {
     check(
       'path',
@@ -194,7 +227,7 @@ function compileRules(
       const at = [...above, 'rules', position];
       const scope = enterScope(outer, input, at, context);
       if (!input.rules) return [compileRule(input, scope, at, context)];
-      const stray = (['id', 'match', 'beside', 'columns', ...FATES] as const).find(
+      const stray = (['id', 'match', 'bids', 'beside', 'columns', ...FATES] as const).find(
         (key) => input[key] !== undefined,
       );
       if (stray)

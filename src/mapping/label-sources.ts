@@ -16,27 +16,31 @@ export class TableShelf {
   load(name: string, cited: { from: string; citedAt: string }): LabelTable {
     const file = resolveInput(name, 'table', cited);
     return cached(this.#tables, file, () => {
-      const { input, content } = readInput(file, { kind: 'table', ...cited }, parseLabelTable);
+      const { input, content } = readInput(file, { kind: 'table', ...cited }, (text) =>
+        parseLabelTable(text),
+      );
       this.inputs.push(input);
       return content;
     });
   }
 
   compile(sources: LabelSourceInput[], { input, locate }: MappingDocument, at: KeyPath): LabelSource[] {
-    return sources.map(({ table, file, names, offset = '0', prefix = '' }, position) => {
+    return sources.map(({ table, file, names, default: usual, offset = '0', prefix = '' }, position) => {
       const citedAt = locate([...at, position]);
-      if ([table, file, names].filter(Boolean).length !== 1) {
+      if ([table, file, names, usual].filter(Boolean).length !== 1) {
         throw refusal(
           'bad-mapping',
           citedAt,
-          'A source of labels needs exactly one of table, file and names.',
+          'A source of labels needs exactly one of table, file, names and default.',
         );
       }
       if (!/^-?\d+$/.test(offset) || (!file && (offset !== '0' || prefix))) {
         throw refusal('bad-mapping', citedAt, 'offset (a whole number) and prefix go with file.');
       }
       if (file) return { file, offset: Number(offset), prefix };
-      if (table) return { table: this.load(table, { from: path.dirname(input.file), citedAt }) };
+      const name = table ?? usual;
+      if (name)
+        return { table: this.load(name, { from: path.dirname(input.file), citedAt }), isDefault: !table };
       const entries = Object.entries(names ?? {});
       const odd = entries.find(([index, name]) => !/^-?\d+$/.test(index) || !name.trim());
       if (odd)

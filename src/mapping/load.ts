@@ -33,10 +33,10 @@ function* mistakesInFacts({ content, locate }: MappingDocument): Generator<Findi
   for (const [name, { path }] of Object.entries(content.datasets ?? {})) {
     if (name === 'raw')
       yield mistake(['datasets', name], 'The raw dataset needs no entry; describe it under about:.');
-    else if (!/^derivatives\/[\w{[][\w{}[\].+-]*$/.test(path ?? `derivatives/${name}`)) {
+    else if (path !== '.' && !/^derivatives\/[\w{[][\w{}[\].+-]*$/.test(path ?? `derivatives/${name}`)) {
       yield mistake(
         ['datasets', name, 'path'],
-        'A dataset lies in derivatives/NAME, with a NAME of letters, digits, "-", "_" and ".".',
+        'A dataset lies in "." or in derivatives/NAME, with a NAME of letters, digits, "-", "_" and ".".',
       );
     }
   }

@@ -1,5 +1,6 @@
 import { FormatError, refusal } from '../findings/finding.js';
-import { joinPath } from '../support/paths.js';
+import { Surroundings } from './conditions.js';
+import { arrangeFor, parseLooseName, type LooseName } from './entity-pattern.js';
 import {
   matchPattern,
   otherReading,
@@ -17,6 +18,8 @@ export interface RuleMatch extends PatternMatch {
   rank: number;
   /** Another subject or session that the pattern could read from the path. */
   ambiguity: Captures | undefined;
+  /** For a `bids:` rule, the fields of the old name that it does not mention. */
+  carried: string[] | undefined;
 }
 
 function blaming<T>(rule: Rule, attempt: () => T): T {
@@ -32,22 +35,34 @@ export function groupFolder(file: string, { baseDepth }: PatternMatch): string {
   return file.split('/').slice(0, baseDepth).join('/');
 }
 
-/** The first rule that matches a path. `archive` has all the paths, for rules that ask what lies beside it. */
+/** The first rule that matches a path within the archive. */
 export function findRule(
   { rules }: Mapping,
   file: string,
-  archive?: ReadonlySet<string>,
+  surroundings = new Surroundings(),
 ): RuleMatch | undefined {
   // macOS stores "é" as "e" and an accent.
-  const path = file.normalize('NFC');
+  const composed = file.normalize('NFC');
+  let loose: LooseName | undefined;
   for (const [rank, rule] of rules.entries()) {
     for (const pattern of rule.patterns) {
+      if (pattern.keys && !(loose ??= parseLooseName(composed))) continue;
+      const { path, carried } =
+        pattern.keys && loose ? arrangeFor(pattern, composed, loose) : { path: composed, carried: undefined };
       const match = blaming(rule, () => matchPattern(pattern, path));
-      if (!match || rule.beside?.every((name) => !archive?.has(joinPath(groupFolder(file, match), name))))
-        continue;
-      const named = rule.action.kind === 'name';
-      const ambiguity = named ? blaming(rule, () => otherReading(pattern, path, match.captures)) : undefined;
-      return { ...match, rule, rank, ambiguity };
+      if (!match || !surroundings.allows(rule, () => groupFolder(file, match))) continue;
+      const isDoubtful = rule.action.kind === 'name' && !carried;
+      const ambiguity = isDoubtful
+        ? blaming(rule, () => otherReading(pattern, path, match.captures))
+        : undefined;
+      return {
+        ...match,
+        captures: carried ? { ...carried, ...match.captures } : match.captures,
+        rule,
+        rank,
+        ambiguity,
+        carried: carried && Object.keys(carried),
+      };
     }
   }
   return undefined;

@@ -25,6 +25,8 @@ export interface Pattern {
   tokens: Token[];
   /** Texts that every matching path holds, which rule out most paths cheaply. */
   needles: string[];
+  /** For a `bids:` pattern, the keys of the fields that it mentions. */
+  keys?: string[];
 }
 
 export const CAPTURE_NAME = /^[A-Za-z]\w*$/;

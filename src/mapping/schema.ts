@@ -17,17 +17,35 @@ const labelSource = z.union([
     names: undefined,
     offset: undefined,
     prefix: undefined,
+    default: undefined,
   })),
   z.strictObject({
     table: text.optional().describe('A built-in table, or a file relative to this mapping'),
     file: text.optional().describe("A table in the archive, relative to the group's folder"),
+    default: text
+      .optional()
+      .describe('A table for an image that has no other, used only if it names every label'),
     offset: text.optional().describe("A number to add to each of the file's indices"),
     prefix: text.optional().describe("Text to put before each of the file's names"),
     names: textMap.optional().describe('Index to name'),
   }),
 ]);
 
+const edit = z.strictObject({
+  rename: textMap.optional().describe('Old name to new'),
+  remove: oneOrMore(text).optional(),
+  values: z.record(z.string(), textMap).optional().describe('By new name, old value to new'),
+});
+
 const settings = {
+  edit: z
+    .strictObject({ json: edit.optional(), columns: edit.optional() })
+    .optional()
+    .describe('Changes to JSON keys and table columns'),
+  fields: textMap.optional().describe('Captures to take from sidecar fields, for a bids: rule'),
+  described: textMap
+    .optional()
+    .describe("Only where fields of the archive's dataset_description.json match these patterns"),
   dataset: text.optional().describe('A key of datasets; the default is raw'),
   datatype: text.optional().describe('anat, func, dwi or fmap; the default follows from the suffix'),
   captures: z
@@ -50,6 +68,13 @@ const settings = {
 const ruleFields = z.strictObject({
   id: text.optional().describe('A name for references, findings and the manifest'),
   match: oneOrMore(text).optional().describe('The old path'),
+  bids: oneOrMore(text)
+    .optional()
+    .describe('The old name, with its fields in any order; the others carry over'),
+  unchanged: text.optional().describe('Why the files keep their path'),
+  describes: text
+    .optional()
+    .describe('The suffix of the files that inherit this sidecar or label table, or "dataset"'),
   to: text.optional().describe('The BIDS name, without what carries over'),
   path: text.optional().describe('A path outside BIDS naming, such as code/scripts/{rest}'),
   keep: text.optional().describe('Why the files are kept as they are, under sourcedata/'),
@@ -141,6 +166,7 @@ export const referenceSchema = z.strictObject({
   files: texts.optional(),
   previous: texts.optional(),
   last: texts.optional(),
+  itself: z.literal(true).optional(),
   where: z.record(z.string(), texts.nullable()).optional(),
   get first() {
     return z.array(referenceSchema).min(1).optional();

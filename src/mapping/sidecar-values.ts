@@ -19,6 +19,7 @@ export interface SidecarContext {
 
 function compileReference(input: ReferenceInput, context: SidecarContext): Reference {
   const fail = (message: string): Error => refusal('bad-mapping', context.locate(context.at), message);
+  if (input.itself && Object.keys(input).length === 1) return { itself: true };
   const picks = PICKS.filter((pick) => input[pick]);
   const [pick] = picks;
   if (input.first && !pick && !input.where)
@@ -63,6 +64,7 @@ export function compileSidecarValue(field: string, value: Json, context: Sidecar
 }
 
 function referencePlaceholders(reference: Reference): string[] {
+  if ('itself' in reference) return [];
   return 'first' in reference
     ? reference.first.flatMap(referencePlaceholders)
     : placeholdersIn(reference.where);

@@ -36,8 +36,13 @@ export function valueOf({ values }: Rule, captures: Captures, name: string): str
   return text === undefined ? undefined : (lookUp(lookUp(values, name), text) ?? text);
 }
 
-export function renderName(rule: Rule<Naming>, captures: Captures): RenderedName {
-  const { to, carried, datatype } = rule.action;
+export function renderName(
+  rule: Rule<Naming>,
+  captures: Captures,
+  alsoCarried: readonly string[] = [],
+): RenderedName {
+  const { to, datatype } = rule.action;
+  const carried = [...alsoCarried, ...rule.action.carried];
   const text = (name: string): string | undefined => valueOf(rule, captures, name);
   const isPresent = (name: string): boolean => Boolean(text(name));
   let unusable: string | undefined;

@@ -1,20 +1,28 @@
 import type { Json, Metadata } from '../bids/metadata.js';
 import type { Converter } from '../formats/conversions.js';
+import type { Edit } from '../formats/edits.js';
 import type { LabelTable } from '../formats/label-table.js';
 import type { Pattern } from './pattern.js';
 import type { About, Atlas, DatasetInput } from './schema.js';
 
-export type LabelSource = { table: LabelTable } | { file: string; offset: number; prefix: string };
+export type LabelSource =
+  { table: LabelTable; isDefault?: boolean } | { file: string; offset: number; prefix: string };
 
 /** Points at the files of other rules. `where` replaces "the same text" for the captures that it names. */
 export type Reference =
   | { pick: 'file' | 'files' | 'previous' | 'last'; rules: string[]; where: Record<string, string[] | null> }
-  | { first: Reference[] };
+  | { first: Reference[] }
+  | { itself: true };
 
 export type SidecarValue =
   | { kind: 'literal' | 'assume'; value: Json }
   | { kind: 'since'; step: string }
   | { kind: 'references'; references: Reference[] };
+
+export interface Edits {
+  json?: Edit | undefined;
+  columns?: Edit | undefined;
+}
 
 export interface Naming {
   kind: 'name';
@@ -31,9 +39,16 @@ export interface Naming {
   alwaysReadVoxels: boolean;
   convert: Converter | undefined;
   grid: Reference[];
+  edit: Edits;
+  /** Captures to take from sidecar fields. */
+  fields: Record<string, string>;
 }
 
-export type Action = Naming | { kind: 'path'; path: string } | { kind: 'keep' | 'skip'; reason: string };
+export type Action =
+  | Naming /** An empty path is the file's own. */
+  | { kind: 'path'; path: string }
+  | { kind: 'describes'; suffix: string; edit: Edits }
+  | { kind: 'keep' | 'skip'; reason: string };
 
 export interface Rule<A extends Action = Action> {
   /** Its id, or else the text of its pattern: unlike a line number, that survives edits above it. */
@@ -44,7 +59,9 @@ export interface Rule<A extends Action = Action> {
   location: string;
   patterns: Pattern[];
   /** Files in the group's folder, of which one must exist. */
-  beside: string[] | undefined;
+  beside: Neighbour[] | undefined;
+  /** Fields of the archive's dataset description, each with the pattern that it must match. */
+  described: [string, Pattern][];
   captureNames: string[];
   values: Record<string, Record<string, string>>;
   warn: string | undefined;
@@ -78,4 +95,10 @@ export interface Mapping {
   metadata: Fact<Metadata>[];
   readOnly: Pattern[];
   inputs: InputFile[];
+}
+
+/** A file that a rule needs, in its group's folder or from the top of the archive. */
+export interface Neighbour {
+  pattern: Pattern;
+  fromRoot: boolean;
 }

@@ -99,7 +99,7 @@ function explainByMapping(source: string, siblings: readonly string[], mapping: 
   };
   if (action.kind === 'skip') return { ...matched, fate: 'skipped' };
   if (action.kind === 'path')
-    return { ...matched, fate: 'mapped', targets: [renderPath(action.path, rule, captures)] };
+    return { ...matched, fate: 'mapped', targets: [renderPath(action.path, rule, captures) || source] };
   const item = nameUnits([unit], mapping, new IdLabels()).items.get(unit);
   if (item)
     return { ...matched, fate: 'mapped', targets: [targetOf(item, travelsWith && extensionOf(source))] };

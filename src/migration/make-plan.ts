@@ -135,12 +135,14 @@ export async function makePlan(request: PlanRequest, work: WorkOptions = {}): Pr
   if (archive.files.length === 0 && archive.unreadable.length === 0)
     throw refusal('bad-archive', shownPath(request.archive), 'It holds no files.');
   const { subjects, unmatched, inspect } = request;
+  const toArchive = await portablePath(request.out, request.archive);
   const planned = await planArchive(archive, mapping, {
     ...work,
     ids: ids?.content,
     subjects,
     unmatched,
     inspect,
+    toArchive,
   });
   return {
     plan: { header: await describeRequest(request, inputs), ...planned },

@@ -43,8 +43,9 @@ export class Citations {
   ) {}
 
   #uri({ target, dataset }: Destination, from: Item): string {
-    const path = dataset ? target.slice(dataset.length + 1) : target;
-    if (dataset === from.dataset) return bidsUri('', path);
+    const isRoot = (folder: string): boolean => folder === '' || folder === '.';
+    const path = isRoot(dataset) ? target : target.slice(dataset.length + 1);
+    if (dataset === from.dataset || (isRoot(dataset) && isRoot(from.dataset))) return bidsUri('', path);
     const name =
       dataset === ''
         ? ROOT_LINK
@@ -71,9 +72,9 @@ export class Citations {
       : [];
     this.#byName ??= groupBy(this.allSources, baseName);
     const named = this.#byName.get(baseName(path)) ?? [];
-    const namesSubject = `_${baseName(path).replace(/[-.]/g, '_')}_`.includes(
-      `_${(from.ids.sub ?? '').replace(/[-.]/g, '_')}_`,
-    );
+    const namesSubject =
+      !from.match.carried &&
+      `_${baseName(path).replace(/[-.]/g, '_')}_`.includes(`_${(from.ids.sub ?? '').replace(/[-.]/g, '_')}_`);
     const source =
       [...nearby, ...tails].find((each) => named.includes(each)) ??
       (named.length === 1 && namesSubject ? named[0] : undefined);
@@ -116,11 +117,15 @@ export class Citations {
           return kept.length > 0 ? Object.fromEntries(kept) : undefined;
         }
         if (typeof value === 'string' && isExternal(value)) return value;
+        // A dataset that was BIDS already cites others, by their link's name or by a path within them.
+        const isBids = typeof value === 'string' && from.match.carried !== undefined;
+        if (isBids && /^bids:[^:]+:/.test(value)) return value;
         const destination = typeof value === 'string' ? this.#find(value, from) : undefined;
         const isStillRight =
           typeof value === 'string' &&
           destination?.target === joinPath(from.dataset, `sub-${from.name.entities.sub ?? ''}`, value);
         const uri = field === 'IntendedFor' && isStillRight ? value : this.#cite(field, destination, from);
+        if (!uri && isBids && field !== 'IntendedFor' && /^sub-[^:]*$/.test(value)) return value;
         if (!uri)
           report({
             code: 'dangling-reference',

@@ -1,7 +1,7 @@
 import { finding, type Finding } from '../findings/finding.js';
 import { groupBy } from '../support/collections.js';
 import { baseName, foldersAbove, withoutExtension } from '../support/paths.js';
-import type { Placement } from './operations.js';
+import type { Operation, Placement, Write } from './operations.js';
 
 const LONGEST_NAME = 255;
 
@@ -57,4 +57,15 @@ export function findCollisions(placements: readonly Placement[]): Finding[] {
     }
   }
   return findings;
+}
+
+/** Several files may generate one and the same sidecar, which is no clash. */
+export function withoutRepeats(operations: readonly Operation[]): Operation[] {
+  const written = new Map<string, Write>();
+  return operations.filter((operation) => {
+    if (operation.op !== 'write') return true;
+    const earlier = written.get(operation.target);
+    written.set(operation.target, operation);
+    return !earlier || JSON.stringify(earlier) !== JSON.stringify(operation);
+  });
 }

@@ -11,11 +11,13 @@ import { baseName, joinPath } from '../support/paths.js';
 import type { Item } from './items.js';
 import { MANIFEST, type Write } from './operations.js';
 import { participantFiles } from './participants.js';
+import { carriedFields, type OldDescription } from './upgraded-description.js';
 
 export interface DatasetContext {
   mapping: Mapping;
   archiveName: string;
   links: ReadonlyMap<string, Record<string, string>>;
+  old: OldDescription | undefined;
   /** Every path that the plan writes so far. */
   targets: readonly string[];
 }
@@ -100,7 +102,7 @@ function atlasDescriptions(items: readonly Item[], { atlases }: Mapping): Write[
 /** The narrowest lines that hide the files which only drafts of BIDS define. */
 function ignoreFile(dataset: string, targets: readonly string[]): Write[] {
   const names = targets
-    .filter((target) => target.startsWith(`${dataset}/`))
+    .filter((target) => target.startsWith(joinPath(dataset, 'sub-')))
     .flatMap((target) => parseName(baseName(target)) ?? []);
   const lines = unique(names.flatMap((name) => draftPattern(name) ?? []).map((line) => `${line}\n`));
   return lines.length > 0 ? [text('.bidsignore', lines.sort().join(''))] : [];
@@ -113,22 +115,31 @@ function derivativeFiles(dataset: string, items: [Item, ...Item[]], context: Dat
   const pipeline = name === undefined ? baseName(dataset) : renderPath(name, rule, captures);
   const { Name: study = archiveName, Authors, License } = mapping.about;
   const ignore = ignoreFile(dataset, targets);
+  const isRoot = dataset === '.';
+  const old = isRoot && context.old ? carriedFields(context.old) : {};
+  const pipelines = [old.GeneratedBy ?? { Name: isRoot ? archiveName : pipeline, ...generatedBy }].flat();
+  const title = isRoot
+    ? (mapping.about.Name ?? (typeof old.Name === 'string' ? old.Name : archiveName))
+    : `${study}: ${pipeline}`;
   return [
     json('dataset_description.json', {
-      Name: `${study}: ${pipeline}`,
+      Name: title,
+      ...old,
+      ...(isRoot ? mapping.about : { Authors, License }),
       BIDSVersion: BIDS_VERSION,
       DatasetType: 'derivative',
-      Authors,
-      License,
-      GeneratedBy: [{ Name: pipeline, ...generatedBy }, THIS_TOOL],
-      DatasetLinks: sortedLinks({ raw: '../..', ...links.get(dataset) }),
+      GeneratedBy: [
+        ...pipelines,
+        ...(JSON.stringify(pipelines).includes(JSON.stringify(THIS_TOOL)) ? [] : [THIS_TOOL]),
+      ],
+      ...(!isRoot && { DatasetLinks: sortedLinks({ raw: '../..', ...links.get(dataset) }) }),
     }),
     text(
       'README',
       paragraphs(
-        `${study}: ${pipeline}`,
+        title,
         description,
-        `The files were made by ${generatedBy?.Name ?? pipeline}. ${TOOL.name} gave them BIDS names and wrote their sidecars and tables; ../../${MANIFEST} gives the old path of each.`,
+        `${isRoot ? '' : `The files were made by ${generatedBy?.Name ?? pipeline}. `}${TOOL.name} gave the files BIDS names and wrote their sidecars and tables; ${isRoot ? '' : '../../'}${MANIFEST} gives the old path of each.`,
         ignore[0] &&
           'The files that .bidsignore lists have their customary names, which only draft extensions of BIDS define.',
       ),
@@ -151,5 +162,9 @@ export function datasetFiles(mapped: readonly Item[], context: DatasetContext): 
         }))
       : [],
   );
-  return [...rootFiles(datasets.get('') ?? [], context), ...derived];
+  // What the archive brings along for a place is not generated.
+  const brought = new Set(context.targets.map((target) => target.replace(/^README\.\w+$/, 'README')));
+  return [...(datasets.has('.') ? [] : rootFiles(datasets.get('') ?? [], context)), ...derived].filter(
+    ({ target }) => !brought.has(target),
+  );
 }

@@ -5,6 +5,7 @@ import { nameProblem } from '../bids/check-name.js';
 import { REQUIRED_COLUMNS, type Metadata } from '../bids/metadata.js';
 import { FormatError, type Problem } from '../findings/finding.js';
 import type { Conversion } from '../formats/convert.js';
+import { editTable } from '../formats/edits.js';
 import type { Surface } from '../formats/freesurfer/surface.js';
 import { arrangeGradients, formatGradients, parseGradients } from '../formats/gradients.js';
 import { parseSidecar } from '../formats/json.js';
@@ -58,6 +59,10 @@ function requestFor(path: string, item: Item | undefined, level: InspectLevel): 
   if (item && path === item.file.path) {
     const data = pairedDataOf(item);
     if (isImage(path)) return { read: depthOfReading(item, level), data };
+    if (/\.(gii|nii)$/.test(extension))
+      return {
+        read: `${extension.endsWith('.gii') ? 'gifti' : 'cifti'}${item.name.suffix === 'dseg' ? '-labels' : ''}`,
+      };
     if (item.name.extension === '.tsv') return { read: 'bytes', limit: LIMITS.tableBytes };
   } else if (item && (extension === '.json' || extension in GRADIENT_ROWS)) {
     return { read: 'bytes', limit: LIMITS.sidecarBytes };
@@ -91,7 +96,13 @@ function readTableContent({ rule, name }: Item, bytes: Buffer): Content['table']
   const text = decodeText(bytes);
   const { columns } = rule.action;
   const required = lookUp(REQUIRED_COLUMNS, name.suffix) ?? [];
-  const table = readTable(text, columns ? Object.values(columns) : required);
+  const { rename = {} } = rule.action.edit.columns ?? {};
+  const oldName = (column: string): string =>
+    Object.keys(rename).find((old) => rename[old] === column && text.includes(old)) ?? column;
+  const table = editTable(
+    readTable(text, (columns ? Object.values(columns) : required).map(oldName)),
+    rule.action.edit.columns,
+  );
   if (!columns && table.header.includes('')) throw new FormatError('A column has no name.');
   const others = table.header.filter((column) => !required.includes(headerKey(column)));
   const pairs = columns
@@ -125,8 +136,9 @@ function readInto(
   { path }: ArchiveFile,
   inspection: Readable,
 ): Problem | undefined {
-  const { damage, bytes, header } = inspection;
+  const { damage, bytes, header, surface } = inspection;
   if (damage) throw new FormatError(damage);
+  if (surface) Object.assign(content, { vertices: surface.vertices, embeddedLabels: surface.labels });
   if (header) {
     const verdict = judgeImage(item, inspection, header);
     if ('code' in verdict) return verdict;

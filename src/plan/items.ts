@@ -1,4 +1,5 @@
 import { nameProblem } from '../bids/check-name.js';
+import { pickEntities } from '../bids/entities.js';
 import { formatPath, type BidsFile } from '../bids/name.js';
 import { finding, type Finding, type Problem } from '../findings/finding.js';
 import { CONVERTERS } from '../formats/conversions.js';
@@ -27,7 +28,15 @@ export interface Item extends Unit {
 }
 
 export function targetOf({ dataset, name }: Item, extension = name.extension): string {
-  return joinPath(dataset, formatPath({ ...name, extension }));
+  // BIDS has no BOLD sidecar with den; one without it applies to the CIFTI file by inheritance.
+  const isDense = extension === '.json' && name.extension === '.dtseries.nii';
+  const entities = isDense
+    ? pickEntities(
+        name.entities,
+        Object.keys(name.entities).filter((key) => key !== 'den'),
+      )
+    : name.entities;
+  return joinPath(dataset, formatPath({ ...name, entities, extension }));
 }
 
 /** Where a rule stands, without the folders that differ from one machine to the next. */
@@ -108,6 +117,7 @@ function nameUnit(
   const { file, ids, unusable } = renderName(
     rule,
     context.repeated ? { ...captures, step, repeat: captures.order ?? '' } : captures,
+    match.carried,
   );
   const { sub, ses } = context.labels.labels(ids);
   const empty = unusable ?? (sub === '' ? ids.sub : ses === '' ? ids.ses : undefined);
@@ -116,6 +126,12 @@ function nameUnit(
   const space = lookUp(context.mapping.spaces, file.entities.space ?? '');
   const name = {
     ...file,
+    // A name that is BIDS already lies in its datatype's folder.
+    datatype:
+      (match.carried &&
+        !rule.action.datatype &&
+        /\/(anat|func|dwi|fmap)\/[^/]*$/.exec(unit.file.path)?.[1]) ||
+      file.datatype,
     entities: { ...file.entities, ...(sub && { sub }), ...(ses && { ses }), ...(space && { space }) },
     extension: extensionFor(unit.file.path, rule.action, file.extension),
   };
@@ -123,8 +139,8 @@ function nameUnit(
   const problem =
     (name.extension ? nameProblem(name, dataset !== '') : 'The file has no extension; state one in to:.') ??
     (/\/\.*$/.test(dataset) ? `The dataset's folder "${dataset}" has no name.` : undefined);
-  // What a dictionary holds is no mistake of the rule's.
-  if (problem && unit.part)
+  // What a dictionary holds, or an old name carries over, is no mistake of the rule's.
+  if (problem && (unit.part ?? match.carried))
     return {
       code: 'wrong-content',
       message: `Its ${name.suffix}${name.extension} cannot be named: ${problem}`,

@@ -1,9 +1,16 @@
 import type { Archive } from '../archive/archive.js';
 import { finding, FormatError, type Finding } from '../findings/finding.js';
+import type { Edit } from '../formats/edits.js';
 import { parseAnnotation } from '../formats/freesurfer/annotation.js';
 import { labelsInStats, parseStats } from '../formats/freesurfer/stats.js';
-import { namesNothing, parseLabelTable, type Label, type LabelTable } from '../formats/label-table.js';
-import { decodeText } from '../formats/text.js';
+import {
+  isBidsLabelTable,
+  namesNothing,
+  parseLabelTable,
+  type Label,
+  type LabelTable,
+} from '../formats/label-table.js';
+import { decodeText, isPlainUtf8 } from '../formats/text.js';
 import { groupFolder } from '../mapping/match-rules.js';
 import { labelFactsFor } from '../mapping/selector.js';
 import { fillTemplate } from '../mapping/template.js';
@@ -11,8 +18,10 @@ import type { Fact, LabelSource } from '../mapping/types.js';
 import { cached, lookUp } from '../support/collections.js';
 import { LIMITS } from '../support/limits.js';
 import { extensionOf, simplifyPath } from '../support/paths.js';
+import { listSome } from '../support/words.js';
 import type { Content } from './examine.js';
 import type { Item } from './items.js';
+import { checkMappingColumn } from './mapping-column.js';
 
 /** A discrete segmentation, with what its own sources call its labels. */
 export interface Segmentation {
@@ -21,6 +30,8 @@ export interface Segmentation {
   labels: Map<number, Label | undefined>;
   /** Images with the same scheme number their labels alike, so one may borrow a name from another. */
   scheme: string;
+  /** The archive's table for this image, if it is valid BIDS as it is and names every label. */
+  ownTable: string | undefined;
 }
 
 /** The first table names a label; later ones add a colour or the like if they call it the same. */
@@ -36,6 +47,7 @@ function lookUpLabel(tables: readonly LabelTable[], index: number): Label | unde
 export class LabelNames {
   readonly findings: Finding[] = [];
   readonly #tables = new Map<string, Promise<LabelTable | undefined>>();
+  readonly #valid = new Set<string>();
   readonly #present: ReadonlySet<string>;
 
   constructor(
@@ -45,14 +57,18 @@ export class LabelNames {
     this.#present = new Set(archive.files.filter(({ problem }) => !problem).map(({ path }) => path));
   }
 
-  async #read(path: string): Promise<LabelTable | undefined> {
+  async #read(path: string, edit?: Edit): Promise<LabelTable | undefined> {
     const inspection = await this.archive.inspect(path, { read: 'bytes', limit: LIMITS.tableBytes });
     try {
       if ('unavailable' in inspection) throw new FormatError(inspection.unavailable.message);
       if (!inspection.bytes) throw new FormatError(inspection.damage);
       if (path.endsWith('.annot')) return parseAnnotation(inspection.bytes).table;
       const text = decodeText(inspection.bytes);
-      return path.endsWith('.stats') ? labelsInStats(parseStats(text)) : parseLabelTable(text);
+      if (path.endsWith('.stats')) return labelsInStats(parseStats(text));
+      const table = parseLabelTable(text, edit);
+      this.findings.push(...checkMappingColumn(path, text, table, edit));
+      if (!edit && isPlainUtf8(inspection.bytes) && isBidsLabelTable(text, table)) this.#valid.add(path);
+      return table;
     } catch (error) {
       if (!(error instanceof FormatError)) throw error;
       this.findings.push(finding('unreadable-labels', path, error.message));
@@ -60,9 +76,9 @@ export class LabelNames {
     }
   }
 
-  async #inArchive(path: string | undefined): Promise<LabelTable | undefined> {
+  async #inArchive(path: string | undefined, edit?: Edit): Promise<LabelTable | undefined> {
     return path !== undefined && this.#present.has(path)
-      ? cached(this.#tables, path, () => this.#read(path))
+      ? cached(this.#tables, path, () => this.#read(path, edit))
       : undefined;
   }
 
@@ -84,14 +100,31 @@ export class LabelNames {
     const values = embeddedLabels?.values ?? image?.labels;
     const { file, rule, name, companions } = item;
     const facts = labelFactsFor(this.facts, { name, ruleName: rule.name });
-    const beside = companions.find(({ path }) => extensionOf(path) === '.tsv')?.path;
-    const loaded = await Promise.all([
-      ...facts.flatMap(({ value }) => value).map((source) => this.#load(source, item)),
-      Promise.resolve(embeddedLabels?.table),
-      this.#inArchive(beside),
-      ...rule.action.labels.map((source) => this.#load(source, item)),
-    ]);
-    const tables = loaded.filter((table) => table !== undefined);
+    const inherited = item.inherits?.findLast(({ unit }) => extensionOf(unit.file.path) === '.tsv')?.unit;
+    const companion = companions.find(({ path }) => extensionOf(path) === '.tsv')?.path;
+    const beside = companion ?? inherited?.file.path;
+    const action = companion ? rule.action : inherited?.match?.rule.action;
+    const own = await this.#inArchive(beside, action && 'edit' in action ? action.edit.columns : undefined);
+    const load = (sources: LabelSource[]): Promise<(LabelTable | undefined)[]> =>
+      Promise.all(sources.map((source) => this.#load(source, item)));
+    const isDefault = (source: LabelSource): boolean => 'table' in source && source.isDefault === true;
+    const loaded = [
+      ...(await load(facts.flatMap(({ value }) => value))),
+      own,
+      embeddedLabels?.table,
+      ...(await load(rule.action.labels.filter((source) => !isDefault(source)))),
+    ].filter((table) => table !== undefined);
+    const covers = (table: LabelTable | undefined): boolean =>
+      !!values?.every((index) => index === 0 || table?.has(index));
+    // An atlas without a table does not have gray matter as its first region.
+    const isBare = loaded.length === 0 && beside === undefined && !name.entities.atlas && !name.entities.seg;
+    const defaults = isBare ? await load(rule.action.labels.filter(isDefault)) : [];
+    const tables = [...loaded, ...defaults.filter(covers)].filter((table) => table !== undefined);
+    if (tables.length > loaded.length) {
+      const names = (values ?? []).flatMap((index) => lookUpLabel(tables, index)?.name ?? []);
+      const message = `It has no table, so its labels are taken as the standard's: ${listSome(names)}.`;
+      this.findings.push(finding('assumed-labels', file.path, message, rule.name));
+    }
     const zero = tables[0]?.get(0)?.name;
     if (zero !== undefined && !namesNothing(zero)) {
       this.findings.push(
@@ -104,8 +137,18 @@ export class LabelNames {
     return {
       item,
       labels: new Map(indices.map((index) => [index, lookUpLabel(tables, index)])),
+      ownTable:
+        item.match.carried && facts.length === 0 && this.#valid.has(beside ?? '') && covers(own)
+          ? beside
+          : undefined,
       // A table beside one image says nothing of another.
-      scheme: JSON.stringify([rule.location, facts.map(({ location }) => location), beside]),
+      scheme: JSON.stringify([
+        rule.location,
+        facts.map(({ location }) => location),
+        beside,
+        tables.length > loaded.length,
+        embeddedLabels && file.path,
+      ]),
     };
   }
 }

@@ -9,12 +9,14 @@ import {
 } from '../bids/metadata.js';
 import { maskType, STANDARD_TEMPLATES } from '../bids/standard.js';
 import type { Problem } from '../findings/finding.js';
+import { editFields } from '../formats/edits.js';
 import { volumeCount, type NiftiHeader } from '../formats/nifti-header.js';
 import { factsFor } from '../mapping/selector.js';
 import { CITING_FIELDS } from '../mapping/sidecar-values.js';
 import { fillJson } from '../mapping/template.js';
 import type { Fact } from '../mapping/types.js';
 import type { Content } from './examine.js';
+import { inheritedFields } from './inheritance.js';
 import { variableOf, type Item } from './items.js';
 import type { References } from './references.js';
 
@@ -29,8 +31,8 @@ export interface MetadataContext {
 export interface ItemMetadata {
   /** Fields to add to the item's own sidecar, or to correct in it. */
   set: Metadata;
-  /** Fields of its own sidecar that the lab has struck out. */
-  remove: string[];
+  /** Its own and inherited fields, after the rule's edits and without those that the lab has struck out. */
+  own: Metadata;
   /** The repetition time, where the image's header must be corrected to it. */
   retime: number | undefined;
   /** Fields that cite other items. They become URIs once every item's fate is known. */
@@ -65,6 +67,11 @@ function retimeFor(
     : undefined;
 }
 
+/** A standard template needs none; nor does a name that was BIDS already and has no space. */
+function wantsReference({ name: { entities }, match }: Item): boolean {
+  return entities.space === undefined ? !match.carried : !STANDARD_TEMPLATES.includes(entities.space);
+}
+
 function fromRule(
   item: Item,
   { references, isPresent }: MetadataContext,
@@ -78,7 +85,7 @@ function fromRule(
         .some(({ captures }) => captures.step?.toLowerCase() === value.step.toLowerCase());
     } else if (value.kind !== 'references')
       set[field] = fillJson(value.value, (name) => variableOf(item, name));
-    else if (field !== 'SpatialReference' || !STANDARD_TEMPLATES.includes(item.name.entities.space ?? '')) {
+    else if (field !== 'SpatialReference' || wantsReference(item)) {
       const cited = references.resolve(value.references, item).filter(isPresent);
       if (cited.length > 0) cites.set(field, cited);
     }
@@ -107,7 +114,8 @@ function derivable(
   const header = image?.header;
   const fields: Record<string, Json | undefined> = {};
   if (entities.den !== undefined && vertices) fields.Density = `${vertices} vertices in each hemisphere`;
-  if (item.dataset && (header ?? vertices)) fields.Description = `Migrated from ${item.file.path}.`;
+  if (item.dataset && !item.match.carried && (header ?? vertices))
+    fields.Description = `Migrated from ${item.file.path}.`;
   if (suffix === 'bold') {
     fields.TaskName = variableOf(item, 'task');
     if (!('VolumeTiming' in own))
@@ -227,7 +235,9 @@ export function decideMetadata(
   const facts = factsFor(context.facts, { name: item.name, ruleName: item.rule.name });
   const stated = facts.reduce<Metadata>((winning, { value }) => ({ ...value, ...winning }), {});
   const isStruck = (field: string): boolean => stated[field] === null;
-  const written = Object.entries(content.sidecar?.fields ?? {});
+  const written = Object.entries(
+    editFields({ ...inheritedFields(item), ...content.sidecar?.fields }, item.rule.action.edit.json),
+  );
   const own = Object.fromEntries(written.filter(([field]) => !isStruck(field)));
   const rule = fromRule(item, context);
   const offered = {
@@ -255,7 +265,7 @@ export function decideMetadata(
     return (
       problemWith(item, corrected, fields, [...cites.keys()]) ?? {
         set,
-        remove: written.map(([field]) => field).filter(isStruck),
+        own,
         retime,
         cites,
         remarks,

@@ -88,15 +88,22 @@ function placeSidecar(
   citations: Citations,
   placed: Placed,
 ): void {
-  const own = editSidecar(sidecar?.fields ?? {}, { set: {}, remove: metadata.remove });
-  const rewritten = citations.rewriteSidecar(own, item, (problem) => void placed.remarks.push(problem));
-  const set: Metadata = { ...metadata.set, ...rewritten.set };
+  const { own } = metadata;
+  const fields = editSidecar(
+    { ...own, ...metadata.set },
+    citations.rewriteSidecar(own, item, (problem) => void placed.remarks.push(problem)),
+  );
   for (const [field, cited] of metadata.cites) {
-    const value =
-      field in own && !rewritten.remove.includes(field) ? undefined : citations.fieldFor(field, cited, item);
-    if (value !== undefined) set[field] = value;
+    const value = field in fields ? undefined : citations.fieldFor(field, cited, item);
+    if (value !== undefined) fields[field] = value;
   }
-  const remove = [...metadata.remove, ...rewritten.remove.filter((field) => !(field in set))];
+  const written = sidecar?.fields ?? {};
+  const set: Metadata = Object.fromEntries(
+    Object.entries(fields).filter(
+      ([field, value]) => JSON.stringify(written[field]) !== JSON.stringify(value),
+    ),
+  );
+  const remove = Object.keys(written).filter((field) => !(field in fields));
   const [target, subject] = [targetOf(item, '.json'), item.name.entities.sub];
   const isEdited = Object.keys(set).length > 0 || remove.length > 0;
   if (!sidecar) {

@@ -9,9 +9,10 @@ import type { WorkOptions } from '../support/work.js';
 import { acceptItems } from './accept.js';
 import type { InspectLevel, UnmatchedPolicy } from './choices.js';
 import { Citations, type Destination } from './citations.js';
-import { findCollisions } from './collisions.js';
+import { findCollisions, withoutRepeats } from './collisions.js';
 import { datasetFiles } from './dataset-files.js';
 import { IdLabels } from './id-labels.js';
+import { DESCRIPTION, findDescribers, readDescription, resolveInheritance } from './inheritance.js';
 import { nameUnits, type Item } from './items.js';
 import { LabelNames } from './label-names.js';
 import { labelTables } from './label-tables.js';
@@ -21,9 +22,11 @@ import { openDictionaries } from './open-dictionaries.js';
 import { keptPath, placementsOf, type Operation } from './operations.js';
 import { mainTarget, placeItem, type Accepted } from './place-item.js';
 import { shieldSidecars } from './shield-sidecars.js';
+import { sidecarsInPlace, tablesInPlace } from './stay-in-place.js';
 import { selectSubjects } from './subjects.js';
 import { surveyUnits, type Survey } from './survey.js';
 import { filesOf, formUnits, type Unit } from './units.js';
+import { isCurrent, oldDescription } from './upgraded-description.js';
 import { unreadableFolders, unusedFacts } from './whole-plan-findings.js';
 
 export interface PlannerOptions extends WorkOptions {
@@ -31,6 +34,8 @@ export interface PlannerOptions extends WorkOptions {
   subjects?: readonly string[] | undefined;
   unmatched?: UnmatchedPolicy | undefined;
   inspect?: InspectLevel | undefined;
+  /** The relative path from the output to the archive. */
+  toArchive?: string;
 }
 
 /** The rule that is recorded for files which `--subject` leaves for later. */
@@ -39,10 +44,10 @@ export const OTHER_SUBJECTS = '--subject';
 /** Where a unit goes: to a BIDS name, to a path that a rule gives, or to sourcedata/, perhaps for a problem. */
 type Route = Accepted | { path: string } | { problem: Problem | undefined };
 
-function routeByRule({ match }: Unit): Route {
+function routeByRule({ match, file }: Unit): Route {
   if (match?.rule.action.kind !== 'path') return { problem: undefined };
-  const path = renderPath(match.rule.action.path, match.rule, match.captures);
-  const message = freePathProblem(path);
+  const path = renderPath(match.rule.action.path, match.rule, match.captures) || file.path;
+  const message = freePathProblem(path, match.rule.action.path === '');
   return message ? { problem: { code: 'invalid-name', message } } : { path };
 }
 
@@ -109,7 +114,10 @@ export async function planArchive(
     unmatched = 'leave',
     inspect: level = 'labels',
   } = options;
-  const units = await openDictionaries(formUnits(archive.files, mapping), archive, options);
+  const description = await readDescription(archive);
+  const units = await openDictionaries(formUnits(archive.files, mapping, description), archive, options);
+  const describers = findDescribers(units);
+  await resolveInheritance(units, describers, archive, options);
   const { items, unnamed, findings: naming } = nameUnits(units, mapping, ids);
   const subjects = selectSubjects(units, { requested, items, labels: ids, migrated: archive.migrated });
   const isUnmatched = (unit: Unit): boolean => !unit.match && unmatched !== 'keep' && !unit.file.problem;
@@ -130,11 +138,23 @@ export async function planArchive(
       ledger.leave(unit, 'skipped', isSkipped(unit) ? unit.match?.rule.name : OTHER_SUBJECTS);
     else routes.set(unit, verdict ? ('code' in verdict ? { problem: verdict } : verdict) : routeByRule(unit));
   }
-  const citations = citationsFor(routes, survey, archive);
-  for (const [unit, route] of routes) record(unit, route, { ledger, citations, survey });
-
   const mapped = [...routes.values()].flatMap((route) => ('item' in route ? [route.item] : []));
-  const labels = labelTables(mapped.flatMap((item) => survey.segmentations.get(item) ?? []));
+  const segmentations = mapped.flatMap((item) => survey.segmentations.get(item) ?? []);
+  const tables = tablesInPlace(segmentations);
+  const old = oldDescription(describers, description, options.toArchive ?? '.');
+  const inPlace = new Set([
+    ...tables,
+    ...sidecarsInPlace(describers, mapped),
+    ...(old && isCurrent(old) ? [DESCRIPTION] : []),
+  ]);
+  const citations = citationsFor(routes, survey, archive);
+  for (const [unit, route] of routes) {
+    for (const file of filesOf(unit))
+      if (inPlace.has(file.path)) ledger.transfer(unit, file, { target: file.path, fate: 'mapped' });
+    record(unit, route, { ledger, citations, survey });
+  }
+
+  const labels = labelTables(tables.length > 0 ? [] : segmentations);
   for (const shield of shieldSidecars(mapped, new Set(placementsOf(ledger).map(({ target }) => target))))
     ledger.operations.push(shield);
   const targets = placementsOf(ledger).map(({ target }) => target);
@@ -142,9 +162,15 @@ export async function planArchive(
     mapping,
     archiveName: archive.name,
     links: citations.links,
+    old,
     targets,
   });
-  const operations = [...ledger.operations, ...labels.tables, ...described, ...mappingRecord(mapping.inputs)];
+  const operations = [
+    ...withoutRepeats(ledger.operations),
+    ...labels.tables,
+    ...described,
+    ...mappingRecord(mapping.inputs),
+  ];
 
   const left = units.filter(isUnmatched).flatMap(filesOf);
   const findings = [

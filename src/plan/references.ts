@@ -3,7 +3,7 @@ import type { Reference } from '../mapping/types.js';
 import { groupBy, unique } from '../support/collections.js';
 import { variableOf, type Item } from './items.js';
 
-type Pick = Exclude<Reference, { first: unknown }>;
+type Pick = Extract<Reference, { pick: unknown }>;
 
 const orderOf = ({ captures }: Item): number => Number(captures.order ?? Infinity);
 
@@ -32,6 +32,7 @@ export class References {
   }
 
   #resolveOne(reference: Reference, from: Item, ties: boolean): Item[] {
+    if ('itself' in reference) return [from];
     if (!('first' in reference)) return this.#pick(reference, from, ties);
     for (const alternative of reference.first) {
       const found = this.#resolveOne(alternative, from, ties);

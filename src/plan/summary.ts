@@ -33,7 +33,7 @@ const total = (files: readonly { size: number }[]): Total => ({
 function datasetOf(target: string): string {
   return (
     /^derivatives\/[^/]+(?=\/)/.exec(target)?.[0] ??
-    (target.startsWith('sub-') ? '.' : (target.split('/')[0] ?? ''))
+    (target.startsWith('sub-') ? '.' : (/^[^/]+(?=\/)/.exec(target)?.[0] ?? '.'))
   );
 }
 

@@ -1,10 +1,13 @@
 import type { ArchiveFile } from '../archive/walk.js';
+import type { Metadata } from '../bids/metadata.js';
 import type { Problem } from '../findings/finding.js';
+import { Surroundings } from '../mapping/conditions.js';
 import { findRule, type RuleMatch } from '../mapping/match-rules.js';
 import { IMAGE_EXTENSIONS } from '../mapping/pattern.js';
 import type { Mapping } from '../mapping/types.js';
 import { extensionOf, withoutExtension } from '../support/paths.js';
 import type { Content } from './examine.js';
+import type { Describer } from './inheritance.js';
 
 /** A file with its companions: they share one rule, and are mapped or kept together. */
 export interface Unit {
@@ -13,6 +16,8 @@ export interface Unit {
   match: RuleMatch | undefined;
   /** For one of several files that are made from this one: what it holds. */
   part?: Partial<Content>;
+  /** The sidecars and label tables above it that apply to it, farthest first. */
+  inherits?: Describer[];
   /** Why it must be kept, where that is known before it has a name. */
   problem?: Problem;
 }
@@ -40,16 +45,20 @@ function companionExtensions({ file, match }: Unit): string[] {
     return extensionOf(file.path).startsWith('.hdr')
       ? [...PAIRED_DATA, ...IMAGE_COMPANIONS]
       : IMAGE_COMPANIONS;
-  return action?.kind === 'name' && !action.columns && !action.convert ? ['.json'] : [];
+  if (action?.kind !== 'name' || action.columns || action.convert) return [];
+  return /\.d?label\.[gn]ii$/.test(file.path) ? ['.json', '.tsv'] : ['.json'];
 }
 
 /** Gives each file its rule. A companion follows its image, unless an earlier rule matches it. */
-export function formUnits(files: readonly ArchiveFile[], mapping: Mapping): Unit[] {
-  const paths = new Set(files.map(({ path }) => path));
+export function formUnits(files: readonly ArchiveFile[], mapping: Mapping, description?: Metadata): Unit[] {
+  const surroundings = new Surroundings(
+    files.map(({ path }) => path),
+    description,
+  );
   const units = new Map(
     files.map((file): [string, Unit] => [
       file.path,
-      { file, companions: [], match: findRule(mapping, file.path, paths) },
+      { file, companions: [], match: findRule(mapping, file.path, surroundings) },
     ]),
   );
   const isNamed = (unit: Unit): boolean => unit.match?.rule.action.kind === 'name';

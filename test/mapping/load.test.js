@@ -46,7 +46,7 @@ test.each([
   [rule('match: a', 'path: code/migrate/manifest.tsv'), /reserved/],
   [
     'version: 1\ndatasets: { d: { path: derivatives/../.. } }',
-    /^lab.yaml:2:24 A dataset lies in derivatives/,
+    /^lab.yaml:2:24 A dataset lies in .* derivatives/,
   ],
   ['version: 1\ninclude: [iowaa]', /^lab.yaml:2:11 .*Did you mean "iowa"\?/],
   ['version: 1\ninclude: [./lab.yaml]', /including itself/],

@@ -92,10 +92,8 @@ export async function askLabelTable(mappingFile: string, prompts: Prompts): Prom
   const check = (name: string): string | undefined => {
     try {
       if (name)
-        readInput(
-          resolveInput(name, 'table', { from: '.', citedAt: name }),
-          { kind: 'table' },
-          parseLabelTable,
+        readInput(resolveInput(name, 'table', { from: '.', citedAt: name }), { kind: 'table' }, (text) =>
+          parseLabelTable(text),
         );
       return undefined;
     } catch (error) {
