@@ -13,6 +13,7 @@ import { PROPOSED_FOLDER } from './execute.js';
 import { Folders } from './folders.js';
 import type { Entry } from './history.js';
 import { originalsOf } from './recipes.js';
+import { forgetVerification } from './last-verification.js';
 import { differenceFrom, isOwnLink, recipeAt } from './recognise.js';
 import { removeEmptyFolders } from './tidy.js';
 import { asRefusal, withWorkspace, type Migration, type RunOptions, type Workspace } from './workspace.js';
@@ -91,6 +92,7 @@ async function forgetHistory({ history, journal, disk, out }: Workspace): Promis
 
 async function undoEntries(workspace: Workspace): Promise<UndoResult> {
   const { history, journal, files, disk, archive, out, work } = workspace;
+  await forgetVerification(out);
   const result: UndoResult = { restored: 0, removed: 0, findings: [] };
   const [archiveFolders, outFolders] = [new Folders(disk, archive), new Folders(disk, out)];
   const entries = sortedBy(history.entries.values(), ({ intent }) => intent.target);

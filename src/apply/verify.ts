@@ -8,6 +8,7 @@ import { runTask, type WorkOptions } from '../support/work.js';
 import { realDisk } from './disk.js';
 import { Files } from './files.js';
 import { readHistory, type Entry } from './history.js';
+import { recordVerification } from './last-verification.js';
 import { differenceFrom, isOwnLink } from './recognise.js';
 import { operationsOf, type Shard } from './shards.js';
 import type { Migration } from './workspace.js';
@@ -76,7 +77,7 @@ async function unexpectedFiles(
   ];
 }
 
-/** Reads the output again, and compares it with the plan and the journals. It changes nothing. */
+/** Reads the output again, and compares it with the plan and the journals. It only notes its result. */
 export async function verifyMigration(
   migration: Migration,
   options: VerifyOptions = {},
@@ -97,5 +98,7 @@ export async function verifyMigration(
     if (entry?.intent.method === 'move' && !entry.done?.sha256) result.withoutChecksum++;
   });
   const unexpected = options.shard ? [] : await unexpectedFiles(migration.out, new Set(targets), options);
-  return { ...result, findings: sortedBy([...result.findings, ...unexpected], (each) => each.path) };
+  result.findings = sortedBy([...result.findings, ...unexpected], (each) => each.path);
+  if (!options.shard) await recordVerification(migration, result);
+  return result;
 }

@@ -159,6 +159,15 @@ export function buildProgram(signal: AbortSignal, onExit: (code: ExitCode) => vo
     .action(from(() => import('./commands/explain.js')));
 
   program
+    .command('report')
+    .description('write one HTML page on which to review the plan')
+    .addArgument(planArgument())
+    .option('--output <file>', 'the page to write', 'migration-report.html')
+    .option('--no-images', 'leave out the slices, which may show faces')
+    .addOption(jsonOption())
+    .action(from(() => import('./commands/report.js')));
+
+  program
     .command('script')
     .description('print the plan as a shell script, or a script that submits it to a cluster')
     .addArgument(planArgument())

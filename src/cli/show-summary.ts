@@ -62,7 +62,11 @@ export function showSummary(summary: Summary): void {
     .slice(0, MOST_EXAMPLES)
     .map(({ example }) => `${shortName(example.source)} → ${shortName(example.target)}`);
   if (examples.length > 0) print([bold('For example'), ...indented(examples)]);
-  const { unmatched } = summary;
+  const { unmatched, incomplete } = summary;
+  const short = incomplete
+    .toSorted((a, b) => b.lacks.length - a.lacks.length)
+    .map(({ session, lacks }) => `${session} (${lacks.length})`);
+  if (short.length > 0) print(`${bold('Lacking files that most others have')}: ${listSome(short, 2)}`);
   if (unmatched.length === 0) return;
   const patterns = unmatched
     .slice(0, MOST_PATTERNS)

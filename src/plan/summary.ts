@@ -4,6 +4,7 @@ import { groupPaths } from '../mapping/infer/group-paths.js';
 import { groupBy, sortedBy, sum } from '../support/collections.js';
 import { baseName } from '../support/paths.js';
 import { inputsOf, keptPath, type Fate, type Plan, type Transfer } from './operations.js';
+import { datasetOf, sessionsOf } from './sessions.js';
 
 export interface Total {
   files: number;
@@ -21,6 +22,8 @@ export interface Summary {
   unchecked: number;
   skipped: (Total & { rule: string })[];
   unmatched: { pattern: string; files: number; example: string }[];
+  /** Sessions that lack kinds of file that most others have. */
+  incomplete: { session: string; lacks: string[] }[];
 }
 
 export const SYSTEM_FILES = 'system-files';
@@ -29,13 +32,6 @@ const total = (files: readonly { size: number }[]): Total => ({
   files: files.length,
   bytes: sum(files, ({ size }) => size),
 });
-
-function datasetOf(target: string): string {
-  return (
-    /^derivatives\/[^/]+(?=\/)/.exec(target)?.[0] ??
-    (target.startsWith('sub-') ? '.' : (/^[^/]+(?=\/)/.exec(target)?.[0] ?? '.'))
-  );
-}
 
 /** Each mapped file with its BIDS name; for a converted one that is not where its bytes go. */
 export function mappedFiles({ operations }: Pick<Plan, 'operations'>): Transfer[] {
@@ -98,6 +94,9 @@ export function summarise(plan: Plan, litter = 0): Summary {
       ...sortedBy(skipped, ({ rule }) => rule),
       ...(litter > 0 ? [{ rule: SYSTEM_FILES, files: litter, bytes: 0 }] : []),
     ],
+    incomplete: sessionsOf([...datasets.values()].flat().map(({ target }) => target))
+      .filter(({ lacks }) => lacks.length > 0)
+      .map(({ name, lacks }) => ({ session: name, lacks: lacks.map(({ kind }) => kind) })),
     unmatched: groupPaths(withFate('unmatched').map(({ source }) => source)).map(({ pattern, paths }) => ({
       pattern,
       files: paths.length,

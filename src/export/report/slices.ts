@@ -1,0 +1,103 @@
+import { PNG } from 'pngjs';
+import type { Volume } from './volume.js';
+
+type Point = [number, number, number];
+/** Red, green, blue, and an opacity from 0 to 1. */
+export type Paint = [number, number, number, number];
+
+export const SLICE_PIXELS = 144;
+
+/** World axes across and up: axial, coronal, sagittal. Right, anterior and superior grow to the right and up. */
+const PLANES = [
+  [0, 1],
+  [0, 2],
+  [1, 2],
+] as const;
+
+const each = (value: (axis: 0 | 1 | 2) => number): Point => [value(0), value(1), value(2)];
+
+function toWorld({ affine }: Volume, voxel: Point): Point {
+  return each((row) =>
+    [...voxel, 1].reduce((total, value, at) => total + value * (affine[4 * row + at] ?? 0), 0),
+  );
+}
+
+/** Looks up the voxel nearest to a point of the world. */
+function sampler({ affine, shape, values }: Volume): (world: Point) => number {
+  const at = (row: number, column: number): number => affine[4 * (row % 3) + (column % 3)] ?? 0;
+  const cofactor = (row: number, column: number): number =>
+    at(row + 1, column + 1) * at(row + 2, column + 2) - at(row + 1, column + 2) * at(row + 2, column + 1);
+  const determinant = at(0, 0) * cofactor(0, 0) + at(0, 1) * cofactor(0, 1) + at(0, 2) * cofactor(0, 2);
+  const inverse = [0, 1, 2].map((axis) => each((row) => cofactor(row, axis) / determinant));
+  return (world) => {
+    const [x, y, z] = each((row) => world[row] - (affine[4 * row + 3] ?? 0));
+    const [i = -1, j = -1, k = -1] = inverse.map(([a, b, c]) => Math.round(a * x + b * y + c * z));
+    const isInside = i >= 0 && j >= 0 && k >= 0 && i < shape[0] && j < shape[1] && k < shape[2];
+    return (isInside && values[i + shape[0] * (j + shape[1] * k)]) || 0;
+  };
+}
+
+/** The marked voxel nearest to the middle of all marked ones, which may itself be empty, as between two hippocampi. */
+function focusOf(volume: Volume): Point {
+  const { shape, values } = volume;
+  const [row, slice] = [shape[0], shape[0] * shape[1]];
+  let [peak, count, x, y, z] = [0, 0, 0, 0, 0];
+  for (let at = 0; at < values.length; at++) if ((values[at] ?? 0) > peak) peak = values[at] ?? 0;
+  const forMarked = (visit: (i: number, j: number, k: number) => void): void => {
+    const least = Math.min(peak, 1) / 2;
+    for (let at = 0; at < values.length; at++)
+      if ((values[at] ?? 0) > least) visit(at % row, Math.floor((at % slice) / row), Math.floor(at / slice));
+  };
+  forMarked((i, j, k) => {
+    count++;
+    x += i;
+    y += j;
+    z += k;
+  });
+  let [best, nearest] = [Infinity, each((axis) => shape[axis] >> 1)];
+  forMarked((i, j, k) => {
+    const distance = (i - x / count) ** 2 + (j - y / count) ** 2 + (k - z / count) ** 2;
+    if (distance < best) [best, nearest] = [distance, [i, j, k]];
+  });
+  return toWorld(volume, nearest);
+}
+
+/** Three planes side by side as a PNG, and the values that show in them. */
+export function drawSlices(
+  overlay: Volume,
+  anatomy: Volume | undefined,
+  paintOf: (value: number) => Paint,
+): { png: Buffer; shown: Set<number> } {
+  const frame = anatomy ?? overlay;
+  const middle = toWorld(
+    frame,
+    each((axis) => (frame.shape[axis] - 1) / 2),
+  );
+  const spans = each((row) =>
+    frame.shape.reduce((total, length, at) => total + length * Math.abs(frame.affine[4 * row + at] ?? 0), 0),
+  );
+  const step = Math.max(...spans) / SLICE_PIXELS;
+  const focus = focusOf(overlay);
+  const points = Array.from({ length: 3 * SLICE_PIXELS ** 2 }, (_, pixel): Point => {
+    const [column, line] = [pixel % (3 * SLICE_PIXELS), Math.floor(pixel / (3 * SLICE_PIXELS))];
+    const [across, up] = PLANES[Math.floor(column / SLICE_PIXELS)] ?? PLANES[0];
+    const point: Point = [...focus];
+    point[across] = middle[across] + ((column % SLICE_PIXELS) + 0.5 - SLICE_PIXELS / 2) * step;
+    point[up] = middle[up] - (line + 0.5 - SLICE_PIXELS / 2) * step;
+    return point;
+  });
+  const marks = points.map(sampler(overlay));
+  const grays = Float32Array.from(anatomy ? points.map(sampler(anatomy)) : []);
+  const white = grays.toSorted()[Math.floor(grays.length * 0.995)] || 1;
+  const image = new PNG({ width: 3 * SLICE_PIXELS, height: SLICE_PIXELS });
+  marks.forEach((mark, pixel) => {
+    // Few shades keep the page small.
+    const gray = 17 * Math.round(15 * Math.min(1, Math.max(0, (grays[pixel] ?? 0) / white)));
+    const paint: Paint = mark === 0 ? [0, 0, 0, 0] : paintOf(mark);
+    image.data.set([...each((channel) => gray + (paint[channel] - gray) * paint[3]), 255], 4 * pixel);
+  });
+  return {
+    png: PNG.sync.write(image, { colorType: 2, filterType: 0, deflateStrategy: 0 }),
+    shown: new Set(marks),
+  };
+}
