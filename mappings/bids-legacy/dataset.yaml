@@ -26,6 +26,14 @@ rules:
       - '{folder:code|docs|sourcedata|stimuli|derivatives}/**'
     unchanged: BIDS has not changed here
 
+  - id: legacy-other-kinds
+    match:
+      - sub-*/[ses-*/]{folder:perf|pet|mrs|eeg|ieeg|meg|emg|nirs|beh|motion|micr}/**
+      - '{folder:phenotype}/**'
+      - tpl-{folder}/**
+    described: { GeneratedBy.Name: '*' }
+    unchanged: The dataset is recent, and the drafts did not cover these files
+
   - id: legacy-own-ignore-file
     match: .bidsignore
     described: { GeneratedBy.Name: bids-migrate }

@@ -48,6 +48,11 @@ rules:
             bids: bold.{side:L|R}.func.gii
             to: hemi-{side}_bold.func.gii
 
+          # From 1.2 to 1.5 the name ended in hemi-L, with no suffix.
+          - id: early-unsuffixed-series
+            bids: .func.gii
+            to: bold.func.gii
+
           - id: early-confounds
             bids: bold_confounds.tsv
             to: desc-confounds_timeseries

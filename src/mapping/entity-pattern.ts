@@ -16,7 +16,7 @@ export function parseLooseName(path: string): LooseName | undefined {
     parts.flatMap((part) => (typeof part === 'string' ? [] : [[part[1] ?? '', part[2] ?? ''] as const])),
   );
   const words = parts.filter((part) => typeof part === 'string');
-  return fields.size + words.length === parts.length && words.length > 0
+  return fields.size + words.length === parts.length
     ? { fields, rest: words.join('_') + extension }
     : undefined;
 }

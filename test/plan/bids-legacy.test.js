@@ -160,6 +160,12 @@ describe('BIDS of 2020', () => {
     expect(lab.json(func('run-01_desc-confounds_timeseries.json'))).toEqual({ csf: { Method: 'Mean' } });
   });
 
+  test('a surface series without a suffix is a BOLD series', () => {
+    expect(lab.targetOf(func('run-01_space-fsaverage5_hemi-R.func.gii'))).toBe(
+      func('run-01_hemi-R_space-fsaverage5_bold.func.gii'),
+    );
+  });
+
   test('one .dtseries.json serves several densities', async () => {
     const Density = { '10k': 'Low', '41k': 'High' };
     const files = ['10k', '41k'].map((den) => func(`space-fsLR_den-${den}_bold.dtseries.nii`));
