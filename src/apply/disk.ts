@@ -12,7 +12,7 @@ export interface Disk {
   freeBytes(folder: string): Promise<number | undefined>;
   ensureFolder(path: string): Promise<void>;
   removeFolder(path: string): Promise<void>;
-  open(path: string, flags: 'r' | 'wx' | 'ax', mode?: number): Promise<number>;
+  open(path: string, flags: 'r' | 'r+' | 'wx' | 'ax', mode?: number): Promise<number>;
   write(descriptor: number, bytes: Buffer): Promise<number>;
   flush(descriptor: number): Promise<void>;
   close(descriptor: number): Promise<void>;
@@ -92,7 +92,8 @@ export async function writeAll(disk: Disk, descriptor: number, bytes: Buffer): P
 /** Flushes a file, or a folder's list of names, to the disk. */
 export async function flushPath(disk: Disk, path: string): Promise<void> {
   const flush = async (): Promise<void> => {
-    const descriptor = await disk.open(path, 'r');
+    // Windows flushes only what is open for writing.
+    const descriptor = await disk.open(path, process.platform === 'win32' ? 'r+' : 'r');
     try {
       await disk.flush(descriptor);
     } finally {

@@ -46,7 +46,10 @@ export async function readClaims(out: string, now: number): Promise<(Claim & { a
   const { realm } = thisProcess();
   return Promise.all(
     claims.map(async (claim) => {
-      if (claim.realm === realm) return { ...claim, alive: isRunning(claim) };
+      const isHere = claim.realm === realm;
+      if (isHere && !isRunning(claim)) return { ...claim, alive: false };
+      // Without its time of birth, a process with that ID may be another one, so the heartbeat decides.
+      if (isHere && claim.birth !== '0') return { ...claim, alive: true };
       const stats = await unlessMissing(fs.stat(claim.file));
       return { ...claim, alive: stats !== undefined && now - stats.mtimeMs < SILENCE_MS };
     }),

@@ -1,4 +1,4 @@
-import { formatTsv } from '../formats/tsv.js';
+import { formatRow } from '../formats/tsv.js';
 import { MANIFEST, type Write } from '../plan/operations.js';
 import { hasStrayBytes, printable } from '../support/byte-names.js';
 import { sortedBy } from '../support/collections.js';
@@ -13,11 +13,13 @@ export function manifestCells({ source, target, rule }: Pick<Write, 'source' | '
 
 export function manifestOf({ entries }: History): Write {
   const rows = sortedBy(entries.values(), ({ intent }) => intent.target).flatMap(({ intent, done }) =>
-    done && intent.target !== MANIFEST ? [[...manifestCells(intent), done.bytes, done.sha256]] : [],
+    done && intent.target !== MANIFEST
+      ? `${formatRow([...manifestCells(intent), done.bytes, done.sha256])}\n`
+      : [],
   );
   return {
     op: 'write',
     target: MANIFEST,
-    text: formatTsv({ header: ['source', 'target', 'rule', 'bytes', 'sha256'], rows }),
+    text: `source\ttarget\trule\tbytes\tsha256\n${rows.join('')}`,
   };
 }

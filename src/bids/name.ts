@@ -1,3 +1,4 @@
+import { nativePath } from '../support/byte-names.js';
 import { joinPath } from '../support/paths.js';
 import { ENTITY_ORDER, type Entities } from './entities.js';
 
@@ -41,5 +42,9 @@ export function formatPath(file: BidsFile): string {
 
 /** A BIDS URI. `dataset` is a key of `DatasetLinks`, or empty for the citing file's own dataset. */
 export function bidsUri(dataset: string, path: string): string {
-  return `bids:${dataset}:${path}`;
+  // RFC 3986 allows these characters in a path. Any other is spelled by its bytes.
+  const escaped = path.replace(/[^\w./~!$&'()*+,;=:@-]+/gu, (text) =>
+    Buffer.from(nativePath(text)).toString('hex').toUpperCase().replace(/../g, '%$&'),
+  );
+  return `bids:${dataset}:${escaped}`;
 }

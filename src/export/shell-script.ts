@@ -2,7 +2,7 @@ import fs from 'fs-extra';
 import { madeText } from '../apply/make.js';
 import { manifestCells } from '../apply/manifest.js';
 import { methodFor } from '../apply/recipes.js';
-import { formatTsv } from '../formats/tsv.js';
+import { formatRow } from '../formats/tsv.js';
 import { placementsOf, type Placement, type Plan } from '../plan/operations.js';
 import { printable } from '../support/byte-names.js';
 import { sortedBy } from '../support/collections.js';
@@ -65,7 +65,7 @@ export async function* shellScript(plan: Plan, context: ScriptContext): AsyncGen
   for (const operation of sortedBy(placementsOf(plan), ({ target }) => target)) {
     if (folder !== undefined && folder !== folderOf(operation.target)) yield '';
     folder = folderOf(operation.target);
-    const cells = formatTsv({ header: manifestCells(operation), rows: [] }).slice(0, -1);
+    const cells = formatRow(manifestCells(operation));
     const plain = [operation.source ?? 'n/a', operation.target, operation.rule ?? 'n/a'].join('\t');
     if (cells !== plain) yield `  cells=${quote(cells)}`;
     yield `  ${await commandFor(operation, plan, context)}`;

@@ -39,11 +39,17 @@ export const CATALOGUE = {
   'target-collision': error('Add a rule that gives one of them another name, keeps it or skips it.'),
   'id-collision': error('Give each a label of its own in a table passed with --ids.'),
   'id-near-miss': error('Spell the ID in the table as the archive does; spreadsheets drop leading zeros.'),
+  'id-look-alike': warning(
+    'They stay apart. If they are one, give both the same label in a table passed with --ids.',
+  ),
   'id-not-in-table': warning('It keeps its own ID. Add a row if it should be renamed.'),
   'id-not-in-archive': note('The row has no effect until the archive holds that ID.'),
   'id-cleaned': note('The old IDs are recorded in participants.tsv and sessions.tsv.'),
   'ambiguous-id': warning(
     'The file is kept under sourcedata/. Give it a rule, or confirm the ID with --ids.',
+  ),
+  'looks-like-copy': warning(
+    'The file is kept under sourcedata/. If it is no copy, rename it, or give it a label with values: or --ids.',
   ),
   'unusable-label': warning(
     'The file is kept under sourcedata/. Give it a label with --ids or with values:.',
@@ -66,6 +72,9 @@ export const CATALOGUE = {
   'missing-companion': warning('The file is kept under sourcedata/. Put the missing file beside it.'),
   'assumed-metadata': warning('Confirm or correct it under metadata: in your mapping.'),
   'metadata-differs': warning('State the right value under metadata: in your mapping.'),
+  'inherits-from-neighbour': warning(
+    'Give it a sidecar or events table of its own, or give the neighbour an entity that it lacks.',
+  ),
   'companion-kept': warning('It is kept under sourcedata/, apart from its image.'),
   'dangling-reference': warning('The entry is left out; the original file is kept under sourcedata/.'),
   'grid-mismatch': warning('Check that the rule names the right space and reference image.'),

@@ -30,7 +30,8 @@ export interface NiftiHeader extends Layout {
   affine: number[] | undefined;
 }
 
-const SECONDS: Record<number, number> = { 8: 1, 16: 1e-3, 24: 1e-6 };
+/** By the bits of xyzt_units that give the unit of time. */
+export const SECONDS: Record<number, number> = { 8: 1, 16: 1e-3, 24: 1e-6 };
 const MILLIMETRES: Record<number, number> = { 1: 1000, 2: 1, 3: 1e-3 };
 
 /** Drops the noise that float32 adds: 0.72 is stored as 0.7200000286. */

@@ -55,6 +55,14 @@ const FIELDS = {
     [128, 'Float32'],
     [200, 'Float64'],
   ],
+  slice_duration: [
+    [132, 'Float32'],
+    [208, 'Float64'],
+  ],
+  toffset: [
+    [136, 'Float32'],
+    [216, 'Float64'],
+  ],
   qform_code: [
     [252, 'Int16'],
     [344, 'Int32'],

@@ -1,7 +1,7 @@
 import { endianness } from 'node:os';
 import { deflate, type Chunks } from './gzip.js';
 import { contentOf, openFile, openNifti, readStart } from './nifti-file.js';
-import type { NiftiHeader } from './nifti-header.js';
+import { SECONDS, type NiftiHeader } from './nifti-header.js';
 import { HEADER_BYTES, headerFields, MAGIC_OFFSET } from './nifti-layout.js';
 import { storedValues, voxelBytes } from './nifti-voxels.js';
 import type { NiftiStream } from './nifti-write.js';
@@ -77,6 +77,8 @@ async function* repairedContent(
   if (repairs.includes('squeeze')) set('dim', 3);
   if (repairs.includes('retime')) {
     set('pixdim', seconds, 4);
+    const oldUnit = SECONDS[get('xyzt_units') & 0x38] ?? 1;
+    for (const field of ['slice_duration', 'toffset'] as const) set(field, get(field) * oldUnit);
     set('xyzt_units', (get('xyzt_units') & 0x07) | 8);
   }
   const recoding = repairs.includes('binarize')

@@ -18,6 +18,7 @@ interface XmlNode {
   [name: string]: XmlNode[] | string | undefined;
 }
 
+const SPARSE = 'NIFTI_INTENT_NODE_INDEX';
 const ENTITIES = { lt: '<', gt: '>', amp: '&', quot: '"', apos: "'" };
 const ignore = (): undefined => undefined;
 const decode = (text: string): string =>
@@ -95,6 +96,7 @@ function arrayValues(array: XmlNode): number[] {
   }
   const type = textOf(array, '@DataType');
   if (type.endsWith('UINT8')) return unique(bytes);
+  if (!/_(INT|FLOAT)32$/.test(type)) throw new FormatError(`GIFTI does not allow the type "${type}".`);
   const read =
     `read${type.endsWith('FLOAT32') ? 'Float' : 'Int32'}${textOf(array, '@Endian') === 'BigEndian' ? 'BE' : 'LE'}` as const;
   return unique(Array.from({ length: bytes.length >> 2 }, (_, at) => bytes[read](4 * at)));
@@ -107,19 +109,20 @@ function wholeLabels(values: number[] | undefined, document: XmlNode): SurfaceFi
 
 export function parseGifti(bytes: Buffer): SurfaceFile {
   const document = parseXml(bytes.toString(), 'GIFTI');
+  const all = findAll(document, 'DataArray');
+  // A sparse file lists its vertices' numbers first. They are no labels, and do not tell how many there are.
+  const arrays = all.filter((array) => textOf(array, '@Intent') !== SPARSE);
   return {
-    vertices: Number(textOf(findAll(document, 'DataArray')[0], '@Dim0')) || undefined,
-    labels: wholeLabels(unique(findAll(document, 'DataArray').flatMap(arrayValues)), document),
+    vertices: (arrays.length === all.length && Number(textOf(arrays[0], '@Dim0'))) || undefined,
+    labels: wholeLabels(unique(arrays.flatMap(arrayValues)), document),
   };
 }
 
 /** Without labels to read, the first array's length is all that is needed, and it is near the start. */
 export async function openGifti(file: OpenFile): Promise<SurfaceFile> {
   if (!file.ends.tail.includes('</GIFTI>')) throw new FormatError('It is not a whole GIFTI file.');
-  return {
-    vertices:
-      Number(/\bDim0="(\d+)"/.exec((await readStart(file, 1 << 16)).toString('latin1'))?.[1]) || undefined,
-  };
+  const start = (await readStart(file, 1 << 16)).toString('latin1');
+  return { vertices: (!start.includes(SPARSE) && Number(/\bDim0="(\d+)"/.exec(start)?.[1])) || undefined };
 }
 
 export async function openCifti(file: OpenFile, withLabels: boolean): Promise<SurfaceFile> {

@@ -15,8 +15,15 @@ function formatCell(cell: Cell): string {
   return /[\t\n\r]|^"/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
+/** One row, with every character of its cells. */
+export function formatRow(cells: readonly Cell[]): string {
+  return cells.map(formatCell).join('\t');
+}
+
+/** BIDS lets a quoted cell hold a tab, but not a line break, which becomes a space. */
 export function formatTsv({ header, rows }: Tsv): string {
-  return [header, ...rows].map((row) => `${row.map(formatCell).join('\t')}\n`).join('');
+  const onOneLine = (cell: Cell): Cell => (typeof cell === 'string' ? cell.replace(/[\r\n]+/g, ' ') : cell);
+  return [header, ...rows].map((row) => `${formatRow(row.map(onOneLine))}\n`).join('');
 }
 
 const PLAIN = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;

@@ -72,6 +72,18 @@ function* collisions(seen: Seen[], key: keyof Ids): Generator<Finding> {
   }
 }
 
+/** A spreadsheet turns 0050772 into 50772, and one person into two. */
+function* lookAlikes(seen: Seen[], key: keyof Ids): Generator<Finding> {
+  const unpadded = ({ subject, label }: Seen): string =>
+    `${subject?.label ?? ''}/${label.replace(/(?<!\d)0+(?=\d)/g, '')}`;
+  for (const [first, ...others] of groupBy(seen, unpadded).values()) {
+    const other = others.find(({ label }) => label !== first.label);
+    if (!other) continue;
+    const message = `The ${NOUN[key]}s "${other.id}" and "${first.id}" (in ${first.path}) differ only by leading zeros.`;
+    yield finding('id-look-alike', other.path, message);
+  }
+}
+
 function* againstTable(seen: Seen[], key: keyof Ids, { rows }: IdLabels): Generator<Finding> {
   const relevant = rows.filter((row) => (key === 'sub' ? row.subject : row.newSession));
   const oldId = (row: (typeof rows)[number]): string =>
@@ -120,7 +132,12 @@ export function checkIds(uses: readonly IdUse[], labels: IdLabels): Finding[] {
       .map(({ id, label, path }) =>
         finding('id-cleaned', path, `The ${NOUN[key]} "${id}" becomes ${key}-${label}.`),
       );
-    return [...collisions(seen, key), ...againstTable(seen, key, labels), ...cleaned];
+    return [
+      ...collisions(seen, key),
+      ...lookAlikes(seen, key),
+      ...againstTable(seen, key, labels),
+      ...cleaned,
+    ];
   });
 }
 

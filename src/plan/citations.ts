@@ -46,14 +46,13 @@ export class Citations {
     const isRoot = (folder: string): boolean => folder === '' || folder === '.';
     const path = isRoot(dataset) ? target : target.slice(dataset.length + 1);
     if (dataset === from.dataset || (isRoot(dataset) && isRoot(from.dataset))) return bidsUri('', path);
-    const name =
-      dataset === ''
-        ? ROOT_LINK
-        : baseName(dataset) === ROOT_LINK
-          ? `derivatives-${ROOT_LINK}`
-          : baseName(dataset);
+    const name = isRoot(dataset)
+      ? ROOT_LINK
+      : baseName(dataset) === ROOT_LINK
+        ? `derivatives-${ROOT_LINK}`
+        : baseName(dataset);
     cached(this.links, from.dataset, (): Record<string, string> => ({}))[name] = joinPath(
-      from.dataset && '../..',
+      isRoot(from.dataset) ? '' : '../..',
       dataset,
     );
     return bidsUri(name, path);
@@ -139,7 +138,17 @@ export class Citations {
       if (value === undefined) remove.push(field);
       else if (JSON.stringify(value) !== JSON.stringify(old)) set[field] = value;
     }
-    return { set, remove };
+    // RawSources is deprecated, and cannot hold the URIs that reach other datasets.
+    if (set.RawSources === undefined) return { set, remove };
+    const { RawSources, ...others } = set;
+    const cited = [
+      remove.includes('Sources') ? [] : (set.Sources ?? fields.Sources ?? []),
+      RawSources,
+    ].flat();
+    return {
+      set: { ...others, Sources: unique(cited) },
+      remove: [...remove.filter((field) => field !== 'Sources'), 'RawSources'],
+    };
   }
 
   /** A scans.tsv whose first column has the new names. */

@@ -1,5 +1,5 @@
 import { draftPattern, SUFFIXES } from '../bids/check-name.js';
-import type { Metadata } from '../bids/metadata.js';
+import { isJsonObject, type Metadata } from '../bids/metadata.js';
 import { parseName } from '../bids/name.js';
 import { BIDS_VERSION } from '../bids/standard.js';
 import { formatTsv } from '../formats/tsv.js';
@@ -35,7 +35,7 @@ const json = (target: string, content: object): Write => ({
   json: JSON.parse(JSON.stringify(content)) as Metadata,
 });
 const paragraphs = (...parts: (string | undefined)[]): string => `${parts.filter(Boolean).join('\n\n')}\n`;
-const sortedLinks = (links: Record<string, string>): object =>
+const sortedLinks = (links: Metadata): object =>
   Object.fromEntries(sortedBy(Object.entries(links), ([name]) => name));
 
 // A README holds no counts, so that new sessions do not outdate one that the lab has edited.
@@ -118,6 +118,7 @@ function derivativeFiles(dataset: string, items: [Item, ...Item[]], context: Dat
   const isRoot = dataset === '.';
   const old = isRoot && context.old ? carriedFields(context.old) : {};
   const pipelines = [old.GeneratedBy ?? { Name: isRoot ? archiveName : pipeline, ...generatedBy }].flat();
+  const standingLinks = isRoot ? (isJsonObject(old.DatasetLinks) ? old.DatasetLinks : {}) : { raw: '../..' };
   const title = isRoot
     ? (mapping.about.Name ?? (typeof old.Name === 'string' ? old.Name : archiveName))
     : `${study}: ${pipeline}`;
@@ -132,7 +133,9 @@ function derivativeFiles(dataset: string, items: [Item, ...Item[]], context: Dat
         ...pipelines,
         ...(JSON.stringify(pipelines).includes(JSON.stringify(THIS_TOOL)) ? [] : [THIS_TOOL]),
       ],
-      ...(!isRoot && { DatasetLinks: sortedLinks({ raw: '../..', ...links.get(dataset) }) }),
+      ...((!isRoot || links.has(dataset)) && {
+        DatasetLinks: sortedLinks({ ...standingLinks, ...links.get(dataset) }),
+      }),
     }),
     text(
       'README',

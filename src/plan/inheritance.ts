@@ -1,9 +1,10 @@
 import type { Archive } from '../archive/archive.js';
-import { includesEntities, type Entities } from '../bids/entities.js';
+import { includesEntities, pickEntities, type Entities } from '../bids/entities.js';
 import type { Metadata } from '../bids/metadata.js';
 import { FormatError, type Problem } from '../findings/finding.js';
 import { parseSidecar } from '../formats/json.js';
 import { parseLooseName } from '../mapping/entity-pattern.js';
+import { SEGMENTATION_KEYS } from '../mapping/selector.js';
 import { renderPath } from '../mapping/target-name.js';
 import { cached, groupBy } from '../support/collections.js';
 import { LIMITS } from '../support/limits.js';
@@ -18,6 +19,8 @@ export interface Describer {
   entities: Entities;
   /** Absent for a table. */
   fields?: Metadata;
+  /** It is a neighbour's companion. */
+  isBorrowed?: true;
 }
 
 export const DESCRIPTION = 'dataset_description.json';
@@ -60,6 +63,30 @@ function fitsExtension(describer: string, file: string): boolean {
   return kind === undefined || baseName(file).includes(`.${kind}.`);
 }
 
+function companionsAsDescribers({ file: image, companions, match }: Unit): Describer[] {
+  return companions
+    .filter(({ path }) => /\.(json|tsv)$/.test(path))
+    .map((file) => ({
+      unit: { file, companions: [], match },
+      ...oldNameOf({ file: image }),
+      isBorrowed: true,
+    }));
+}
+
+/** The table of another segmentation in the folder is the last resort, however near it lies. */
+function isOfAnotherKind({ isBorrowed, entities }: Describer, own: Entities): boolean {
+  return (
+    isBorrowed === true && !includesEntities(entities, pickEntities(own, [...SEGMENTATION_KEYS, 'label']))
+  );
+}
+
+/** A neighbour's companion applies only to a file that has no sidecar, or no table, of its own. */
+function mayBorrow({ file, companions }: Unit, describer: Describer, own: Entities): boolean {
+  const extension = extensionOf(describer.unit.file.path);
+  if (companions.some(({ path }) => extensionOf(path) === extension)) return false;
+  return extension === '.tsv' ? !/\.d?label\.[gn]ii$/.test(file.path) : !isOfAnotherKind(describer, own);
+}
+
 /** Gives each file that a `bids:` rule names what applies to it, farthest first, and the captures that its fields give. */
 export async function resolveInheritance(
   units: readonly Unit[],
@@ -67,9 +94,11 @@ export async function resolveInheritance(
   archive: Archive,
   work: WorkOptions,
 ): Promise<void> {
-  const byFolder = groupBy(describers, ({ unit }) => folderOf(unit.file.path));
   const reads = new Map<string, ReturnType<typeof readJson>>();
   const items = units.filter(({ match }) => match?.carried && match.rule.action.kind === 'name');
+  const byFolder = groupBy([...describers, ...items.flatMap(companionsAsDescribers)], ({ unit }) =>
+    folderOf(unit.file.path),
+  );
   await runTask({ name: 'Reading sidecars', items }, work, async (unit) => {
     const { match, file, companions } = unit;
     if (match?.rule.action.kind !== 'name') return;
@@ -78,16 +107,19 @@ export async function resolveInheritance(
       old.suffix,
       renderPath(match.rule.action.to, match.rule, match.captures).split('_').at(-1)?.replace(/\..*/, ''),
     ];
-    unit.inherits = ['', ...foldersAbove(file.path).reverse()].flatMap((folder) =>
-      (byFolder.get(folder) ?? [])
-        .filter(
-          ({ suffix, entities, unit: own }) =>
-            suffixes.includes(suffix) &&
-            includesEntities(old.entities, entities) &&
-            fitsExtension(own.file.path, file.path),
-        )
-        .sort((a, b) => Object.keys(a.entities).length - Object.keys(b.entities).length),
-    );
+    unit.inherits = ['', ...foldersAbove(file.path).reverse()]
+      .flatMap((folder) =>
+        (byFolder.get(folder) ?? [])
+          .filter(
+            ({ suffix, entities, unit: own }) =>
+              suffixes.includes(suffix) &&
+              includesEntities(old.entities, entities) &&
+              fitsExtension(own.file.path, file.path),
+          )
+          .filter((describer) => !describer.isBorrowed || mayBorrow(unit, describer, old.entities))
+          .sort((a, b) => Object.keys(a.entities).length - Object.keys(b.entities).length),
+      )
+      .sort((a, b) => Number(isOfAnotherKind(b, old.entities)) - Number(isOfAnotherKind(a, old.entities)));
     const broken = (path: string, { message }: FormatError): Problem => ({
       code: 'damaged-file',
       message: `${path}: ${message}`,

@@ -91,6 +91,9 @@ function* datasetCollisions(items: Item[], mapping: Mapping): Generator<Finding>
   }
 }
 
+/** What Finder, Explorer and synchronising programs add to a name. Cleaned, it would pass for a label. */
+const COPY_MARK = /^copy of | copy( \d+)?$|\((\d+|[^()]*copy[^()]*)\)$/i;
+
 export interface NamedUnits {
   items: Map<Unit, Item>;
   /** Units that a rule would name, but that must be kept. */
@@ -119,6 +122,12 @@ function nameUnit(
     context.repeated ? { ...captures, step, repeat: captures.order ?? '' } : captures,
     match.carried,
   );
+  const stated = { ...context.labels.renamed(ids) };
+  const marked = Object.entries(captures).find(
+    ([key, text]) => COPY_MARK.test(text) && !lookUp(stated, key) && valueOf(rule, captures, key) === text,
+  );
+  if (marked)
+    return { code: 'looks-like-copy', message: `"${marked[1]}" is what a file manager calls a copy.` };
   const { sub, ses } = context.labels.labels(ids);
   const empty = unusable ?? (sub === '' ? ids.sub : ses === '' ? ids.ses : undefined);
   if (empty !== undefined)

@@ -17,7 +17,7 @@ import { fillTemplate } from '../mapping/template.js';
 import type { Fact, LabelSource } from '../mapping/types.js';
 import { cached, lookUp } from '../support/collections.js';
 import { LIMITS } from '../support/limits.js';
-import { extensionOf, simplifyPath } from '../support/paths.js';
+import { baseName, extensionOf, simplifyPath } from '../support/paths.js';
 import { listSome } from '../support/words.js';
 import type { Content } from './examine.js';
 import type { Item } from './items.js';
@@ -100,7 +100,8 @@ export class LabelNames {
     const values = embeddedLabels?.values ?? image?.labels;
     const { file, rule, name, companions } = item;
     const facts = labelFactsFor(this.facts, { name, ruleName: rule.name });
-    const inherited = item.inherits?.findLast(({ unit }) => extensionOf(unit.file.path) === '.tsv')?.unit;
+    const { unit: inherited, isBorrowed } =
+      item.inherits?.findLast(({ unit }) => extensionOf(unit.file.path) === '.tsv') ?? {};
     const companion = companions.find(({ path }) => extensionOf(path) === '.tsv')?.path;
     const beside = companion ?? inherited?.file.path;
     const action = companion ? rule.action : inherited?.match?.rule.action;
@@ -123,6 +124,10 @@ export class LabelNames {
     if (tables.length > loaded.length) {
       const names = (values ?? []).flatMap((index) => lookUpLabel(tables, index)?.name ?? []);
       const message = `It has no table, so its labels are taken as the standard's: ${listSome(names)}.`;
+      this.findings.push(finding('assumed-labels', file.path, message, rule.name));
+    }
+    if (isBorrowed && facts.length === 0) {
+      const message = `It has no table of its own, so it inherits that of its neighbour, ${baseName(beside ?? '')}.`;
       this.findings.push(finding('assumed-labels', file.path, message, rule.name));
     }
     const zero = tables[0]?.get(0)?.name;

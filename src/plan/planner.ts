@@ -18,10 +18,10 @@ import { LabelNames } from './label-names.js';
 import { labelTables } from './label-tables.js';
 import { Ledger } from './ledger.js';
 import { mappingRecord } from './mapping-record.js';
+import { borrowedEvents, shieldSidecars } from './neighbours.js';
 import { openDictionaries } from './open-dictionaries.js';
 import { keptPath, placementsOf, type Operation } from './operations.js';
 import { mainTarget, placeItem, type Accepted } from './place-item.js';
-import { shieldSidecars } from './shield-sidecars.js';
 import { sidecarsInPlace, tablesInPlace } from './stay-in-place.js';
 import { selectSubjects } from './subjects.js';
 import { surveyUnits, type Survey } from './survey.js';
@@ -155,8 +155,8 @@ export async function planArchive(
   }
 
   const labels = labelTables(tables.length > 0 ? [] : segmentations);
-  for (const shield of shieldSidecars(mapped, new Set(placementsOf(ledger).map(({ target }) => target))))
-    ledger.operations.push(shield);
+  const shielded = shieldSidecars(mapped, new Set(placementsOf(ledger).map(({ target }) => target)));
+  for (const shield of shielded.shields) ledger.operations.push(shield);
   const targets = placementsOf(ledger).map(({ target }) => target);
   const described = datasetFiles(mapped, {
     mapping,
@@ -179,6 +179,8 @@ export async function planArchive(
     ...ledger.findings,
     ...labelNames.findings,
     ...labels.findings,
+    ...shielded.findings,
+    ...borrowedEvents(mapped),
     ...unusedFacts([...items.values()], mapping),
     ...findCollisions(placementsOf({ operations })),
     ...(unmatched === 'error' && left[0]

@@ -123,8 +123,8 @@ describe('numbers', () => {
     expect(() => indices('code,v\n-,mm3\n17,1')).toThrow('Line 2: "-" is not a valid index');
   });
 
-  test('a cell with a tab or a line break stays one cell', () => {
-    expect(formatTsv({ header: ['a'], rows: [['x\ty'], ['"q"\nz']] })).toBe('a\n"x\ty"\n"""q""\nz"\n');
+  test('a cell with a tab or a line break stays one cell, on one line', () => {
+    expect(formatTsv({ header: ['a'], rows: [['x\ty'], ['"q"\nz']] })).toBe('a\n"x\ty"\n"""q"" z"\n');
   });
 });
 

@@ -10,6 +10,7 @@ import {
   draft,
   earlyFmriprep,
   func,
+  gifti,
   of2020,
 } from '../helpers/old-bids.js';
 
@@ -263,4 +264,37 @@ describe('a current dataset', () => {
     expect(derivatives.length).toBeGreaterThan(1);
     for (const name of derivatives) await expectNoChange(path.join(out, 'derivatives', name));
   });
+});
+
+describe("a neighbour's companions", () => {
+  const files = {
+    [anat('dseg.nii.gz')]: image([0, 1]),
+    [anat('dseg.tsv')]: 'index\tname\n1\tLesion\n',
+    [anat('dseg.json')]: { Rater: 'A' },
+    [anat(`${MNI}_dseg.nii.gz`)]: image([0, 1]),
+    [anat('desc-aseg_dseg.nii.gz')]: image([0, 1]),
+    'desc-aseg_dseg.tsv': 'index\tname\n1\tExterior\n',
+    [anat('hemi-L_dseg.label.gii')]: gifti([0, 1], { 0: '???', 1: 'cuneus' }),
+  };
+  let lab;
+  beforeAll(async () => (lab = await upgraded(files)));
+  const nameOfOne = (...tables) => lab.names(tables.find((table) => lab.has(table)))[1];
+
+  test('apply to an image with more entities and none of its own', () => {
+    expect(nameOfOne(anat(`${MNI}_dseg.tsv`), anat('dseg.tsv'), 'dseg.tsv')).toBe('Lesion');
+    expect(lab.json(anat(`${MNI}_dseg.json`)).Rater).toBe('A');
+    expect(lab.findings('assumed-labels').map((each) => each.path)).toEqual([anat(`${MNI}_dseg.nii.gz`)]);
+  });
+
+  test('give way to the table of another segmentation, and to an embedded one', () => {
+    expect(nameOfOne(anat('desc-aseg_dseg.tsv'))).toBe('Exterior');
+    expect(nameOfOne(anat('hemi-L_dseg.tsv'))).toBe('cuneus');
+  });
+});
+
+test('the vertex numbers of a sparse GIFTI file are no labels', async () => {
+  const [numbers] = /<DataArray.*<\/DataArray>/s.exec(gifti([40, 41]).replace('SHAPE', 'NODE_INDEX'));
+  const sparse = gifti([1, 1], { 1: 'cuneus' }).replace('<DataArray', `${numbers}<DataArray`);
+  const lab = await upgraded({ [anat('hemi-L_dseg.label.gii')]: sparse });
+  expect(lab.names('hemi-L_dseg.tsv')).toEqual({ 0: 'Background', 1: 'cuneus' });
 });

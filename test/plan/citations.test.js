@@ -1,3 +1,4 @@
+import { bidsUri } from '../../src/bids/name.ts';
 import { image, migrated, series, session } from '../helpers/lab.js';
 
 const s = session();
@@ -48,8 +49,7 @@ test("a derivative's citations cross datasets, and outside URIs stay", async () 
     },
   });
   expect(lab.json(s.derived('iowa', 'desc-dn_PDw.json'))).toMatchObject({
-    RawSources: [`bids:raw:${s.bids('PDw.nii.gz')}`],
-    Sources: ['doi:10.1/x'],
+    Sources: ['doi:10.1/x', `bids:raw:${s.bids('PDw.nii.gz')}`],
     SpatialReference: `bids:brains2:${s.bids('space-ACPC_desc-preproc_T1w.nii.gz')}`,
   });
   expect(lab.json('derivatives/iowa/dataset_description.json').DatasetLinks).toEqual({
@@ -74,4 +74,38 @@ test('scans.tsv lists the new names', async () => {
   expect(lab.text('sub-01/ses-1/sub-01_ses-1_scans.tsv')).toBe(
     'filename\tacq_time\nfunc/sub-01_ses-1_task-a_dir-AP_bold.nii.gz\t2018-03-01T10:00:00\nanat/sub-01_ses-1_PDw.nii.gz\tn/a\n',
   );
+});
+
+test('a URI spells out what RFC 3986 does not allow', () => {
+  expect(bidsUri('raw', 'sourcedata/a b#1%/é+\udce9.nii')).toBe(
+    'bids:raw:sourcedata/a%20b%231%25/%C3%A9+%E9.nii',
+  );
+});
+
+test('RawSources becomes Sources, which may hold a URI', async () => {
+  const lab = await migrated({
+    [s.raw('anat', 'T1w.nii.gz')]: image(),
+    [s.native('T1w_pre-01-acpc.nii.gz')]: image(),
+    [s.native('T1w_pre-01-acpc.json')]: { RawSources: [s.raw('anat', 'T1w.nii.gz')] },
+  });
+  const sidecar = lab.json(lab.targetOf(s.native('T1w_pre-01-acpc.json')));
+  expect(sidecar.Sources).toEqual([`bids:raw:${s.bids('T1w.nii.gz')}`]);
+  expect(sidecar).not.toHaveProperty('RawSources');
+});
+
+test('a derivative at the root links to the datasets that it cites', async () => {
+  const mapping = `version: 1
+datasets: { top: { path: . }, other: {} }
+rules:
+  - { id: brain, match: '{sub}/brain.nii.gz', to: desc-brain_mask, dataset: other }
+  - { match: '{sub}/wm.nii.gz', to: label-WM_mask, dataset: top, sidecar: { Sources: { file: brain } } }
+`;
+  const lab = await migrated(
+    { '1/brain.nii.gz': image([0, 1]), '1/wm.nii.gz': image([0, 1]) },
+    { 'lab.yaml': mapping },
+  );
+  expect(lab.json('sub-1/anat/sub-1_label-WM_mask.json').Sources).toEqual([
+    'bids:other:sub-1/anat/sub-1_desc-brain_mask.nii.gz',
+  ]);
+  expect(lab.json('dataset_description.json').DatasetLinks).toEqual({ other: 'derivatives/other' });
 });

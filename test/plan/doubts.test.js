@@ -1,0 +1,46 @@
+import { gunzipSync } from 'node:zlib';
+import { nifti } from '../../fixtures/nifti.js';
+import { image, migrated, planned, series, session } from '../helpers/lab.js';
+
+const s = session();
+const pathsWith = (lab, code) => lab.findings(code).map(({ path }) => path);
+
+test.each(['wm copy', 'wm copy 2', 'wm (1)', 'wm - Copy', 'wm (conflicted copy 2020-01-01)'])(
+  'the tissue "%s" is a copy, and is kept',
+  async (tissue) => {
+    const file = s.native(`T1w_pre-05-seg_class-${tissue}.nii.gz`);
+    const lab = await planned({ [file]: image([0, 1]) });
+    expect([lab.fateOf(file), pathsWith(lab, 'looks-like-copy')]).toEqual(['kept', [file]]);
+  },
+);
+
+test('subjects that differ only by leading zeros are pointed out', async () => {
+  const files = ['0050772', '50772', '5772'].map((sub) => session(sub).raw('anat', 'T1w.nii.gz'));
+  const lab = await planned(Object.fromEntries(files.map((file) => [file, image()])));
+  expect(pathsWith(lab, 'id-look-alike')).toEqual([files[1]]);
+});
+
+test("a scan that would inherit another's sidecar or events is pointed out", async () => {
+  const lab = await planned({
+    [s.raw('anat', 'T1w.nii.gz')]: image(),
+    [s.raw('anat', 'T1w.json')]: { EchoTime: 0.003 },
+    [s.raw('anat', 'run-2_T1w.nii.gz')]: image(),
+    [s.raw('func', 'task-a_bold.nii.gz')]: series(2),
+    [s.raw('func', 'task-a_events.tsv')]: 'onset\tduration\n1\t2\n',
+    [s.raw('func', 'task-a_run-2_bold.nii.gz')]: series(2),
+  });
+  expect(pathsWith(lab, 'inherits-from-neighbour')).toEqual([
+    s.raw('anat', 'run-2_T1w.nii.gz'),
+    s.raw('func', 'task-a_run-2_bold.nii.gz'),
+  ]);
+});
+
+test('a header that changes from milliseconds to seconds keeps the meaning of its other times', async () => {
+  const bytes = nifti(Array(16).fill(1), { shape: [2, 2, 2, 2], timeUnit: 'ms', timeStep: 0 });
+  bytes.writeFloatLE(500, 136);
+  const lab = await migrated({
+    [s.raw('func', 'task-a_bold.nii')]: bytes,
+    [s.raw('func', 'task-a_bold.json')]: { RepetitionTime: 2 },
+  });
+  expect(gunzipSync(lab.bytes(s.bids('task-a_bold.nii.gz', 'func'))).readFloatLE(136)).toBe(0.5);
+});
