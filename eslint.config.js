@@ -58,6 +58,6 @@ export default tseslint.config(
   },
   ...layering,
   { files: ['templates/*.js', 'test/browser/*.js'], languageOptions: { globals: globals.browser } },
-  { files: ['bin/*.js'], languageOptions: { sourceType: 'commonjs' } },
+  { files: ['bin/*.js', 'bench/*.cjs'], languageOptions: { sourceType: 'commonjs' } },
   { files: ['test/**/*.js'], languageOptions: { globals: globals.jest } },
 );

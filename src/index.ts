@@ -1,13 +1,12 @@
 import { applyMigration, type ApplyResult } from './apply/apply.js';
 import type { Shard } from './apply/shards.js';
 import { undoMigration, type UndoResult } from './apply/undo.js';
-import { verifyMigration, type VerifyResult } from './apply/verify.js';
+import type { VerifyResult } from './apply/verify.js';
 import type { Finding } from './findings/finding.js';
 import { makePlan, type PlanRequest } from './migration/make-plan.js';
-import { checkReplaceable, openMigration, savePlan } from './migration/plan-store.js';
+import { checkReplaceable, openMigration, savePlan, verifyPlanFile } from './migration/plan-store.js';
 import { DEFAULT_PLAN_FILE } from './plan/choices.js';
 import { summarise, type Summary } from './plan/summary.js';
-import { futureRealPath } from './support/real-path.js';
 import type { WorkOptions } from './support/work.js';
 
 export { Refusal, type Finding } from './findings/finding.js';
@@ -38,10 +37,7 @@ export async function verify(
   planFile: string,
   options: WorkOptions & { shard?: Shard } = {},
 ): Promise<VerifyResult> {
-  return verifyMigration(await openMigration(planFile), {
-    ...options,
-    ignored: [await futureRealPath(planFile)],
-  });
+  return verifyPlanFile(planFile, options);
 }
 
 export async function undo(planFile: string, options: WorkOptions = {}): Promise<UndoResult> {

@@ -12,9 +12,9 @@ import { Files } from './files.js';
 import { Folders } from './folders.js';
 import { readHistory } from './history.js';
 import { manifestOf } from './manifest.js';
-import { bytesOf, preflight, type Agenda } from './preflight.js';
+import { preflight, type Agenda } from './preflight.js';
 import { operationsOf, type Shard } from './shards.js';
-import { StepFinder, type Step } from './steps.js';
+import { bytesOf, StepFinder, type Step } from './steps.js';
 import { pruneArchive, removeEmptyFolders } from './tidy.js';
 import { asRefusal, withWorkspace, type Migration, type RunOptions, type Workspace } from './workspace.js';
 
@@ -38,7 +38,7 @@ async function runSteps(
   workspace: Workspace,
   checksums: boolean,
 ): Promise<Finding[]> {
-  const { journal, work } = workspace;
+  const { journal } = workspace;
   const context = { ...workspace, checksums };
   await journal.announce(steps.filter(({ kind }) => kind !== 'propose').map(({ intent }) => intent));
   // A conversion reads its source, which a transfer may move away.
@@ -49,7 +49,7 @@ async function runSteps(
   ];
   for (const [name, kinds] of phases) {
     const items = steps.filter(({ operation }) => kinds.includes(operation.op));
-    await runTask({ name, items, bytes: bytesOf(items) }, work, (step) => execute(step, context));
+    await execute(name, items, context);
   }
   const proposals = steps.filter(({ kind }) => kind === 'propose');
   for (const {

@@ -1,6 +1,8 @@
-import type { Stats } from 'node:fs';
-import fs from 'fs-extra';
+import { constants, fsync, type Stats } from 'node:fs';
+import fs from 'node:fs/promises';
+import { promisify } from 'node:util';
 import { nativePath } from '../support/byte-names.js';
+import { fileCalls } from '../support/file-calls.js';
 import { errorCode, unlessMissing } from '../support/system-errors.js';
 
 /** Every call that changes the disk, and those that decide whether it may. Tests make each of them fail. */
@@ -27,32 +29,30 @@ export interface Disk {
   setModified(path: string, milliseconds: number): Promise<void>;
 }
 
-const { COPYFILE_EXCL, COPYFILE_FICLONE_FORCE, W_OK, X_OK } = fs.constants;
+const { COPYFILE_EXCL, COPYFILE_FICLONE_FORCE, W_OK, X_OK } = constants;
 
 export const realDisk: Disk = {
-  lstat: (path) => unlessMissing(fs.lstat(nativePath(path))),
-  checkWritable: (folder) => fs.access(nativePath(folder), W_OK | X_OK),
+  lstat: fileCalls.lstat,
+  checkWritable: (folder) => fileCalls.access(folder, W_OK | X_OK),
   freeBytes: (folder) =>
-    fs.promises.statfs(nativePath(folder)).then(
+    fs.statfs(nativePath(folder)).then(
       ({ blocks, bavail, bsize }) => (blocks > 0 ? bavail * bsize : undefined),
       () => undefined,
     ),
-  ensureFolder: async (path) => {
-    await fs.promises.mkdir(nativePath(path), { recursive: true });
-  },
+  ensureFolder: fileCalls.ensureFolder,
   removeFolder: (path) => fs.rmdir(nativePath(path)),
-  open: (path, flags, mode) => fs.open(nativePath(path), flags, mode),
-  write: async (descriptor, bytes) => (await fs.write(descriptor, bytes)).bytesWritten,
-  flush: (descriptor) => fs.fsync(descriptor),
-  close: (descriptor) => fs.close(descriptor),
+  open: fileCalls.open,
+  write: fileCalls.write,
+  flush: promisify(fsync),
+  close: fileCalls.close,
   clone: (from, to) => fs.copyFile(nativePath(from), nativePath(to), COPYFILE_EXCL | COPYFILE_FICLONE_FORCE),
-  rename: (from, to) => fs.promises.rename(nativePath(from), nativePath(to)),
-  link: (from, to) => fs.link(nativePath(from), nativePath(to)),
-  symlink: (text, path) => fs.promises.symlink(nativePath(text), nativePath(path)),
-  unlink: (path) => fs.unlink(nativePath(path)),
+  rename: fileCalls.rename,
+  link: fileCalls.link,
+  symlink: (text, path) => fs.symlink(nativePath(text), nativePath(path)),
+  unlink: fileCalls.unlink,
   chmod: (path, mode) => fs.chmod(nativePath(path), mode),
   chown: (path, uid, gid) => fs.chown(nativePath(path), uid, gid),
-  setModified: (path, milliseconds) => fs.utimes(nativePath(path), milliseconds / 1000, milliseconds / 1000),
+  setModified: (path, milliseconds) => fileCalls.setTimes(path, milliseconds / 1000),
 };
 
 const UNSUPPORTED = [

@@ -1,14 +1,17 @@
 import path from 'node:path';
-import fs from 'fs-extra';
 import { FormatError, refusal } from '../findings/finding.js';
-import { STATE_FOLDER } from '../plan/operations.js';
-import { nativePath } from '../support/byte-names.js';
+import { STATE_FOLDER, textOf } from '../plan/operations.js';
+import { fileCalls } from '../support/file-calls.js';
+import { below } from '../support/paths.js';
 import { systemCause } from '../support/system-errors.js';
-import { isUnsupported } from './disk.js';
-import { StepError, type Written } from './files.js';
+import { forEachInThreads, isWorthThreads } from '../support/threads.js';
+import { asTask, forEach } from '../support/work.js';
+import { create, job, type Creation } from './create-job.js';
+import { isUnsupported, realDisk } from './disk.js';
+import type { Written } from './files.js';
 import { madeContent, type Making } from './make.js';
 import { linkText } from './recognise.js';
-import type { Step } from './steps.js';
+import { bytesOf, type Step } from './steps.js';
 import { asRefusal, type Workspace } from './workspace.js';
 
 /** Where the new version of an edited file is put, within the output. */
@@ -33,9 +36,9 @@ async function make(
   });
 }
 
-async function link({ intent, inputs: [source = ''], bytes }: Step, context: Context): Promise<Outcome> {
-  const { out, files, disk } = context;
-  const target = path.join(out, intent.target);
+async function link({ intent, bytes }: Step, context: Context): Promise<Outcome> {
+  const { archive, out, files, disk } = context;
+  const [source, target] = [below(archive, intent.source ?? ''), below(out, intent.target)];
   const sha256 = await files.checksum(source, true);
   await files.ensureFolderOf(target);
   try {
@@ -51,10 +54,10 @@ async function link({ intent, inputs: [source = ''], bytes }: Step, context: Con
 }
 
 async function move(
-  { intent, inputs: [source = ''], bytes }: Step,
-  { out, files, journal, checksums, work }: Context,
+  { intent, bytes }: Step,
+  { archive, out, files, journal, checksums, work }: Context,
 ): Promise<Outcome> {
-  const target = path.join(out, intent.target);
+  const [source, target] = [below(archive, intent.source ?? ''), below(out, intent.target)];
   const onCopied = ({ sha256 }: Written): Promise<void> =>
     journal.announce([{ ...intent, sha256 }], { flush: false });
   const copied = await files.move(source, target, { onCopied });
@@ -64,20 +67,6 @@ async function move(
   return { bytes };
 }
 
-async function copy(
-  { intent, inputs: [source = ''], bytes }: Step,
-  { out, files }: Context,
-): Promise<Outcome> {
-  const target = path.join(out, intent.target);
-  const original = await fs.stat(nativePath(source));
-  if (original.size !== bytes) throw new StepError('Its source has changed since the run began.');
-  return files.withDraft(target, async (draft) => {
-    const written = await files.copy(source, draft, original);
-    await files.publish(draft, target);
-    return written;
-  });
-}
-
 async function finish(
   { intent, inputs: [source] }: Step,
   { out, files, checksums }: Context,
@@ -85,7 +74,7 @@ async function finish(
   const target = path.join(out, intent.target);
   await files.discardDraft(target);
   if (source !== undefined) return files.deleteInFavourOf(source, target);
-  const { size } = await fs.stat(nativePath(target));
+  const { size } = await fileCalls.stat(target);
   const wasRenamed = intent.method === 'move' && intent.sha256 === undefined;
   return {
     bytes: size,
@@ -93,22 +82,60 @@ async function finish(
   };
 }
 
-function perform(step: Step, context: Context): Promise<Outcome> {
-  if (step.kind === 'finish') return finish(step, context);
-  if (step.operation.op !== 'transfer') return make(step, step.operation, context);
-  if (step.intent.method === 'move') return move(step, context);
-  return step.intent.method === 'copy' ? copy(step, context) : link(step, context);
+function isCreation({ kind, operation, intent }: Step): boolean {
+  return (
+    kind === 'create' && (intent.method === 'copy' || (operation.op === 'write' && !('pieces' in operation)))
+  );
 }
 
-/** Carries out a step whose intent is already in the journal. */
-export async function execute(step: Step, context: Context): Promise<void> {
-  const { target, source } = step.intent;
-  try {
-    const outcome = await perform(step, context);
-    if (step.kind !== 'propose') await context.journal.note({ event: 'done', target, ...outcome });
-  } catch (error) {
-    throw error instanceof FormatError
-      ? refusal('stale-source', source ?? target, error.message, error)
-      : asRefusal(error, target);
+function creationOf(
+  { operation, intent: { source = '', target }, bytes }: Step,
+  { archive, out }: Context,
+): Creation {
+  const to = below(out, target);
+  return operation.op === 'write'
+    ? { to, text: textOf(operation) }
+    : { to, from: below(archive, source), bytes };
+}
+
+function perform(step: Step, context: Context): Promise<Outcome> {
+  if (step.kind === 'finish') return finish(step, context);
+  if (isCreation(step)) return create(creationOf(step, context), context.files);
+  if (step.operation.op !== 'transfer') return make(step, step.operation, context);
+  return step.intent.method === 'move' ? move(step, context) : link(step, context);
+}
+
+function failure({ intent: { source, target } }: Step, error: unknown): unknown {
+  return error instanceof FormatError
+    ? refusal('stale-source', source ?? target, error.message, error)
+    : asRefusal(error, target);
+}
+
+/** Carries out steps whose intents are already in the journal. */
+export async function execute(name: string, steps: readonly Step[], context: Context): Promise<void> {
+  const { disk, journal, work } = context;
+  async function done(step: Step, { bytes, sha256 }: Outcome): Promise<void> {
+    if (step.kind !== 'propose')
+      await journal.note({ event: 'done', target: step.intent.target, bytes, sha256 });
+    work.progress?.advance({ files: 1 });
   }
+  const creations = steps.filter(isCreation);
+  const isThreaded =
+    disk === realDisk && isWorthThreads({ files: creations.length, bytes: bytesOf(creations) }, work);
+  await asTask({ name, files: steps.length, bytes: bytesOf(steps) }, work, async () => {
+    if (isThreaded) {
+      const inputOf = (step: Step): Creation => creationOf(step, context);
+      await forEachInThreads(
+        { job, items: creations, inputOf, bytesOf: ({ bytes }) => bytes, done, failed: failure },
+        work,
+      );
+    }
+    await forEach(isThreaded ? steps.filter((step) => !isCreation(step)) : steps, work, async (step) => {
+      try {
+        await done(step, await perform(step, context));
+      } catch (error) {
+        throw failure(step, error);
+      }
+    });
+  });
 }

@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto';
 import type { Stats } from 'node:fs';
 import path from 'node:path';
-import { readChunks, sha256Of, sha256OfFile } from '../formats/file-bytes.js';
+import { passThrough, sha256Of, sha256OfFile, withFile } from '../formats/file-bytes.js';
 import { cached } from '../support/collections.js';
 import { errorCode, unlessMissing } from '../support/system-errors.js';
-import type { WorkOptions } from '../support/work.js';
+import type { Watcher } from '../support/work.js';
 import { flushPath, ifSupported, writeAll, type Disk } from './disk.js';
 
 export interface Written {
@@ -17,6 +17,11 @@ export interface Attributes {
   uid: number;
   gid: number;
   mtimeMs: number;
+}
+
+interface DraftOptions {
+  mode?: number;
+  flush?: boolean;
 }
 
 interface MoveOptions {
@@ -37,7 +42,8 @@ export function attributesOf({ mode, uid, gid, mtimeMs }: Stats): Attributes {
 
 /** Where a file is written before it gets its name. It is the same on every run, so leftovers are found. */
 export function draftOf(file: string): string {
-  return path.join(path.dirname(file), `.migrate-${sha256Of(path.basename(file)).slice(0, 16)}.part`);
+  const name = path.basename(file);
+  return `${file.slice(0, -name.length)}.migrate-${sha256Of(name).slice(0, 16)}.part`;
 }
 
 const alreadyThere = (): Error => Object.assign(new Error('The file exists.'), { code: 'EEXIST' });
@@ -52,7 +58,7 @@ export class Files {
 
   constructor(
     readonly disk: Disk,
-    private readonly work: WorkOptions,
+    private readonly work: Watcher,
   ) {}
 
   ensureFolderOf(file: string): Promise<void> {
@@ -93,22 +99,22 @@ export class Files {
     }
   }
 
-  async write(
+  /** `produce` hands over the content piece by piece. */
+  async #fill(
     draft: string,
-    content: AsyncIterable<Buffer> | Buffer[],
-    { mode = 0o666, flush = false } = {},
+    produce: (take: (piece: Buffer) => Promise<void>) => Promise<void>,
+    { mode = 0o666, flush = false }: DraftOptions,
   ): Promise<Written> {
     const hash = createHash('sha256');
     let bytes = 0;
     const descriptor = await this.#createDraft(draft, mode);
     try {
-      for await (const chunk of content) {
+      await produce((piece) => {
         this.work.signal?.throwIfAborted();
-        const writing = writeAll(this.disk, descriptor, chunk);
-        hash.update(chunk);
-        await writing;
-        bytes += chunk.length;
-      }
+        hash.update(piece);
+        bytes += piece.length;
+        return writeAll(this.disk, descriptor, piece);
+      });
       if (flush) await ifSupported(this.disk.flush(descriptor));
     } finally {
       // A network share may report a failed write only now.
@@ -117,11 +123,31 @@ export class Files {
     return { bytes, sha256: hash.digest('hex') };
   }
 
-  async *#counted(from: string): AsyncGenerator<Buffer> {
-    for await (const chunk of readChunks(from)) {
-      yield chunk;
-      this.work.progress?.advance({ bytes: chunk.length });
-    }
+  write(
+    draft: string,
+    content: AsyncIterable<Buffer> | Buffer[],
+    options: DraftOptions = {},
+  ): Promise<Written> {
+    return this.#fill(
+      draft,
+      async (take) => {
+        for await (const piece of content) await take(piece);
+      },
+      options,
+    );
+  }
+
+  #writeCopy(
+    draft: string,
+    from: { descriptor: number; size: number },
+    options: DraftOptions,
+  ): Promise<Written> {
+    const produce = (take: (piece: Buffer) => Promise<void>): Promise<void> =>
+      passThrough(from.descriptor, from.size, (piece) => {
+        this.work.progress?.advance({ bytes: piece.length });
+        return take(piece);
+      });
+    return this.#fill(draft, produce, options);
   }
 
   /** A reflink takes the original's permissions, so an empty file first shows what a new one would get. */
@@ -143,14 +169,22 @@ export class Files {
     return { bytes: cloned.size, sha256: await this.checksum(draft, true) };
   }
 
-  /** The copy gets the permissions of a new file, and the original's modification time. */
-  async copy(from: string, draft: string, original: Stats): Promise<Written> {
-    const mode = original.mode & 0o100 ? 0o777 : 0o666;
-    const written =
-      (await this.#clone(from, draft, mode)) ?? (await this.write(draft, this.#counted(from), { mode }));
-    if (written.bytes !== original.size) throw new StepError('It changed while it was being copied.');
-    await ifSupported(this.disk.setModified(draft, original.mtimeMs));
-    return written;
+  /** Creates a file of `bytes` bytes. It gets the permissions of a new file, and the original's modification time. */
+  copy(from: string, to: string, bytes: number): Promise<Written> {
+    return this.withDraft(to, async (draft) => {
+      const written = await withFile(from, async (descriptor, original) => {
+        if (original.size !== bytes) throw new StepError('Its source has changed since the run began.');
+        const mode = original.mode & 0o100 ? 0o777 : 0o666;
+        const copy =
+          (await this.#clone(from, draft, mode)) ??
+          (await this.#writeCopy(draft, { descriptor, size: bytes }, { mode }));
+        if (copy.bytes !== bytes) throw new StepError('It changed while it was being copied.');
+        await ifSupported(this.disk.setModified(draft, original.mtimeMs));
+        return copy;
+      });
+      await this.publish(draft, to);
+      return written;
+    });
   }
 
   /** A rename replaces what it finds, so the name is reserved against this run's other jobs while it is checked. */
@@ -225,7 +259,9 @@ export class Files {
     if (!original?.isFile()) throw new StepError('It is no longer a plain file.');
     const wanted = attributes ?? attributesOf(original);
     const written = await this.withDraft(to, async (draft) => {
-      const copy = await this.write(draft, this.#counted(from), { mode: wanted.mode | 0o600, flush: true });
+      const copy = await withFile(from, (descriptor, { size }) =>
+        this.#writeCopy(draft, { descriptor, size }, { mode: wanted.mode | 0o600, flush: true }),
+      );
       if (copy.bytes !== original.size || (await this.checksum(draft)) !== copy.sha256)
         throw new StepError('Its copy does not read back the same.');
       await ifSupported(this.disk.setModified(draft, wanted.mtimeMs));

@@ -1,7 +1,7 @@
 import type { Stats } from 'node:fs';
 import path from 'node:path';
 import { cached } from '../support/collections.js';
-import { folderOf } from '../support/paths.js';
+import { below, folderOf } from '../support/paths.js';
 import { systemCause } from '../support/system-errors.js';
 import type { Disk } from './disk.js';
 
@@ -44,7 +44,7 @@ export class Folders {
 
   /** What is at a relative path that only real folders lead to. */
   async lstat(file: string): Promise<Stats | undefined> {
-    return (await this.above(file)).exists ? this.disk.lstat(path.join(this.root, file)) : undefined;
+    return (await this.above(file)).exists ? this.disk.lstat(below(this.root, file)) : undefined;
   }
 
   /** Why names cannot be added to or removed from a folder, if so. */

@@ -5,7 +5,7 @@ import { isJsonObject } from '../bids/metadata.js';
 import { refusal } from '../findings/finding.js';
 import { readLines } from '../formats/lines.js';
 import { STATE_FOLDER } from '../plan/operations.js';
-import { compareText, unique } from '../support/collections.js';
+import { compareText, textSharer, unique } from '../support/collections.js';
 import { shownPath } from '../support/paths.js';
 import { systemCause, unlessMissing } from '../support/system-errors.js';
 import { realDisk } from './disk.js';
@@ -25,7 +25,7 @@ import {
 /** What the journals say of one path in the output. Without `done`, only the disk knows how far it got. */
 export interface Entry {
   intent: Intent;
-  done?: Done;
+  done?: Pick<Done, 'bytes' | 'sha256'>;
   /** Checksums of versions that this tool wrote there before, one of which may still be there. */
   earlier?: string[];
   proposed?: string;
@@ -63,11 +63,14 @@ export class History {
     else if (event.event === 'gone') this.entries.delete(event.target);
     else if (event.event === 'intent')
       this.entries.set(event.target, { intent: event, earlier: entry && ownChecksums(entry) });
-    else if (entry)
-      this.entries.set(
-        event.target,
-        event.event === 'done' ? { intent: entry.intent, done: event } : { ...entry, proposed: event.recipe },
-      );
+    else if (entry && event.event === 'proposed')
+      this.entries.set(event.target, { ...entry, proposed: event.recipe });
+    else if (entry && event.event === 'done') {
+      const { intent } = entry;
+      // The intent's string serves for both, where they are equal.
+      const sha256 = event.sha256 === intent.sha256 ? intent.sha256 : event.sha256;
+      this.entries.set(event.target, { intent, done: { bytes: event.bytes, sha256 } });
+    }
   }
 
   /** For each transferred source, the one path in the output that holds its bytes. */
@@ -103,14 +106,17 @@ function parseRecord<T extends z.ZodType>(schema: T, line: string, place: string
 
 async function replay(file: string, history: History): Promise<void> {
   const name = shownPath(file);
-  let number = 0;
-  for await (const { text, ended } of readLines(file)) {
-    // A kill leaves a line unended, and a power cut leaves zeros. Nothing was done on the strength of either.
-    if (!ended || text.includes('\0')) return;
+  const share = textSharer();
+  let [number, isTorn] = [0, false];
+  // A kill leaves a line unended, and a power cut leaves zeros. Nothing was done on the strength of either.
+  await readLines(file, (text) => {
+    if ((isTorn ||= text.includes('\0'))) return;
     const place = `${name}:${++number}`;
-    if (number === 1) history.runs.push(parseRecord(runSchema, text, place));
-    else history.note(parseRecord(eventSchema, text, place));
-  }
+    if (number === 1) return void history.runs.push(parseRecord(runSchema, text, place));
+    const event = parseRecord(eventSchema, text, place);
+    if (event.event === 'intent') event.rule &&= share(event.rule);
+    history.note(event);
+  });
 }
 
 /** A rename is atomic, so the disk tells whether one that was cut off took place. */

@@ -78,7 +78,10 @@ export class Journal {
 
   /** For what must be on record before it is done. Unflushed, it survives a kill but not a power cut. */
   async announce(events: Iterable<JournalEvent>, { flush = true } = {}): Promise<void> {
-    for (const event of events) this.#add(event);
+    for (const event of events) {
+      this.#add(event);
+      if (this.#waiting.length >= BATCH) await this.#write(false);
+    }
     await this.#write(flush);
   }
 

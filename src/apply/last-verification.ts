@@ -22,7 +22,7 @@ const fileOf = (out: string): string => path.join(out, STATE_FOLDER, 'verified.j
 
 /** Notes the result for the report. An output that cannot be written to can still be verified. */
 export async function recordVerification(
-  { out, digest }: Migration,
+  { out, digest }: Omit<Migration, 'plan'>,
   { intact, findings }: VerifyResult,
 ): Promise<void> {
   const record: Verification = {

@@ -49,6 +49,7 @@ async function renameFor(
 
 export async function reviewLeftovers(context: Context, finder: StepFinder): Promise<Leftovers> {
   const leftovers: Leftovers = { renames: [], obsolete: [], warnings: [], refusals: [] };
+  if (context.history.entries.size === 0) return leftovers;
   const { renames, obsolete, warnings, refusals } = leftovers;
   const transfers = transfersOf(context.plan);
   const targets = new Set([MANIFEST, ...placementsOf(context.plan).map(({ target }) => target)]);

@@ -3,6 +3,7 @@ import { readWhole } from '../formats/file-bytes.js';
 import { editSidecar, formatJson, parseSidecar } from '../formats/json.js';
 import { textOf, type Placement, type Transfer } from '../plan/operations.js';
 import { LIMITS } from '../support/limits.js';
+import type { LongWrite } from './recipes.js';
 
 export type Making = Exclude<Placement, Transfer>;
 
@@ -15,7 +16,11 @@ export async function madeText(
   return formatJson(editSidecar(parseSidecar(await readWhole(source, LIMITS.sidecarBytes)), operation));
 }
 
-export async function* madeContent(operation: Making, inputs: readonly string[]): AsyncGenerator<Buffer> {
+export async function* madeContent(
+  operation: Making | LongWrite,
+  inputs: readonly string[],
+): AsyncGenerator<Buffer> {
   if (operation.op === 'convert') yield* convert(operation.how, inputs[0] ?? '', inputs[1]);
+  else if ('pieces' in operation) yield* operation.pieces();
   else yield Buffer.from(await madeText(operation, inputs));
 }

@@ -1,6 +1,6 @@
 import { finding, Refusal, type Finding } from '../findings/finding.js';
-import { MANIFEST, textOf, type Placement } from '../plan/operations.js';
-import { groupBy, sortedBy, sum } from '../support/collections.js';
+import { MANIFEST, type Placement } from '../plan/operations.js';
+import { groupBy, sortedBy } from '../support/collections.js';
 import { shownPath } from '../support/paths.js';
 import { formatBytes } from '../support/words.js';
 import { forEach, runTask } from '../support/work.js';
@@ -22,31 +22,24 @@ async function checkRoom(steps: readonly Step[], context: Context, finder: StepF
   const { archiveFolders, outFolders } = finder;
   const refusals: Finding[] = [];
   const needs = new Map<number, { folder: string; bytes: number }>();
-  await forEach(
-    steps,
-    context.work,
-    async ({ kind, operation, intent: { method, source = '', target }, bytes }) => {
-      const to = await outFolders.above(target);
-      const from =
-        method === 'move' || method === 'hardlink' ? await archiveFolders.above(source) : undefined;
-      for (const folder of method === 'move' && from ? [to, from] : [to]) {
-        const cause = await outFolders.whyNotWritable(folder);
-        if (cause)
-          refusals.push(
-            finding('no-permission', shownPath(folder.nearest), `Cannot change the folder: ${cause}.`),
-          );
-      }
-      if (kind === 'finish') return;
-      const staysOnDevice = method === 'symlink' || from?.device === to.device;
-      if (method === 'hardlink' && !staysOnDevice)
-        refusals.push(finding('cannot-link', source, 'A hard link cannot lead to another device.'));
-      const need = needs.get(to.device) ?? { folder: to.nearest, bytes: 0 };
-      need.bytes += staysOnDevice
-        ? 512
-        : OVERHEAD_BYTES + (operation.op === 'write' ? textOf(operation).length : bytes);
-      needs.set(to.device, need);
-    },
-  );
+  await forEach(steps, context.work, async ({ kind, intent: { method, source = '', target }, bytes }) => {
+    const to = await outFolders.above(target);
+    const from = method === 'move' || method === 'hardlink' ? await archiveFolders.above(source) : undefined;
+    for (const folder of method === 'move' && from ? [to, from] : [to]) {
+      const cause = await outFolders.whyNotWritable(folder);
+      if (cause)
+        refusals.push(
+          finding('no-permission', shownPath(folder.nearest), `Cannot change the folder: ${cause}.`),
+        );
+    }
+    if (kind === 'finish') return;
+    const staysOnDevice = method === 'symlink' || from?.device === to.device;
+    if (method === 'hardlink' && !staysOnDevice)
+      refusals.push(finding('cannot-link', source, 'A hard link cannot lead to another device.'));
+    const need = needs.get(to.device) ?? { folder: to.nearest, bytes: 0 };
+    need.bytes += staysOnDevice ? 512 : OVERHEAD_BYTES + bytes;
+    needs.set(to.device, need);
+  });
   for (const { folder, bytes } of needs.values()) {
     const free = (await context.disk.freeBytes(folder)) ?? Infinity;
     if (free < bytes)
@@ -90,8 +83,4 @@ export async function preflight(operations: readonly Placement[], context: Conte
   ).map(([, [first]]) => first);
   if (distinct.length > 0) throw new Refusal(distinct);
   return { ...agenda, steps: sortedBy(agenda.steps, ({ intent }) => intent.target) };
-}
-
-export function bytesOf(steps: readonly Step[]): number {
-  return sum(steps, ({ operation, bytes }) => (operation.op === 'transfer' ? bytes : 0));
 }

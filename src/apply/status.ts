@@ -6,7 +6,7 @@ import { nativePath } from '../support/byte-names.js';
 import { sum } from '../support/collections.js';
 import { readHistory } from './history.js';
 import { readClaims } from './lock.js';
-import { methodFor, recipesOf } from './recipes.js';
+import { methodFor, recipeOf } from './recipes.js';
 import type { Migration } from './workspace.js';
 
 export interface Status {
@@ -21,11 +21,10 @@ export interface Status {
 export async function migrationStatus({ plan, archive, out }: Migration): Promise<Status> {
   const { entries, runs } = await readHistory(out);
   const { mode } = plan.header;
-  const recipeOf = recipesOf(plan);
   const isDone = (operation: Placement): boolean => {
     const { intent, done, proposed } = entries.get(operation.target) ?? {};
     if (!done || !intent) return false;
-    if (operation.op !== 'transfer') return [intent.recipe, proposed].includes(recipeOf(operation));
+    if (operation.op !== 'transfer') return [intent.recipe, proposed].includes(recipeOf(operation, plan));
     const wasOnlyCopied = methodFor(operation, mode) === 'move' && intent.method !== 'move';
     return (
       intent.source === operation.source &&

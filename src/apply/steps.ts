@@ -4,13 +4,14 @@ import fs from 'fs-extra';
 import { finding, type Finding } from '../findings/finding.js';
 import { inputsOf, type Placement, type Transfer } from '../plan/operations.js';
 import { nativePath } from '../support/byte-names.js';
-import { cached } from '../support/collections.js';
+import { cached, sum } from '../support/collections.js';
+import { below } from '../support/paths.js';
 import { systemCause, unlessMissing } from '../support/system-errors.js';
 import { attributesOf, type Files } from './files.js';
 import { Folders } from './folders.js';
 import type { Entry } from './history.js';
 import type { Intent } from './journal-format.js';
-import { methodFor, originalsOf, recipesOf, transferRecipe, transfersOf } from './recipes.js';
+import { measure, methodFor, originalsOf, recipeOf, transferRecipe, transfersOf } from './recipes.js';
 import { differenceFrom, isOwnLink, recipeAt } from './recognise.js';
 import type { Migration, Workspace } from './workspace.js';
 
@@ -26,10 +27,16 @@ export interface Step {
   kind: StepKind;
   operation: Placement;
   intent: Intent;
-  /** The absolute paths of the operation's inputs. */
-  inputs: string[];
-  /** The size of those inputs. */
+  /** The absolute paths of what a file is made from, or of the source that a move has still to delete. */
+  inputs: readonly string[];
+  /** The size of the operation's inputs, or of a generated file. */
   bytes: number;
+}
+
+const NONE: readonly string[] = [];
+
+export function bytesOf(steps: readonly Step[]): number {
+  return sum(steps, ({ operation, bytes }) => (operation.op === 'transfer' ? bytes : 0));
 }
 
 /** A source that is as the plan saw it. */
@@ -49,17 +56,14 @@ export function sourceReplaced(source: string, target: string): Finding {
 export class StepFinder {
   readonly archiveFolders: Folders;
   readonly outFolders: Folders;
-  readonly #transfers: Map<string, Transfer>;
-  readonly #recipeOf: (operation: Placement) => string;
-  readonly #copies: Map<string, string>;
+  readonly #transfers: ReadonlyMap<string, Transfer>;
+  #copies: Map<string, string> | undefined;
   readonly #sources = new Map<string, Promise<Source | Finding>>();
 
   constructor(private readonly context: Context) {
     this.archiveFolders = new Folders(context.disk, context.archive);
     this.outFolders = new Folders(context.disk, context.out);
     this.#transfers = transfersOf(context.plan);
-    this.#recipeOf = recipesOf(context.plan);
-    this.#copies = context.history.copies();
   }
 
   async #inArchive({ source, linked }: Transfer): Promise<Stats | undefined> {
@@ -69,11 +73,14 @@ export class StepFinder {
 
   async #checkSource(source: string): Promise<Source | Finding> {
     const stale = (message: string): Finding => finding('stale-source', source, message);
-    const [transfer, copy] = [this.#transfers.get(source), this.#copies.get(source)];
+    const transfer = this.#transfers.get(source);
     if (!transfer) return stale('The plan does not identify it.');
     try {
       const original = await this.#inArchive(transfer);
-      const stats = original?.isFile() || copy === undefined ? original : await this.outFolders.lstat(copy);
+      const copy = original?.isFile()
+        ? undefined
+        : (this.#copies ??= this.context.history.copies()).get(source);
+      const stats = copy === undefined ? original : await this.outFolders.lstat(copy);
       if (!stats)
         return stale(
           (await this.archiveFolders.above(source)).obstacle?.isLink
@@ -82,9 +89,7 @@ export class StepFinder {
         );
       if (!stats.isFile()) return stale('It is no longer a plain file.');
       const inArchive = stats === original;
-      const file = inArchive
-        ? path.join(this.context.archive, source)
-        : path.join(this.context.out, copy ?? '');
+      const file = inArchive ? below(this.context.archive, source) : below(this.context.out, copy ?? '');
       return (await recipeAt(file)) === transferRecipe(transfer)
         ? { file, stats, inArchive }
         : stale('It has changed since the plan was made.');
@@ -103,7 +108,12 @@ export class StepFinder {
       sources.push(source);
     }
     const { target, source, rule } = operation;
-    const recipe = this.#recipeOf(operation);
+    if (operation.op === 'write' && source === undefined) {
+      const { bytes, sha256 } = measure(operation);
+      const intent: Intent = { event: 'intent', target, method: 'make', rule, recipe: sha256, sha256 };
+      return { kind, operation, intent, inputs: NONE, bytes };
+    }
+    const recipe = recipeOf(operation, this.context.plan);
     const intent: Intent = { event: 'intent', target, method: 'make', source, rule, recipe };
     const [first] = sources;
     if (operation.op === 'write') intent.sha256 = recipe;
@@ -122,8 +132,8 @@ export class StepFinder {
       kind,
       operation,
       intent,
-      inputs: sources.map(({ file }) => file),
-      bytes: sources.reduce((total, { stats }) => total + stats.size, 0),
+      inputs: operation.op === 'transfer' && kind === 'create' ? NONE : sources.map(({ file }) => file),
+      bytes: operation.op === 'write' ? measure(operation).bytes : sum(sources, ({ stats }) => stats.size),
     };
   }
 
@@ -158,8 +168,9 @@ export class StepFinder {
 
   async #afterMaking(operation: Placement, entry: Entry, stats: Stats): Promise<Step | Finding | undefined> {
     const { intent, done, earlier = [] } = entry;
-    const isCurrent = intent.method === 'make' && intent.recipe === this.#recipeOf(operation);
-    if ((done && isCurrent) || entry.proposed === this.#recipeOf(operation)) return undefined;
+    const recipe = recipeOf(operation, this.context.plan);
+    const isCurrent = intent.method === 'make' && intent.recipe === recipe;
+    if ((done && isCurrent) || entry.proposed === recipe) return undefined;
     if (await isOwnLink(this.context, intent, stats)) return this.#withSources('replace', operation);
     if (intent.method !== 'make') {
       return finding(

@@ -2,9 +2,12 @@ import path from 'node:path';
 import { walk } from '../archive/walk.js';
 import { finding, type Finding } from '../findings/finding.js';
 import { MANIFEST, STATE_FOLDER } from '../plan/operations.js';
-import { sortedBy, sum, unique } from '../support/collections.js';
+import { sortedBy, sum } from '../support/collections.js';
+import { below } from '../support/paths.js';
 import { isMissing, systemCause } from '../support/system-errors.js';
-import { runTask, type WorkOptions } from '../support/work.js';
+import { forEachInThreads, isWorthThreads } from '../support/threads.js';
+import { asTask, forEach, type WorkOptions } from '../support/work.js';
+import { job } from './checksum-job.js';
 import { realDisk } from './disk.js';
 import { Files } from './files.js';
 import { readHistory, type Entry } from './history.js';
@@ -27,10 +30,12 @@ export interface VerifyResult {
   findings: Finding[];
 }
 
+type Place = Omit<Migration, 'plan'>;
+
 async function check(
   target: string,
   entry: Entry | undefined,
-  place: Migration & { files: Files },
+  place: Place & { files: Files },
 ): Promise<Finding | undefined> {
   const file = path.join(place.out, target);
   try {
@@ -77,28 +82,64 @@ async function unexpectedFiles(
   ];
 }
 
-/** Reads the output again, and compares it with the plan and the journals. It only notes its result. */
-export async function verifyMigration(
-  migration: Migration,
-  options: VerifyOptions = {},
+/** Without a shard, it adds to `expected` whatever else the journals know of. */
+async function checkFiles(
+  migration: Place,
+  expected: Set<string>,
+  options: VerifyOptions,
 ): Promise<VerifyResult> {
   const { entries } = await readHistory(migration.out);
-  const planned = operationsOf(migration.plan, options.shard).map(({ target }) => target);
-  const targets = options.shard ? planned : unique([...planned, MANIFEST, ...entries.keys()]);
+  if (!options.shard) for (const target of entries.keys()) expected.add(target);
+  const targets = [...expected];
   const place = { ...migration, files: new Files(realDisk, options) };
   const result: VerifyResult = { intact: 0, withoutChecksum: 0, findings: [] };
-  const bytes = sum(targets, (target) =>
-    entries.get(target)?.done?.sha256 ? (entries.get(target)?.done?.bytes ?? 0) : 0,
-  );
-  await runTask({ name: 'Verifying', items: targets, bytes }, options, async (target) => {
-    const entry = entries.get(target);
-    const problem = await check(target, entry, place);
-    if (problem) return void result.findings.push(problem);
-    result.intact++;
-    if (entry?.intent.method === 'move' && !entry.done?.sha256) result.withoutChecksum++;
+  const recorded = (target: string): Entry['done'] => entries.get(target)?.done;
+  const hashed = targets.filter((target) => recorded(target)?.sha256);
+  const bytesOf = (target: string): number => recorded(target)?.bytes ?? 0;
+  const bytes = sum(hashed, bytesOf);
+  await asTask({ name: 'Verifying', files: targets.length, bytes }, options, async () => {
+    const isThreaded = isWorthThreads({ files: hashed.length, bytes }, options);
+    const doubtful = isThreaded ? targets.filter((target) => !recorded(target)?.sha256) : targets;
+    const inputOf = (target: string): [string, string] => [
+      below(migration.out, target),
+      recorded(target)?.sha256 ?? '',
+    ];
+    const done = (target: string, isIntact: boolean): void => {
+      if (!isIntact) return void doubtful.push(target);
+      result.intact++;
+      options.progress?.advance({ files: 1 });
+    };
+    if (isThreaded) await forEachInThreads({ job, items: hashed, inputOf, bytesOf, done }, options);
+    await forEach(doubtful, options, async (target) => {
+      const entry = entries.get(target);
+      const problem = await check(target, entry, place);
+      options.progress?.advance({ files: 1 });
+      if (problem) return void result.findings.push(problem);
+      result.intact++;
+      if (entry?.intent.method === 'move' && !entry.done?.sha256) result.withoutChecksum++;
+    });
   });
-  const unexpected = options.shard ? [] : await unexpectedFiles(migration.out, new Set(targets), options);
-  result.findings = sortedBy([...result.findings, ...unexpected], (each) => each.path);
-  if (!options.shard) await recordVerification(migration, result);
   return result;
+}
+
+async function verifyTargets(
+  place: Place,
+  expected: Set<string>,
+  options: VerifyOptions,
+): Promise<VerifyResult> {
+  const result = await checkFiles(place, expected, options);
+  const unexpected = options.shard ? [] : await unexpectedFiles(place.out, expected, options);
+  result.findings = sortedBy([...result.findings, ...unexpected], (each) => each.path);
+  if (!options.shard) await recordVerification(place, result);
+  return result;
+}
+
+/** Reads the output again, and compares it with the plan and the journals. It only notes its result. */
+export function verifyMigration(
+  { plan, ...place }: Migration,
+  options: VerifyOptions = {},
+): Promise<VerifyResult> {
+  // Nothing that waits holds the plan, so its memory is free for the journals.
+  const planned = new Set(operationsOf(plan, options.shard).map(({ target }) => target));
+  return verifyTargets(place, options.shard ? planned : planned.add(MANIFEST), options);
 }

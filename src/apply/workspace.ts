@@ -5,7 +5,7 @@ import { relativePath, shownPath } from '../support/paths.js';
 import { errorCode, isSystemError, systemCause } from '../support/system-errors.js';
 import type { WorkOptions } from '../support/work.js';
 import { realDisk, removeIfEmpty, type Disk } from './disk.js';
-import { Files, StepError } from './files.js';
+import { Files } from './files.js';
 import { readHistory, type History } from './history.js';
 import type { Run } from './journal-format.js';
 import { Journal } from './journal.js';
@@ -35,7 +35,9 @@ export interface Workspace extends Migration {
 
 /** Turns a failure of the disk into a refusal that names the file. Anything else passes through. */
 export function asRefusal(error: unknown, file: string): unknown {
-  if (error instanceof StepError) return refusal('io-error', file, error.message, error);
+  // By name, because an error from another thread has lost its class.
+  if (error instanceof Error && error.name === 'StepError')
+    return refusal('io-error', file, error.message, error);
   if (!isSystemError(error)) return error;
   const code = errorCode(error) === 'EEXIST' ? 'target-exists' : 'io-error';
   return refusal(code, file, `Stopped here: ${systemCause(error)}.`, error);

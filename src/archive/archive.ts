@@ -1,9 +1,10 @@
 import path from 'node:path';
-import fs from 'fs-extra';
-import { nativePath } from '../support/byte-names.js';
 import { sortedBy } from '../support/collections.js';
+import { fileCalls } from '../support/file-calls.js';
+import { below } from '../support/paths.js';
+import { forEachInThreads, isWorthThreads } from '../support/threads.js';
 import { forEach, type WorkOptions } from '../support/work.js';
-import { inspectFile, type Inspection, type Request } from './inspect.js';
+import { inspectFile, job, type Inspection, type Request } from './inspect.js';
 import { walk, type Listing } from './walk.js';
 
 /** All that the planner may know of the disk. */
@@ -12,6 +13,8 @@ export interface Archive extends Listing {
   /** The files that an earlier run has already put in the output. */
   migrated: ReadonlySet<string>;
   inspect: (file: string, request: Request) => Promise<Inspection>;
+  /** Inspects ahead those files for which that is quicker. The rest are left to `inspect`. */
+  inspectAhead: (requests: readonly [string, Request][]) => Promise<Map<string, Inspection>>;
   sizeOf: (file: string) => Promise<number>;
 }
 
@@ -22,8 +25,11 @@ export interface ArchiveOptions extends WorkOptions {
   copies?: ReadonlyMap<string, string>;
 }
 
+/** Requests whose answers are small, so that many can be held at once. */
+const SUMMARIES: readonly Request['read'][] = ['nothing', 'gzip', 'header', 'stream', 'voxels', 'mgh'];
+
 async function sizeAt(file: string): Promise<number | undefined> {
-  return (await fs.stat(nativePath(file)).catch(() => undefined))?.size;
+  return (await fileCalls.stat(file).catch(() => undefined))?.size;
 }
 
 /**
@@ -33,26 +39,44 @@ async function sizeAt(file: string): Promise<number | undefined> {
 export async function openArchive(root: string, options: ArchiveOptions = {}): Promise<Archive> {
   const { excluded = [], copies = new Map<string, string>() } = options;
   const listing = await walk(root, excluded, options);
-  const present = new Set(listing.files.filter(({ problem }) => !problem).map((file) => file.path));
+  const present = new Set(
+    copies.size > 0 ? listing.files.flatMap((file) => (file.problem ? [] : file.path)) : [],
+  );
   const elsewhere = new Map<string, string>();
   await forEach(copies, options, async ([source, copy]) => {
     if (!present.has(source) && (await sizeAt(copy)) !== undefined) elsewhere.set(source, copy);
   });
   const here = listing.files.filter((file) => !elsewhere.has(file.path));
-  const locate = (file: string): string => elsewhere.get(file) ?? path.join(root, file);
+  const files = sortedBy(
+    [...here, ...[...elsewhere.keys()].map((source) => ({ path: source }))],
+    (file) => file.path,
+  );
+  const locate = (file: string): string => elsewhere.get(file) ?? below(root, file);
+  const located = ([file, request]: [string, Request]): [string, Request] => [
+    locate(file),
+    'data' in request && request.data ? { ...request, data: locate(request.data) } : request,
+  ];
   return {
     ...listing,
-    files: sortedBy(
-      [...here, ...[...elsewhere.keys()].map((source) => ({ path: source }))],
-      (file) => file.path,
-    ),
+    files,
     name: path.basename(root),
     migrated: new Set(copies.keys()),
-    inspect: (file, request) =>
-      inspectFile(
-        locate(file),
-        'data' in request ? { ...request, data: request.data && locate(request.data) } : request,
-      ),
+    inspect: (...request) => inspectFile(...located(request)),
+    async inspectAhead(requests) {
+      const inspections = new Map<string, Inspection>();
+      if (!isWorthThreads({ files: files.length }, options)) return inspections;
+      const items = requests.filter(([, { read }]) => SUMMARIES.includes(read));
+      await forEachInThreads(
+        {
+          job,
+          items,
+          inputOf: located,
+          done: ([file], inspection) => void inspections.set(file, inspection),
+        },
+        options,
+      );
+      return inspections;
+    },
     sizeOf: async (file) => (await sizeAt(locate(file))) ?? 0,
   };
 }

@@ -2,14 +2,15 @@ import { FormatError, type Problem } from '../findings/finding.js';
 import { fingerprintOf, readChunks, readWhole, type FileEnds } from '../formats/file-bytes.js';
 import { openMgh } from '../formats/freesurfer/mgh.js';
 import { inflate, isGzip, storedName } from '../formats/gzip.js';
-import { readIdd, readRows } from '../formats/idd/reader.js';
 import type { Idd } from '../formats/idd/types.js';
-import { checkWhole, contentOf, openFile, openNifti, type OpenFile } from '../formats/nifti-file.js';
+import { checkWhole, openFile, openNifti, type OpenFile } from '../formats/nifti-file.js';
 import type { NiftiHeader } from '../formats/nifti-header.js';
 import { summariseVoxels, type VoxelSummary } from '../formats/nifti-voxels.js';
-import { openCifti, openGifti, parseGifti, type SurfaceFile } from '../formats/surface-files.js';
+import type { SurfaceFile } from '../formats/surface-files.js';
 import { LIMITS } from '../support/limits.js';
 import { systemCause } from '../support/system-errors.js';
+import type { Job } from '../support/thread.js';
+import { voxelsOf } from './voxel-cache.js';
 
 export type Request =
   | { read: 'nothing' | 'gzip' | 'mgh' | 'idd' | 'gifti' | 'gifti-labels' | 'cifti' | 'cifti-labels' }
@@ -27,7 +28,8 @@ export interface Readable {
   gzipName?: string | undefined;
   /** Why the content is not what was asked for. The bytes can still be copied. */
   damage?: string;
-  head?: Buffer;
+  /** The start of a file that is to be converted, which may be a stub. */
+  head?: Uint8Array | undefined;
   bytes?: Buffer;
   idd?: IddContent;
   surface?: SurfaceFile;
@@ -50,6 +52,7 @@ function pointerProblem({ size, head }: FileEnds): Problem | undefined {
 
 /** Every block is read, so that a damaged one is found now and not halfway through apply. */
 async function inspectIdd(path: string): Promise<IddContent> {
+  const { readIdd, readRows } = await import('../formats/idd/reader.js');
   const idd = await readIdd(path);
   const blocks = readRows(path, idd, 0, idd.rows);
   while (!(await blocks.next()).done);
@@ -62,6 +65,9 @@ async function inspectIdd(path: string): Promise<IddContent> {
   }
   return { ...idd, parcelRows };
 }
+
+/** Its XML parser takes long to load, and most archives have no use for it. */
+const surfaceFiles = () => import('../formats/surface-files.js');
 
 async function readRequested(file: OpenFile, request: Request): Promise<Partial<Readable>> {
   const { path, ends } = file;
@@ -78,12 +84,12 @@ async function readRequested(file: OpenFile, request: Request): Promise<Partial<
       return { header, voxels: await summariseVoxels(content(), header) };
     }
     case 'gifti':
-      return { surface: await openGifti(file) };
+      return { surface: await (await surfaceFiles()).openGifti(file) };
     case 'gifti-labels':
-      return { surface: parseGifti(await readWhole(path, LIMITS.legacyBytes)) };
+      return { surface: (await surfaceFiles()).parseGifti(await readWhole(path, LIMITS.legacyBytes)) };
     case 'cifti':
     case 'cifti-labels':
-      return { surface: await openCifti(file, request.read === 'cifti-labels') };
+      return { surface: await (await surfaceFiles()).openCifti(file, request.read === 'cifti-labels') };
     case 'idd':
       return { idd: await inspectIdd(path) };
     case 'bytes':
@@ -94,8 +100,7 @@ async function readRequested(file: OpenFile, request: Request): Promise<Partial<
         request.data === undefined ? undefined : await openFile(request.data),
       );
       const { header } = image;
-      if (request.read === 'voxels')
-        return { header, voxels: await summariseVoxels(contentOf(image), header) };
+      if (request.read === 'voxels') return { header, voxels: await voxelsOf(image) };
       await checkWhole(image, request.read === 'stream');
       return { header };
     }
@@ -113,9 +118,23 @@ export async function inspectFile(path: string, request: Request): Promise<Inspe
       if (error instanceof FormatError) return { damage: error.message };
       throw error;
     });
-    const gzip = { gzipped: isGzip(ends.head), gzipName: storedName(ends.head) };
-    return { size: ends.size, fingerprint: fingerprintOf(ends), head: ends.head, ...gzip, ...content };
+    return {
+      size: ends.size,
+      fingerprint: fingerprintOf(ends),
+      gzipped: isGzip(ends.head),
+      gzipName: storedName(ends.head),
+      head: request.read === 'mgh' || request.read === 'bytes' ? ends.head : undefined,
+      ...content,
+    };
   } catch (error) {
     return { unavailable: { code: 'unreadable-file', message: `Cannot read it: ${systemCause(error)}.` } };
   }
 }
+
+export const job: Job<[string, Request], Inspection> = {
+  file: 'archive/inspect',
+  start:
+    () =>
+    ([path, request]) =>
+      inspectFile(path, request),
+};

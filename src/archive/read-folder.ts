@@ -1,8 +1,9 @@
 import type { Dirent, Stats } from 'node:fs';
 import fs from 'node:fs/promises';
-import path from 'node:path';
 import type { Problem } from '../findings/finding.js';
 import { decodeName, nativePath } from '../support/byte-names.js';
+import { fileCalls } from '../support/file-calls.js';
+import { below } from '../support/paths.js';
 import { realPath } from '../support/real-path.js';
 import { errorCode, isMissing, systemCause } from '../support/system-errors.js';
 
@@ -37,9 +38,9 @@ async function linkProblem(link: string, error: unknown): Promise<Problem> {
 /** The entries of a folder, with links followed. `folder` must itself be a real path. */
 export async function readFolder(folder: string): Promise<FolderEntry[]> {
   const entries: FolderEntry[] = [];
-  for (const dirent of await fs.readdir(nativePath(folder), { withFileTypes: true, encoding: 'buffer' })) {
+  for (const dirent of await fileCalls.list(folder)) {
     const name = decodeName(dirent.name);
-    const own = path.join(folder, name);
+    const own = below(folder, name);
     if (!dirent.isSymbolicLink()) {
       entries.push({ name, real: own, isLink: false, ...ofKind(dirent) });
       continue;

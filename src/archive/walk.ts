@@ -1,9 +1,10 @@
+import { once } from 'node:events';
 import path from 'node:path';
 import fg from 'fast-glob';
 import { refusal, type Problem } from '../findings/finding.js';
 import { sortedBy } from '../support/collections.js';
 import { LIMITS } from '../support/limits.js';
-import { foldersAbove, isWithin, joinPath, relativePath } from '../support/paths.js';
+import { baseName, foldersAbove, isWithin, joinPath, relativePath } from '../support/paths.js';
 import { systemCause } from '../support/system-errors.js';
 import { DEFAULT_JOBS, type WorkOptions } from '../support/work.js';
 import { formatCount } from '../support/words.js';
@@ -32,6 +33,25 @@ interface Folder {
   real: string;
   linked: boolean;
   parent: Folder | undefined;
+}
+
+class NumberedEntry {
+  constructor(
+    readonly name: string,
+    private readonly isFolder: boolean,
+  ) {}
+
+  isDirectory(): boolean {
+    return this.isFolder;
+  }
+
+  isFile(): boolean {
+    return !this.isFolder;
+  }
+
+  isSymbolicLink(): boolean {
+    return false;
+  }
 }
 
 /**
@@ -79,31 +99,17 @@ class NumberedView {
     return { path: entryPath, real: entry.real, linked, parent };
   }
 
-  async list(numberedPath: string): Promise<fg.Entry['dirent'][]> {
+  async list(numberedPath: string): Promise<NumberedEntry[]> {
     const folder = this.entries[Number(path.basename(numberedPath))] as Folder;
     const found = await readFolder(folder.real).catch((error: unknown) => {
       this.unreadable.push({ path: folder.path, cause: systemCause(error) });
       return [];
     });
-    const no = (): boolean => false;
-    const neither = {
-      isSymbolicLink: no,
-      isFIFO: no,
-      isSocket: no,
-      isBlockDevice: no,
-      isCharacterDevice: no,
-    };
     return found
       .filter((entry) => !this.excluded.has(entry.real))
       .map((entry) => {
         const described = this.#describe(entry, folder);
-        const name = String(this.entries.push(described) - 1);
-        return {
-          name,
-          isDirectory: () => 'real' in described,
-          isFile: () => !('real' in described),
-          ...neither,
-        };
+        return new NumberedEntry(String(this.entries.push(described) - 1), 'real' in described);
       });
   }
 }
@@ -123,14 +129,16 @@ export async function walk(
     if (work.signal?.aborted) done(null, []);
     else view.list(folder).then((entries) => done(null, entries), done);
   };
-  const found = await fg('**', {
+  const found = fg.stream('**', {
     cwd: path.resolve('/0'),
     fs: { readdir: readdir as fg.FileSystemAdapter['readdir'] },
     concurrency: work.jobs ?? DEFAULT_JOBS,
     unique: false,
   });
+  const all: ArchiveFile[] = [];
+  found.on('data', (numbered: string) => all.push(view.entries[Number(baseName(numbered))] as ArchiveFile));
+  await once(found, 'end');
   work.signal?.throwIfAborted();
-  const all = found.map((numbered) => view.entries[Number(path.basename(numbered))] as ArchiveFile);
   const files = all.filter((file) => !isLitter(file.path));
   for (const file of view.linkTargets.size > 0 ? files : []) {
     if ([file.path, ...foldersAbove(file.path)].some((each) => view.linkTargets.has(each)))

@@ -1,4 +1,5 @@
 import { nativePath } from '../support/byte-names.js';
+import { cached } from '../support/collections.js';
 import { joinPath } from '../support/paths.js';
 import { ENTITY_ORDER, type Entities } from './entities.js';
 
@@ -13,9 +14,14 @@ export interface BidsFile extends BidsName {
   datatype: string | undefined;
 }
 
+const keyOrders = new Map<string, string[]>();
+
 export function formatName({ entities, suffix, extension }: BidsName): string {
+  const given = Object.keys(entities);
   let name = '';
-  for (const key of ENTITY_ORDER) {
+  for (const key of cached(keyOrders, given.join(), () =>
+    ENTITY_ORDER.filter((each) => given.includes(each)),
+  )) {
     const value = entities[key];
     if (value !== undefined) name += `${key}-${value}_`;
   }
@@ -26,12 +32,15 @@ export function parseName(name: string): BidsName | undefined {
   const [, pairs, suffix, extension] =
     /^((?:[a-z]+-[\dA-Za-z+]+_)*)([\dA-Za-z]+)((?:\.\w+)*)$/.exec(name) ?? [];
   if (pairs === undefined || suffix === undefined || extension === undefined) return undefined;
-  const entries = pairs
-    .split('_')
-    .slice(0, -1)
-    .map((pair) => pair.split('-') as [string, string]);
-  const entities = Object.fromEntries(entries);
-  return Object.keys(entities).length === entries.length ? { entities, suffix, extension } : undefined;
+  const entities: Record<string, string> = {};
+  for (let start = 0; start < pairs.length;) {
+    const [dash, end] = [pairs.indexOf('-', start), pairs.indexOf('_', start)];
+    const key = pairs.slice(start, dash);
+    if (Object.hasOwn(entities, key)) return undefined;
+    entities[key] = pairs.slice(dash + 1, end);
+    start = end + 1;
+  }
+  return { entities, suffix, extension };
 }
 
 /** The file's path within its dataset. */
@@ -47,4 +56,9 @@ export function bidsUri(dataset: string, path: string): string {
     Buffer.from(nativePath(text)).toString('hex').toUpperCase().replace(/../g, '%$&'),
   );
   return `bids:${dataset}:${escaped}`;
+}
+
+/** A name without its subject and session: what the same file of every session has in common. */
+export function withoutIds(name: string): string {
+  return name.replace(/^sub-[\dA-Za-z+]+_(ses-[\dA-Za-z+]+_)?/, '');
 }

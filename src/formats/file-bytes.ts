@@ -1,9 +1,9 @@
-import { createHash } from 'node:crypto';
-import fs from 'fs-extra';
+import { createHash, hash } from 'node:crypto';
+import { constants, type Stats } from 'node:fs';
 import { FormatError } from '../findings/finding.js';
-import { nativePath } from '../support/byte-names.js';
+import { fileCalls } from '../support/file-calls.js';
 import { formatBytes } from '../support/words.js';
-import { CHUNK_BYTES, inflate, isGzip, type Chunks } from './gzip.js';
+import { CHUNK_BYTES, inflate, inflateBytes, isGzip, type Chunks } from './gzip.js';
 
 const END_BYTES = 4096;
 
@@ -14,30 +14,42 @@ export interface FileEnds {
   tail: Buffer;
 }
 
-async function withFile<T>(file: string, use: (descriptor: number, size: number) => Promise<T>): Promise<T> {
-  // Without O_NONBLOCK, opening a pipe that has taken a file's place would wait for ever.
-  const descriptor = await fs.open(nativePath(file), fs.constants.O_RDONLY | fs.constants.O_NONBLOCK);
+// Without O_NONBLOCK, opening a pipe that has taken a file's place would wait for ever.
+const READING = constants.O_RDONLY | constants.O_NONBLOCK;
+
+export async function withFile<T>(
+  file: string,
+  use: (descriptor: number, stats: Stats) => Promise<T>,
+): Promise<T> {
+  const descriptor = await fileCalls.open(file, READING);
   try {
-    return await use(descriptor, (await fs.fstat(descriptor)).size);
+    return await use(descriptor, await fileCalls.fstat(descriptor));
   } finally {
-    await fs.close(descriptor);
+    await fileCalls.close(descriptor);
   }
 }
 
-async function readAt(descriptor: number, position: number, length: number): Promise<Buffer> {
-  const buffer = Buffer.allocUnsafe(length);
-  let filled = 0;
-  while (filled < length) {
-    const { bytesRead } = await fs.read(descriptor, buffer, filled, length - filled, position + filled);
-    if (bytesRead === 0) break;
-    filled += bytesRead;
+/** Fills the buffer, or as much of it as the file reaches. */
+async function readInto(buffer: Buffer, descriptor: number, position: number): Promise<Buffer> {
+  for (let filled = 0; filled < buffer.length;) {
+    const read = await fileCalls.read(
+      descriptor,
+      filled ? buffer.subarray(filled) : buffer,
+      position + filled,
+    );
+    if (read === 0) return buffer.subarray(0, filled);
+    filled += read;
   }
-  return buffer.subarray(0, filled);
+  return buffer;
 }
+
+const readAt = (descriptor: number, position: number, length: number): Promise<Buffer> =>
+  readInto(Buffer.allocUnsafe(length), descriptor, position);
 
 export function readEnds(file: string): Promise<FileEnds> {
-  return withFile(file, async (descriptor, size) => {
+  return withFile(file, async (descriptor, { size }) => {
     const start = await readAt(descriptor, 0, size <= 2 * END_BYTES ? size : END_BYTES);
+    if (size <= END_BYTES) return { size, head: start, tail: start };
     const tail =
       size <= 2 * END_BYTES
         ? start.subarray(-END_BYTES)
@@ -48,11 +60,11 @@ export function readEnds(file: string): Promise<FileEnds> {
 
 /** A gzip file ends with the CRC of all its content, so for most images this covers every voxel. */
 export function fingerprintOf({ head, tail }: FileEnds): string {
-  return createHash('sha256').update(head).update(tail).digest('hex').slice(0, 16);
+  return hash('sha256', Buffer.concat([head, tail]), 'buffer').toString('hex', 0, 8);
 }
 
 export function readWhole(file: string, limit: number): Promise<Buffer> {
-  return withFile(file, (descriptor, size) => {
+  return withFile(file, (descriptor, { size }) => {
     if (size > limit)
       throw new FormatError(`It has ${formatBytes(size)}; the limit is ${formatBytes(limit)}.`);
     return readAt(descriptor, 0, size);
@@ -60,31 +72,52 @@ export function readWhole(file: string, limit: number): Promise<Buffer> {
 }
 
 export async function* readChunks(file: string): AsyncGenerator<Buffer> {
-  const descriptor = await fs.open(nativePath(file), 'r');
+  const descriptor = await fileCalls.open(file, READING);
   try {
-    const { size } = await fs.fstat(descriptor);
+    const { size } = await fileCalls.fstat(descriptor);
     for (let position = 0; position < size; position += CHUNK_BYTES) {
       yield await readAt(descriptor, position, Math.min(CHUNK_BYTES, size - position));
     }
   } finally {
-    await fs.close(descriptor);
+    await fileCalls.close(descriptor);
   }
+}
+
+/** Small enough to stay in the processor's cache from being read to being hashed. */
+const PASSING_BYTES = 256 * 1024;
+const spareBuffers: Buffer[] = [];
+
+/** Passes an open file through one buffer, so a piece is gone once `take` has ended. */
+export async function passThrough(
+  descriptor: number,
+  size: number,
+  take: (piece: Buffer) => Promise<void> | void,
+): Promise<void> {
+  const buffer = spareBuffers.pop() ?? Buffer.allocUnsafeSlow(PASSING_BYTES);
+  for (let position = 0; position < size; position += PASSING_BYTES)
+    await take(await readInto(buffer.subarray(0, size - position), descriptor, position));
+  spareBuffers.push(buffer);
 }
 
 /** A file's content, inflated if its bytes are gzip, whatever its name says. */
-export function readContent(file: string, { head, size }: FileEnds): Chunks {
-  return isGzip(head) ? inflate(readChunks(file), Math.min(CHUNK_BYTES, size * 16 + 64)) : readChunks(file);
+export function readContent(file: string, { head, tail, size }: FileEnds): Chunks {
+  const whole =
+    size <= 2 * END_BYTES && Buffer.concat([head, tail.subarray(head.length + tail.length - size)]);
+  if (whole) return isGzip(head) ? inflateBytes(whole) : [whole];
+  return isGzip(head) ? inflate(readChunks(file)) : readChunks(file);
 }
 
 export function sha256Of(content: Buffer | string): string {
-  return createHash('sha256').update(content).digest('hex');
+  return hash('sha256', content);
 }
 
-export async function sha256OfFile(file: string, onBytes?: (bytes: number) => void): Promise<string> {
-  const hash = createHash('sha256');
-  for await (const chunk of readChunks(file)) {
-    hash.update(chunk);
-    onBytes?.(chunk.length);
-  }
-  return hash.digest('hex');
+export function sha256OfFile(file: string, onBytes?: (bytes: number) => void): Promise<string> {
+  return withFile(file, async (descriptor, { size }) => {
+    const digest = createHash('sha256');
+    await passThrough(descriptor, size, (piece) => {
+      digest.update(piece);
+      onBytes?.(piece.length);
+    });
+    return digest.digest('hex');
+  });
 }

@@ -37,7 +37,7 @@ function asFormatError(cause: unknown): unknown {
 
 export function inflatePrefix(prefix: Buffer): Buffer {
   try {
-    return zlib.gunzipSync(prefix, { finishFlush: zlib.constants.Z_SYNC_FLUSH });
+    return zlib.gunzipSync(prefix, { finishFlush: zlib.constants.Z_SYNC_FLUSH, chunkSize: 4000 });
   } catch (cause) {
     throw asFormatError(cause);
   }
@@ -46,12 +46,23 @@ export function inflatePrefix(prefix: Buffer): Buffer {
 // Reading the returned stream throws whatever the pipeline fails with.
 const reportedByTheStream = (): void => undefined;
 
-export async function* inflate(chunks: Chunks, chunkSize = CHUNK_BYTES): AsyncGenerator<Buffer> {
+export async function* inflate(chunks: Chunks): AsyncGenerator<Buffer> {
   try {
-    yield* pipeline(chunks, zlib.createGunzip({ chunkSize }), reportedByTheStream) as Chunks;
+    yield* pipeline(chunks, zlib.createGunzip({ chunkSize: CHUNK_BYTES }), reportedByTheStream) as Chunks;
   } catch (cause) {
     throw asFormatError(cause);
   }
+}
+
+/** A small content is inflated in one call, because setting up a stream would take longer. */
+export function inflateBytes(bytes: Buffer): Chunks {
+  try {
+    if (bytes.readUInt32LE(bytes.length - 4) < CHUNK_BYTES)
+      return [zlib.gunzipSync(bytes, { maxOutputLength: CHUNK_BYTES })];
+  } catch {
+    // The stream meets the same fault, after the content that lies before it.
+  }
+  return inflate([bytes]);
 }
 
 export function deflate(chunks: Chunks): Chunks {

@@ -1,25 +1,32 @@
 import { StringDecoder } from 'node:string_decoder';
-import { readChunks } from './file-bytes.js';
+import { passThrough, withFile } from './file-bytes.js';
 
-/** Streams a UTF-8 file by lines. Unlike node:readline, it tells whether the last one was finished. */
-export async function* readLines(file: string): AsyncGenerator<{ text: string; ended: boolean }> {
-  const decoder = new StringDecoder();
-  let rest = '';
-  for await (const chunk of readChunks(file)) {
-    const lines = (rest + decoder.write(chunk)).split('\n');
-    rest = lines.pop() ?? '';
-    for (const text of lines) yield { text, ended: true };
-  }
-  rest += decoder.end();
-  if (rest) yield { text: rest, ended: false };
+/** Streams the ended lines of a UTF-8 file. Unlike node:readline, it keeps an unended last one apart, as its result. */
+export function readLines(
+  file: string,
+  take: (line: string) => void,
+  onBytes?: (piece: Buffer) => void,
+): Promise<string> {
+  return withFile(file, async (descriptor, { size }) => {
+    const decoder = new StringDecoder();
+    let rest = '';
+    await passThrough(descriptor, size, (piece) => {
+      onBytes?.(piece);
+      const lines = decoder.write(piece).split('\n');
+      lines[0] = rest + (lines[0] ?? '');
+      rest = lines.pop() ?? '';
+      for (const line of lines) take(line);
+    });
+    return rest + decoder.end();
+  });
 }
 
-/** Lines as a few large buffers, ready to be written. */
+/** Lines as buffers, ready to be written. */
 export function* packLines(lines: Iterable<string>): Generator<Buffer> {
   let text = '';
   for (const line of lines) {
     text += `${line}\n`;
-    if (text.length < 1 << 20) continue;
+    if (text.length < 1 << 16) continue;
     yield Buffer.from(text);
     text = '';
   }

@@ -19,8 +19,10 @@ export interface NiftiFile {
 /** At least `length` bytes from the start of the content, or all of it. */
 export async function readStart({ path, ends }: OpenFile, length: number): Promise<Buffer> {
   // A short prefix nearly always holds the header, and cannot inflate to much.
-  const quick = isGzip(ends.head) ? inflatePrefix(ends.head.subarray(0, 640)) : ends.head;
-  if (quick.length >= length) return quick;
+  for (const prefix of [320, 640]) {
+    const quick = isGzip(ends.head) ? inflatePrefix(ends.head.subarray(0, prefix)) : ends.head;
+    if (quick.length >= length) return quick;
+  }
   const pieces: Buffer[] = [];
   let read = 0;
   for await (const chunk of readContent(path, ends)) {
@@ -35,8 +37,18 @@ export async function openFile(path: string): Promise<OpenFile> {
   return { path, ends: await readEnds(path) };
 }
 
+let last: { bytes: Buffer; header: NiftiHeader } | undefined;
+
+/** Neighbouring images often have one header, and then share one object. */
+function headerIn(start: Buffer): NiftiHeader {
+  if (last?.bytes.equals(start.subarray(0, last.bytes.length))) return last.header;
+  const header = parseNiftiHeader(start);
+  last = { bytes: Buffer.from(start.subarray(0, HEADER_BYTES[header.version])), header };
+  return header;
+}
+
 export async function openNifti(file: OpenFile, pairedData: OpenFile | undefined): Promise<NiftiFile> {
-  const header = parseNiftiHeader(await readStart(file, HEADER_BYTES[2]));
+  const header = headerIn(await readStart(file, HEADER_BYTES[2]));
   if (!header.paired) {
     if (pairedData)
       throw new FormatError('Its header says that it holds the voxels, yet an .img lies beside it.');

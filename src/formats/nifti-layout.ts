@@ -119,26 +119,38 @@ type VoxelArray = new (buffer: ArrayBuffer, offset: number, length: number) => A
 export interface VoxelType {
   name: string;
   bytes: number;
-  /** Absent where a voxel is not one number that JavaScript can hold. */
-  array?: VoxelArray;
 }
 
 export const VOXEL_TYPES: Readonly<Record<number, VoxelType>> = {
-  2: { name: 'uint8', bytes: 1, array: Uint8Array },
-  4: { name: 'int16', bytes: 2, array: Int16Array },
-  8: { name: 'int32', bytes: 4, array: Int32Array },
-  16: { name: 'float32', bytes: 4, array: Float32Array },
+  2: { name: 'uint8', bytes: 1 },
+  4: { name: 'int16', bytes: 2 },
+  8: { name: 'int32', bytes: 4 },
+  16: { name: 'float32', bytes: 4 },
   32: { name: 'complex64', bytes: 8 },
-  64: { name: 'float64', bytes: 8, array: Float64Array },
+  64: { name: 'float64', bytes: 8 },
   128: { name: 'RGB', bytes: 3 },
-  256: { name: 'int8', bytes: 1, array: Int8Array },
-  512: { name: 'uint16', bytes: 2, array: Uint16Array },
-  768: { name: 'uint32', bytes: 4, array: Uint32Array },
-  1024: { name: 'int64', bytes: 8, array: BigInt64Array },
-  1280: { name: 'uint64', bytes: 8, array: BigUint64Array },
+  256: { name: 'int8', bytes: 1 },
+  512: { name: 'uint16', bytes: 2 },
+  768: { name: 'uint32', bytes: 4 },
+  1024: { name: 'int64', bytes: 8 },
+  1280: { name: 'uint64', bytes: 8 },
   // Writers disagree on its bits: x87 extended precision on one machine, IEEE quadruple on another.
   1536: { name: 'float128', bytes: 16 },
   1792: { name: 'complex128', bytes: 16 },
   2048: { name: 'complex256', bytes: 32 },
   2304: { name: 'RGBA', bytes: 4 },
+};
+
+/** By the name of each type whose voxel is one number that JavaScript can hold. */
+export const VOXEL_ARRAYS: Readonly<Record<string, VoxelArray>> = {
+  uint8: Uint8Array,
+  int16: Int16Array,
+  int32: Int32Array,
+  float32: Float32Array,
+  float64: Float64Array,
+  int8: Int8Array,
+  uint16: Uint16Array,
+  uint32: Uint32Array,
+  int64: BigInt64Array,
+  uint64: BigUint64Array,
 };

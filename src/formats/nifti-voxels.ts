@@ -4,6 +4,8 @@ import { LIMITS } from '../support/limits.js';
 import { formatCount } from '../support/words.js';
 import type { Chunks } from './gzip.js';
 import type { NiftiHeader } from './nifti-header.js';
+import { VOXEL_ARRAYS } from './nifti-layout.js';
+import { Sieve } from './sieve.js';
 
 /** How far a stored label may lie from a whole number. Scaled 16-bit labels stray by about a thousandth. */
 export const LABEL_TOLERANCE = 0.01;
@@ -32,21 +34,30 @@ export async function* voxelBytes(content: Chunks, header: NiftiHeader): AsyncGe
   if (position < dataOffset + dataBytes) throw truncation(header, position);
 }
 
-/** The stored numbers, before scaling. One array type for all keeps the loops over it fast. */
-export async function* storedValues(content: Chunks, header: NiftiHeader): AsyncGenerator<Float64Array> {
-  const { array, bytes: width, name } = header.type;
+/** Turns whole voxels into their stored numbers. One array type for all keeps the loops over it fast. */
+function decoderFor({
+  type: { bytes: width, name },
+  littleEndian,
+}: NiftiHeader): (piece: Buffer) => Float64Array {
+  const array = VOXEL_ARRAYS[name];
   if (!array)
     throw new FormatError(`Its voxels are ${name}, which cannot be read as labels or probabilities.`);
-  const swap = width > 1 && header.littleEndian !== (endianness() === 'LE');
+  const swap = width > 1 && littleEndian !== (endianness() === 'LE');
   let values = new Float64Array(0);
-  for await (const piece of voxelBytes(content, header)) {
+  return (piece) => {
     const bytes = swap || piece.byteOffset % width !== 0 ? Buffer.from(new Uint8Array(piece).buffer) : piece;
     if (swap) bytes[width === 2 ? 'swap16' : width === 4 ? 'swap32' : 'swap64']();
     const stored = new array(bytes.buffer as ArrayBuffer, bytes.byteOffset, bytes.length / width);
     if (values.length < stored.length) values = new Float64Array(stored.length);
     values.set(name.endsWith('int64') ? Array.from(stored, Number) : (stored as ArrayLike<number>));
-    yield values.subarray(0, stored.length);
-  }
+    return values.subarray(0, stored.length);
+  };
+}
+
+/** The stored numbers, before scaling. */
+export async function* storedValues(content: Chunks, header: NiftiHeader): AsyncGenerator<Float64Array> {
+  const decode = decoderFor(header);
+  for await (const piece of voxelBytes(content, header)) yield decode(piece);
 }
 
 export interface VoxelSummary {
@@ -61,32 +72,46 @@ function isWhole(value: number): boolean {
   return Math.abs(value - Math.round(value)) <= LABEL_TOLERANCE;
 }
 
-export async function summariseVoxels(content: Chunks, header: NiftiHeader): Promise<VoxelSummary> {
-  const scale = (stored: number): number => stored * header.slope + header.intercept;
-  const seen = new Set<number>();
-  let [low, high, hasNaN, discrete] = [Infinity, -Infinity, false, true];
-  const scan = (values: Float64Array): void => {
-    let previous = NaN;
-    for (let at = 0; at < values.length; at++) {
-      const value = values[at] ?? 0;
-      // Neighbouring voxels mostly agree, so this skips nearly all the work.
-      if (value === previous) continue;
-      previous = value;
-      if (value < low) low = value;
-      if (value > high) high = value;
-      if (Number.isNaN(value)) hasNaN = true;
-      else if (discrete && !seen.has(value)) {
-        seen.add(value);
-        discrete = seen.size <= LIMITS.distinctLabels && isWhole(scale(value));
-      }
+const SMALL_BYTES = 64 * 1024;
+
+interface Tally {
+  low: number;
+  high: number;
+  hasNaN: boolean;
+  /** Absent once they are too many, or not labels. */
+  seen: Set<number> | undefined;
+}
+
+function count(values: Float64Array, tally: Tally, { slope, intercept }: NiftiHeader): void {
+  let { low, high, seen } = tally;
+  let previous = NaN;
+  for (let at = 0; at < values.length; at++) {
+    const value = values[at] ?? 0;
+    if (value === previous) continue;
+    previous = value;
+    if (value < low) low = value;
+    if (value > high) high = value;
+    if (Number.isNaN(value)) tally.hasNaN = true;
+    else if (seen?.has(value) === false) {
+      seen.add(value);
+      if (seen.size > LIMITS.distinctLabels || !isWhole(value * slope + intercept)) seen = undefined;
     }
-  };
-  for await (const values of storedValues(content, header)) scan(values);
-  const ends = [scale(low), scale(high)];
+  }
+  Object.assign(tally, { low, high, seen });
+}
+
+export async function summariseVoxels(content: Chunks, header: NiftiHeader): Promise<VoxelSummary> {
+  const decode = decoderFor(header);
+  const sieve = header.dataBytes > SMALL_BYTES ? new Sieve() : undefined;
+  const tally: Tally = { low: Infinity, high: -Infinity, hasNaN: false, seen: new Set() };
+  for await (const piece of voxelBytes(content, header))
+    for (const sifted of sieve?.pass(piece) ?? [piece]) count(decode(sifted), tally, header);
+  const scale = (stored: number): number => stored * header.slope + header.intercept;
+  const ends = [scale(tally.low), scale(tally.high)];
   return {
     min: Math.min(...ends),
     max: Math.max(...ends),
-    hasNaN,
-    values: discrete ? [...seen].map(scale).sort((a, b) => a - b) : undefined,
+    hasNaN: tally.hasNaN,
+    values: tally.seen && [...tally.seen].map(scale).sort((a, b) => a - b),
   };
 }

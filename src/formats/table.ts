@@ -27,6 +27,12 @@ export function isBlankCell(cell: string): boolean {
 /** The rows that hold anything, with their cells trimmed. */
 export function splitRows(text: string, delimiter: string): Row[] {
   const rows: Row[] = [];
+  // Only quotes need a parser, which is ten times slower.
+  if (!/["\r]/.test(text))
+    return text
+      .split('\n')
+      .map((line, at) => ({ line: at + 1, cells: line.split(delimiter).map((cell) => cell.trim()) }))
+      .filter(({ cells }) => cells.some(Boolean));
   // A spreadsheet pads the quotes of a cell with spaces; trimming tabs would merge empty cells.
   const options = { delimiter, relax_column_count: true, relax_quotes: true, ltrim: delimiter !== '\t' };
   try {

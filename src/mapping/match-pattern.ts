@@ -1,4 +1,5 @@
 import { FormatError } from '../findings/finding.js';
+import { textSharer } from '../support/collections.js';
 import { LIMITS } from '../support/limits.js';
 import type { Accepts, Pattern, Token } from './pattern.js';
 
@@ -37,6 +38,16 @@ function sharedLength(text: string, path: string, position: number): number {
   return length;
 }
 
+const share = textSharer();
+
+function matchOf(found: ReadonlyMap<string, string>, path: string, base: number): PatternMatch {
+  const captures: Record<string, string> = {};
+  for (const [name, text] of found) captures[name] = share(text);
+  let baseDepth = 0;
+  for (let at = 0; at < base; at++) if (path.charCodeAt(at) === SLASH) baseDepth++;
+  return { captures, baseDepth };
+}
+
 /**
  * Tries each way to read the path: optional parts present first, wildcards shortest first.
  * It is not a RegExp because a search must be bounded, and must tell where it stopped.
@@ -69,7 +80,10 @@ function search({ tokens }: Pattern, path: string, { onMatch, onStop }: Observer
       );
     }
     if (typeof accepts === 'string') {
+      const following = tokens[index + 1];
+      const needed = !onStop && following?.kind === 'literal' ? following.text : '';
       for (let end = position; end < path.length && takes(accepts, path.charCodeAt(end)); end++) {
+        if (!path.startsWith(needed, end + 1) && ++steps < LIMITS.matchSteps) continue;
         captures.set(name, path.slice(position, end + 1));
         if (next(index + 1, end + 1, score)) return true;
       }
@@ -94,10 +108,7 @@ function search({ tokens }: Pattern, path: string, { onMatch, onStop }: Observer
           onStop?.({ score, inPath: position, inPattern: Infinity });
           return false;
         }
-        return onMatch({
-          captures: Object.fromEntries(captures),
-          baseDepth: path.slice(0, base).split('/').length - 1,
-        });
+        return onMatch(matchOf(captures, path, base));
       case 'literal':
         return fixed(token.text, token, index, position, score);
       case 'choice':

@@ -10,6 +10,7 @@ import {
   type Stop,
 } from './match-pattern.js';
 import type { Pattern } from './pattern.js';
+import { candidatesFor } from './rule-index.js';
 import type { Mapping, Rule } from './types.js';
 
 export interface RuleMatch extends PatternMatch {
@@ -44,8 +45,8 @@ export function findRule(
   // macOS stores "é" as "e" and an accent.
   const composed = file.normalize('NFC');
   let loose: LooseName | undefined;
-  for (const [rank, rule] of rules.entries()) {
-    for (const pattern of rule.patterns) {
+  for (const { rank, rule, patterns } of candidatesFor(rules, composed)) {
+    for (const pattern of patterns) {
       if (pattern.keys && !(loose ??= parseLooseName(composed))) continue;
       const { path, carried } =
         pattern.keys && loose ? arrangeFor(pattern, composed, loose) : { path: composed, carried: undefined };
@@ -56,7 +57,7 @@ export function findRule(
         ? blaming(rule, () => otherReading(pattern, path, match.captures))
         : undefined;
       return {
-        ...match,
+        baseDepth: match.baseDepth,
         captures: carried ? { ...carried, ...match.captures } : match.captures,
         rule,
         rank,

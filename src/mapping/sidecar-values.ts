@@ -63,14 +63,14 @@ export function compileSidecarValue(field: string, value: Json, context: Sidecar
   return { kind: only.assume === undefined ? 'literal' : 'assume', value: literal };
 }
 
-function referencePlaceholders(reference: Reference): string[] {
+function referencePlaceholders(reference: Reference): readonly string[] {
   if ('itself' in reference) return [];
   return 'first' in reference
     ? reference.first.flatMap(referencePlaceholders)
     : placeholdersIn(reference.where);
 }
 
-export function sidecarPlaceholders(value: SidecarValue): string[] {
+export function sidecarPlaceholders(value: SidecarValue): readonly string[] {
   if (value.kind === 'references') return value.references.flatMap(referencePlaceholders);
   return value.kind === 'since' ? ['step'] : placeholdersIn(value.value);
 }

@@ -1,7 +1,7 @@
 import { usualDatatype } from '../bids/check-name.js';
 import { cleanLabel } from '../bids/entities.js';
 import type { BidsFile } from '../bids/name.js';
-import { lookUp } from '../support/collections.js';
+import { cached, lookUp } from '../support/collections.js';
 import type { Captures } from './match-pattern.js';
 import { fillTemplate, placeholdersIn, resolveOptionals } from './template.js';
 import type { Naming, Rule } from './types.js';
@@ -30,6 +30,8 @@ export function splitTarget(to: string): {
   return { pairs, suffix, extension };
 }
 
+const splitTargets = new Map<string, ReturnType<typeof splitTarget>>();
+
 /** A capture's text after the rule's `values`. */
 export function valueOf({ values }: Rule, captures: Captures, name: string): string | undefined {
   const text = lookUp(captures, name);
@@ -52,7 +54,8 @@ export function renderName(
     return cleaned;
   };
 
-  const { pairs, suffix, extension } = splitTarget(resolveOptionals(to, isPresent));
+  const plain = resolveOptionals(to, isPresent);
+  const { pairs, suffix, extension } = cached(splitTargets, plain, () => splitTarget(plain));
   const templates = new Map<string, string | null | undefined>([
     ...carried.map((name): [string, string] => [name, `{${name}}`]),
     ...Object.entries(rule.action.entities),
@@ -69,12 +72,9 @@ export function renderName(
       entities[key] = cleanLabel(ids[key]);
     } else entities[key] = fillTemplate(template, label);
   }
-  const name = { entities, suffix: fillTemplate(suffix, label), extension };
-  return {
-    file: { ...name, datatype: name.suffix === 'scans' ? undefined : (datatype ?? usualDatatype(name)) },
-    ids,
-    unusable,
-  };
+  const file: BidsFile = { entities, suffix: fillTemplate(suffix, label), extension, datatype };
+  file.datatype = file.suffix === 'scans' ? undefined : (datatype ?? usualDatatype(file));
+  return { file, ids, unusable };
 }
 
 /** A template for a folder or a dataset's name. */

@@ -1,10 +1,35 @@
 import type { Json } from '../bids/metadata.js';
+import { cached } from '../support/collections.js';
 
 const PLACEHOLDER = /\\([{}])|\{(\w+)\}/g;
 
-export function placeholdersIn(template: Json): string[] {
-  if (typeof template === 'string')
-    return [...template.matchAll(PLACEHOLDER)].flatMap(({ 2: name }) => name ?? []);
+/** A template's names, and the texts around them. */
+interface Parsed {
+  texts: string[];
+  names: string[];
+}
+
+/** A mapping has few templates, and each serves thousands of files. */
+const parsed = new Map<string, Parsed>();
+
+function parse(template: string): Parsed {
+  return cached(parsed, template, () => {
+    const [texts, names]: [string[], string[]] = [[], []];
+    let [text, end] = ['', 0];
+    for (const { 0: whole, 1: brace = '', 2: name, index } of template.matchAll(PLACEHOLDER)) {
+      text += template.slice(end, index) + brace;
+      end = index + whole.length;
+      if (name === undefined) continue;
+      names.push(name);
+      texts.push(text);
+      text = '';
+    }
+    return { texts: [...texts, text + template.slice(end)], names };
+  });
+}
+
+export function placeholdersIn(template: Json): readonly string[] {
+  if (typeof template === 'string') return parse(template).names;
   return typeof template === 'object' && template !== null
     ? Object.values(template).flatMap(placeholdersIn)
     : [];
@@ -12,6 +37,7 @@ export function placeholdersIn(template: Json): string[] {
 
 /** Drops each `[...]` that holds an absent capture, and the brackets of the others. */
 export function resolveOptionals(template: string, isPresent: (name: string) => boolean): string {
+  if (!template.includes('[')) return template;
   const resolved = template.replace(/\[([^[\]]*)\]/g, (_, inside: string) =>
     placeholdersIn(inside).every(isPresent) ? inside : '',
   );
@@ -20,9 +46,10 @@ export function resolveOptionals(template: string, isPresent: (name: string) => 
 
 /** Captured text is put in once and never read as a template again. */
 export function fillTemplate(template: string, valueOf: (name: string) => string | undefined): string {
-  return template.replace(
-    PLACEHOLDER,
-    (_, brace?: string, name?: string) => brace ?? valueOf(name ?? '') ?? '',
+  const { texts, names } = parse(template);
+  return names.reduce(
+    (text, name, at) => text + (valueOf(name) ?? '') + (texts[at + 1] ?? ''),
+    texts[0] ?? '',
   );
 }
 

@@ -1,11 +1,12 @@
 import { createHash } from 'node:crypto';
 import path from 'node:path';
+import { verifyMigration, type VerifyOptions, type VerifyResult } from '../apply/verify.js';
 import type { Migration } from '../apply/workspace.js';
 import { refusal } from '../findings/finding.js';
 import { readEnds } from '../formats/file-bytes.js';
 import { packLines, readLines } from '../formats/lines.js';
 import type { Plan } from '../plan/operations.js';
-import { formatPlan, looksLikePlan, parsePlan } from '../plan/plan-file.js';
+import { formatPlan, looksLikePlan, PlanReader } from '../plan/plan-file.js';
 import { isWithin, relativePath, shownPath } from '../support/paths.js';
 import { futureRealPath } from '../support/real-path.js';
 import { isMissing, systemCause, unlessMissing } from '../support/system-errors.js';
@@ -38,15 +39,16 @@ export function savePlan(plan: Plan, file: string): Promise<void> {
 }
 
 export async function loadPlan(file: string): Promise<{ plan: Plan; digest: string }> {
-  const hash = createHash('sha256');
-  async function* lines(): AsyncGenerator<string> {
-    for await (const { text } of readLines(file)) {
-      hash.update(text);
-      yield text;
-    }
-  }
+  const [hash, reader] = [createHash('sha256'), new PlanReader(shownPath(file))];
   try {
-    return { plan: await parsePlan(lines(), shownPath(file)), digest: hash.digest('hex') };
+    reader.add(
+      await readLines(
+        file,
+        (line) => reader.add(line),
+        (piece) => hash.update(piece),
+      ),
+    );
+    return { plan: reader.finish(), digest: hash.digest('hex') };
   } catch (cause) {
     const message = isMissing(cause)
       ? 'There is no plan here.'
@@ -65,4 +67,12 @@ export async function openMigration(file: string): Promise<Migration> {
   const taken = inside && plan.operations.find(({ source }) => source?.startsWith(inside));
   if (taken) throw refusal('bad-plan', shownPath(file), `It takes ${taken.source ?? ''} from the output.`);
   return { plan, digest, archive, out };
+}
+
+export async function verifyPlanFile(
+  file: string,
+  options: Omit<VerifyOptions, 'ignored'>,
+): Promise<VerifyResult> {
+  const ignored = [await futureRealPath(file)];
+  return verifyMigration(await openMigration(file), { ...options, ignored });
 }

@@ -2,17 +2,28 @@ import type { Problem } from '../findings/finding.js';
 import type { Mapping } from '../mapping/types.js';
 import type { Content } from './examine.js';
 import { targetOf, type Item } from './items.js';
-import { decideMetadata } from './metadata.js';
+import { decideMetadata, type MetadataContext } from './metadata.js';
 import type { Accepted } from './place-item.js';
 import { placeInSpace } from './place-in-space.js';
 import { References } from './references.js';
 import type { Survey } from './survey.js';
 
+function accept(item: Item, content: Content, context: MetadataContext): Accepted | Problem {
+  const metadata = decideMetadata(item, content, context);
+  if ('code' in metadata) return metadata;
+  return {
+    item,
+    content,
+    metadata,
+    target: targetOf(item, metadata.retime ? '.nii.gz' : content.image?.extension),
+  };
+}
+
 /** Decides which items can be valid BIDS. The rest are kept, each for a reason. */
 export function acceptItems(
   items: readonly Item[],
   survey: Survey,
-  mapping: Mapping,
+  { mapping, leftBehind }: { mapping: Mapping; leftBehind?: ReadonlySet<string> },
 ): Map<Item, Accepted | Problem> {
   const context = {
     facts: mapping.metadata,
@@ -22,15 +33,14 @@ export function acceptItems(
   };
   const verdicts = new Map<Item, Accepted | Problem>(survey.unfit);
   for (const [item, found] of survey.contents) {
-    const isWhole = found.data === undefined || 'size' in (survey.inspections.get(found.data) ?? {});
+    const isWhole = !leftBehind?.has(found.data ?? '');
     const content = isWhole
       ? placeInSpace(item, found, context)
       : {
           code: 'missing-companion' as const,
           message: `It stands for ${found.data ?? ''}, which is not migrated.`,
         };
-    const metadata = 'code' in content ? content : decideMetadata(item, content, context);
-    verdicts.set(item, 'code' in metadata ? metadata : { item, content: content as Content, metadata });
+    verdicts.set(item, 'code' in content ? content : accept(item, content, context));
   }
   const withSuffix = (suffix: string): Item[] =>
     [...verdicts].flatMap(([item, verdict]) =>

@@ -6,7 +6,7 @@ import { bareId, type IdLabels, type Ids } from './id-labels.js';
 /** One place where the archive names a subject, and perhaps a session. */
 export interface IdUse {
   ids: Ids;
-  path: string;
+  file: { path: string };
 }
 
 interface Seen {
@@ -30,7 +30,7 @@ function looseForm(id: string): string {
 }
 
 function seenIds(uses: readonly IdUse[], key: keyof Ids, labels: IdLabels): Seen[] {
-  const seen = uses.flatMap(({ ids, path }): Seen[] => {
+  const seen = uses.flatMap(({ ids, file: { path } }): Seen[] => {
     const [id, label] = [ids[key], labels.labels(ids)];
     if (id === undefined) return [];
     const subject = key === 'ses' ? { id: bareId(ids.sub ?? '', 'sub'), label: label.sub ?? '' } : undefined;
@@ -149,7 +149,10 @@ export function doubtfulIds(uses: readonly IdUse[], labels: IdLabels): (ids: Ids
   const scoped = (ids: Ids, key: keyof Ids, id = ids[key]): string =>
     `${key === 'ses' ? (ids.sub ?? '') : ''}/${key}/${id ?? ''}`;
   const [known, vouched] = [new Set<string>(), new Set<string>()];
-  for (const { ids, path } of uses) {
+  for (const {
+    ids,
+    file: { path },
+  } of uses) {
     for (const key of ['sub', 'ses'] as const) {
       const id = ids[key];
       if (id === undefined) continue;

@@ -1,3 +1,4 @@
+import type { ArchiveFile } from '../archive/walk.js';
 import { isJsonObject, type Json, type Metadata } from '../bids/metadata.js';
 import { bidsUri } from '../bids/name.js';
 import type { Problem } from '../findings/finding.js';
@@ -35,12 +36,17 @@ export class Citations {
   #byName: Map<string, string[]> | undefined;
   #byTarget: Map<string, Destination> | undefined;
 
-  constructor(
-    private readonly destinations: ReadonlyMap<string, Destination>,
-    /** An item may be one of several that are made from one file. */
-    private readonly mappedItems: ReadonlyMap<Item, Destination>,
-    private readonly allSources: readonly string[],
-  ) {}
+  readonly #destinations = new Map<string, Destination>();
+  /** Items that are one of several made from one file. */
+  readonly #parts = new Map<Item, Destination>();
+
+  constructor(private readonly allSources: readonly ArchiveFile[]) {}
+
+  /** Every file must be added before a sidecar or table is rewritten, and a cited item before it is cited. */
+  add(file: string | Item, destination: Destination): void {
+    if (typeof file === 'string') this.#destinations.set(file, destination);
+    else this.#parts.set(file, destination);
+  }
 
   #uri({ target, dataset }: Destination, from: Item): string {
     const isRoot = (folder: string): boolean => folder === '' || folder === '.';
@@ -69,7 +75,10 @@ export class Citations {
     const tails = /^(file:|\/|[a-z]:[\\/])/i.test(cited)
       ? path.split('/').map((_, at, parts) => parts.slice(at).join('/'))
       : [];
-    this.#byName ??= groupBy(this.allSources, baseName);
+    this.#byName ??= groupBy(
+      this.allSources.map((file) => file.path),
+      baseName,
+    );
     const named = this.#byName.get(baseName(path)) ?? [];
     const namesSubject =
       !from.match.carried &&
@@ -77,9 +86,9 @@ export class Citations {
     const source =
       [...nearby, ...tails].find((each) => named.includes(each)) ??
       (named.length === 1 && namesSubject ? named[0] : undefined);
-    if (source !== undefined) return this.destinations.get(source);
+    if (source !== undefined) return this.#destinations.get(source);
     // It may cite the new name already.
-    this.#byTarget ??= new Map([...this.destinations.values()].map((each) => [each.target, each]));
+    this.#byTarget ??= new Map([...this.#destinations.values()].map((each) => [each.target, each]));
     const folders = [...foldersAbove(targetOf(from)), ''];
     return folders.map((folder) => this.#byTarget?.get(joinPath(folder, path))).find(Boolean);
   }
@@ -93,11 +102,11 @@ export class Citations {
 
   /** The value of a field for which a rule's references found `cited`. */
   fieldFor(field: string, cited: readonly Item[], from: Item): Json | undefined {
-    const uris = cited.flatMap(
-      (item) =>
-        this.#cite(field, this.mappedItems.get(item) ?? this.destinations.get(item.file.path), from) ?? [],
-    );
-    return field === 'SpatialReference' || uris.length === 0 ? uris[0] : uris;
+    const uris = cited
+      .map((item) => this.#cite(field, this.#parts.get(item) ?? this.#destinations.get(item.file.path), from))
+      .filter((uri) => uri !== undefined);
+    // A slice has no spare room, which adds up over a large plan.
+    return field === 'SpatialReference' || uris.length === 0 ? uris[0] : uris.slice();
   }
 
   /** The changes that make an existing sidecar cite files by their new names. */

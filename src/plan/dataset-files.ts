@@ -1,6 +1,6 @@
 import { draftPattern, SUFFIXES } from '../bids/check-name.js';
 import { isJsonObject, type Metadata } from '../bids/metadata.js';
-import { parseName } from '../bids/name.js';
+import { parseName, withoutIds } from '../bids/name.js';
 import { BIDS_VERSION } from '../bids/standard.js';
 import { formatTsv } from '../formats/tsv.js';
 import { renderPath } from '../mapping/target-name.js';
@@ -101,9 +101,9 @@ function atlasDescriptions(items: readonly Item[], { atlases }: Mapping): Write[
 
 /** The narrowest lines that hide the files which only drafts of BIDS define. */
 function ignoreFile(dataset: string, targets: readonly string[]): Write[] {
-  const names = targets
-    .filter((target) => target.startsWith(joinPath(dataset, 'sub-')))
-    .flatMap((target) => parseName(baseName(target)) ?? []);
+  const [start, kinds] = [joinPath(dataset, 'sub-'), new Set<string>()];
+  for (const target of targets) if (target.startsWith(start)) kinds.add(withoutIds(baseName(target)));
+  const names = [...kinds].flatMap((kind) => parseName(kind) ?? []);
   const lines = unique(names.flatMap((name) => draftPattern(name) ?? []).map((line) => `${line}\n`));
   return lines.length > 0 ? [text('.bidsignore', lines.sort().join(''))] : [];
 }
@@ -165,9 +165,9 @@ export function datasetFiles(mapped: readonly Item[], context: DatasetContext): 
         }))
       : [],
   );
+  const generated = [...(datasets.has('.') ? [] : rootFiles(datasets.get('') ?? [], context)), ...derived];
   // What the archive brings along for a place is not generated.
-  const brought = new Set(context.targets.map((target) => target.replace(/^README\.\w+$/, 'README')));
-  return [...(datasets.has('.') ? [] : rootFiles(datasets.get('') ?? [], context)), ...derived].filter(
-    ({ target }) => !brought.has(target),
-  );
+  const free = new Set(generated.map(({ target }) => target));
+  for (const target of context.targets) free.delete(/^README\.\w+$/.test(target) ? 'README' : target);
+  return generated.filter(({ target }) => free.has(target));
 }

@@ -16,7 +16,12 @@ import type { Item } from './items.js';
  * its target as plain text, or in the forms of Cygwin, SMB or Interix.
  */
 export function stubTarget(path: string, { size, head }: Readable): string | undefined {
-  const text = size < 2048 ? (head?.toString('latin1').replace(/\0|\xff\xfe/g, '') ?? '') : '';
+  const text =
+    head && size < 2048
+      ? Buffer.from(head)
+          .toString('latin1')
+          .replace(/\0|\xff\xfe/g, '')
+      : '';
   const name = /^(?:!<symlink>|IntxLNK.|XSym\n\d+\n\w+\n)?(?:\.\/)?([\w.+-]+)\s*$/s.exec(text)?.[1];
   return name && joinPath(folderOf(path), name);
 }

@@ -49,7 +49,7 @@ export type Inspections = Map<string, Inspection>;
 
 const GRADIENT_ROWS: Record<string, number> = { '.bval': 1, '.bvec': 3 };
 
-function requestFor(path: string, item: Item | undefined, level: InspectLevel): Request {
+export function requestFor(path: string, item: Item | undefined, level: InspectLevel): Request {
   const extension = extensionOf(path);
   if (item?.part) return { read: 'nothing' };
   if (item?.rule.action.convert)
@@ -73,7 +73,7 @@ function requestFor(path: string, item: Item | undefined, level: InspectLevel): 
 export async function inspectUnit(
   unit: Unit,
   item: Item | undefined,
-  context: { archive: Archive; level: InspectLevel },
+  context: { archive: Archive; level: InspectLevel; ahead: Inspections },
 ): Promise<Inspections> {
   const inspections: Inspections = new Map();
   for (const { path, problem } of filesOf(unit)) {
@@ -81,7 +81,8 @@ export async function inspectUnit(
       path,
       problem
         ? { unavailable: problem }
-        : await context.archive.inspect(path, requestFor(path, item, context.level)),
+        : (context.ahead.get(path) ??
+            (await context.archive.inspect(path, requestFor(path, item, context.level)))),
     );
   }
   const own = inspections.get(unit.file.path);

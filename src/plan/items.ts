@@ -8,9 +8,9 @@ import type { RuleMatch } from '../mapping/match-rules.js';
 import { renderName, renderPath, valueOf } from '../mapping/target-name.js';
 import { placeholdersIn } from '../mapping/template.js';
 import type { Mapping, Naming, Rule } from '../mapping/types.js';
-import { groupBy, lookUp } from '../support/collections.js';
+import { groupBy, lookUp, textSharer } from '../support/collections.js';
 import { baseName, extensionOf, joinPath } from '../support/paths.js';
-import { checkIds, doubtfulIds } from './check-ids.js';
+import { checkIds, doubtfulIds, type IdUse } from './check-ids.js';
 import type { IdLabels, Ids } from './id-labels.js';
 import { isImage, type Unit } from './units.js';
 
@@ -36,7 +36,7 @@ export function targetOf({ dataset, name }: Item, extension = name.extension): s
         Object.keys(name.entities).filter((key) => key !== 'den'),
       )
     : name.entities;
-  return joinPath(dataset, formatPath({ ...name, entities, extension }));
+  return joinPath(dataset, formatPath({ suffix: name.suffix, datatype: name.datatype, entities, extension }));
 }
 
 /** Where a rule stands, without the folders that differ from one machine to the next. */
@@ -104,7 +104,7 @@ export interface NamedUnits {
 function nameUnit(
   unit: Unit,
   match: RuleMatch,
-  context: { mapping: Mapping; labels: IdLabels; repeated: boolean },
+  context: { mapping: Mapping; labels: IdLabels; repeated: boolean; share: (text: string) => string },
 ): Item | Problem {
   const { captures, ambiguity } = match;
   const rule = match.rule as Rule<Naming>;
@@ -122,9 +122,11 @@ function nameUnit(
     context.repeated ? { ...captures, step, repeat: captures.order ?? '' } : captures,
     match.carried,
   );
-  const stated = { ...context.labels.renamed(ids) };
   const marked = Object.entries(captures).find(
-    ([key, text]) => COPY_MARK.test(text) && !lookUp(stated, key) && valueOf(rule, captures, key) === text,
+    ([key, text]) =>
+      COPY_MARK.test(text) &&
+      !lookUp({ ...context.labels.renamed(ids) }, key) &&
+      valueOf(rule, captures, key) === text,
   );
   if (marked)
     return { code: 'looks-like-copy', message: `"${marked[1]}" is what a file manager calls a copy.` };
@@ -134,17 +136,19 @@ function nameUnit(
     return { code: 'unusable-label', message: `"${empty}" has no Latin letter or digit to make a label of.` };
   const space = lookUp(context.mapping.spaces, file.entities.space ?? '');
   const name = {
-    ...file,
+    suffix: file.suffix,
     // A name that is BIDS already lies in its datatype's folder.
     datatype:
       (match.carried &&
         !rule.action.datatype &&
         /\/(anat|func|dwi|fmap)\/[^/]*$/.exec(unit.file.path)?.[1]) ||
       file.datatype,
-    entities: { ...file.entities, ...(sub && { sub }), ...(ses && { ses }), ...(space && { space }) },
+    entities: Object.assign(file.entities, sub && { sub }, ses && { ses }, space && { space }),
     extension: extensionFor(unit.file.path, rule.action, file.extension),
   };
-  const dataset = renderPath(datasetTemplate(rule.action, context.mapping), rule, captures, true);
+  const dataset = context.share(
+    renderPath(datasetTemplate(rule.action, context.mapping), rule, captures, true),
+  );
   const problem =
     (name.extension ? nameProblem(name, dataset !== '') : 'The file has no extension; state one in to:.') ??
     (/\/\.*$/.test(dataset) ? `The dataset's folder "${dataset}" has no name.` : undefined);
@@ -159,22 +163,23 @@ function nameUnit(
       code: 'invalid-name',
       message: `${problem} (The rule is at ${portableLocation(rule.location)}.)`,
     };
-  return { ...unit, match, rule, captures, ids, name, dataset };
+  // V8 gives each object that a spread has extended a hidden class of its own, which is slow and large.
+  const { companions, part, inherits } = unit;
+  return { file: unit.file, companions, part, inherits, match, rule, captures, ids, name, dataset };
 }
 
 /** Gives BIDS names, from paths alone. */
 export function nameUnits(units: Unit[], mapping: Mapping, labels: IdLabels): NamedUnits {
   const [items, unnamed] = [new Map<Unit, Item>(), new Map<Unit, Problem>()];
-  const repeated = repeatedSteps(units);
+  const [repeated, share] = [repeatedSteps(units), textSharer()];
   for (const unit of units) {
     if (unit.match?.rule.action.kind !== 'name') continue;
     const named =
-      unit.problem ?? nameUnit(unit, unit.match, { mapping, labels, repeated: repeated.has(unit) });
+      unit.problem ?? nameUnit(unit, unit.match, { mapping, labels, share, repeated: repeated.has(unit) });
     if ('code' in named) unnamed.set(unit, named);
     else items.set(unit, named);
   }
-  const uses = (): { ids: Ids; path: string }[] =>
-    [...items.values()].map(({ ids, file }) => ({ ids, path: file.path }));
+  const uses = (): IdUse[] => [...items.values()];
   const doubt = doubtfulIds(uses(), labels);
   for (const [unit, { ids }] of items) {
     const message = doubt(ids);

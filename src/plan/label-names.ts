@@ -1,6 +1,7 @@
 import type { Archive } from '../archive/archive.js';
 import { finding, FormatError, type Finding } from '../findings/finding.js';
 import type { Edit } from '../formats/edits.js';
+import { sha256Of } from '../formats/file-bytes.js';
 import { parseAnnotation } from '../formats/freesurfer/annotation.js';
 import { labelsInStats, parseStats } from '../formats/freesurfer/stats.js';
 import {
@@ -27,12 +28,14 @@ import { checkMappingColumn } from './mapping-column.js';
 export interface Segmentation {
   item: Item;
   /** Every label but 0; the name is absent where no source has one. */
-  labels: Map<number, Label | undefined>;
+  labels: ReadonlyMap<number, Label | undefined>;
   /** Images with the same scheme number their labels alike, so one may borrow a name from another. */
   scheme: string;
   /** The archive's table for this image, if it is valid BIDS as it is and names every label. */
   ownTable: string | undefined;
 }
+
+const TABLES_HELD = 256;
 
 /** The first table names a label; later ones add a colour or the like if they call it the same. */
 function lookUpLabel(tables: readonly LabelTable[], index: number): Label | undefined {
@@ -47,6 +50,8 @@ function lookUpLabel(tables: readonly LabelTable[], index: number): Label | unde
 export class LabelNames {
   readonly findings: Finding[] = [];
   readonly #tables = new Map<string, Promise<LabelTable | undefined>>();
+  readonly #labelSets = new Map<string, Segmentation['labels']>();
+  readonly #reported = new Set<string>();
   readonly #valid = new Set<string>();
   readonly #present: ReadonlySet<string>;
 
@@ -58,6 +63,8 @@ export class LabelNames {
   }
 
   async #read(path: string, edit?: Edit): Promise<LabelTable | undefined> {
+    const findings = this.#reported.has(path) ? [] : this.findings;
+    this.#reported.add(path);
     const inspection = await this.archive.inspect(path, { read: 'bytes', limit: LIMITS.tableBytes });
     try {
       if ('unavailable' in inspection) throw new FormatError(inspection.unavailable.message);
@@ -66,20 +73,21 @@ export class LabelNames {
       const text = decodeText(inspection.bytes);
       if (path.endsWith('.stats')) return labelsInStats(parseStats(text));
       const table = parseLabelTable(text, edit);
-      this.findings.push(...checkMappingColumn(path, text, table, edit));
+      findings.push(...checkMappingColumn(path, text, table, edit));
       if (!edit && isPlainUtf8(inspection.bytes) && isBidsLabelTable(text, table)) this.#valid.add(path);
       return table;
     } catch (error) {
       if (!(error instanceof FormatError)) throw error;
-      this.findings.push(finding('unreadable-labels', path, error.message));
+      findings.push(finding('unreadable-labels', path, error.message));
       return undefined;
     }
   }
 
   async #inArchive(path: string | undefined, edit?: Edit): Promise<LabelTable | undefined> {
-    return path !== undefined && this.#present.has(path)
-      ? cached(this.#tables, path, () => this.#read(path, edit))
-      : undefined;
+    if (path === undefined || !this.#present.has(path)) return undefined;
+    // A session's own table is soon of no more use.
+    if (this.#tables.size > TABLES_HELD) this.#tables.clear();
+    return cached(this.#tables, path, () => this.#read(path, edit));
   }
 
   async #load(source: LabelSource, { file, match, captures }: Item): Promise<LabelTable | undefined> {
@@ -93,6 +101,11 @@ export class LabelNames {
     return new Map(
       [...table].map(([index, label]) => [index + offset, { ...label, name: prefix + label.name }]),
     );
+  }
+
+  /** Most sessions have the same labels, and then hold one copy of them. */
+  #shared(entries: [number, Label | undefined][]): Segmentation['labels'] {
+    return cached(this.#labelSets, sha256Of(JSON.stringify(entries)), () => new Map(entries));
   }
 
   /** Where the voxels were not read, every known label is listed. */
@@ -141,7 +154,7 @@ export class LabelNames {
     const indices = (values ?? tables.flatMap((table) => [...table.keys()])).filter((index) => index !== 0);
     return {
       item,
-      labels: new Map(indices.map((index) => [index, lookUpLabel(tables, index)])),
+      labels: this.#shared(indices.map((index) => [index, lookUpLabel(tables, index)])),
       ownTable:
         item.match.carried && facts.length === 0 && this.#valid.has(beside ?? '') && covers(own)
           ? beside

@@ -68,6 +68,7 @@ function withBorrowedNames(images: readonly Segmentation[]): Segmentation[] {
   return [...groupBy(images, ({ scheme }) => scheme).values()].flatMap((alike) => {
     const common = commonLabels(alike);
     return alike.map((image) => {
+      if (![...image.labels.values()].includes(undefined)) return image;
       const labels: Labels = new Map(
         [...image.labels].map(([index, label]) => [index, label ?? common.get(index)]),
       );

@@ -19,7 +19,6 @@ export class Ledger {
   readonly #recorded = new Map<string, Transfer | Leave>();
 
   constructor(
-    private readonly survey: Survey,
     private readonly mapping: Mapping,
     private readonly subjectOf: (unit: Unit) => string | undefined,
   ) {}
@@ -33,20 +32,24 @@ export class Ledger {
     this.operations.push(operation);
   }
 
-  leave(unit: Unit, fate: Leave['fate'], rule: string | undefined): void {
+  leave(unit: Unit, { fate, rule }: Pick<Leave, 'fate' | 'rule'>, { sizes }: Pick<Survey, 'sizes'>): void {
     for (const { path } of filesOf(unit)) {
       if (!this.#recorded.has(path))
-        this.#record({ op: 'leave', source: path, fate, rule, size: this.survey.sizes.get(path) ?? 0 });
+        this.#record({ op: 'leave', source: path, fate, rule, size: sizes.get(path) ?? 0 });
     }
   }
 
   /** A file whose content cannot be had is skipped instead, under the name of the reason. */
-  transfer(unit: Unit, file: ArchiveFile, { target, fate }: Pick<Transfer, 'target' | 'fate'>): void {
+  transfer(
+    unit: Unit,
+    file: ArchiveFile,
+    { target, fate, inspections }: Pick<Transfer, 'target' | 'fate'> & Pick<Survey, 'inspections'>,
+  ): void {
     const source = file.path;
     const earlier = this.#recorded.get(source);
     if (earlier?.op === 'transfer' && fate === 'mapped') earlier.fate = fate;
     if (earlier) return;
-    const inspection = this.survey.inspections.get(source);
+    const inspection = inspections.get(source);
     if (!inspection) throw new Error(`${source} was not inspected.`);
     if ('unavailable' in inspection) {
       this.findings.push(finding(inspection.unavailable.code, source, inspection.unavailable.message));
@@ -66,12 +69,23 @@ export class Ledger {
     }
     // Moving what a link points at would leave the link dangling.
     const stays = file.linkedTo ?? (isReadOnly(this.mapping, source) || undefined);
-    const origin = { source, target, rule: rule?.name ?? NO_RULE, subject: this.subjectOf(unit) };
-    this.#record({ op: 'transfer', ...origin, fate, size, fingerprint, stays, linked: file.linked });
+    this.#record({
+      op: 'transfer',
+      source,
+      target,
+      rule: rule?.name ?? NO_RULE,
+      subject: this.subjectOf(unit),
+      fate,
+      size,
+      fingerprint,
+      stays,
+      linked: file.linked,
+    });
   }
 
-  keep(unit: Unit): void {
-    for (const file of filesOf(unit))
-      this.transfer(unit, file, { target: keptPath(file.path), fate: 'kept' });
+  /** Gives a file that is already recorded its own old path. */
+  leaveInPlace(source: string): void {
+    const operation = this.#recorded.get(source);
+    if (operation?.op === 'transfer') Object.assign(operation, { target: source, fate: 'mapped' });
   }
 }

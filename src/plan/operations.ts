@@ -14,7 +14,10 @@ export const sourcePath = z.string().refine(isContained, 'must be a relative pat
 export const targetPath = z
   .string()
   .refine(isContained, 'must be a relative path that stays in the output')
-  .refine((path) => path.split('/')[0]?.toLowerCase() !== STATE_FOLDER, `must not lie in ${STATE_FOLDER}`);
+  .refine(
+    (path) => !path.startsWith('.') || path.split('/')[0]?.toLowerCase() !== STATE_FOLDER,
+    `must not lie in ${STATE_FOLDER}`,
+  );
 const size = z.int().nonnegative();
 const fields = z.custom<Metadata>(isJsonObject, 'must be a JSON object');
 /** The label of the subject that the file belongs to, by which work is split into shards. */

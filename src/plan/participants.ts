@@ -23,8 +23,12 @@ const dictionary = (noun: string): Write['json'] => ({
 });
 
 /** participants.tsv, and a sessions.tsv for each subject with a session whose label is not its old ID. */
-export function participantFiles(items: readonly Item[]): Write[] {
-  if (items.length === 0) return [];
+export function participantFiles(all: readonly Item[]): Write[] {
+  if (all.length === 0) return [];
+  // The files of a session mostly follow one another, and one of them says it all.
+  const items = all.filter(
+    ({ ids }, at) => at === 0 || ids.sub !== all[at - 1]?.ids.sub || ids.ses !== all[at - 1]?.ids.ses,
+  );
   const sessions = [...groupBy(items, ({ name }) => name.entities.sub ?? '')].flatMap(
     ([subject, own]): Write[] => {
       const rows = idRows(own, 'ses');

@@ -5,6 +5,7 @@ import type { Conversion } from '../formats/convert.js';
 import { editSidecar } from '../formats/json.js';
 import { sameGrid } from '../formats/nifti-header.js';
 import { formatTsv } from '../formats/tsv.js';
+import { CITING_FIELDS } from '../mapping/sidecar-values.js';
 import { baseName, extensionOf } from '../support/paths.js';
 import type { Citations } from './citations.js';
 import type { Content } from './examine.js';
@@ -17,6 +18,7 @@ export interface Accepted {
   item: Item;
   content: Content;
   metadata: ItemMetadata;
+  target: string;
 }
 
 export interface Placed {
@@ -28,8 +30,9 @@ export interface Placed {
   remarks: Problem[];
 }
 
-export function mainTarget({ item, content, metadata }: Accepted): string {
-  return targetOf(item, metadata.retime ? '.nii.gz' : content.image?.extension);
+/** Whether its own sidecar or table names files, which may be any subject's. */
+export function citesByName({ item, metadata }: Accepted): boolean {
+  return item.name.suffix === 'scans' || CITING_FIELDS.some((field) => field in metadata.own);
 }
 
 function placeData(accepted: Accepted, citations: Citations, placed: Placed): void {
@@ -47,7 +50,7 @@ function placeData(accepted: Accepted, citations: Citations, placed: Placed): vo
       placed.made.push({ op: 'write', ...origin(source, target), text });
     }
   };
-  const [source, target] = [item.file.path, mainTarget(accepted)];
+  const [source, target] = [item.file.path, accepted.target];
   const { image, table, gradients, conversion, data } = content;
   const seconds = accepted.metadata.retime;
   const repairs = new Map(image?.repairs);
@@ -100,7 +103,8 @@ function placeSidecar(
   const written = sidecar?.fields ?? {};
   const set: Metadata = Object.fromEntries(
     Object.entries(fields).filter(
-      ([field, value]) => JSON.stringify(written[field]) !== JSON.stringify(value),
+      ([field, value]) =>
+        written[field] === undefined || JSON.stringify(written[field]) !== JSON.stringify(value),
     ),
   );
   const remove = Object.keys(written).filter((field) => !(field in fields));

@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { isJsonObject } from '../bids/metadata.js';
+import { isJsonObject, type Metadata } from '../bids/metadata.js';
 import { CATALOGUE, type Code } from '../findings/catalogue.js';
 import { refusal, type Finding } from '../findings/finding.js';
-import { compareText } from '../support/collections.js';
+import { compareText, textSharer } from '../support/collections.js';
 import { MODES } from './choices.js';
 import {
   inputsOf,
@@ -12,6 +12,7 @@ import {
   settingsSchema,
   type Operation,
   type Plan,
+  type Write,
 } from './operations.js';
 
 export const PLAN_VERSION = 1;
@@ -36,11 +37,24 @@ const findingSchema = z.strictObject({
   rule: z.string().optional(),
 });
 
-/** The header, then every finding and operation, sorted so that a changed rule is a small diff. */
-export function formatPlan({ header, operations, findings }: Plan): string[] {
-  const records = [...findings.map((finding) => ({ op: 'finding', ...finding })), ...operations];
-  const lines = records.map((record) => JSON.stringify(record)).sort(compareText);
-  return [JSON.stringify({ plan: PLAN_VERSION, ...header, lines: lines.length }), ...lines];
+function compareOperations(a: Operation, b: Operation): number {
+  const pathOf = (operation: Operation): string => operation.source ?? (operation as Write).target;
+  return (
+    compareText(a.op, b.op) ||
+    Number(a.source === undefined) - Number(b.source === undefined) ||
+    compareText(pathOf(a), pathOf(b)) ||
+    compareText(JSON.stringify(a), JSON.stringify(b))
+  );
+}
+
+/** The header, then every finding and operation, sorted by kind and path so that a changed rule is a small diff. */
+export function* formatPlan({ header, operations, findings }: Plan): Generator<string> {
+  yield JSON.stringify({ plan: PLAN_VERSION, ...header, lines: findings.length + operations.length });
+  const sorted = operations.toSorted(compareOperations);
+  const before = sorted.filter(({ op }) => op < 'finding');
+  for (const operation of before) yield JSON.stringify(operation);
+  yield* findings.map((finding) => JSON.stringify({ op: 'finding', ...finding })).sort(compareText);
+  for (const operation of sorted.slice(before.length)) yield JSON.stringify(operation);
 }
 
 export function looksLikePlan(start: string): boolean {
@@ -79,57 +93,66 @@ function checkConsistent(plan: Plan, name: string): void {
     throw refusal('bad-plan', name, `It converts ${dropped} without keeping the original.`);
 }
 
-/** A plan is input like any other: nothing in it is trusted before it is checked. */
-export async function parsePlan(
-  lines: AsyncIterable<string> | Iterable<string>,
-  name: string,
-): Promise<Plan> {
-  let header: z.infer<typeof headerSchema> | undefined;
-  const operations: Operation[] = [];
-  const findings: Finding[] = [];
-  let number = 0;
-  for await (const line of lines) {
-    const place = `${name}:${++number}`;
-    if (!line.trim()) continue;
-    if (header) {
-      const record = parseLine(line, place, (value) =>
-        isJsonObject(value) && value.op === 'finding' ? findingSchema : operationSchema,
-      );
-      if (record.op !== 'finding') operations.push(record);
-      else
-        findings.push({
-          code: record.code,
-          severity: record.severity,
-          path: record.path,
-          message: record.message,
-          rule: record.rule,
-        });
-      continue;
-    }
-    if (!looksLikePlan(line)) break;
-    header = parseLine(line.replace(/^\ufeff/, ''), place, (value) => {
-      const version = isJsonObject(value) ? Number(value.plan) : 0;
-      if (version > PLAN_VERSION) {
-        throw refusal(
-          'newer-format',
-          name,
-          `It is a plan of version ${version}; this release reads version ${PLAN_VERSION}.`,
-        );
-      }
-      return headerSchema;
-    });
+/** The sidecars of a session repeat their descriptions and references. */
+function shareTexts(fields: Metadata, share: (text: string) => string): void {
+  for (const [field, value] of Object.entries(fields)) {
+    if (typeof value === 'string') fields[field] = share(value);
+    else if (Array.isArray(value))
+      fields[field] = value.map((each) => (typeof each === 'string' ? share(each) : each));
   }
-  if (!header) throw refusal('bad-plan', name, 'It is not a plan.');
-  const present = operations.length + findings.length;
-  if (present !== header.lines)
-    throw refusal(
-      'bad-plan',
-      name,
-      `It should have ${header.lines} lines after the first, and has ${present}.`,
-    );
-  const { mode, archive, out, settings, digests } = header;
-  const plan = { header: { mode, archive, out, settings, digests }, operations, findings };
-  // A plan with errors may well write one target twice; it is refused for those errors.
-  if (!findings.some(({ severity }) => severity === 'error')) checkConsistent(plan, name);
-  return plan;
+}
+
+function parseHeader(line: string, name: string, place: string): z.infer<typeof headerSchema> {
+  if (!looksLikePlan(line)) throw refusal('bad-plan', name, 'It is not a plan.');
+  return parseLine(line.replace(/^\ufeff/, ''), place, (value) => {
+    const version = isJsonObject(value) ? Number(value.plan) : 0;
+    if (version > PLAN_VERSION)
+      throw refusal(
+        'newer-format',
+        name,
+        `It is a plan of version ${version}; this release reads version ${PLAN_VERSION}.`,
+      );
+    return headerSchema;
+  });
+}
+
+const recordSchema = (value: unknown) =>
+  isJsonObject(value) && value.op === 'finding' ? findingSchema : operationSchema;
+
+/** Takes a plan line by line. It is input like any other: nothing in it is trusted before it is checked. */
+export class PlanReader {
+  #header: z.infer<typeof headerSchema> | undefined;
+  #number = 0;
+  readonly #operations: Operation[] = [];
+  readonly #findings: Finding[] = [];
+  readonly #share = textSharer();
+
+  constructor(private readonly name: string) {}
+
+  add(line: string): void {
+    const place = `${this.name}:${++this.#number}`;
+    if (!line.trim()) return;
+    if (!this.#header) return void (this.#header = parseHeader(line, this.name, place));
+    const record = parseLine(line, place, recordSchema);
+    if (record.op === 'finding') {
+      const { code, severity, path, message, rule } = record;
+      return void this.#findings.push({ code, severity, path, message, rule });
+    }
+    record.rule &&= this.#share(record.rule);
+    if (record.op === 'write' && record.json) shareTexts(record.json, this.#share);
+    this.#operations.push(record);
+  }
+
+  finish(): Plan {
+    const [name, operations, findings] = [this.name, this.#operations, this.#findings];
+    if (!this.#header) throw refusal('bad-plan', name, 'It is not a plan.');
+    const { lines, mode, archive, out, settings, digests } = this.#header;
+    const present = operations.length + findings.length;
+    if (present !== lines)
+      throw refusal('bad-plan', name, `It should have ${lines} lines after the first, and has ${present}.`);
+    const plan = { header: { mode, archive, out, settings, digests }, operations, findings };
+    // A plan with errors may well write one target twice; it is refused for those errors.
+    if (!findings.some(({ severity }) => severity === 'error')) checkConsistent(plan, name);
+    return plan;
+  }
 }

@@ -1,10 +1,11 @@
-import { formatName, parseName, type BidsName } from '../bids/name.js';
-import { groupBy, sortedBy, unique } from '../support/collections.js';
-import { baseName } from '../support/paths.js';
+import { formatName, parseName, withoutIds, type BidsName } from '../bids/name.js';
+import { cached, groupBy, sortedBy, unique } from '../support/collections.js';
+import { baseName, folderOf } from '../support/paths.js';
 
 /** A planned data file of one session. */
 export interface Output {
   target: string;
+  /** Without subject and session. */
   name: BidsName;
   dataset: string;
   session: string;
@@ -26,29 +27,39 @@ export function datasetOf(target: string): string {
   );
 }
 
-export function outputOf(target: string): Output | undefined {
-  const name = /^(derivatives\/[^/]+\/)?sub-/.test(target) ? parseName(baseName(target)) : undefined;
+type Kind = Pick<Output, 'name' | 'kind'>;
+
+const kinds = new Map<string, Kind | undefined>();
+
+function kindOf(dataset: string, rest: string): Kind | undefined {
+  const name = parseName(rest);
   if (!name || /^\.(json|tsv|bval|bvec)$/.test(name.extension)) return undefined;
-  const { sub, ses } = name.entities;
-  const entities = Object.fromEntries(
-    Object.entries(name.entities).filter(([key]) => !['sub', 'ses', 'run'].includes(key)),
-  );
-  const dataset = datasetOf(target);
+  const entities = Object.fromEntries(Object.entries(name.entities).filter(([key]) => key !== 'run'));
   const shared = formatName({ ...name, entities, extension: name.extension.replace(/^\.nii(\.gz)?$/, '') });
+  return { name, kind: dataset === '.' ? shared : `${baseName(dataset)}: ${shared}` };
+}
+
+export function outputOf(target: string): Output | undefined {
+  const [, dataset = '.', sub, ses] =
+    /^(?:(derivatives\/[^/]+)\/)?sub-.*\/sub-([\dA-Za-z+]+)_(?:ses-([\dA-Za-z+]+)_)?[^/]+$/.exec(target) ??
+    [];
+  const rest = withoutIds(baseName(target));
+  const known = sub && cached(kinds, `${dataset}/${rest}`, () => kindOf(dataset, rest));
+  if (!known) return undefined;
   return {
     target,
-    name,
+    name: known.name,
     dataset,
-    session: `sub-${sub ?? ''}${ses === undefined ? '' : `/ses-${ses}`}`,
-    kind: dataset === '.' ? shared : `${baseName(dataset)}: ${shared}`,
+    session: `sub-${sub}${ses === undefined ? '' : `/ses-${ses}`}`,
+    kind: known.kind,
   };
 }
 
 export function sessionsOf(targets: readonly string[]): Session[] {
   const all = targets.flatMap((target) => outputOf(target) ?? []);
-  const withSessions = new Set(all.flatMap(({ name: { entities } }) => (entities.ses ? [entities.sub] : [])));
+  const withSessions = new Set(unique(all.map(({ session }) => session)).map(folderOf));
   // A subject's template across sessions is not a session that lacks everything.
-  const outputs = all.filter(({ name: { entities } }) => entities.ses ?? !withSessions.has(entities.sub));
+  const outputs = all.filter(({ session }) => !withSessions.has(session));
   const sessions = groupBy(outputs, ({ session }) => session);
   const usual = [...groupBy(outputs, ({ kind }) => kind).values()]
     .filter((files) => 2 * unique(files.map(({ session }) => session)).length > sessions.size - 1)

@@ -1,5 +1,5 @@
 import { draftPattern } from '../bids/check-name.js';
-import { parseName } from '../bids/name.js';
+import { parseName, withoutIds } from '../bids/name.js';
 import { groupPaths } from '../mapping/infer/group-paths.js';
 import { groupBy, sortedBy, sum } from '../support/collections.js';
 import { baseName } from '../support/paths.js';
@@ -78,9 +78,13 @@ export function summarise(plan: Plan, litter = 0): Summary {
     bytes: byFate((fate) => total(withFate(fate)).bytes),
     datasets: sortedBy(datasets, ([path]) => path).map(([path, files]) => {
       const { source, target } = tellingExample(files);
-      const draft = files
-        .flatMap((file) => parseName(baseName(file.target)) ?? [])
-        .filter(draftPattern).length;
+      const draft = sum(
+        groupBy(files, (file) => withoutIds(baseName(file.target))),
+        ([kind, same]) => {
+          const name = parseName(kind);
+          return name && draftPattern(name) ? same.length : 0;
+        },
+      );
       return { path, ...total(files), draft, example: { source, target } };
     }),
     generated: plan.operations.filter(

@@ -1,14 +1,14 @@
 import type { Archive } from '../archive/archive.js';
-import type { Inspection } from '../archive/inspect.js';
+import type { Inspection, Request } from '../archive/inspect.js';
 import type { Problem } from '../findings/finding.js';
-import { runTask, type WorkOptions } from '../support/work.js';
+import { forEach, type WorkOptions } from '../support/work.js';
 import type { InspectLevel } from './choices.js';
-import { examine, inspectUnit, type Content, type Inspections } from './examine.js';
+import { examine, inspectUnit, requestFor, type Content, type Inspections } from './examine.js';
 import type { Item } from './items.js';
 import type { LabelNames, Segmentation } from './label-names.js';
 import { filesOf, type Unit } from './units.js';
 
-/** Everything that planning learns from the disk. What follows it is pure. */
+/** Everything that planning learns from the disk about some subjects. What follows it is pure. */
 export interface Survey {
   /** For each file that is to be transferred. */
   inspections: Inspections;
@@ -28,7 +28,7 @@ interface SurveyContext extends WorkOptions {
 }
 
 export async function surveyUnits(units: readonly Unit[], context: SurveyContext): Promise<Survey> {
-  const { archive, items, labelNames, staysBehind } = context;
+  const { archive, items, labelNames, level, staysBehind } = context;
   const survey: Survey = {
     inspections: new Map(),
     sizes: new Map(),
@@ -36,14 +36,21 @@ export async function surveyUnits(units: readonly Unit[], context: SurveyContext
     unfit: new Map(),
     segmentations: new Map(),
   };
-  await runTask({ name: 'Reading', items: units }, context, async (unit) => {
+  const requests = units.flatMap((unit) =>
+    (staysBehind(unit) ? [] : filesOf(unit))
+      .filter(({ problem }) => !problem)
+      .map(({ path }): [string, Request] => [path, requestFor(path, items.get(unit), level)]),
+  );
+  const reading = { archive, level, ahead: await archive.inspectAhead(requests) };
+  await forEach(units, context, async (unit) => {
+    context.progress?.advance({ files: 1 });
     if (staysBehind(unit)) {
       for (const { path, problem } of filesOf(unit))
         survey.sizes.set(path, problem ? 0 : await archive.sizeOf(path));
       return;
     }
     const item = items.get(unit);
-    const inspections = await inspectUnit(unit, item, context);
+    const inspections = await inspectUnit(unit, item, reading);
     if (item) {
       const content = examine(item, inspections);
       if ('code' in content) survey.unfit.set(item, content);
@@ -57,9 +64,9 @@ export async function surveyUnits(units: readonly Unit[], context: SurveyContext
       const inspection = inspections.get(path) as Inspection;
       survey.inspections.set(
         path,
-        'unavailable' in inspection
-          ? inspection
-          : { ...inspection, head: undefined, bytes: undefined, voxels: undefined },
+        'size' in inspection && inspection.head
+          ? { ...inspection, head: undefined, bytes: undefined }
+          : inspection,
       );
     }
   });

@@ -66,7 +66,7 @@ export async function tryUnits(
     level: 'labels',
     staysBehind: () => false,
   });
-  const verdicts = acceptItems([...items.values()], survey, mapping);
+  const verdicts = acceptItems([...items.values()], survey, { mapping });
   const problems = [...unnamed, ...verdicts].flatMap(([{ file }, verdict]) =>
     'code' in verdict ? [{ ...verdict, source: file.path }] : [],
   );

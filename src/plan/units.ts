@@ -12,7 +12,7 @@ import type { Describer } from './inheritance.js';
 /** A file with its companions: they share one rule, and are mapped or kept together. */
 export interface Unit {
   file: ArchiveFile;
-  companions: ArchiveFile[];
+  companions: readonly ArchiveFile[];
   match: RuleMatch | undefined;
   /** For one of several files that are made from this one: what it holds. */
   part?: Partial<Content>;
@@ -22,6 +22,7 @@ export interface Unit {
   problem?: Problem;
 }
 
+const NONE: readonly ArchiveFile[] = [];
 const IMAGE_COMPANIONS = ['.json', '.bval', '.bvec', '.tsv'];
 const PAIRED_DATA = ['.img', '.img.gz'];
 
@@ -58,7 +59,7 @@ export function formUnits(files: readonly ArchiveFile[], mapping: Mapping, descr
   const units = new Map(
     files.map((file): [string, Unit] => [
       file.path,
-      { file, companions: [], match: findRule(mapping, file.path, surroundings) },
+      { file, companions: NONE, match: findRule(mapping, file.path, surroundings) },
     ]),
   );
   const isNamed = (unit: Unit): boolean => unit.match?.rule.action.kind === 'name';
@@ -70,7 +71,7 @@ export function formUnits(files: readonly ArchiveFile[], mapping: Mapping, descr
       const companion = units.get(path);
       if (!companion || companion === unit || companion.companions.length > 0) continue;
       if ((companion.match?.rank ?? Infinity) < (unit.match?.rank ?? Infinity)) continue;
-      unit.companions.push(companion.file);
+      unit.companions = unit.companions.concat(companion.file);
       units.delete(path);
     }
   }

@@ -29,11 +29,23 @@ export function sum<T>(items: Iterable<T>, amount: (item: T) => number): number 
 }
 
 export function cached<K, V>(cache: Map<K, V>, key: K, compute: () => V): V {
-  if (!cache.has(key)) cache.set(key, compute());
-  return cache.get(key) as V;
+  const known = cache.get(key);
+  if (known !== undefined || cache.has(key)) return known as V;
+  const value = compute();
+  cache.set(key, value);
+  return value;
 }
 
 /** Looks up text from outside, for which `constructor` and the like must find nothing. */
 export function lookUp<V>(record: Readonly<Record<string, V>> | undefined, key: string): V | undefined {
   return record && Object.hasOwn(record, key) ? record[key] : undefined;
+}
+
+/** Gives one string for equal texts that come close together, so that they take memory once. */
+export function textSharer(): (text: string) => string {
+  const recent = new Map<string, string>();
+  return (text) => {
+    if (recent.size > 4096) recent.clear();
+    return cached(recent, text, () => text);
+  };
 }

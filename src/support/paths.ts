@@ -14,6 +14,11 @@ export function joinPath(...parts: (string | undefined)[]): string {
   return parts.filter((part) => part && part !== '.').join('/');
 }
 
+/** `path.join` for an absolute folder and a relative path that are both in their simplest form, but quicker. */
+export function below(folder: string, file: string): string {
+  return path.sep === '/' && file && folder !== '/' ? `${folder}/${file}` : path.join(folder, file);
+}
+
 /** The folders above a path, nearest first, without the root. */
 export function foldersAbove(file: string): string[] {
   const folders = [];

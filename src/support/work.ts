@@ -16,6 +16,12 @@ export interface WorkOptions {
   signal?: AbortSignal;
 }
 
+/** What work on a single file needs of those. */
+export interface Watcher {
+  progress?: Pick<Progress, 'advance'> | undefined;
+  signal?: Pick<AbortSignal, 'throwIfAborted'> | undefined;
+}
+
 /**
  * Works through items, several at once. After a failure no new item starts, and the failure is thrown
  * only when the running ones have ended, so that nothing writes once the caller has given up its lock.
@@ -39,20 +45,31 @@ export async function forEach<T>(
   if (failures.length > 0) throw failures[0];
 }
 
+/** Shows work as one task on the progress bar. */
+export async function asTask(
+  { name, files, bytes = 0 }: { name: string; files: number; bytes?: number | undefined },
+  { progress }: WorkOptions,
+  work: () => Promise<void>,
+): Promise<void> {
+  if (files === 0) return;
+  progress?.start(name, { files, bytes });
+  try {
+    await work();
+  } finally {
+    progress?.finish();
+  }
+}
+
 /** `forEach` as one task on the progress bar. */
-export async function runTask<T>(
-  task: { name: string; items: readonly T[]; bytes?: number },
+export function runTask<T>(
+  { name, items, bytes }: { name: string; items: readonly T[]; bytes?: number },
   options: WorkOptions,
   work: (item: T) => Promise<void>,
 ): Promise<void> {
-  if (task.items.length === 0) return;
-  options.progress?.start(task.name, { files: task.items.length, bytes: task.bytes ?? 0 });
-  try {
-    await forEach(task.items, options, async (item) => {
+  return asTask({ name, files: items.length, bytes }, options, () =>
+    forEach(items, options, async (item) => {
       await work(item);
       options.progress?.advance({ files: 1 });
-    });
-  } finally {
-    options.progress?.finish();
-  }
+    }),
+  );
 }

@@ -12,6 +12,7 @@ export function run(command, args, options = {}) {
     encoding: 'utf8',
     maxBuffer: 1 << 28,
     timeout: 900_000,
+    env: process.env,
     ...options,
   });
   if (error) throw error;
@@ -32,7 +33,11 @@ export function migrate(cwd, args, { env, asUser = false } = {}) {
 }
 
 export function start(cwd, args) {
-  const child = spawn(process.execPath, [BIN, ...args], { cwd, stdio: ['ignore', 'pipe', 'pipe'] });
+  const child = spawn(process.execPath, [BIN, ...args], {
+    cwd,
+    env: process.env,
+    stdio: ['ignore', 'pipe', 'pipe'],
+  });
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr']) child[name].on('data', (text) => (output[name] += text));
   const ended = new Promise((resolve) =>

@@ -51,9 +51,9 @@ export class Lab {
     writeFiles(this.archive, files);
   }
 
-  async plan(request = {}) {
+  async plan(request = {}, options = {}) {
     const { archive, out, planFile, mappings } = this;
-    this.summary = await plan({ archive, out, planFile, mappings, ...request });
+    this.summary = await plan({ archive, out, planFile, mappings, ...request }, options);
     this.operations = (await loadPlan(planFile)).plan.operations;
     return this;
   }

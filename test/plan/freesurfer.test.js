@@ -1,6 +1,7 @@
 import { gunzipSync } from 'node:zlib';
 import { niftiGz } from '../../fixtures/nifti.js';
 import { parseNiftiHeader } from '../../src/formats/nifti-header.ts';
+import { VOXEL_ARRAYS } from '../../src/formats/nifti-layout.ts';
 import { Link, snapshot } from '../helpers/folders.js';
 import { codesOf, image, Lab, migrated, planned, session } from '../helpers/lab.js';
 import { annot, curv, mgh, octree, oldCurv, readGifti, stats, surface } from '../helpers/legacy.js';
@@ -23,7 +24,7 @@ test.each(['uint8', 'int16', 'int32', 'float32'])(
     const bytes = gunzipSync(lab.bytes(out('space-fsnative_desc-brain_T1w.nii.gz')));
     const header = parseNiftiHeader(bytes);
     expect([header.type.name, header.affine]).toEqual([type, [-1, 0, 0, 11, 0, 0, 1, 19, 0, -1, 0, 31]]);
-    expect([...new header.type.array(new Uint8Array(bytes.subarray(352)).buffer)]).toEqual([
+    expect([...new VOXEL_ARRAYS[type](new Uint8Array(bytes.subarray(352)).buffer)]).toEqual([
       0, 7, 200, 0, 7, 200, 0, 7,
     ]);
     expect([

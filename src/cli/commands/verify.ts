@@ -1,7 +1,5 @@
-import { verifyMigration } from '../../apply/verify.js';
-import { openMigration } from '../../migration/plan-store.js';
+import { verifyPlanFile } from '../../migration/plan-store.js';
 import { planFileOf } from '../../migration/settings.js';
-import { futureRealPath } from '../../support/real-path.js';
 import { formatCount, plural } from '../../support/words.js';
 import { EXIT, type CommonOptions, type ExitCode } from '../context.js';
 import { createProgress } from '../progress.js';
@@ -10,12 +8,7 @@ import { print, printJson } from '../terminal.js';
 
 export async function run(given: string | undefined, options: CommonOptions): Promise<ExitCode> {
   const planFile = planFileOf(given);
-  const ignored = [await futureRealPath(planFile)];
-  const result = await verifyMigration(await openMigration(planFile), {
-    ...options,
-    ignored,
-    progress: createProgress(),
-  });
+  const result = await verifyPlanFile(planFile, { ...options, progress: createProgress() });
   const { intact, withoutChecksum, findings } = result;
   if (options.json) printJson(result);
   else {

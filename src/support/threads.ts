@@ -1,0 +1,103 @@
+import { availableParallelism } from 'node:os';
+import { pathToFileURL } from 'node:url';
+import type { Tinypool } from 'tinypool';
+import { packageFile } from './package.js';
+import type { Batch, BatchResult, Job } from './thread.js';
+import { DEFAULT_JOBS, forEach, type WorkOptions } from './work.js';
+
+/** Four threads hash faster than any disk delivers. */
+const MOST_THREADS = 4;
+const BATCH_FILES = 128;
+const BATCH_BYTES = 8 * 1024 * 1024;
+const PROGRESS_MS = 100;
+
+let pool: Promise<Tinypool> | undefined;
+
+async function startPool(): Promise<Tinypool> {
+  const { Tinypool } = await import('tinypool');
+  const threads = Math.min(availableParallelism(), MOST_THREADS);
+  return new Tinypool({
+    filename: pathToFileURL(packageFile('dist/support/thread.js')).href,
+    name: 'runBatch',
+    minThreads: threads,
+    maxThreads: threads,
+    // `jobs` limits the batches in flight.
+    concurrentTasksPerWorker: Number.MAX_SAFE_INTEGER,
+    execArgv: [],
+    trackUnmanagedFds: false,
+    resourceLimits: { maxYoungGenerationSizeMb: 12 },
+  });
+}
+
+/** Whether the work outlasts the start of the threads, which takes about a tenth of a second. */
+export function isWorthThreads(
+  { files, bytes = 0 }: { files: number; bytes?: number },
+  { jobs }: WorkOptions,
+): boolean {
+  return jobs !== 1 && (files >= 500 || bytes >= 100e6);
+}
+
+export interface ThreadTask<T, Input, Output> {
+  job: Job<Input, Output>;
+  items: readonly T[];
+  inputOf: (item: T) => Input;
+  bytesOf?: (item: T) => number;
+  done: (item: T, output: Output) => Promise<void> | void;
+  /** The error to throw for an item whose job threw. */
+  failed?: (item: T, error: Error) => unknown;
+}
+
+function* batchesOf<T>(items: readonly T[], bytesOf: (item: T) => number, jobs: number): Generator<T[]> {
+  const most = Math.min(BATCH_FILES, Math.ceil(items.length / (2 * jobs)));
+  let [batch, bytes]: [T[], number] = [[], 0];
+  for (const item of items) {
+    bytes += bytesOf(item);
+    if (batch.push(item) < most && bytes < BATCH_BYTES) continue;
+    yield batch;
+    [batch, bytes] = [[], 0];
+  }
+  if (batch.length > 0) yield batch;
+}
+
+/** As `forEach`, in worker threads. A message costs as much as a small file, so items travel in batches. */
+export async function forEachInThreads<T, Input, Output>(
+  {
+    job,
+    items,
+    inputOf,
+    bytesOf = () => 0,
+    done,
+    failed = (_, error) => error,
+  }: ThreadTask<T, Input, Output>,
+  work: WorkOptions,
+): Promise<void> {
+  const threads = await (pool ??= startPool());
+  const [stopped, bytes] = [
+    new Int32Array(new SharedArrayBuffer(4)),
+    new BigInt64Array(new SharedArrayBuffer(8)),
+  ];
+  const stop = (): void => void Atomics.store(stopped, 0, 1);
+  const report = (): void => work.progress?.advance({ bytes: Number(Atomics.exchange(bytes, 0, 0n)) });
+
+  async function runBatch(batch: T[]): Promise<void> {
+    const message: Batch = { file: job.file, inputs: batch.map(inputOf), stopped, bytes };
+    const { outputs, error } = (await threads.run(message)) as BatchResult<Output>;
+    for (const [at, output] of outputs.entries()) await done(batch[at] as T, output);
+    if (error) throw failed(batch[outputs.length] as T, Object.assign(new Error(), error));
+  }
+
+  const timer = setInterval(report, PROGRESS_MS);
+  work.signal?.addEventListener('abort', stop);
+  try {
+    await forEach(batchesOf(items, bytesOf, work.jobs ?? DEFAULT_JOBS), work, (batch) =>
+      runBatch(batch).catch((error: unknown) => {
+        stop();
+        throw error;
+      }),
+    );
+  } finally {
+    work.signal?.removeEventListener('abort', stop);
+    clearInterval(timer);
+    report();
+  }
+}
