@@ -1,11 +1,13 @@
 import path from 'node:path';
 import { errorsIn, finding, Refusal, refusal, type Finding } from '../findings/finding.js';
 import type { Placement } from '../plan/operations.js';
-import { unique } from '../support/collections.js';
+import { sum, unique } from '../support/collections.js';
 import { foldersAbove, shownPath } from '../support/paths.js';
 import { systemCause, unlessMissing } from '../support/system-errors.js';
+import { isWorthThreads, warmThreads } from '../support/threads.js';
 import { plural } from '../support/words.js';
 import { forEach, runTask } from '../support/work.js';
+import { job } from './create-job.js';
 import { realDisk } from './disk.js';
 import { execute, PROPOSED_FOLDER } from './execute.js';
 import { Files } from './files.js';
@@ -141,6 +143,11 @@ export async function applyMigration(migration: Migration, options: ApplyOptions
   const { shard, checksums = false } = options;
   checkApplicable(migration);
   const operations = operationsOf(migration.plan, shard);
+  const size = {
+    files: operations.length,
+    bytes: sum(operations, (each) => ('size' in each ? each.size : 0)),
+  };
+  if (isWorthThreads(size, options)) warmThreads(job);
   await checkOutputWritable(migration, operations, options);
   const scope = shard && `${shard.index}of${shard.count}-${migration.digest.slice(0, 12)}`;
   return withWorkspace(migration, { ...options, command: 'apply', scope }, async (workspace) => {

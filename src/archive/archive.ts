@@ -2,7 +2,7 @@ import path from 'node:path';
 import { sortedBy } from '../support/collections.js';
 import { fileCalls } from '../support/file-calls.js';
 import { below } from '../support/paths.js';
-import { forEachInThreads, isWorthThreads } from '../support/threads.js';
+import { forEachInThreads, isWorthThreads, warmThreads } from '../support/threads.js';
 import { forEach, type WorkOptions } from '../support/work.js';
 import { inspectFile, job, type Inspection, type Request } from './inspect.js';
 import { walk, type Listing } from './walk.js';
@@ -51,6 +51,8 @@ export async function openArchive(root: string, options: ArchiveOptions = {}): P
     [...here, ...[...elsewhere.keys()].map((source) => ({ path: source }))],
     (file) => file.path,
   );
+  const isThreaded = isWorthThreads({ files: files.length }, options);
+  if (isThreaded) warmThreads(job);
   const locate = (file: string): string => elsewhere.get(file) ?? below(root, file);
   const located = ([file, request]: [string, Request]): [string, Request] => [
     locate(file),
@@ -64,7 +66,7 @@ export async function openArchive(root: string, options: ArchiveOptions = {}): P
     inspect: (...request) => inspectFile(...located(request)),
     async inspectAhead(requests) {
       const inspections = new Map<string, Inspection>();
-      if (!isWorthThreads({ files: files.length }, options)) return inspections;
+      if (!isThreaded) return inspections;
       const items = requests.filter(([, { read }]) => SUMMARIES.includes(read));
       await forEachInThreads(
         {

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import path from 'node:path';
-import fg from 'fast-glob';
+import type { FileSystemAdapter } from 'fast-glob';
 import { refusal, type Problem } from '../findings/finding.js';
 import { sortedBy } from '../support/collections.js';
 import { LIMITS } from '../support/limits.js';
@@ -120,6 +120,7 @@ export async function walk(
   excluded: readonly string[],
   work: WorkOptions = {},
 ): Promise<Listing> {
+  const { default: fg } = await import('fast-glob');
   const view = new NumberedView(root, new Set(excluded));
   const readdir = (
     folder: string,
@@ -131,7 +132,7 @@ export async function walk(
   };
   const found = fg.stream('**', {
     cwd: path.resolve('/0'),
-    fs: { readdir: readdir as fg.FileSystemAdapter['readdir'] },
+    fs: { readdir: readdir as FileSystemAdapter['readdir'] },
     concurrency: work.jobs ?? DEFAULT_JOBS,
     unique: false,
   });

@@ -5,6 +5,7 @@ import type { Migration } from '../apply/workspace.js';
 import { refusal } from '../findings/finding.js';
 import { readEnds } from '../formats/file-bytes.js';
 import { packLines, readLines } from '../formats/lines.js';
+import { DEFAULT_PLAN_FILE } from '../plan/choices.js';
 import type { Plan } from '../plan/operations.js';
 import { formatPlan, looksLikePlan, PlanReader } from '../plan/plan-file.js';
 import { isWithin, relativePath, shownPath } from '../support/paths.js';
@@ -12,6 +13,10 @@ import { futureRealPath } from '../support/real-path.js';
 import { isMissing, systemCause, unlessMissing } from '../support/system-errors.js';
 import { locateArchive, locateOutput } from './locations.js';
 import { replaceFile } from './replace-file.js';
+
+export async function planFileOf(given: string | undefined): Promise<string> {
+  return given ?? (await import('./settings.js')).readSettings()?.planFile ?? DEFAULT_PLAN_FILE;
+}
 
 /** The folder that a plan's paths are relative to. */
 export function planFolder(file: string): Promise<string> {

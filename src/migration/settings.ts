@@ -5,13 +5,7 @@ import { isBuiltInName, readInput } from '../mapping/input-files.js';
 import { oneOrMore, text } from '../mapping/schema.js';
 import { checkVersion, validate } from '../mapping/validate.js';
 import { parseYaml } from '../mapping/yaml-source.js';
-import {
-  DEFAULT_PLAN_FILE,
-  INSPECT_LEVELS,
-  MODES,
-  SETTINGS_FILE,
-  UNMATCHED_POLICIES,
-} from '../plan/choices.js';
+import { INSPECT_LEVELS, MODES, SETTINGS_FILE, UNMATCHED_POLICIES } from '../plan/choices.js';
 import type { PlanHeader } from '../plan/operations.js';
 import type { PlanRequest } from './make-plan.js';
 
@@ -44,10 +38,6 @@ export function readSettings(): PlanRequest | undefined {
     );
     return { archive, out, mappings, mode, ids, labels, subjects, unmatched, inspect, planFile: plan };
   }).content;
-}
-
-export function planFileOf(given: string | undefined): string {
-  return given ?? readSettings()?.planFile ?? DEFAULT_PLAN_FILE;
 }
 
 /** The arguments that a plan was made with. `folder` is the plan's. */

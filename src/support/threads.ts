@@ -37,6 +37,14 @@ export function isWorthThreads(
   return jobs !== 1 && (files >= 500 || bytes >= 100e6);
 }
 
+/** Has the threads load a job, while this one prepares the work. A failure shows again when the work begins. */
+export function warmThreads({ file }: Pick<Job<never, unknown>, 'file'>): void {
+  const idle = { file, inputs: [] };
+  (pool ??= startPool())
+    .then((threads) => Promise.all(threads.threads.map(() => threads.run(idle))))
+    .catch(() => undefined);
+}
+
 export interface ThreadTask<T, Input, Output> {
   job: Job<Input, Output>;
   items: readonly T[];

@@ -1,8 +1,7 @@
 import { applyMigration, checkApplicable } from '../../apply/apply.js';
 import { methodFor } from '../../apply/recipes.js';
 import { operationsOf } from '../../apply/shards.js';
-import { openMigration } from '../../migration/plan-store.js';
-import { planFileOf } from '../../migration/settings.js';
+import { openMigration, planFileOf } from '../../migration/plan-store.js';
 import { shownPath } from '../../support/paths.js';
 import { formatBytes, formatCount, plural } from '../../support/words.js';
 import { confirm } from '../confirm.js';
@@ -15,7 +14,7 @@ export async function run(
   given: string | undefined,
   options: CommonOptions & { checksums?: boolean },
 ): Promise<ExitCode> {
-  const planFile = planFileOf(given);
+  const planFile = await planFileOf(given);
   const migration = await openMigration(planFile);
   const { plan, archive, out } = migration;
   const { shard } = options;

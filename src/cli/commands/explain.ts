@@ -1,5 +1,5 @@
+import { planFileOf } from '../../migration/plan-store.js';
 import { explain, type Explanation } from '../../migration/explain.js';
-import { planFileOf } from '../../migration/settings.js';
 import { printable } from '../../support/byte-names.js';
 import { EXIT, type CommonOptions, type ExitCode } from '../context.js';
 import { showFindings } from '../show-findings.js';
@@ -41,7 +41,10 @@ export async function run(
   path: string,
   options: CommonOptions & { plan?: string; mapping?: string[] },
 ): Promise<ExitCode> {
-  const explanation = await explain(path, { planFile: planFileOf(options.plan), mappings: options.mapping });
+  const explanation = await explain(path, {
+    planFile: await planFileOf(options.plan),
+    mappings: options.mapping,
+  });
   if (options.json) printJson(explanation);
   else {
     print(

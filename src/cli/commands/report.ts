@@ -1,5 +1,5 @@
+import { planFileOf } from '../../migration/plan-store.js';
 import { writeReport } from '../../migration/report.js';
-import { planFileOf } from '../../migration/settings.js';
 import { shownPath } from '../../support/paths.js';
 import { formatBytes, plural } from '../../support/words.js';
 import { EXIT, type CommonOptions, type ExitCode } from '../context.js';
@@ -10,7 +10,7 @@ export async function run(
   given: string | undefined,
   options: CommonOptions & { output: string; images: boolean },
 ): Promise<ExitCode> {
-  const result = await writeReport(planFileOf(given), { ...options, progress: createProgress() });
+  const result = await writeReport(await planFileOf(given), { ...options, progress: createProgress() });
   const { output, bytes, pictures } = result;
   if (options.json) printJson(result);
   else {

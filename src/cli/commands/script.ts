@@ -2,9 +2,8 @@ import path from 'node:path';
 import { checkApplicable } from '../../apply/apply.js';
 import { clusterScript } from '../../export/cluster-script.js';
 import { shellScript } from '../../export/shell-script.js';
-import { openMigration } from '../../migration/plan-store.js';
+import { openMigration, planFileOf } from '../../migration/plan-store.js';
 import { checkedLocator } from '../../migration/sources.js';
-import { planFileOf } from '../../migration/settings.js';
 import { EXIT, type CommonOptions, type ExitCode } from '../context.js';
 import { print } from '../terminal.js';
 
@@ -12,7 +11,7 @@ export async function run(
   given: string | undefined,
   { slurm, sge }: CommonOptions & { slurm?: number; sge?: number },
 ): Promise<ExitCode> {
-  const planFile = planFileOf(given);
+  const planFile = await planFileOf(given);
   const migration = await openMigration(planFile);
   checkApplicable(migration);
   const count = slurm ?? sge;

@@ -1,6 +1,5 @@
 import { migrationStatus, type Status } from '../../apply/status.js';
-import { openMigration } from '../../migration/plan-store.js';
-import { planFileOf } from '../../migration/settings.js';
+import { openMigration, planFileOf } from '../../migration/plan-store.js';
 import { shownPath } from '../../support/paths.js';
 import { formatBytes, formatCount, plural } from '../../support/words.js';
 import { commandFor, EXIT, type CommonOptions, type ExitCode } from '../context.js';
@@ -18,7 +17,7 @@ function verdict({ state, running }: Status, planFile: string): string {
 }
 
 export async function run(given: string | undefined, options: CommonOptions): Promise<ExitCode> {
-  const planFile = planFileOf(given);
+  const planFile = await planFileOf(given);
   const migration = await openMigration(planFile);
   const status = await migrationStatus(migration);
   const { done, pending, mode } = status;

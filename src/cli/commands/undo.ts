@@ -1,6 +1,5 @@
 import { undoMigration } from '../../apply/undo.js';
-import { openMigration } from '../../migration/plan-store.js';
-import { planFileOf } from '../../migration/settings.js';
+import { openMigration, planFileOf } from '../../migration/plan-store.js';
 import { shownPath } from '../../support/paths.js';
 import { plural } from '../../support/words.js';
 import { confirm } from '../confirm.js';
@@ -10,7 +9,7 @@ import { showFindings } from '../show-findings.js';
 import { print, printJson } from '../terminal.js';
 
 export async function run(given: string | undefined, options: CommonOptions): Promise<ExitCode> {
-  const planFile = planFileOf(given);
+  const planFile = await planFileOf(given);
   const migration = await openMigration(planFile);
   const [archive, out] = [shownPath(migration.archive), shownPath(migration.out)];
   await confirm(

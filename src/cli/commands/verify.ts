@@ -1,5 +1,4 @@
-import { verifyPlanFile } from '../../migration/plan-store.js';
-import { planFileOf } from '../../migration/settings.js';
+import { verifyPlanFile, planFileOf } from '../../migration/plan-store.js';
 import { formatCount, plural } from '../../support/words.js';
 import { EXIT, type CommonOptions, type ExitCode } from '../context.js';
 import { createProgress } from '../progress.js';
@@ -7,7 +6,7 @@ import { showFindings } from '../show-findings.js';
 import { print, printJson } from '../terminal.js';
 
 export async function run(given: string | undefined, options: CommonOptions): Promise<ExitCode> {
-  const planFile = planFileOf(given);
+  const planFile = await planFileOf(given);
   const result = await verifyPlanFile(planFile, { ...options, progress: createProgress() });
   const { intact, withoutChecksum, findings } = result;
   if (options.json) printJson(result);
