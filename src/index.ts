@@ -1,45 +1,118 @@
-import { applyMigration, type ApplyResult } from './apply/apply.js';
-import type { Shard } from './apply/shards.js';
-import { undoMigration, type UndoResult } from './apply/undo.js';
-import type { VerifyResult } from './apply/verify.js';
+// The library. Its types are spelled out here, so that no change inside can alter them unnoticed.
+import { applyMigration } from './apply/apply.js';
+import { undoMigration } from './apply/undo.js';
 import type { Finding } from './findings/finding.js';
-import { makePlan, type PlanRequest } from './migration/make-plan.js';
-import { checkReplaceable, openMigration, savePlan, verifyPlanFile } from './migration/plan-store.js';
-import { DEFAULT_PLAN_FILE } from './plan/choices.js';
-import { summarise, type Summary } from './plan/summary.js';
-import type { WorkOptions } from './support/work.js';
+import { loadMapping as loadRules } from './mapping/load.js';
+import { explainByMapping } from './migration/explain.js';
+import { openMigration, openSite, verifyPlanFile } from './migration/plan-store.js';
+import { writePlan } from './migration/write-plan.js';
 
 export { Refusal, type Finding } from './findings/finding.js';
-export type { ApplyResult, PlanRequest, Shard, UndoResult, VerifyResult, WorkOptions };
 
-export interface PlanSummary extends Summary {
+export type Fate = 'mapped' | 'kept' | 'skipped' | 'unmatched';
+
+export interface Mapping {
+  /** In the order in which they are tried. `location` is `file:line:column`. */
+  rules: { name: string; location: string }[];
+  /** What the rules make of a path within an archive. The file's content may still have it kept. */
+  match: (path: string) => { fate: Fate; rule: string | undefined; target: string | undefined };
+}
+
+/** The arguments of `migrate plan`. Paths are relative to the working folder. */
+export interface PlanRequest {
+  archive: string;
+  out: string;
+  mappings?: readonly string[];
+  planFile?: string;
+  mode?: 'copy' | 'move' | 'hardlink' | 'symlink';
+  ids?: string;
+  labels?: Readonly<Record<string, string>>;
+  subjects?: readonly string[];
+  unmatched?: 'leave' | 'keep' | 'error';
+  inspect?: 'headers' | 'labels' | 'all';
+}
+
+export interface Options {
+  /** How many files are worked on at once. */
+  jobs?: number;
+  /** Stops the work at the next safe point. */
+  signal?: AbortSignal;
+  progress?: {
+    start(task: string, total: { files: number; bytes: number }): void;
+    advance(done: { files?: number; bytes?: number }): void;
+    finish(): void;
+  };
+}
+
+/** `index` counts from 1. */
+export interface Shard {
+  index: number;
+  count: number;
+}
+
+export interface PlanResult {
   planFile: string;
+  counts: Record<Fate, number>;
+  bytes: Record<Fate, number>;
   findings: Finding[];
 }
 
-/** Writes the plan file. A plan with errors is returned like any other, but cannot be applied. */
-export async function plan(request: PlanRequest, options: WorkOptions = {}): Promise<PlanSummary> {
-  const { planFile = DEFAULT_PLAN_FILE } = request;
-  await checkReplaceable(planFile);
-  const made = await makePlan(request, options);
-  await savePlan(made.plan, planFile);
-  return { planFile, ...summarise(made.plan, made.litter), findings: made.plan.findings };
+export interface ApplyResult {
+  written: number;
+  bytes: number;
+  alreadyDone: number;
+  findings: Finding[];
 }
 
+export interface VerifyResult {
+  intact: number;
+  changed: number;
+  missing: number;
+  unexpected: number;
+  withoutChecksum: number;
+  findings: Finding[];
+}
+
+export interface UndoResult {
+  restored: number;
+  removed: number;
+  findings: Finding[];
+}
+
+/** Loads mappings by built-in name or by path. Throws a `Refusal` with every mistake in them. */
+export function loadMapping(...names: [string, ...string[]]): Mapping {
+  const mapping = loadRules(names);
+  return {
+    rules: mapping.rules.map(({ name, location }) => ({ name, location })),
+    match(path) {
+      const { fate, rule, targets } = explainByMapping(path, [], mapping);
+      return { fate, rule: rule?.name, target: targets[0] };
+    },
+  };
+}
+
+/** Writes the plan file. A plan with errors is returned like any other, but cannot be applied. */
+export async function plan(request: PlanRequest, options: Options = {}): Promise<PlanResult> {
+  const { planFile, summary, plan: made } = await writePlan(request, options);
+  return { planFile, counts: summary.counts, bytes: summary.bytes, findings: made.findings };
+}
+
+/** Carries out a plan, or what is left of it. It does not ask before a move. */
 export async function apply(
   planFile: string,
-  options: WorkOptions & { shard?: Shard; checksums?: boolean } = {},
+  { jobs, signal, progress, shard, checksums }: Options & { shard?: Shard; checksums?: boolean } = {},
 ): Promise<ApplyResult> {
-  return applyMigration(await openMigration(planFile), options);
+  return applyMigration(await openMigration(planFile), { jobs, signal, progress, shard, checksums });
 }
 
-export async function verify(
-  planFile: string,
-  options: WorkOptions & { shard?: Shard } = {},
-): Promise<VerifyResult> {
+export function verify(planFile: string, options: Options & { shard?: Shard } = {}): Promise<VerifyResult> {
   return verifyPlanFile(planFile, options);
 }
 
-export async function undo(planFile: string, options: WorkOptions = {}): Promise<UndoResult> {
-  return undoMigration(await openMigration(planFile), options);
+/** Takes back everything that was migrated to an output. */
+export async function undo(
+  planFileOrOutput: string,
+  { jobs, signal, progress }: Options = {},
+): Promise<UndoResult> {
+  return undoMigration(await openSite(planFileOrOutput), { jobs, signal, progress });
 }

@@ -2,8 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { buildProgram } from '../src/cli/program.ts';
 import { CATALOGUE } from '../src/findings/catalogue.ts';
-import { loadMapping } from '../src/mapping/load.ts';
-import { ROOT, tempFolder, writeFiles } from './helpers/folders.js';
+import { ROOT } from './helpers/folders.js';
 
 const page = (name) => fs.readFileSync(path.join(ROOT, 'docs', name), 'utf8');
 
@@ -24,15 +23,21 @@ test('every command and flag is documented', () => {
   expect(words.filter((word) => !new RegExp(`[\`\\s]${word}\\b`).test(page('commands.md')))).toEqual([]);
 });
 
-test('every mapping in the manual loads', () => {
-  const pages = fs.readdirSync(path.join(ROOT, 'docs')).filter((name) => name.endsWith('.md'));
-  const examples = pages
-    .flatMap((name) => [...page(name).matchAll(/```yaml\n(.*?)```/gs)].map(([, text]) => text))
-    .filter((text) => text.includes('rules:'));
-  expect(examples.length).toBeGreaterThan(1);
-  for (const text of examples) {
-    expect(
-      loadMapping([path.join(writeFiles(tempFolder(), { 'lab.yaml': text }), 'lab.yaml')]).rules.length,
-    ).toBeGreaterThan(0);
-  }
+test('every link leads to a file, and to a heading in it', () => {
+  const docs = fs.readdirSync(path.join(ROOT, 'docs')).filter((name) => name.endsWith('.md'));
+  const anchorsOf = (name) =>
+    [...page(name).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+  const broken = [...docs, '../README.md', '../CONTRIBUTING.md'].flatMap((name) =>
+    [...page(name).matchAll(/\]\((?!https:)([^)#]*)#?([^)]*)\)/g)].flatMap(([link, file, anchor]) => {
+      const target = file ? path.join(path.dirname(name), file) : name;
+      const exists = fs.existsSync(path.join(ROOT, 'docs', target));
+      return exists && (!anchor || anchorsOf(target).includes(anchor)) ? [] : `${name}: ${link}`;
+    }),
+  );
+  expect(broken).toEqual([]);
 });

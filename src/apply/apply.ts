@@ -95,7 +95,7 @@ async function rearrange({ obsolete, renames }: Agenda, workspace: Workspace): P
   await removeEmptyFolders(out, unique([...workspace.history.renamedPaths].flatMap(foldersAbove)), workspace);
 }
 
-async function writeManifest(workspace: Workspace): Promise<Finding[]> {
+async function writeManifest(workspace: Migration & Workspace): Promise<Finding[]> {
   const step = await new StepFinder(workspace).stepFor(manifestOf(workspace.history));
   if (step && 'code' in step) throw new Refusal([step]);
   return step

@@ -4,11 +4,12 @@ import { finding, type Finding } from '../findings/finding.js';
 import { MANIFEST, placementsOf, type Transfer } from '../plan/operations.js';
 import { forEach } from '../support/work.js';
 import type { Entry } from './history.js';
+import { recipeAt, transferRecipe } from './identity.js';
 import type { Rename } from './journal-format.js';
-import { transferRecipe, transfersOf } from './recipes.js';
-import { differenceFrom, isOwnLink, recipeAt } from './recognise.js';
+import { transfersOf } from './recipes.js';
+import { differenceFrom, isOwnLink } from './recognise.js';
 import { sourceReplaced, type StepFinder } from './steps.js';
-import type { Workspace } from './workspace.js';
+import type { Outlook } from './workspace.js';
 
 /** What must happen to files that earlier runs put where this plan does not. */
 export interface Leftovers {
@@ -20,13 +21,11 @@ export interface Leftovers {
   refusals: Finding[];
 }
 
-type Context = Omit<Workspace, 'journal'>;
-
 async function renameFor(
   { intent: { source = '', target: from } }: Entry,
   stats: Stats,
   wanted: Transfer | undefined,
-  { out, history }: Context,
+  { out, history }: Outlook,
   finder: StepFinder,
 ): Promise<Rename | Finding> {
   if (!wanted)
@@ -47,7 +46,7 @@ async function renameFor(
   );
 }
 
-export async function reviewLeftovers(context: Context, finder: StepFinder): Promise<Leftovers> {
+export async function reviewLeftovers(context: Outlook, finder: StepFinder): Promise<Leftovers> {
   const leftovers: Leftovers = { renames: [], obsolete: [], warnings: [], refusals: [] };
   if (context.history.entries.size === 0) return leftovers;
   const { renames, obsolete, warnings, refusals } = leftovers;

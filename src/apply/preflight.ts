@@ -1,24 +1,27 @@
 import { finding, Refusal, type Finding } from '../findings/finding.js';
-import { MANIFEST, type Placement } from '../plan/operations.js';
+import { MANIFEST, type Placement, type Transfer } from '../plan/operations.js';
 import { groupBy, sortedBy } from '../support/collections.js';
-import { shownPath } from '../support/paths.js';
+import { below, shownPath } from '../support/paths.js';
+import { forEachInThreads, isWorthThreads } from '../support/threads.js';
 import { formatBytes } from '../support/words.js';
-import { forEach, runTask } from '../support/work.js';
+import { asTask, forEach } from '../support/work.js';
+import { realDisk } from './disk.js';
+import type { Attributes } from './files.js';
+import { transferRecipe } from './identity.js';
 import { reviewLeftovers, type Leftovers } from './leftovers.js';
+import { job } from './source-job.js';
 import { StepFinder, type Step } from './steps.js';
-import type { Workspace } from './workspace.js';
+import type { Outlook } from './workspace.js';
 
 export interface Agenda extends Omit<Leftovers, 'refusals'> {
   /** With renames to do first, these are incomplete. */
   steps: Step[];
 }
 
-type Context = Omit<Workspace, 'journal'>;
-
 /** What a file takes beyond its bytes: its last block, its name, and its lines in the journal and manifest. */
 const OVERHEAD_BYTES = 4096;
 
-async function checkRoom(steps: readonly Step[], context: Context, finder: StepFinder): Promise<Finding[]> {
+async function checkRoom(steps: readonly Step[], context: Outlook, finder: StepFinder): Promise<Finding[]> {
   const { archiveFolders, outFolders } = finder;
   const refusals: Finding[] = [];
   const needs = new Map<number, { folder: string; bytes: number }>();
@@ -54,17 +57,43 @@ async function checkRoom(steps: readonly Step[], context: Context, finder: StepF
   return refusals;
 }
 
+/** The sources of many new transfers are read in threads, while this one looks at their targets. */
+function checkEach(
+  operations: readonly Placement[],
+  { archive, history, disk, work }: Outlook,
+  check: (operation: Placement, seen?: Attributes) => Promise<void>,
+): Promise<void> {
+  const isNew = (each: Placement): each is Transfer =>
+    each.op === 'transfer' && !each.linked && !history.entries.has(each.target);
+  const items = operations.filter(isNew);
+  const inputOf = (each: Transfer): [string, string] => [below(archive, each.source), transferRecipe(each)];
+  return asTask({ name: 'Checking', files: operations.length }, work, async () => {
+    if (disk !== realDisk || !isWorthThreads({ files: items.length }, work))
+      return forEach(operations, work, check);
+    const outcomes = await Promise.allSettled([
+      forEachInThreads({ job, items, inputOf, done: check }, work),
+      forEach(
+        operations.filter((each) => !isNew(each)),
+        work,
+        check,
+      ),
+    ]);
+    for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
+  });
+}
+
 /** Finds what is left to do, and refuses with every obstacle before anything is written. */
-export async function preflight(operations: readonly Placement[], context: Context): Promise<Agenda> {
+export async function preflight(operations: readonly Placement[], context: Outlook): Promise<Agenda> {
   const finder = new StepFinder({ ...context, files: { checksum: (file) => context.files.checksum(file) } });
   const { refusals, ...leftovers } = await reviewLeftovers(context, finder);
   const agenda: Agenda = { ...leftovers, steps: [] };
   const renamed = new Set(agenda.renames.flatMap(({ from, target }) => [from, target]));
   const items = operations.filter(({ target }) => !renamed.has(target));
-  await runTask({ name: 'Checking', items }, context.work, async (operation) => {
-    const step = await finder.stepFor(operation);
+  await checkEach(items, context, async (operation, seen) => {
+    const step = await finder.stepFor(operation, seen);
     if (step && 'code' in step) refusals.push(step);
     else if (step) agenda.steps.push(step);
+    context.work.progress?.advance({ files: 1 });
   });
   if (!context.history.entries.has(MANIFEST) && (await finder.outFolders.lstat(MANIFEST))) {
     refusals.push(

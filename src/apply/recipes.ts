@@ -9,6 +9,7 @@ import {
   type Transfer,
   type Write,
 } from '../plan/operations.js';
+import { transferRecipe } from './identity.js';
 import type { Intent } from './journal-format.js';
 
 /** A generated file that is too long to hold in memory. */
@@ -33,10 +34,6 @@ export function measure(operation: Write | LongWrite): { bytes: number; sha256: 
 export function methodFor({ linked, stays }: Transfer, mode: Mode): Mode {
   if (mode === 'move') return linked || stays ? 'copy' : 'move';
   return mode === 'hardlink' && linked ? 'copy' : mode;
-}
-
-export function transferRecipe({ size, fingerprint }: Pick<Transfer, 'size' | 'fingerprint'>): string {
-  return `${size}:${fingerprint}`;
 }
 
 const transfersByPlan = new WeakMap<Plan['operations'], Map<string, Transfer>>();

@@ -1,13 +1,12 @@
 import type { Stats } from 'node:fs';
 import path from 'node:path';
 import fs from 'fs-extra';
-import { fingerprintOf, readEnds } from '../formats/file-bytes.js';
 import { decodeName, nativePath } from '../support/byte-names.js';
 import { unlessMissing } from '../support/system-errors.js';
 import type { Files } from './files.js';
 import { ownChecksums, type Entry } from './history.js';
+import { recipeAt } from './identity.js';
 import type { Intent } from './journal-format.js';
-import { transferRecipe } from './recipes.js';
 
 interface Place {
   archive: string;
@@ -17,11 +16,6 @@ interface Place {
 
 /** Some shares keep times to two seconds only. */
 const TIME_TOLERANCE_MS = 2000;
-
-export async function recipeAt(file: string): Promise<string> {
-  const ends = await readEnds(file);
-  return transferRecipe({ size: ends.size, fingerprint: fingerprintOf(ends) });
-}
 
 export function linkText({ archive, out }: Omit<Place, 'files'>, { source = '', target }: Intent): string {
   return path.relative(path.dirname(path.join(out, target)), path.join(archive, source));

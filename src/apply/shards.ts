@@ -17,6 +17,8 @@ const COST_OF_A_FILE = 64 * 1024;
 export function operationsOf(plan: Plan, shard: Shard | undefined): Placement[] {
   const placements = placementsOf(plan);
   if (!shard) return placements;
+  if (![shard.index, shard.count].every(Number.isInteger) || shard.index < 1 || shard.index > shard.count)
+    throw new RangeError('The index of a shard runs from 1 to its count.');
   const subjects = [...groupBy(placements, ({ subject }) => subject)].flatMap(([subject, operations]) =>
     subject === undefined
       ? []

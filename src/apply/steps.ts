@@ -7,12 +7,13 @@ import { nativePath } from '../support/byte-names.js';
 import { cached, sum } from '../support/collections.js';
 import { below } from '../support/paths.js';
 import { systemCause, unlessMissing } from '../support/system-errors.js';
-import { attributesOf, type Files } from './files.js';
+import { attributesOf, type Attributes, type Files } from './files.js';
 import { Folders } from './folders.js';
 import type { Entry } from './history.js';
+import { recipeAt, transferRecipe } from './identity.js';
 import type { Intent } from './journal-format.js';
-import { measure, methodFor, originalsOf, recipeOf, transferRecipe, transfersOf } from './recipes.js';
-import { differenceFrom, isOwnLink, recipeAt } from './recognise.js';
+import { measure, methodFor, originalsOf, recipeOf, transfersOf } from './recipes.js';
+import { differenceFrom, isOwnLink } from './recognise.js';
 import type { Migration, Workspace } from './workspace.js';
 
 /**
@@ -42,7 +43,8 @@ export function bytesOf(steps: readonly Step[]): number {
 /** A source that is as the plan saw it. */
 interface Source {
   file: string;
-  stats: Stats;
+  size: number;
+  attributes: Attributes;
   inArchive: boolean;
 }
 
@@ -71,11 +73,14 @@ export class StepFinder {
     return this.archiveFolders.lstat(source);
   }
 
-  async #checkSource(source: string): Promise<Source | Finding> {
+  async #checkSource(source: string, seen?: Attributes): Promise<Source | Finding> {
     const stale = (message: string): Finding => finding('stale-source', source, message);
     const transfer = this.#transfers.get(source);
     if (!transfer) return stale('The plan does not identify it.');
+    const { size } = transfer;
     try {
+      if (seen && (await this.archiveFolders.above(source)).exists)
+        return { file: below(this.context.archive, source), size, attributes: seen, inArchive: true };
       const original = await this.#inArchive(transfer);
       const copy = original?.isFile()
         ? undefined
@@ -91,18 +96,18 @@ export class StepFinder {
       const inArchive = stats === original;
       const file = inArchive ? below(this.context.archive, source) : below(this.context.out, copy ?? '');
       return (await recipeAt(file)) === transferRecipe(transfer)
-        ? { file, stats, inArchive }
+        ? { file, size, attributes: attributesOf(stats), inArchive }
         : stale('It has changed since the plan was made.');
     } catch (error) {
       return finding('no-permission', source, `Cannot read it: ${systemCause(error)}.`);
     }
   }
 
-  async #withSources(kind: StepKind, operation: Placement): Promise<Step | Finding> {
+  async #withSources(kind: StepKind, operation: Placement, seen?: Attributes): Promise<Step | Finding> {
     const sources: Source[] = [];
     for (const name of inputsOf(operation)) {
       const source = await (operation.op === 'transfer'
-        ? this.#checkSource(name)
+        ? this.#checkSource(name, seen)
         : cached(this.#sources, name, () => this.#checkSource(name)));
       if ('code' in source) return source;
       sources.push(source);
@@ -126,14 +131,14 @@ export class StepFinder {
     if (operation.op === 'transfer' && first) {
       if (!first.inArchive) return finding('stale-source', operation.source, 'It is missing.');
       intent.method = methodFor(operation, this.context.plan.header.mode);
-      if (intent.method === 'move') intent.attributes = attributesOf(first.stats);
+      if (intent.method === 'move') intent.attributes = first.attributes;
     }
     return {
       kind,
       operation,
       intent,
       inputs: operation.op === 'transfer' && kind === 'create' ? NONE : sources.map(({ file }) => file),
-      bytes: operation.op === 'write' ? measure(operation).bytes : sum(sources, ({ stats }) => stats.size),
+      bytes: operation.op === 'write' ? measure(operation).bytes : sum(sources, ({ size }) => size),
     };
   }
 
@@ -207,8 +212,8 @@ export class StepFinder {
       : finding('last-copy', intent.target, `It was made from ${lost}, which is gone or has changed.`);
   }
 
-  /** The step that is still to do, or why it cannot be done, or nothing. */
-  async stepFor(operation: Placement): Promise<Step | Finding | undefined> {
+  /** The step that is still to do, or why it cannot be done, or nothing. `seen` is what a thread found of a sound source. */
+  async stepFor(operation: Placement, seen?: Attributes): Promise<Step | Finding | undefined> {
     const { target } = operation;
     try {
       const { obstacle } = await this.outFolders.above(target);
@@ -216,7 +221,7 @@ export class StepFinder {
         return finding('unsafe-path', obstacle.path, 'It is a link, and nothing is written through a link.');
       if (obstacle) return finding('target-exists', obstacle.path, 'It is a file where a folder must be.');
       const [stats, entry] = [await this.outFolders.lstat(target), this.context.history.entries.get(target)];
-      if (!stats) return await this.#withSources('create', operation);
+      if (!stats) return await this.#withSources('create', operation, seen);
       if (!entry)
         return finding(
           'target-exists',

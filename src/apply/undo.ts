@@ -12,11 +12,12 @@ import { realDisk } from './disk.js';
 import { PROPOSED_FOLDER } from './execute.js';
 import { Folders } from './folders.js';
 import type { Entry } from './history.js';
+import { recipeAt } from './identity.js';
 import { originalsOf } from './recipes.js';
 import { forgetVerification } from './last-verification.js';
-import { differenceFrom, isOwnLink, recipeAt } from './recognise.js';
+import { differenceFrom, isOwnLink } from './recognise.js';
 import { removeEmptyFolders } from './tidy.js';
-import { asRefusal, withWorkspace, type Migration, type RunOptions, type Workspace } from './workspace.js';
+import { asRefusal, withWorkspace, type RunOptions, type Site, type Workspace } from './workspace.js';
 
 export interface UndoResult {
   /** Files moved back into the archive. */
@@ -152,8 +153,8 @@ async function undoEntries(workspace: Workspace): Promise<UndoResult> {
 }
 
 /** Takes back everything that the output's journals record, whichever plan did it. */
-export async function undoMigration(migration: Migration, options: RunOptions = {}): Promise<UndoResult> {
-  if (!(await (options.disk ?? realDisk).lstat(path.join(migration.out, STATE_FOLDER))))
+export async function undoMigration(site: Site, options: RunOptions = {}): Promise<UndoResult> {
+  if (!(await (options.disk ?? realDisk).lstat(path.join(site.out, STATE_FOLDER))))
     return { restored: 0, removed: 0, findings: [] };
-  return withWorkspace(migration, { ...options, command: 'undo' }, undoEntries);
+  return withWorkspace(site, { ...options, command: 'undo' }, undoEntries);
 }

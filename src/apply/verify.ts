@@ -1,9 +1,9 @@
 import path from 'node:path';
 import { walk } from '../archive/walk.js';
-import { finding, type Finding } from '../findings/finding.js';
+import { finding, refusal, type Finding } from '../findings/finding.js';
 import { MANIFEST, STATE_FOLDER } from '../plan/operations.js';
 import { sortedBy, sum } from '../support/collections.js';
-import { below } from '../support/paths.js';
+import { below, shownPath } from '../support/paths.js';
 import { isMissing, systemCause } from '../support/system-errors.js';
 import { forEachInThreads, isWorthThreads } from '../support/threads.js';
 import { asTask, forEach, type WorkOptions } from '../support/work.js';
@@ -25,11 +25,15 @@ export interface VerifyOptions extends WorkOptions {
 export interface VerifyResult {
   /** Files that are as they were written. */
   intact: number;
+  changed: number;
+  missing: number;
+  unexpected: number;
   /** Of those, the renamed ones that have no checksum, and were compared by size, time, and first and last bytes. */
   withoutChecksum: number;
   findings: Finding[];
 }
 
+type Tally = Pick<VerifyResult, 'intact' | 'withoutChecksum' | 'findings'>;
 type Place = Omit<Migration, 'plan'>;
 
 async function check(
@@ -83,16 +87,15 @@ async function unexpectedFiles(
 }
 
 /** Without a shard, it adds to `expected` whatever else the journals know of. */
-async function checkFiles(
-  migration: Place,
-  expected: Set<string>,
-  options: VerifyOptions,
-): Promise<VerifyResult> {
-  const { entries } = await readHistory(migration.out);
+async function checkFiles(migration: Place, expected: Set<string>, options: VerifyOptions): Promise<Tally> {
+  const { entries, runs } = await readHistory(migration.out);
+  // A shard without subjects has nothing to write a journal for.
+  if (runs.length === 0 && expected.size > 0)
+    throw refusal('not-applied', shownPath(migration.out), 'It has no journal.');
   if (!options.shard) for (const target of entries.keys()) expected.add(target);
   const targets = [...expected];
   const place = { ...migration, files: new Files(realDisk, options) };
-  const result: VerifyResult = { intact: 0, withoutChecksum: 0, findings: [] };
+  const result: Tally = { intact: 0, withoutChecksum: 0, findings: [] };
   const recorded = (target: string): Entry['done'] => entries.get(target)?.done;
   const hashed = targets.filter((target) => recorded(target)?.sha256);
   const bytesOf = (target: string): number => recorded(target)?.bytes ?? 0;
@@ -127,9 +130,16 @@ async function verifyTargets(
   expected: Set<string>,
   options: VerifyOptions,
 ): Promise<VerifyResult> {
-  const result = await checkFiles(place, expected, options);
-  const unexpected = options.shard ? [] : await unexpectedFiles(place.out, expected, options);
-  result.findings = sortedBy([...result.findings, ...unexpected], (each) => each.path);
+  const { intact, withoutChecksum, findings: problems } = await checkFiles(place, expected, options);
+  const others = options.shard ? [] : await unexpectedFiles(place.out, expected, options);
+  const findings = sortedBy([...problems, ...others], (each) => each.path);
+  const count = (wanted: Finding['code']): number => findings.filter(({ code }) => code === wanted).length;
+  const [changed, missing, unexpected] = [
+    count('file-changed'),
+    count('file-missing'),
+    count('file-unexpected'),
+  ];
+  const result = { intact, changed, missing, unexpected, withoutChecksum, findings };
   if (!options.shard) await recordVerification(place, result);
   return result;
 }

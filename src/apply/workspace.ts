@@ -11,11 +11,14 @@ import type { Run } from './journal-format.js';
 import { Journal } from './journal.js';
 import { acquireLock } from './lock.js';
 
-/** A plan, with the real, absolute paths of its two folders. */
-export interface Migration {
-  plan: Plan;
+/** The real, absolute paths of a migration's two folders. */
+export interface Site {
   archive: string;
   out: string;
+}
+
+export interface Migration extends Site {
+  plan: Plan;
   /** The sha256 of the plan file. */
   digest: string;
 }
@@ -25,13 +28,16 @@ export interface RunOptions extends WorkOptions {
 }
 
 /** What a run has while it holds the lock. */
-export interface Workspace extends Migration {
+export interface Workspace extends Site {
   disk: Disk;
   files: Files;
   history: History;
   journal: Journal;
   work: WorkOptions;
 }
+
+/** What apply knows before it writes. */
+export type Outlook = Migration & Omit<Workspace, 'journal'>;
 
 /** Turns a failure of the disk into a refusal that names the file. Anything else passes through. */
 export function asRefusal(error: unknown, file: string): unknown {
@@ -53,13 +59,13 @@ async function checkSameArchive({ history, disk, out, archive }: Workspace): Pro
 }
 
 /** Locks the output, then reads its history. A run that leaves no journal leaves no folder either. */
-export async function withWorkspace<T>(
-  migration: Migration,
+export async function withWorkspace<S extends Site, T>(
+  site: S,
   options: RunOptions & { command: Run['command']; scope?: string | undefined },
-  run: (workspace: Workspace) => Promise<T>,
+  run: (workspace: S & Workspace) => Promise<T>,
 ): Promise<T> {
   const { disk = realDisk, command, scope = 'all' } = options;
-  const { out, archive } = migration;
+  const { out, archive } = site;
   const state = path.join(out, STATE_FOLDER);
   try {
     let madeOutput = !(await disk.lstat(out));
@@ -81,7 +87,7 @@ export async function withWorkspace<T>(
         ...options,
         signal: AbortSignal.any([lock.signal, ...(options.signal ? [options.signal] : [])]),
       };
-      const workspace = { ...migration, disk, history, journal, work, files: new Files(disk, work) };
+      const workspace = { ...site, disk, history, journal, work, files: new Files(disk, work) };
       await checkSameArchive(workspace);
       const result = await run(workspace).catch(async (error: unknown) => {
         // The first failure is the one to report; what the journal misses is found on the disk next time.

@@ -1,3 +1,4 @@
+import { distance } from 'fastest-levenshtein';
 import { lookUp, unique } from '../support/collections.js';
 import { isNifti, isSegmentation } from './check-name.js';
 import type { BidsName } from './name.js';
@@ -45,7 +46,7 @@ export const REQUIRED_COLUMNS: Readonly<Record<string, readonly string[]>> = {
   scans: ['filename'],
 };
 
-export function needsSpatialReference({ entities: { space } }: BidsName): boolean {
+function needsSpatialReference({ entities: { space } }: BidsName): boolean {
   return space !== undefined && !STANDARD_TEMPLATES.includes(space);
 }
 
@@ -114,6 +115,14 @@ const TYPES: [string, FieldType][] = [
   ['Type', oneOf(MASK_TYPES)],
 ];
 const TYPE_OF = new Map(TYPES.flatMap(([fields, type]) => fields.split(' ').map((field) => [field, type])));
+
+/** The usual field that an unknown one is a slip for. BIDS has real fields that differ only by a digit. */
+export function intendedField(field: string): string | undefined {
+  const isNear = (known: string): boolean =>
+    distance(field.toLowerCase(), known.toLowerCase()) <= (known.length > 9 ? 2 : 0) &&
+    !/\d/.test(field + known);
+  return TYPE_OF.has(field) ? undefined : [...TYPE_OF.keys()].find(isNear);
+}
 
 /** Why BIDS does not allow the value. Only the usual fields of MRI are checked. */
 export function fieldProblem(field: string, value: Json): string | undefined {

@@ -14,11 +14,23 @@ export class UsageError extends Error {
 
 /** The options that several commands share. */
 export interface CommonOptions {
+  plan?: string;
   json?: boolean;
   jobs?: number;
   yes?: boolean;
   shard?: Shard;
   signal: AbortSignal;
+}
+
+/** The plan that the argument or `--plan` names, or else migrate.yaml. */
+export async function planFileOf(argument: string | undefined, { plan }: CommonOptions): Promise<string> {
+  if (argument !== undefined && plan !== undefined) throw new UsageError('Name the plan once.');
+  return (
+    argument ??
+    plan ??
+    (await import('../migration/settings.js')).readSettings()?.planFile ??
+    DEFAULT_PLAN_FILE
+  );
 }
 
 /** A command on a plan, as the user can paste it. */

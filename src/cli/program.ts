@@ -3,6 +3,7 @@ import type { Shard } from '../apply/shards.js';
 import {
   DEFAULT_MAPPING,
   DEFAULT_PLAN_FILE,
+  DEFAULT_REPORT_FILE,
   INSPECT_LEVELS,
   MODES,
   UNMATCHED_POLICIES,
@@ -34,6 +35,7 @@ function labelTable(text: string, earlier: Record<string, string> = {}): Record<
 }
 
 const planArgument = (): Argument => new Argument('[plan]', `the plan file (default: ${DEFAULT_PLAN_FILE})`);
+const planOption = (): Option => new Option('--plan <file>', 'the same as the argument');
 const mappingOption = (): Option =>
   new Option(
     '--mapping <name|file>',
@@ -117,6 +119,7 @@ export function buildProgram(signal: AbortSignal, onExit: (code: ExitCode) => vo
     .command('apply')
     .description('carry out the plan, or resume it')
     .addArgument(planArgument())
+    .addOption(planOption())
     .option('--yes', 'move files without asking')
     .option('--checksums', 'also record checksums of files that are moved by renaming')
     .addOption(shardOption())
@@ -128,6 +131,7 @@ export function buildProgram(signal: AbortSignal, onExit: (code: ExitCode) => vo
     .command('status')
     .description('say how far the plan has got')
     .addArgument(planArgument())
+    .addOption(planOption())
     .addOption(jsonOption())
     .action(from(() => import('./commands/status.js')));
 
@@ -135,6 +139,7 @@ export function buildProgram(signal: AbortSignal, onExit: (code: ExitCode) => vo
     .command('verify')
     .description('read the output again; name each changed, missing or unexpected file')
     .addArgument(planArgument())
+    .addOption(planOption())
     .addOption(shardOption())
     .addOption(jobsOption())
     .addOption(jsonOption())
@@ -143,7 +148,8 @@ export function buildProgram(signal: AbortSignal, onExit: (code: ExitCode) => vo
   program
     .command('undo')
     .description('put the archive back as it was, and remove what was written')
-    .addArgument(planArgument())
+    .argument('[plan]', `the plan file (default: ${DEFAULT_PLAN_FILE}), or the output folder`)
+    .addOption(planOption())
     .option('--yes', 'do not ask')
     .addOption(jobsOption())
     .addOption(jsonOption())
@@ -162,7 +168,8 @@ export function buildProgram(signal: AbortSignal, onExit: (code: ExitCode) => vo
     .command('report')
     .description('write one HTML page on which to review the plan')
     .addArgument(planArgument())
-    .option('--output <file>', 'the page to write', 'migration-report.html')
+    .addOption(planOption())
+    .option('--output <file>', 'the page to write', DEFAULT_REPORT_FILE)
     .option('--no-images', 'leave out the slices, which may show faces')
     .addOption(jsonOption())
     .action(from(() => import('./commands/report.js')));
@@ -171,6 +178,7 @@ export function buildProgram(signal: AbortSignal, onExit: (code: ExitCode) => vo
     .command('script')
     .description('print the plan as a shell script, or a script that submits it to a cluster')
     .addArgument(planArgument())
+    .addOption(planOption())
     .addOption(
       new Option('--slurm <n>', 'as a Slurm array job of n shards').argParser(count).conflicts('sge'),
     )

@@ -1,3 +1,4 @@
+import type { Plan } from '../plan/operations.js';
 import type { Summary } from '../plan/summary.js';
 import { printable } from '../support/byte-names.js';
 import { baseName } from '../support/paths.js';
@@ -74,4 +75,13 @@ export function showSummary(summary: Summary): void {
   if (unmatched.length > MOST_PATTERNS)
     patterns.push(['', `and ${plural(unmatched.length - MOST_PATTERNS, 'more pattern')}`]);
   print([bold('Unmatched'), ...indented(columns(patterns, 'rl'))]);
+}
+
+/** A line for whoever may delete the archive next. */
+export function leftInArchive({ operations }: Plan): string[] {
+  const counts = (['unmatched', 'skipped'] as const).flatMap((fate) => {
+    const { length } = operations.filter((each) => each.op === 'leave' && each.fate === fate);
+    return length > 0 ? plural(length, `${fate} file`) : [];
+  });
+  return counts.length > 0 ? [`Only in the archive: ${counts.join(' and ')}.`] : [];
 }

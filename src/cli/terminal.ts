@@ -1,4 +1,6 @@
 import picocolors from 'picocolors';
+import { CATALOGUE } from '../findings/catalogue.js';
+import type { Finding } from '../findings/finding.js';
 
 type Stream = NodeJS.WriteStream;
 
@@ -10,8 +12,12 @@ export function print(lines: string | readonly string[], stream: Stream = proces
   if (lines.length > 0) stream.write(`${[lines].flat().join('\n')}\n`);
 }
 
-export function printJson(value: unknown): void {
-  print(JSON.stringify(value, null, 2));
+export function printJson(result: object): void {
+  const findings = (result as { findings?: readonly Finding[] }).findings?.map((each) => ({
+    ...each,
+    remedy: CATALOGUE[each.code].remedy,
+  }));
+  print(JSON.stringify({ ...result, findings }, null, 2));
 }
 
 export function canPrompt(): boolean {

@@ -15,13 +15,18 @@ export const CATALOGUE = {
   'bad-archive': error('Give the folder that holds the legacy layout.'),
   'bad-output': error('Choose a folder for --out that neither is nor contains the archive.'),
   'bad-preview': error('Give --preview a new or empty folder outside the archive and the output.'),
-  'bad-mapping': error('Correct the mapping at that line; docs/mappings.md describes the language.'),
+  'bad-mapping': error('Correct it there; docs/mappings.md describes the language.'),
   'bad-settings': error('Correct migrate.yaml at that line; docs/commands.md lists its keys.'),
   'already-initialised': error('Edit that file, or run init in another folder.'),
   'bad-table': error('Correct the table; docs/tables.md lists the forms that are read.'),
+  'no-plan': error('Name the file that `migrate plan` wrote, or run that first.'),
   'bad-plan': error('Write the plan anew with `migrate plan`; it is not meant to be edited.'),
   'newer-format': error('Install a newer bids-migrate.'),
   'unknown-subject': error('Give --subject an ID as the archive or the output spells it.'),
+  'unused-rule': warning(
+    '`migrate explain FILE` shows where a pattern stops matching, or which rule comes first.',
+  ),
+  'doubtful-field': warning('It is written as it is. Correct it if it is a slip.'),
   'unused-fact': warning('Check the spelling against the new names, or remove the entry.'),
 
   // The archive
@@ -32,6 +37,9 @@ export const CATALOGUE = {
   'unfetched-content': warning('Fetch it with `git annex get` or `datalad get`, and plan again.'),
   'special-file': warning('It stays where it is: a pipe, socket or device holds no data.'),
   'name-not-utf8': warning('The bytes of the name are preserved. Some systems cannot show or store them.'),
+  'nothing-to-migrate': warning(
+    'Check the folder and the mapping. `migrate init` tells which mapping fits; `migrate map` writes rules.',
+  ),
   'unmatched-files': error('Add rules for them, or plan with --unmatched keep or leave.'),
 
   // Names
@@ -123,6 +131,9 @@ export const CATALOGUE = {
   'cannot-link': error('Plan with --mode copy, or with an --out that can hold links to the archive.'),
   'io-error': error('Mend the cause and run the same command again; it continues where it stopped.'),
   'edited-file': warning('Your version stays. Carry over what you need from the new one.'),
+  'not-applied': error(
+    'Run `migrate apply` first, or name the plan that was applied. What a script wrote cannot be verified or undone.',
+  ),
   'file-changed': error(
     'If you did not change it and the archive has the original, delete it and apply again.',
   ),

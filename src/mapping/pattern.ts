@@ -29,7 +29,7 @@ export interface Pattern {
   keys?: string[];
 }
 
-export const CAPTURE_NAME = /^[A-Za-z]\w*$/;
+const CAPTURE_NAME = /^[A-Za-z]\w*$/;
 export const IMAGE_EXTENSIONS = ['.nii.gz', '.nii', '.hdr', '.hdr.gz'];
 
 export function usualKind(name: string): TextKind {

@@ -74,7 +74,11 @@ function nearestTo(source: string, { rules }: Mapping): Explanation['nearest'] {
 }
 
 /** What the mapping alone says of a path, given the files of the same name beside it. */
-function explainByMapping(source: string, siblings: readonly string[], mapping: Mapping): Explanation {
+export function explainByMapping(
+  source: string,
+  siblings: readonly string[],
+  mapping: Mapping,
+): Explanation & { fate: Fate } {
   const base = { path: source, inPlan: false, source, targets: [], findings: [] };
   if (isLitter(source))
     return {

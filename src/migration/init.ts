@@ -3,9 +3,10 @@ import { refusal } from '../findings/finding.js';
 import { inlineYaml } from '../mapping/infer/draft.js';
 import { builtInNames } from '../mapping/input-files.js';
 import { loadMapping } from '../mapping/load.js';
-import { LAB_MAPPING_FILE, SETTINGS_FILE } from '../plan/choices.js';
+import { DEFAULT_REPORT_FILE, LAB_MAPPING_FILE, SETTINGS_FILE } from '../plan/choices.js';
 import { filesOf, formUnits, type Unit } from '../plan/units.js';
 import { sum } from '../support/collections.js';
+import { isWithin } from '../support/paths.js';
 import type { WorkOptions } from '../support/work.js';
 import { locateArchive, locateOutput, portablePath } from './locations.js';
 import { viewArchive } from './make-plan.js';
@@ -70,7 +71,8 @@ export async function writeProject({
   authors,
   license,
 }: Project): Promise<void> {
-  await locateOutput(out, await locateArchive(archive));
+  const root = await locateArchive(archive);
+  await locateOutput(out, root);
   const about = [
     `  Name: ${inlineYaml(name)}`,
     authors.length > 0 ? `  Authors: ${inlineYaml(authors)}` : '  # Authors: [First Author, Second Author]',
@@ -88,4 +90,7 @@ export async function writeProject({
     'mode: copy # or move, hardlink, symlink',
   ];
   await replaceFile(SETTINGS_FILE, `${settings.join('\n')}\n`);
+  // Within the archive it would be one more file to account for.
+  if (!isWithin(root, process.cwd()) && !(await fs.pathExists('.gitignore')))
+    await replaceFile('.gitignore', `# It may show faces.\n${DEFAULT_REPORT_FILE}\n`);
 }

@@ -1,22 +1,19 @@
 import { createHash } from 'node:crypto';
 import path from 'node:path';
+import { readHistory } from '../apply/history.js';
 import { verifyMigration, type VerifyOptions, type VerifyResult } from '../apply/verify.js';
-import type { Migration } from '../apply/workspace.js';
+import type { Migration, Site } from '../apply/workspace.js';
 import { refusal } from '../findings/finding.js';
 import { readEnds } from '../formats/file-bytes.js';
 import { packLines, readLines } from '../formats/lines.js';
-import { DEFAULT_PLAN_FILE } from '../plan/choices.js';
 import type { Plan } from '../plan/operations.js';
 import { formatPlan, looksLikePlan, PlanReader } from '../plan/plan-file.js';
+import { fileCalls } from '../support/file-calls.js';
 import { isWithin, relativePath, shownPath } from '../support/paths.js';
 import { futureRealPath } from '../support/real-path.js';
-import { isMissing, systemCause, unlessMissing } from '../support/system-errors.js';
+import { errorCode, isMissing, systemCause, unlessMissing } from '../support/system-errors.js';
 import { locateArchive, locateOutput } from './locations.js';
 import { replaceFile } from './replace-file.js';
-
-export async function planFileOf(given: string | undefined): Promise<string> {
-  return given ?? (await import('./settings.js')).readSettings()?.planFile ?? DEFAULT_PLAN_FILE;
-}
 
 /** The folder that a plan's paths are relative to. */
 export function planFolder(file: string): Promise<string> {
@@ -55,10 +52,14 @@ export async function loadPlan(file: string): Promise<{ plan: Plan; digest: stri
     );
     return { plan: reader.finish(), digest: hash.digest('hex') };
   } catch (cause) {
-    const message = isMissing(cause)
-      ? 'There is no plan here.'
-      : `Cannot read the plan: ${systemCause(cause)}.`;
-    throw refusal('bad-plan', shownPath(file), message, cause);
+    if (isMissing(cause) || errorCode(cause) === 'EISDIR')
+      throw refusal(
+        'no-plan',
+        shownPath(file),
+        isMissing(cause) ? 'There is no such file.' : 'It is a folder.',
+        cause,
+      );
+    throw refusal('bad-plan', shownPath(file), `Cannot read the plan: ${systemCause(cause)}.`, cause);
   }
 }
 
@@ -72,6 +73,18 @@ export async function openMigration(file: string): Promise<Migration> {
   const taken = inside && plan.operations.find(({ source }) => source?.startsWith(inside));
   if (taken) throw refusal('bad-plan', shownPath(file), `It takes ${taken.source ?? ''} from the output.`);
   return { plan, digest, archive, out };
+}
+
+/** The folders of a plan, or of an output. Its journals know their archive, so a lost plan does not bar an undo. */
+export async function openSite(planOrOutput: string): Promise<Site> {
+  if (!(await fileCalls.stat(planOrOutput).catch(() => undefined))?.isDirectory()) {
+    const { archive, out } = await openMigration(planOrOutput);
+    return { archive, out };
+  }
+  const out = await futureRealPath(planOrOutput);
+  const last = (await readHistory(out)).runs.at(-1);
+  if (!last) throw refusal('not-applied', shownPath(out), 'It has no journal.');
+  return { archive: await locateArchive(path.resolve(out, last.archive)), out };
 }
 
 export async function verifyPlanFile(

@@ -58,7 +58,7 @@ function ruleNamesOf(plan: Plan, folder: string): string[] | undefined {
 export async function writeReport(
   planFile: string,
   options: ReportOptions,
-): Promise<{ output: string; bytes: number; pictures: number }> {
+): Promise<{ reportFile: string; bytes: number; pictures: number }> {
   const { output, images } = options;
   await checkOutput(output);
   const migration = await openMigration(planFile);
@@ -70,5 +70,9 @@ export async function writeReport(
     pictures,
   });
   await replaceFile(output, page);
-  return { output, bytes: Buffer.byteLength(page), pictures: pictures.filter(({ png }) => png).length };
+  return {
+    reportFile: output,
+    bytes: Buffer.byteLength(page),
+    pictures: pictures.filter(({ png }) => png).length,
+  };
 }

@@ -1,8 +1,8 @@
 import path from 'node:path';
 import fs from 'fs-extra';
 import { readHistory } from '../apply/history.js';
-import { transferRecipe, transfersOf } from '../apply/recipes.js';
-import { recipeAt } from '../apply/recognise.js';
+import { recipeAt, transferRecipe } from '../apply/identity.js';
+import { transfersOf } from '../apply/recipes.js';
 import type { Migration } from '../apply/workspace.js';
 import { finding, Refusal, type Finding } from '../findings/finding.js';
 import { keptPath } from '../plan/operations.js';

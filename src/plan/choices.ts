@@ -8,6 +8,7 @@ export type UnmatchedPolicy = (typeof UNMATCHED_POLICIES)[number];
 export type InspectLevel = (typeof INSPECT_LEVELS)[number];
 
 export const DEFAULT_PLAN_FILE = 'migration.plan.jsonl';
+export const DEFAULT_REPORT_FILE = 'migration-report.html';
 export const SETTINGS_FILE = 'migrate.yaml';
 export const LAB_MAPPING_FILE = 'mapping.yaml';
 export const DEFAULT_MAPPING = 'iowa';

@@ -38,7 +38,7 @@ export async function readJson(archive: Archive, path: string): Promise<Metadata
 }
 
 /** The entities and the suffix of a file's old name. */
-export function oldNameOf({ file }: Pick<Unit, 'file'>): { entities: Entities; suffix: string } {
+function oldNameOf({ file }: Pick<Unit, 'file'>): { entities: Entities; suffix: string } {
   const { fields = [], rest = '' } = parseLooseName(file.path) ?? {};
   return { entities: Object.fromEntries(fields), suffix: rest.replace(/\..*/s, '').split('_').at(-1) ?? '' };
 }

@@ -9,7 +9,7 @@ import type { Survey } from './survey.js';
 import { filesOf, type Unit } from './units.js';
 
 /** The rule that is recorded for what no rule matches. */
-export const NO_RULE = 'unmatched';
+const NO_RULE = 'unmatched';
 
 /** Records the one fate of each file, and the findings about it. */
 export class Ledger {

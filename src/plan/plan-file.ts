@@ -15,7 +15,7 @@ import {
   type Write,
 } from './operations.js';
 
-export const PLAN_VERSION = 1;
+const PLAN_VERSION = 1;
 
 const headerSchema = z.strictObject({
   plan: z.literal(PLAN_VERSION),

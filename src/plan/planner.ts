@@ -20,7 +20,13 @@ import { sidecarsInPlace, tablesInPlace } from './stay-in-place.js';
 import { selectSubjects } from './subjects.js';
 import { formUnits } from './units.js';
 import { isCurrent, oldDescription } from './upgraded-description.js';
-import { unreadableFolders, unusedFacts } from './whole-plan-findings.js';
+import {
+  idleRules,
+  mistypedFields,
+  nothingToMigrate,
+  unreadableFolders,
+  unusedFacts,
+} from './whole-plan-findings.js';
 
 export interface PlannerOptions extends WorkOptions {
   ids?: IdLabels | undefined;
@@ -96,6 +102,9 @@ export async function planArchive(
     ...shielded.findings,
     ...borrowedEvents(mapped),
     ...unusedFacts([...items.values()], mapping),
+    ...mistypedFields(mapping),
+    ...idleRules(units, mapping),
+    ...nothingToMigrate(ledger.operations, archive, mapping),
     ...findCollisions(placementsOf({ operations })),
     ...(unmatched === 'error' && left[0]
       ? [finding('unmatched-files', left[0].source ?? '', `No rule matches ${plural(left.length, 'file')}.`)]

@@ -1,11 +1,14 @@
 import type { Archive } from '../archive/archive.js';
+import { intendedField } from '../bids/metadata.js';
 import { finding, type Finding } from '../findings/finding.js';
 import { findRule } from '../mapping/match-rules.js';
 import { factsFor, labelFactsFor } from '../mapping/selector.js';
 import type { Fact, Mapping } from '../mapping/types.js';
 import { unique } from '../support/collections.js';
-import { didYouMean } from '../support/words.js';
+import { didYouMean, plural } from '../support/words.js';
 import { portableLocation, type Item } from './items.js';
+import type { Operation } from './operations.js';
+import type { Unit } from './units.js';
 
 /** A folder that cannot be listed hides files that no one has accounted for, unless a rule skips them all. */
 export function unreadableFolders({ unreadable }: Archive, mapping: Mapping): Finding[] {
@@ -19,8 +22,10 @@ export function unreadableFolders({ unreadable }: Archive, mapping: Mapping): Fi
 }
 
 /** A mistyped selector would otherwise do nothing, silently. */
-export function unusedFacts(items: readonly Item[], { labels, metadata }: Mapping): Finding[] {
-  const files = items.map(({ name, rule }) => ({ name, ruleName: rule.name }));
+export function unusedFacts(items: readonly Item[], { labels, metadata, spaces }: Mapping): Finding[] {
+  const hasFacts = labels.length + metadata.length + Object.keys(spaces).length > 0;
+  const files = hasFacts ? items.map(({ name, rule }) => ({ name, ruleName: rule.name })) : [];
+  const usedSpaces = unique(files.flatMap(({ name }) => name.entities.space ?? []));
   const segmentations = files.filter(({ name }) => name.suffix === 'dseg');
   const report = ({ selector, location }: Fact<unknown>, among: typeof files, noun: string): Finding => {
     const words = unique(
@@ -39,5 +44,52 @@ export function unusedFacts(items: readonly Item[], { labels, metadata }: Mappin
     ...metadata
       .filter((fact) => !files.some((file) => factsFor([fact], file)[0]))
       .map((fact) => report(fact, files, 'file')),
+    ...Object.entries(spaces)
+      .filter(([, space]) => !usedSpaces.includes(space))
+      .map(([old]) =>
+        finding('unused-fact', 'spaces', `No file is in the space "${old}".${didYouMean(old, usedSpaces)}`),
+      ),
+  ];
+}
+
+/** A sidecar may hold any field, so a mistyped one would be written as it is. */
+export function mistypedFields({ metadata }: Mapping): Finding[] {
+  return metadata.flatMap(({ location, value }) =>
+    Object.keys(value).flatMap((field) => {
+      const meant = intendedField(field);
+      return meant
+        ? finding('doubtful-field', portableLocation(location), `Did you mean "${meant}" by "${field}"?`)
+        : [];
+    }),
+  );
+}
+
+/** A built-in mapping has rules for much that an archive lacks. The lab wrote its own for files that it has. */
+export function idleRules(units: readonly Unit[], { rules, inputs }: Mapping): Finding[] {
+  const own = new Set(inputs.flatMap(({ file, builtIn }) => (builtIn === undefined ? file : [])));
+  const idle = new Map(rules.filter(({ file }) => own.has(file)).map((rule) => [rule.location, rule]));
+  for (const { match } of idle.size > 0 ? units : []) idle.delete(match?.rule.location ?? '');
+  return [...idle.values()].map(({ location, name }) =>
+    finding('unused-rule', portableLocation(location), 'It takes no file.', name),
+  );
+}
+
+/** The usual cause is a folder too high, so the folders below are tried as the archive. */
+export function nothingToMigrate(
+  operations: readonly Operation[],
+  archive: Archive,
+  mapping: Mapping,
+): Finding[] {
+  if (operations.some(({ op }) => op === 'transfer')) return [];
+  const isNamed = (path: string): boolean =>
+    findRule(mapping, path.slice(path.indexOf('/') + 1))?.rule.action.kind === 'name';
+  const inner = archive.files.find(({ path }) => isNamed(path))?.path.split('/')[0];
+  const hint = inner ? ` The mapping fits the folder ${inner} within it.` : '';
+  return [
+    finding(
+      'nothing-to-migrate',
+      '.',
+      `None of its ${plural(archive.files.length, 'file')} would be migrated.${hint}`,
+    ),
   ];
 }

@@ -58,6 +58,19 @@ test('a file that appears at a target is not overwritten', async () => {
   expect(snapshot(lab.out)).toEqual(expected);
 });
 
+test('a source that has changed, or is reached through a new link, is refused before anything is written', async () => {
+  const [changed, relinked] = [sessions[5], sessions[6]].map((s) => s.raw('anat', 'T1w.nii.gz'));
+  const folder = path.dirname(path.join(lab.archive, relinked));
+  lab.add({ [changed]: image([9, 9]) });
+  fs.renameSync(folder, lab.path('elsewhere'));
+  fs.symlinkSync(lab.path('elsewhere'), folder);
+  const refused = await refusalOf(lab.apply());
+  expect([refused.map((each) => each.path), fs.existsSync(lab.out)]).toEqual([[changed, relinked], false]);
+  fs.unlinkSync(folder);
+  lab.add({ [changed]: FILES[changed], [relinked]: FILES[relinked] });
+  fs.mkdirSync(lab.out);
+});
+
 test('a source that grows during the run stops it', async () => {
   const source = sessions[200].raw('anat', 'T1w.nii.gz');
   const grow = () => fs.appendFileSync(path.join(lab.archive, source), 'more');

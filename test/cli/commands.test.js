@@ -156,7 +156,7 @@ test.each([
   [['plan', 'study', '--out', 'study/deriv'], 1, 'would not be migrated'],
   [[...PLAN, '--plan', `study/${GM}`], 1, 'It is not a plan'],
   [[...PLAN, '--subject', '101'], 1, 'Did you mean "0101"?'],
-  [['apply'], 1, 'There is no plan here'],
+  [['apply'], 1, 'There is no such file'],
 ])('migrate %j exits with %i and changes nothing', (args, status, message) => {
   const folder = withFixture();
   const before = snapshot(folder);
@@ -185,4 +185,16 @@ test('the fixture archive is what its script makes', () => {
       name.endsWith('.gz') ? sha256(gunzipSync(fs.readFileSync(path.join(root, name)))) : sum,
     ]);
   expect(contents(fresh)).toEqual(contents(FIXTURE));
+});
+
+test('a plan can be named with --plan, and verify says when it has not been applied', () => {
+  const folder = withFixture();
+  const run = (...args) => migrate(folder, [...args, '--plan', 'other.jsonl']);
+  run('plan', FIXTURE, '--out', 'bids');
+  expect(JSON.parse(run('verify', '--json').stdout).findings).toMatchObject([
+    { code: 'not-applied', remedy: expect.stringContaining('migrate apply') },
+  ]);
+  expect(run('apply', 'other.jsonl').status).toBe(2);
+  expect(run('apply').stdout).toMatch(/^Only in the archive: \d+ skipped files?\.$/m);
+  expect(JSON.parse(run('verify', '--json').stdout)).toMatchObject({ changed: 0, missing: 0, unexpected: 0 });
 });

@@ -209,8 +209,8 @@ describe('without a terminal', () => {
 
   test('--yes saves what is sure, drafts the rest, and invents no fact', () => {
     const lab = new Lab(files);
-    const { patterns, unmatched } = JSON.parse(migrate(lab.folder, [...MAP, '--yes', '--json']).stdout);
-    expect([patterns.map(({ saved }) => saved), unmatched]).toEqual([[true, false, false], 4]);
+    const { patterns, counts } = JSON.parse(migrate(lab.folder, [...MAP, '--yes', '--json']).stdout);
+    expect([patterns.map(({ saved }) => saved), counts.unmatched]).toEqual([[true, false, false], 4]);
     const text = mappingOf(lab);
     expect(text).toMatch(
       /to: T1w\n\n {2}# Draft: 2 files; BIDS requires SkullStripped.*\n {2}# - match: '{sub}\/t1_brain.nii.gz'.*only the voxels suggest mask/s,

@@ -4,8 +4,9 @@ import { niftiGz } from '../../fixtures/nifti.js';
 import { applyMigration } from '../../src/apply/apply.ts';
 import { migrationStatus } from '../../src/apply/status.ts';
 import { undoMigration } from '../../src/apply/undo.ts';
-import { plan, verify } from '../../src/index.ts';
+import { verify } from '../../src/index.ts';
 import { loadPlan, openMigration } from '../../src/migration/plan-store.ts';
+import { writePlan } from '../../src/migration/write-plan.ts';
 import { mappedFiles } from '../../src/plan/summary.ts';
 import { tempFolder, writeFiles } from './folders.js';
 
@@ -53,7 +54,8 @@ export class Lab {
 
   async plan(request = {}, options = {}) {
     const { archive, out, planFile, mappings } = this;
-    this.summary = await plan({ archive, out, planFile, mappings, ...request }, options);
+    const { plan, summary } = await writePlan({ archive, out, planFile, mappings, ...request }, options);
+    this.summary = { ...summary, findings: plan.findings };
     this.operations = (await loadPlan(planFile)).plan.operations;
     return this;
   }

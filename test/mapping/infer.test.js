@@ -154,6 +154,8 @@ test.each([
   ['{sub}/thing.nii', 'few integers', 'seg-thing_dseg', false],
   ['{sub}/thing.nii', 'intensities', 'keep', false],
   ['{sub}/notes.txt', undefined, 'keep', true],
+  ['{sub}/T1_map.nii.gz', 'intensities', 'T1map', true],
+  ['{sub}/T2_star.nii.gz', 'intensities', 'T2starw', true],
 ])('%s with %s is proposed as %s (confident: %s)', (pattern, voxels, expected, confident) => {
   const { fate, doubts } = propose({
     pattern,

@@ -1,6 +1,6 @@
 import { gunzipSync } from 'node:zlib';
 import { nifti } from '../../fixtures/nifti.js';
-import { image, migrated, planned, series, session } from '../helpers/lab.js';
+import { image, migrated, planned, series, session, withIowa } from '../helpers/lab.js';
 
 const s = session();
 const pathsWith = (lab, code) => lab.findings(code).map(({ path }) => path);
@@ -43,4 +43,31 @@ test('a header that changes from milliseconds to seconds keeps the meaning of it
     [s.raw('func', 'task-a_bold.json')]: { RepetitionTime: 2 },
   });
   expect(gunzipSync(lab.bytes(s.bids('task-a_bold.nii.gz', 'func'))).readFloatLE(136)).toBe(0.5);
+});
+
+test("slips in the lab's mapping are pointed out", async () => {
+  const lab = await planned(
+    { [s.mni('T1w.nii.gz')]: image() },
+    withIowa(`spaces: { mnj: MNI152NLin6Asym }
+metadata:
+  T1w: { RepetitonTime: 2, EchoTime3: 0.1, Rater: A }
+rules:
+  - { match: 'lesoins/{sub}.nii.gz', to: T1w }`),
+  );
+  expect(
+    ['unused-fact', 'doubtful-field', 'unused-rule'].flatMap((code) =>
+      lab.findings(code).map(({ path, message }) => `${path} ${message}`),
+    ),
+  ).toEqual([
+    'spaces No file is in the space "mnj". Did you mean "mni"?',
+    'lab.yaml:5:3 Did you mean "RepetitionTime" by "RepetitonTime"?',
+    'lab.yaml:7:14 It takes no file.',
+  ]);
+});
+
+test('an archive given one folder too high gets a warning that names the right one', async () => {
+  const lab = await planned({ [`study/${s.raw('anat', 'T1w.nii.gz')}`]: image() });
+  expect(lab.findings('nothing-to-migrate')).toMatchObject([
+    { message: expect.stringContaining('the folder study') },
+  ]);
 });

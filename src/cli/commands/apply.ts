@@ -1,20 +1,21 @@
 import { applyMigration, checkApplicable } from '../../apply/apply.js';
 import { methodFor } from '../../apply/recipes.js';
 import { operationsOf } from '../../apply/shards.js';
-import { openMigration, planFileOf } from '../../migration/plan-store.js';
+import { openMigration } from '../../migration/plan-store.js';
 import { shownPath } from '../../support/paths.js';
 import { formatBytes, formatCount, plural } from '../../support/words.js';
 import { confirm } from '../confirm.js';
-import { commandFor, EXIT, type CommonOptions, type ExitCode } from '../context.js';
+import { commandFor, EXIT, planFileOf, type CommonOptions, type ExitCode } from '../context.js';
 import { createProgress } from '../progress.js';
 import { showFindings } from '../show-findings.js';
+import { leftInArchive } from '../show-summary.js';
 import { print, printJson } from '../terminal.js';
 
 export async function run(
   given: string | undefined,
   options: CommonOptions & { checksums?: boolean },
 ): Promise<ExitCode> {
-  const planFile = await planFileOf(given);
+  const planFile = await planFileOf(given, options);
   const migration = await openMigration(planFile);
   const { plan, archive, out } = migration;
   const { shard } = options;
@@ -39,7 +40,11 @@ export async function run(
       print(
         `Nothing to do: ${shownPath(out)} already has the ${plural(alreadyDone, 'file')} of this ${shard ? 'shard' : 'plan'}.`,
       );
-    else print(`Put ${plural(written, 'file')} (${formatBytes(bytes)}) in ${shownPath(out)}${before}.`);
+    else
+      print(
+        `Put ${plural(written, 'file')} (${formatBytes(bytes)})${shard ? '' : ' and the manifest'} in ${shownPath(out)}${before}.`,
+      );
+    if (!shard) print(leftInArchive(plan));
     if (shard) print(`When every shard has ended: ${commandFor('apply', planFile)}`);
     else if (written > 0) print(`Next: ${commandFor('verify', planFile)}`);
   }

@@ -1,7 +1,6 @@
-import { planFileOf } from '../../migration/plan-store.js';
 import { explain, type Explanation } from '../../migration/explain.js';
 import { printable } from '../../support/byte-names.js';
-import { EXIT, type CommonOptions, type ExitCode } from '../context.js';
+import { EXIT, planFileOf, type CommonOptions, type ExitCode } from '../context.js';
 import { showFindings } from '../show-findings.js';
 import { columns, print, printJson } from '../terminal.js';
 
@@ -37,12 +36,9 @@ function rowsOf({
   ];
 }
 
-export async function run(
-  path: string,
-  options: CommonOptions & { plan?: string; mapping?: string[] },
-): Promise<ExitCode> {
+export async function run(path: string, options: CommonOptions & { mapping?: string[] }): Promise<ExitCode> {
   const explanation = await explain(path, {
-    planFile: await planFileOf(options.plan),
+    planFile: await planFileOf(undefined, options),
     mappings: options.mapping,
   });
   if (options.json) printJson(explanation);

@@ -21,7 +21,7 @@ function describeFit({ files, best }: Fit): string {
 }
 
 /** Asks only for what the flags do not say, and only with `prompts`. */
-export async function initialise(
+async function initialise(
   given: string | undefined,
   options: InitOptions,
   prompts: Prompts | undefined,

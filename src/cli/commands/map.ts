@@ -45,7 +45,7 @@ async function withoutAsking(session: MapSession, file: string, options: CommonO
     doubts,
   }));
   if (options.json) {
-    printJson({ mapping: file, patterns, unmatched: session.count() });
+    printJson({ mappingFile: file, patterns, counts: { unmatched: session.count() } });
     return;
   }
   const rows = patterns.flatMap(({ pattern, files, proposal, saved, doubts }) => [

@@ -1,11 +1,11 @@
 import { errorsIn } from '../../findings/finding.js';
 import { isBuiltInName } from '../../mapping/input-files.js';
-import { makePlan, type PlanRequest } from '../../migration/make-plan.js';
-import { checkReplaceable, loadPlan, planFolder, savePlan } from '../../migration/plan-store.js';
+import type { PlanRequest } from '../../migration/make-plan.js';
+import { loadPlan, planFolder } from '../../migration/plan-store.js';
 import { locatePreview, writePreview } from '../../migration/preview.js';
 import { requestOf } from '../../migration/settings.js';
+import { writePlan } from '../../migration/write-plan.js';
 import { DEFAULT_MAPPING, DEFAULT_PLAN_FILE, LAB_MAPPING_FILE } from '../../plan/choices.js';
-import { summarise } from '../../plan/summary.js';
 import { sum } from '../../support/collections.js';
 import { shownPath } from '../../support/paths.js';
 import { plural, shellWord } from '../../support/words.js';
@@ -65,12 +65,9 @@ async function offerMap(request: Request, options: PlanOptions): Promise<Request
 
 async function planAndShow(request: Request, options: PlanOptions, mayAsk: boolean): Promise<ExitCode> {
   const { archive, out, planFile } = request;
-  await checkReplaceable(planFile);
   const preview = options.preview === undefined ? undefined : await locatePreview(options.preview, request);
-  const { plan, litter } = await makePlan(request, { ...options, progress: createProgress() });
-  await savePlan(plan, planFile);
+  const { plan, summary } = await writePlan(request, { ...options, progress: createProgress() });
   const previewed = preview === undefined ? 0 : await writePreview(plan, preview, request);
-  const summary = summarise(plan, litter);
   const errors = errorsIn(plan.findings).length;
   const exit = errors > 0 ? EXIT.failed : EXIT.done;
   if (options.json) {

@@ -2,16 +2,17 @@ import path from 'node:path';
 import { checkApplicable } from '../../apply/apply.js';
 import { clusterScript } from '../../export/cluster-script.js';
 import { shellScript } from '../../export/shell-script.js';
-import { openMigration, planFileOf } from '../../migration/plan-store.js';
+import { openMigration } from '../../migration/plan-store.js';
 import { checkedLocator } from '../../migration/sources.js';
-import { EXIT, type CommonOptions, type ExitCode } from '../context.js';
+import { EXIT, planFileOf, type CommonOptions, type ExitCode } from '../context.js';
 import { print } from '../terminal.js';
 
 export async function run(
   given: string | undefined,
-  { slurm, sge }: CommonOptions & { slurm?: number; sge?: number },
+  options: CommonOptions & { slurm?: number; sge?: number },
 ): Promise<ExitCode> {
-  const planFile = await planFileOf(given);
+  const { slurm, sge } = options;
+  const planFile = await planFileOf(given, options);
   const migration = await openMigration(planFile);
   checkApplicable(migration);
   const count = slurm ?? sge;

@@ -1,8 +1,9 @@
 import { migrationStatus, type Status } from '../../apply/status.js';
-import { openMigration, planFileOf } from '../../migration/plan-store.js';
+import { openMigration } from '../../migration/plan-store.js';
 import { shownPath } from '../../support/paths.js';
 import { formatBytes, formatCount, plural } from '../../support/words.js';
-import { commandFor, EXIT, type CommonOptions, type ExitCode } from '../context.js';
+import { commandFor, EXIT, planFileOf, type CommonOptions, type ExitCode } from '../context.js';
+import { leftInArchive } from '../show-summary.js';
 import { print, printJson } from '../terminal.js';
 
 function verdict({ state, running }: Status, planFile: string): string {
@@ -10,14 +11,14 @@ function verdict({ state, running }: Status, planFile: string): string {
   return {
     'not-started': `Not started. Next: ${apply ?? ''}`,
     running: `Running: ${running.map(({ pid, host }) => `process ${pid} on ${host}`).join(', ')}.`,
-    incomplete: `Incomplete. To finish: ${apply ?? ''}`,
+    incomplete: `Incomplete; a run that was killed may have done more than it recorded. To finish: ${apply ?? ''}`,
     undoing: `An undo has not finished, so these counts may be too high. To finish it: ${undo ?? ''}`,
     complete: `Complete. To check the files: ${verify ?? ''}`,
   }[state];
 }
 
 export async function run(given: string | undefined, options: CommonOptions): Promise<ExitCode> {
-  const planFile = await planFileOf(given);
+  const planFile = await planFileOf(given, options);
   const migration = await openMigration(planFile);
   const status = await migrationStatus(migration);
   const { done, pending, mode } = status;
@@ -26,6 +27,7 @@ export async function run(given: string | undefined, options: CommonOptions): Pr
     print([
       `${shownPath(migration.archive)} → ${shownPath(migration.out)} (${mode})`,
       `${formatCount(done.files)} of ${plural(done.files + pending.files, 'file')} done, ${formatBytes(done.bytes)} of ${formatBytes(done.bytes + pending.bytes)}.`,
+      ...leftInArchive(migration.plan),
       verdict(status, planFile),
     ]);
   }

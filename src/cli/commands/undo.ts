@@ -1,26 +1,27 @@
 import { undoMigration } from '../../apply/undo.js';
-import { openMigration, planFileOf } from '../../migration/plan-store.js';
+import { openSite } from '../../migration/plan-store.js';
 import { shownPath } from '../../support/paths.js';
 import { plural } from '../../support/words.js';
 import { confirm } from '../confirm.js';
-import { EXIT, type CommonOptions, type ExitCode } from '../context.js';
+import { EXIT, planFileOf, type CommonOptions, type ExitCode } from '../context.js';
 import { createProgress } from '../progress.js';
 import { showFindings } from '../show-findings.js';
 import { print, printJson } from '../terminal.js';
 
 export async function run(given: string | undefined, options: CommonOptions): Promise<ExitCode> {
-  const planFile = await planFileOf(given);
-  const migration = await openMigration(planFile);
-  const [archive, out] = [shownPath(migration.archive), shownPath(migration.out)];
+  const planFile = await planFileOf(given, options);
+  const site = await openSite(planFile);
+  const [archive, out] = [shownPath(site.archive), shownPath(site.out)];
   await confirm(
     planFile,
     `This takes back everything that was ever migrated from ${archive} to ${out}.`,
     options,
   );
-  const result = await undoMigration(migration, { ...options, progress: createProgress() });
+  const result = await undoMigration(site, { ...options, progress: createProgress() });
   const { restored, removed, findings } = result;
   if (options.json) printJson(result);
-  else if (restored + removed + findings.length === 0) print(`Nothing to undo in ${out}.`);
+  else if (restored + removed + findings.length === 0)
+    print(`Nothing to undo in ${out}. For an earlier plan's output: migrate undo FOLDER`);
   else {
     showFindings(findings);
     print(

@@ -25,6 +25,18 @@ export function voxelKind(samples: readonly (VoxelSummary | 'series')[]): VoxelK
 
 const NAMED_FIELD = /(?<=^|_)(task|acq|ce|rec|dir|pe|part|space|desc|label|atlas|res)-([A-Za-z\d+]+)(?=_|$)/g;
 
+/** `T1_map` and `T2_star` each name one kind of scan, and it is neither T1w nor T2w. */
+function withCompounds(words: readonly string[]): string[] {
+  const joined: string[] = [];
+  for (const word of words) {
+    const last = joined.at(-1);
+    const compound = last && [last + word, word + last].find((each) => meaningOf(each, 'scans'));
+    if (compound) joined.pop();
+    joined.push(compound || word);
+  }
+  return joined;
+}
+
 /** The words of a pattern. A proposal takes those that it understands; the rest tell it what it does not know. */
 export class Clues {
   /** Fields that the name already has in the form of BIDS. */
@@ -53,7 +65,7 @@ export class Clues {
         return '';
       },
     );
-    this.#words = wordsIn(stem);
+    this.#words = withCompounds(wordsIn(stem));
     this.folderWords = folderOf(fixed).split('/').reverse().flatMap(wordsIn);
   }
 
@@ -87,7 +99,7 @@ export class Clues {
   }
 }
 
-export function asLabel(words: readonly string[]): string {
+function asLabel(words: readonly string[]): string {
   return words
     .map(cleanLabel)
     .filter(Boolean)

@@ -1,0 +1,21 @@
+import { fileCalls } from '../support/file-calls.js';
+import { isSystemError } from '../support/system-errors.js';
+import type { Job } from '../support/thread.js';
+import { attributesOf, type Attributes } from './files.js';
+import { recipeAt } from './identity.js';
+
+/** The attributes of a source that is a plain file, and as the plan saw it. If it is not, the caller finds out why. */
+export const job: Job<[file: string, recipe: string], Attributes | undefined> = {
+  file: 'apply/source-job',
+  start:
+    () =>
+    async ([file, recipe]) => {
+      try {
+        const stats = await fileCalls.lstat(file);
+        return stats?.isFile() && (await recipeAt(file)) === recipe ? attributesOf(stats) : undefined;
+      } catch (error) {
+        if (isSystemError(error)) return undefined;
+        throw error;
+      }
+    },
+};

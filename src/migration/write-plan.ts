@@ -1,0 +1,18 @@
+import { DEFAULT_PLAN_FILE } from '../plan/choices.js';
+import type { Plan } from '../plan/operations.js';
+import { summarise, type Summary } from '../plan/summary.js';
+import type { WorkOptions } from '../support/work.js';
+import { makePlan, type PlanRequest } from './make-plan.js';
+import { checkReplaceable, savePlan } from './plan-store.js';
+
+/** Plans a migration, and saves the plan. */
+export async function writePlan(
+  request: PlanRequest,
+  work: WorkOptions,
+): Promise<{ planFile: string; plan: Plan; summary: Summary }> {
+  const { planFile = DEFAULT_PLAN_FILE } = request;
+  await checkReplaceable(planFile);
+  const { plan, litter } = await makePlan(request, work);
+  await savePlan(plan, planFile);
+  return { planFile, plan, summary: summarise(plan, litter) };
+}

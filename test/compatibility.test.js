@@ -1,0 +1,92 @@
+// fixtures/v1 is a move that release 1.0.0 was killed in the middle of. Every release must open and finish it.
+import { createHash } from 'node:crypto';
+import fs from 'node:fs';
+import path from 'node:path';
+import { migrate } from './helpers/cli.js';
+import { ROOT, tempFolder } from './helpers/folders.js';
+
+const FROZEN = path.join(ROOT, 'fixtures/v1');
+const JOURNAL = 'bids/.migrate/journal-0001-apply.jsonl';
+
+const filesIn = (folder) =>
+  fs
+    .readdirSync(folder, { recursive: true })
+    .filter((name) => fs.statSync(path.join(folder, name)).isFile())
+    .sort();
+const sha256Of = (file) => createHash('sha256').update(fs.readFileSync(file)).digest('hex');
+const listing = (folder) =>
+  filesIn(folder)
+    .map((name) => `${sha256Of(path.join(folder, name))}  ${name}\n`)
+    .join('');
+const frozen = (name) => fs.readFileSync(path.join(FROZEN, name), 'utf8');
+
+/** git keeps no times, and the journal knows a moved file by its time too. */
+function thaw() {
+  const folder = tempFolder();
+  fs.cpSync(FROZEN, folder, { recursive: true });
+  for (const name of filesIn(folder)) fs.utimesSync(path.join(folder, name), 1e9, 1e9);
+  const run = (...args) => {
+    const { status, stdout } = migrate(folder, [...args, '--json']);
+    return { status, ...JSON.parse(stdout) };
+  };
+  return { folder, run };
+}
+
+test('the fixture has not been edited', () => {
+  expect(createHash('sha256').update(listing(FROZEN)).digest('hex')).toBe(
+    '95fb5708731625c8e2519898db9310ca4b208f141161b3989f5cbb89da0ae051',
+  );
+});
+
+test('apply finishes it as that release would have, and undo then restores the archive', () => {
+  const { folder, run } = thaw();
+  expect(run('status')).toMatchObject({ status: 0, state: 'incomplete' });
+  expect(run('apply', '--yes')).toMatchObject({ status: 0, findings: [] });
+  expect(run('verify')).toMatchObject({ status: 0, findings: [] });
+  // What is compressed anew depends on the version of zlib, and so does its line in the manifest.
+  const isStable = (line) => !/\.migrate|manifest|desc-brain_mask\.nii/.test(line);
+  const lines = (text) => text.split('\n').filter(isStable);
+  expect(lines(listing(path.join(folder, 'bids')))).toEqual(lines(frozen('finished.sha256')));
+  expect(lines(fs.readFileSync(path.join(folder, 'bids/code/migrate/manifest.tsv'), 'utf8'))).toEqual(
+    lines(frozen('manifest.tsv')),
+  );
+  expect(run('undo', '--yes')).toMatchObject({ status: 0, findings: [] });
+  expect(listing(path.join(folder, 'archive'))).toBe(frozen('original.sha256'));
+});
+
+test('undo takes it back from where it stands, without its plan', () => {
+  const { folder, run } = thaw();
+  fs.rmSync(path.join(folder, 'migration.plan.jsonl'));
+  expect(run('undo', 'bids', '--yes')).toMatchObject({ status: 0, findings: [] });
+  expect(listing(path.join(folder, 'archive'))).toBe(frozen('original.sha256'));
+});
+
+test('its settings and mapping give every file the same place', () => {
+  const { folder, run } = thaw();
+  const places = () =>
+    fs
+      .readFileSync(path.join(folder, 'migration.plan.jsonl'), 'utf8')
+      .trim()
+      .split('\n')
+      .map((line) => JSON.parse(line))
+      .filter(({ op }) => op && op !== 'finding')
+      .map(({ op, source, target, fate }) => [op, source, target, fate].join())
+      .sort();
+  const before = places();
+  expect(run('plan').status).toBe(0);
+  expect(places()).toEqual(before);
+});
+
+test.each([
+  ['mapping.yaml', 'version: 1', 'version: 2', 'plan'],
+  ['migrate.yaml', 'version: 1', 'version: 2', 'plan'],
+  ['migration.plan.jsonl', '"plan":1', '"plan":2', 'apply --yes'],
+  [JOURNAL, '"journal":1', '"journal":2', 'apply --yes'],
+  [JOURNAL, '"journal":1', '"journal":2', 'undo --yes'],
+])('a newer %s is refused, and nothing changes', (file, old, newer, command) => {
+  const { folder, run } = thaw();
+  fs.writeFileSync(path.join(folder, file), frozen(file).replace(old, newer));
+  const before = listing(folder);
+  expect(run(...command.split(' '))).toMatchObject({ status: 1, findings: [{ code: 'newer-format' }] });
+  expect(listing(folder)).toEqual(before);
+});
