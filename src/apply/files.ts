@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import type { Stats } from 'node:fs';
 import path from 'node:path';
 import { passThrough, sha256Of, sha256OfFile, withFile } from '../formats/file-bytes.js';
+import { nativePath } from '../support/byte-names.js';
 import { cached } from '../support/collections.js';
 import { errorCode, unlessMissing } from '../support/system-errors.js';
 import type { Watcher } from '../support/work.js';
@@ -43,7 +44,7 @@ export function attributesOf({ mode, uid, gid, mtimeMs }: Stats): Attributes {
 /** Where a file is written before it gets its name. It is the same on every run, so leftovers are found. */
 export function draftOf(file: string): string {
   const name = path.basename(file);
-  return `${file.slice(0, -name.length)}.migrate-${sha256Of(name).slice(0, 16)}.part`;
+  return `${file.slice(0, -name.length)}.migrate-${sha256Of(nativePath(name)).slice(0, 16)}.part`;
 }
 
 const alreadyThere = (): Error => Object.assign(new Error('The file exists.'), { code: 'EEXIST' });

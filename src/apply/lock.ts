@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import fs from 'fs-extra';
 import { refusal } from '../findings/finding.js';
 import { STATE_FOLDER } from '../plan/operations.js';
+import { keepTimersRunning } from '../support/file-calls.js';
 import { shownPath } from '../support/paths.js';
 import { isMissing, unlessMissing } from '../support/system-errors.js';
 import { writeAll, type Disk } from './disk.js';
@@ -65,11 +66,13 @@ function hold(disk: Disk, file: string, descriptor: number): Lock {
     await writeAll(disk, descriptor, Buffer.from('.'));
     await disk.flush(descriptor);
   };
+  const stopWatching = keepTimersRunning();
   const timer = setInterval(() => void beat().catch(() => undefined), HEARTBEAT_MS).unref();
   return {
     signal: lost.signal,
     async release() {
       clearInterval(timer);
+      stopWatching();
       // A lock that cannot be removed does no harm: its owner will be found dead.
       await disk.close(descriptor).catch(() => undefined);
       await disk.unlink(file).catch(() => undefined);
@@ -114,9 +117,9 @@ export async function acquireLock(disk: Disk, out: string, scope: string): Promi
           `Process ${rival.pid} on ${rival.host} is working on this output.`,
         );
     } catch (error) {
+      await lock?.release();
       // A run that was refused removes the folder that it made for its lock.
       if (isMissing(error) && attempt < ATTEMPTS) continue;
-      await lock?.release();
       throw error;
     }
     await lock.release();

@@ -8,7 +8,7 @@ import type { NiftiHeader } from '../formats/nifti-header.js';
 import { summariseVoxels, type VoxelSummary } from '../formats/nifti-voxels.js';
 import type { SurfaceFile } from '../formats/surface-files.js';
 import { LIMITS } from '../support/limits.js';
-import { systemCause } from '../support/system-errors.js';
+import { isOutOfDescriptors, systemCause } from '../support/system-errors.js';
 import type { Job } from '../support/thread.js';
 import { voxelsOf } from './voxel-cache.js';
 
@@ -127,6 +127,7 @@ export async function inspectFile(path: string, request: Request): Promise<Inspe
       ...content,
     };
   } catch (error) {
+    if (isOutOfDescriptors(error)) throw error;
     return { unavailable: { code: 'unreadable-file', message: `Cannot read it: ${systemCause(error)}.` } };
   }
 }

@@ -1,6 +1,7 @@
 import path from 'node:path';
 import fs from 'fs-extra';
 import { readHistory } from '../apply/history.js';
+import { asRefusal } from '../apply/workspace.js';
 import { openArchive, type Archive } from '../archive/archive.js';
 import { refusal } from '../findings/finding.js';
 import { sha256Of } from '../formats/file-bytes.js';
@@ -143,6 +144,8 @@ export async function makePlan(request: PlanRequest, work: WorkOptions = {}): Pr
     unmatched,
     inspect,
     toArchive,
+  }).catch((error: unknown) => {
+    throw asRefusal(error, shownPath(request.archive));
   });
   return {
     plan: { header: await describeRequest(request, inputs), ...planned },

@@ -37,6 +37,9 @@ export interface Segmentation {
 
 const TABLES_HELD = 256;
 
+/** Two rules may read one table with different edits. */
+const readingOf = (path: string, edit: Edit | undefined): string => JSON.stringify([path, edit]);
+
 /** The first table names a label; later ones add a colour or the like if they call it the same. */
 function lookUpLabel(tables: readonly LabelTable[], index: number): Label | undefined {
   const [first, ...later] = tables.flatMap((table) => table.get(index) ?? []);
@@ -63,8 +66,8 @@ export class LabelNames {
   }
 
   async #read(path: string, edit?: Edit): Promise<LabelTable | undefined> {
-    const findings = this.#reported.has(path) ? [] : this.findings;
-    this.#reported.add(path);
+    const findings = this.#reported.has(readingOf(path, edit)) ? [] : this.findings;
+    this.#reported.add(readingOf(path, edit));
     const inspection = await this.archive.inspect(path, { read: 'bytes', limit: LIMITS.tableBytes });
     try {
       if ('unavailable' in inspection) throw new FormatError(inspection.unavailable.message);
@@ -74,7 +77,8 @@ export class LabelNames {
       if (path.endsWith('.stats')) return labelsInStats(parseStats(text));
       const table = parseLabelTable(text, edit);
       findings.push(...checkMappingColumn(path, text, table, edit));
-      if (!edit && isPlainUtf8(inspection.bytes) && isBidsLabelTable(text, table)) this.#valid.add(path);
+      if (!edit && isPlainUtf8(inspection.bytes) && isBidsLabelTable(text, table))
+        this.#valid.add(readingOf(path, edit));
       return table;
     } catch (error) {
       if (!(error instanceof FormatError)) throw error;
@@ -87,7 +91,7 @@ export class LabelNames {
     if (path === undefined || !this.#present.has(path)) return undefined;
     // A session's own table is soon of no more use.
     if (this.#tables.size > TABLES_HELD) this.#tables.clear();
-    return cached(this.#tables, path, () => this.#read(path, edit));
+    return cached(this.#tables, readingOf(path, edit), () => this.#read(path, edit));
   }
 
   async #load(source: LabelSource, { file, match, captures }: Item): Promise<LabelTable | undefined> {
@@ -118,7 +122,8 @@ export class LabelNames {
     const companion = companions.find(({ path }) => extensionOf(path) === '.tsv')?.path;
     const beside = companion ?? inherited?.file.path;
     const action = companion ? rule.action : inherited?.match?.rule.action;
-    const own = await this.#inArchive(beside, action && 'edit' in action ? action.edit.columns : undefined);
+    const edit = action && 'edit' in action ? action.edit.columns : undefined;
+    const own = await this.#inArchive(beside, edit);
     const load = (sources: LabelSource[]): Promise<(LabelTable | undefined)[]> =>
       Promise.all(sources.map((source) => this.#load(source, item)));
     const isDefault = (source: LabelSource): boolean => 'table' in source && source.isDefault === true;
@@ -156,7 +161,10 @@ export class LabelNames {
       item,
       labels: this.#shared(indices.map((index) => [index, lookUpLabel(tables, index)])),
       ownTable:
-        item.match.carried && facts.length === 0 && this.#valid.has(beside ?? '') && covers(own)
+        item.match.carried &&
+        facts.length === 0 &&
+        this.#valid.has(readingOf(beside ?? '', edit)) &&
+        covers(own)
           ? beside
           : undefined,
       // A table beside one image says nothing of another.

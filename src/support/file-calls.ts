@@ -1,8 +1,8 @@
 import fs, { type Dirent, type Stats } from 'node:fs';
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { nativePath } from './byte-names.js';
-import { unlessMissing } from './system-errors.js';
+import { isOutOfDescriptors, unlessMissing } from './system-errors.js';
 
 // A local disk answers in microseconds, and handing a call to Node's pool of threads costs several times that.
 // A network share takes a millisecond, which only calls in flight together can hide.
@@ -14,10 +14,12 @@ const QUICK_BYTES_PER_MS = 256 * 1024;
 const SLOW_WEIGHT = 8;
 const PATIENCE = 8 * SLOW_WEIGHT;
 const POOLED_CALLS = 4096;
-/** Signals, the lock's heartbeat and the progress bar all need the event loop to turn. */
+/** Signals and the progress bar need the event loop to turn. */
 const TURN_MS = 50;
 
-let [slowness, pooledCallsLeft, lastTurn] = [0, 0, 0];
+const DESCRIPTOR_WAITS = 100;
+
+let [slowness, pooledCallsLeft, lastTurn, watchers] = [0, 0, 0, 0];
 let turn: Promise<void> | undefined;
 
 function noteCall(started: number, bytes: number): void {
@@ -33,6 +35,7 @@ function noteCall(started: number, bytes: number): void {
 
 async function call<T>(direct: () => T, pooled: () => Promise<T>, bytes = 0): Promise<T> {
   if (turn) await turn;
+  if (watchers > 0) return pooled();
   if (pooledCallsLeft > 0) {
     pooledCallsLeft--;
     return pooled();
@@ -42,6 +45,24 @@ async function call<T>(direct: () => T, pooled: () => Promise<T>, bytes = 0): Pr
     return direct();
   } finally {
     noteCall(started, bytes);
+  }
+}
+
+/** Until the result is called, no call can hold up this thread's timers, however long it stalls. */
+export function keepTimersRunning(): () => void {
+  watchers++;
+  return () => void watchers--;
+}
+
+/** With every descriptor in use, it waits for other jobs to close theirs. */
+async function patiently<T>(attempt: () => Promise<T>): Promise<T> {
+  for (let waits = 0; ; waits++) {
+    try {
+      return await attempt();
+    } catch (error) {
+      if (!isOutOfDescriptors(error) || waits === DESCRIPTOR_WAITS) throw error;
+      await sleep(waits);
+    }
   }
 }
 
@@ -73,10 +94,12 @@ const RECURSIVE = { recursive: true };
 /** The calls that are made for every file. Paths may hold stray bytes. */
 export const fileCalls = {
   open: (path: string, flags: string | number, mode?: number): Promise<number> =>
-    onPath(
-      path,
-      (at) => fs.openSync(at, flags, mode),
-      (at) => pool.open(at, flags, mode),
+    patiently(() =>
+      onPath(
+        path,
+        (at) => fs.openSync(at, flags, mode),
+        (at) => pool.open(at, flags, mode),
+      ),
     ),
   stat: (path: string): Promise<Stats> =>
     onPath(
@@ -99,10 +122,12 @@ export const fileCalls = {
       (at) => fs.promises.access(at, mode),
     ),
   list: (path: string): Promise<Dirent<Buffer>[]> =>
-    onPath(
-      path,
-      (at) => fs.readdirSync(at, AS_BYTES),
-      (at) => fs.promises.readdir(at, AS_BYTES),
+    patiently(() =>
+      onPath(
+        path,
+        (at) => fs.readdirSync(at, AS_BYTES),
+        (at) => fs.promises.readdir(at, AS_BYTES),
+      ),
     ),
   ensureFolder: async (path: string): Promise<void> => {
     await onPath(

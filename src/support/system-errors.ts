@@ -5,7 +5,7 @@ const CAUSES: Record<string, string> = {
   EIO: 'the disk reported an input/output error',
   EISDIR: 'it is a folder',
   ELOOP: 'its links form a loop',
-  EMFILE: 'too many files are open',
+  EMFILE: 'too many files are open; lower --jobs',
   ENAMETOOLONG: 'the name is too long',
   ENOENT: 'it does not exist',
   ENOSPC: 'the disk is full',
@@ -23,6 +23,11 @@ export function errorCode(error: unknown): string | undefined {
 
 export function isMissing(error: unknown): boolean {
   return errorCode(error) === 'ENOENT' || errorCode(error) === 'ENOTDIR';
+}
+
+/** The process has too many files open, which says nothing about this one. */
+export function isOutOfDescriptors(error: unknown): boolean {
+  return errorCode(error) === 'EMFILE' || errorCode(error) === 'ENFILE';
 }
 
 export function isSystemError(error: unknown): boolean {

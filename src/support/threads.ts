@@ -16,7 +16,7 @@ let pool: Promise<Tinypool> | undefined;
 async function startPool(): Promise<Tinypool> {
   const { Tinypool } = await import('tinypool');
   const threads = Math.min(availableParallelism(), MOST_THREADS);
-  return new Tinypool({
+  const started = new Tinypool({
     filename: pathToFileURL(packageFile('dist/support/thread.js')).href,
     name: 'runBatch',
     minThreads: threads,
@@ -25,8 +25,11 @@ async function startPool(): Promise<Tinypool> {
     concurrentTasksPerWorker: Number.MAX_SAFE_INTEGER,
     execArgv: [],
     trackUnmanagedFds: false,
-    resourceLimits: { maxYoungGenerationSizeMb: 12 },
+    // Grid Engine limits virtual memory, of which a thread would reserve half a gigabyte for code.
+    resourceLimits: { maxYoungGenerationSizeMb: 12, codeRangeSizeMb: 32 },
   });
+  // This is a thread that failed while idle. One that fails at work rejects its batches.
+  return started.on('error', () => undefined);
 }
 
 /** Whether the work outlasts the start of the threads, which takes about a tenth of a second. */

@@ -132,3 +132,21 @@ test('--inspect headers says that the table was not checked', async () => {
     (await planned(workup(a, [17]), {}, { inspect: 'headers' })).findings('labels-not-checked'),
   ).toHaveLength(1);
 });
+
+test('two rules that read one table with different edits each get their own names', async () => {
+  const mapping = `version: 1
+datasets: { d: {} }
+rules:
+  - { match: '{sub}/a.nii.gz', to: seg-a_dseg, dataset: d, edit: { columns: { rename: { name: old, long: name } } } }
+  - { match: '{sub}/b.nii.gz', to: seg-b_dseg, dataset: d, labels: [{ file: /1/a.tsv }] }
+`;
+  const table = 'index\tname\tlong\n1\tShort\tLong\n';
+  const lab = await migrated(
+    { '1/a.nii.gz': image([1]), '1/a.tsv': table, '1/b.nii.gz': image([1]) },
+    { 'lab.yaml': mapping },
+  );
+  expect(['a', 'b'].map((seg) => lab.names(`derivatives/d/seg-${seg}_dseg.tsv`)[1])).toEqual([
+    'Long',
+    'Short',
+  ]);
+});

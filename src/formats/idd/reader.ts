@@ -11,7 +11,10 @@ let worker: Worker | undefined;
 let queue: Promise<unknown> = Promise.resolve();
 
 async function send(request: IddRequest): Promise<Idd | Float64Array> {
-  const thread = (worker ??= new Worker(packageFile('dist/formats/idd/worker.js'), { execArgv: [] }));
+  const thread = (worker ??= new Worker(packageFile('dist/formats/idd/worker.js'), {
+    execArgv: [],
+    resourceLimits: { codeRangeSizeMb: 32 },
+  }));
   let timer: NodeJS.Timeout | undefined;
   const reply = await new Promise<IddReply>((resolve) => {
     timer = setTimeout(() => resolve(UNREADABLE), PATIENCE_MS);
