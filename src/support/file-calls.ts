@@ -51,7 +51,9 @@ async function call<T>(direct: () => T, pooled: () => Promise<T>, bytes = 0): Pr
 /** Until the result is called, no call can hold up this thread's timers, however long it stalls. */
 export function keepTimersRunning(): () => void {
   watchers++;
-  return () => void watchers--;
+  return () => {
+    watchers--;
+  };
 }
 
 /** With every descriptor in use, it waits for other jobs to close theirs. */
