@@ -10,11 +10,11 @@ const [one, two] = [session('01'), session('02')];
 let browser, page, problems;
 
 async function open(lab) {
-  const { output, bytes } = await writeReport(lab.planFile, {
+  const { reportFile, bytes } = await writeReport(lab.planFile, {
     output: lab.path('report.html'),
     images: true,
   });
-  const { href } = pathToFileURL(output);
+  const { href } = pathToFileURL(reportFile);
   [page, problems] = [await browser.newPage(), []];
   page.on('console', (message) => problems.push(message.text()));
   page.on('pageerror', (error) => problems.push(error.message));
