@@ -27,7 +27,7 @@ export function isBlankCell(cell: string): boolean {
 /** The rows that hold anything, with their cells trimmed. */
 export function splitRows(text: string, delimiter: string): Row[] {
   const rows: Row[] = [];
-  // Only quotes need a parser, which is ten times slower.
+  // Only quotes need a parser, which is slower.
   if (!/["\r]/.test(text))
     return text
       .split('\n')

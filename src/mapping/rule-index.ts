@@ -1,4 +1,4 @@
-import { cached } from '../support/collections.js';
+import { cached, unique } from '../support/collections.js';
 import { folderOf } from '../support/paths.js';
 import type { Pattern } from './pattern.js';
 import type { Rule } from './types.js';
@@ -26,7 +26,7 @@ function indexRules(rules: readonly Rule[]): (path: string) => Candidate[] {
   const needs = new Map(
     rules.flatMap(({ patterns }) => patterns.map((each) => [each, fixedFolders(each)] as const)),
   );
-  const parts = [...new Set([...needs.values()].flat())];
+  const parts = unique([...needs.values()].flat());
   const groups = new Map<string, Candidate[]>();
   let last: { folder: string; candidates: Candidate[] } | undefined;
   return (path) => {
