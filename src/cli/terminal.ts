@@ -1,3 +1,4 @@
+import { WriteStream } from 'node:tty';
 import picocolors from 'picocolors';
 import { CATALOGUE } from '../findings/catalogue.js';
 import type { Finding } from '../findings/finding.js';
@@ -5,7 +6,8 @@ import type { Finding } from '../findings/finding.js';
 type Stream = NodeJS.WriteStream;
 
 export function colorsFor(stream: Stream): ReturnType<typeof picocolors.createColors> {
-  return picocolors.createColors(stream.isTTY && stream.hasColors());
+  // Not `isTTY`: in a pipe it is undefined, and picocolors then colours by itself on Windows and under CI.
+  return picocolors.createColors(stream instanceof WriteStream && stream.hasColors());
 }
 
 export function print(lines: string | readonly string[], stream: Stream = process.stdout): void {
@@ -21,7 +23,7 @@ export function printJson(result: object): void {
 }
 
 export function canPrompt(): boolean {
-  return process.stdin.isTTY && process.stdout.isTTY && process.stderr.isTTY;
+  return [process.stdin, process.stdout, process.stderr].every((stream) => stream.isTTY);
 }
 
 /** Pads each column to its widest cell. `alignment` has an "l" or "r" for each. */

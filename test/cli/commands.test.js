@@ -29,6 +29,13 @@ test('plan writes only the plan, and its summary fits one screen', () => {
   expect(stdout + stderr).not.toContain('\x1b');
 });
 
+test.each([{ CI: 'true' }, { FORCE_COLOR: '1' }])('a log has no colour codes, also with %j', (env) => {
+  const { stdout, stderr } = migrate(withFixture(), PLAN, { env });
+  expect(stdout).toContain('Next: migrate apply');
+  expect(stderr).toContain('warning assumed-metadata');
+  expect(stdout + stderr).not.toContain('\x1b');
+});
+
 test('a copy of the archive gives the same plan in another locale and time zone', () => {
   const extra = Object.fromEntries(
     ['Z', 'a', 'ä', 'I', 'ı', '_'].map((name) => [`study/summary/${name}.csv`, name]),
