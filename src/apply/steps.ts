@@ -12,6 +12,7 @@ import { Folders } from './folders.js';
 import type { Entry } from './history.js';
 import { recipeAt, transferRecipe } from './identity.js';
 import type { Intent } from './journal-format.js';
+import type { Making } from './make.js';
 import { measure, methodFor, originalsOf, recipeOf, transfersOf } from './recipes.js';
 import { differenceFrom, isOwnLink } from './recognise.js';
 import type { Migration, Workspace } from './workspace.js';
@@ -103,42 +104,65 @@ export class StepFinder {
     }
   }
 
-  async #withSources(kind: StepKind, operation: Placement, seen?: Attributes): Promise<Step | Finding> {
-    const sources: Source[] = [];
-    for (const name of inputsOf(operation)) {
-      const source = await (operation.op === 'transfer'
-        ? this.#checkSource(name, seen)
-        : cached(this.#sources, name, () => this.#checkSource(name)));
-      if ('code' in source) return source;
-      sources.push(source);
-    }
+  async #transferStep(kind: StepKind, operation: Transfer, seen?: Attributes): Promise<Step | Finding> {
     const { target, source, rule } = operation;
-    if (operation.op === 'write' && source === undefined) {
+    const found = await this.#checkSource(source, seen);
+    if ('code' in found) return found;
+    if (!found.inArchive) return finding('stale-source', source, 'It is missing.');
+    const method = methodFor(operation, this.context.plan.header.mode);
+    const intent: Intent = {
+      event: 'intent',
+      target,
+      method,
+      source,
+      rule,
+      recipe: transferRecipe(operation),
+    };
+    if (method === 'move') intent.attributes = found.attributes;
+    return { kind, operation, intent, inputs: kind === 'create' ? NONE : [found.file], bytes: found.size };
+  }
+
+  /** What a made file's intent says of the files that it comes from. */
+  #originOf(operation: Making): Pick<Intent, 'source' | 'originals'> {
+    const { source } = operation;
+    if (source === undefined) return {};
+    const originals = [source, ...inputsOf(operation)].flatMap((name) => this.#transfers.get(name) ?? []);
+    return {
+      source,
+      originals: Object.fromEntries(originals.map((each) => [each.source, transferRecipe(each)])),
+    };
+  }
+
+  async #makingStep(kind: StepKind, operation: Making): Promise<Step | Finding> {
+    const { target, rule } = operation;
+    const origin = this.#originOf(operation);
+    if (operation.op === 'write') {
       const { bytes, sha256 } = measure(operation);
-      const intent: Intent = { event: 'intent', target, method: 'make', rule, recipe: sha256, sha256 };
+      const intent: Intent = {
+        event: 'intent',
+        target,
+        method: 'make',
+        rule,
+        recipe: sha256,
+        sha256,
+        ...origin,
+      };
       return { kind, operation, intent, inputs: NONE, bytes };
     }
+    const sources: Source[] = [];
+    for (const name of inputsOf(operation)) {
+      const found = await cached(this.#sources, name, () => this.#checkSource(name));
+      if ('code' in found) return found;
+      sources.push(found);
+    }
     const recipe = recipeOf(operation, this.context.plan);
-    const intent: Intent = { event: 'intent', target, method: 'make', source, rule, recipe };
-    const [first] = sources;
-    if (operation.op === 'write') intent.sha256 = recipe;
-    if (operation.op !== 'transfer' && source !== undefined) {
-      const originals = [source, ...inputsOf(operation)].flatMap((name) => this.#transfers.get(name) ?? []);
-      intent.originals = Object.fromEntries(
-        originals.map((transfer) => [transfer.source, transferRecipe(transfer)]),
-      );
-    }
-    if (operation.op === 'transfer' && first) {
-      if (!first.inArchive) return finding('stale-source', operation.source, 'It is missing.');
-      intent.method = methodFor(operation, this.context.plan.header.mode);
-      if (intent.method === 'move') intent.attributes = first.attributes;
-    }
+    const intent: Intent = { event: 'intent', target, method: 'make', rule, recipe, ...origin };
     return {
       kind,
       operation,
       intent,
-      inputs: operation.op === 'transfer' && kind === 'create' ? NONE : sources.map(({ file }) => file),
-      bytes: operation.op === 'write' ? measure(operation).bytes : sum(sources, ({ size }) => size),
+      inputs: sources.map(({ file }) => file),
+      bytes: sum(sources, ({ size }) => size),
     };
   }
 
@@ -167,16 +191,16 @@ export class StepFinder {
       (await isOwnLink(this.context, intent, stats)) || !(await differenceFrom(entry, stats, this.context));
     if (!isOwn) return finding('target-exists', target, `It is not a copy of ${source}.`);
     return mustDelete
-      ? this.#withSources('finish', operation)
+      ? this.#transferStep('finish', operation)
       : { kind: 'finish', operation, intent, inputs: [], bytes: 0 };
   }
 
-  async #afterMaking(operation: Placement, entry: Entry, stats: Stats): Promise<Step | Finding | undefined> {
+  async #afterMaking(operation: Making, entry: Entry, stats: Stats): Promise<Step | Finding | undefined> {
     const { intent, done, earlier = [] } = entry;
     const recipe = recipeOf(operation, this.context.plan);
     const isCurrent = intent.method === 'make' && intent.recipe === recipe;
     if ((done && isCurrent) || entry.proposed === recipe) return undefined;
-    if (await isOwnLink(this.context, intent, stats)) return this.#withSources('replace', operation);
+    if (await isOwnLink(this.context, intent, stats)) return this.#makingStep('replace', operation);
     if (intent.method !== 'make') {
       return finding(
         'other-migration',
@@ -190,9 +214,9 @@ export class StepFinder {
         intent.sha256 === (await this.context.files.checksum(path.join(this.context.out, intent.target)));
       return isFinished
         ? { kind: 'finish', operation, intent, inputs: [], bytes: 0 }
-        : (this.lastCopyFinding(entry) ?? this.#withSources('replace', operation));
+        : (this.lastCopyFinding(entry) ?? this.#makingStep('replace', operation));
     }
-    if (done || earlier.length > 0) return this.#withSources('propose', operation);
+    if (done || earlier.length > 0) return this.#makingStep('propose', operation);
     return finding(
       'target-exists',
       operation.target,
@@ -221,7 +245,10 @@ export class StepFinder {
         return finding('unsafe-path', obstacle.path, 'It is a link, and nothing is written through a link.');
       if (obstacle) return finding('target-exists', obstacle.path, 'It is a file where a folder must be.');
       const [stats, entry] = [await this.outFolders.lstat(target), this.context.history.entries.get(target)];
-      if (!stats) return await this.#withSources('create', operation, seen);
+      if (!stats)
+        return await (operation.op === 'transfer'
+          ? this.#transferStep('create', operation, seen)
+          : this.#makingStep('create', operation));
       if (!entry)
         return finding(
           'target-exists',

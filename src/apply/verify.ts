@@ -28,7 +28,7 @@ export interface VerifyResult {
   changed: number;
   missing: number;
   unexpected: number;
-  /** Of those, the renamed ones that have no checksum, and were compared by size, time, and first and last bytes. */
+  /** Intact files that were renamed without a checksum, and were compared by size, time, and first and last bytes. */
   withoutChecksum: number;
   findings: Finding[];
 }

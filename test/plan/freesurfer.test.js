@@ -3,7 +3,7 @@ import { niftiGz } from '../../fixtures/nifti.js';
 import { parseNiftiHeader } from '../../src/formats/nifti-header.ts';
 import { VOXEL_ARRAYS } from '../../src/formats/nifti-layout.ts';
 import { Link, snapshot } from '../helpers/folders.js';
-import { codesOf, image, Lab, migrated, planned, session } from '../helpers/lab.js';
+import { codesOf, image, Lab, migrated, planned, session, withIowa } from '../helpers/lab.js';
 import { annot, curv, mgh, octree, oldCurv, readGifti, stats, surface } from '../helpers/legacy.js';
 
 const s = session();
@@ -67,6 +67,15 @@ test.each([
     [],
     before,
   ]);
+});
+
+test('a stub for a file that the lab skips is kept', async () => {
+  const lab = await migrated(
+    subject({ 'surf/lh.pial': 'lh.pial.T1', 'surf/lh.pial.T1': surface() }),
+    withIowa("rules: [{ match: '**/lh.pial.T1', skip: Not needed }]"),
+  );
+  expect(lab.findings('missing-companion')).toMatchObject([{ path: 'deriv/fsurf/01_1/surf/lh.pial' }]);
+  expect(lab.text('sourcedata/deriv/fsurf/01_1/surf/lh.pial')).toBe('lh.pial.T1');
 });
 
 test('values for each vertex are read in both forms', async () => {
