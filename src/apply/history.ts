@@ -78,6 +78,11 @@ export class History {
     const transfers = [...this.entries.values()].filter(({ intent }) => intent.method !== 'make');
     return new Map(transfers.map(({ intent }) => [intent.source ?? '', intent.target]));
   }
+
+  movedSources(): Set<string> {
+    const moves = [...this.entries.values()].filter(({ intent }) => intent.method === 'move');
+    return new Set(moves.map(({ intent }) => intent.source ?? ''));
+  }
 }
 
 /** Every content that this tool may have left at the entry's path. */

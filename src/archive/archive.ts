@@ -12,6 +12,8 @@ export interface Archive extends Listing {
   name: string;
   /** The files that an earlier run has already put in the output. */
   migrated: ReadonlySet<string>;
+  /** Those of them that have left the archive, though no move took them. */
+  vanished: ReadonlySet<string>;
   inspect: (file: string, request: Request) => Promise<Inspection>;
   /** Inspects ahead those files for which that is quicker. The rest are left to `inspect`. */
   inspectAhead: (requests: readonly [string, Request][]) => Promise<Map<string, Inspection>>;
@@ -23,6 +25,8 @@ export interface ArchiveOptions extends WorkOptions {
   excluded?: readonly string[];
   /** For each file that was migrated before, the absolute path of its unchanged copy. */
   copies?: ReadonlyMap<string, string>;
+  /** Those of them that a move took. */
+  moved?: ReadonlySet<string>;
 }
 
 /** Requests whose answers are small, so that many can be held at once. */
@@ -47,6 +51,9 @@ export async function openArchive(root: string, options: ArchiveOptions = {}): P
     if (!present.has(source) && (await sizeAt(copy)) !== undefined) elsewhere.set(source, copy);
   });
   const here = listing.files.filter((file) => !elsewhere.has(file.path));
+  const vanished = new Set([...elsewhere.keys()].filter((source) => !options.moved?.has(source)));
+  // A link whose content was dropped is still in its place.
+  for (const file of listing.files) vanished.delete(file.path);
   const files = sortedBy(
     [...here, ...[...elsewhere.keys()].map((source) => ({ path: source }))],
     (file) => file.path,
@@ -63,6 +70,7 @@ export async function openArchive(root: string, options: ArchiveOptions = {}): P
     files,
     name: path.basename(root),
     migrated: new Set(copies.keys()),
+    vanished,
     inspect: (...request) => inspectFile(...located(request)),
     async inspectAhead(requests) {
       const inspections = new Map<string, Inspection>();

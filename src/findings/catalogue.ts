@@ -35,6 +35,12 @@ export const CATALOGUE = {
   'broken-link': warning('It stays where it is. Restore what it points to, and plan again.'),
   'link-loop': warning('It stays where it is. What it points to is planned under its own path.'),
   'unfetched-content': warning('Fetch it with `git annex get` or `datalad get`, and plan again.'),
+  'source-renamed': warning(
+    'The output would hold it under both names. If the old one is wrong, delete that copy and plan again.',
+  ),
+  'source-gone': warning(
+    'If it was renamed or withdrawn, delete that copy and plan again. If you cleared the archive on purpose, all is well.',
+  ),
   'special-file': warning('It stays where it is: a pipe, socket or device holds no data.'),
   'name-not-utf8': warning('The bytes of the name are preserved. Some systems cannot show or store them.'),
   'nothing-to-migrate': warning(
@@ -85,6 +91,9 @@ export const CATALOGUE = {
   ),
   'companion-kept': warning('It is kept under sourcedata/, apart from its image.'),
   'dangling-reference': warning('The entry is left out; the original file is kept under sourcedata/.'),
+  'ambiguous-reference': note(
+    'If you know which it was, name it under that field in a sidecar beside the file in the archive, and plan again.',
+  ),
   'grid-mismatch': warning('Check that the rule names the right space and reference image.'),
   'no-orientation': warning('Check left and right in a viewer before you use the image.'),
   'name-in-gzip-header': warning(

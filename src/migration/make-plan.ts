@@ -2,7 +2,7 @@ import path from 'node:path';
 import fs from 'fs-extra';
 import { readHistory } from '../apply/history.js';
 import { asRefusal } from '../apply/workspace.js';
-import { openArchive, type Archive } from '../archive/archive.js';
+import { openArchive, type Archive, type ArchiveOptions } from '../archive/archive.js';
 import { refusal } from '../findings/finding.js';
 import { sha256Of } from '../formats/file-bytes.js';
 import { parseIdTable } from '../formats/id-table.js';
@@ -103,6 +103,14 @@ async function checkHidesNothing(out: string, archive: string, ownFiles: readonl
     );
 }
 
+async function migratedTo(out: string): Promise<Pick<ArchiveOptions, 'copies' | 'moved'>> {
+  const history = await readHistory(out);
+  return {
+    copies: new Map([...history.copies()].map(([source, target]) => [source, path.join(out, target)])),
+    moved: history.movedSources(),
+  };
+}
+
 /** The archive as the planner sees it: without the migration's own files, and with what has already left it. */
 export async function viewArchive(
   request: ArchiveRequest,
@@ -115,10 +123,7 @@ export async function viewArchive(
   if (request.out === undefined) return openArchive(root, { ...work, excluded: ownFiles });
   const out = await locateOutput(request.out, root);
   await checkHidesNothing(out, root, ownFiles);
-  const copies = new Map(
-    [...(await readHistory(out)).copies()].map(([source, target]) => [source, path.join(out, target)]),
-  );
-  return openArchive(root, { ...work, excluded: [out, ...ownFiles], copies });
+  return openArchive(root, { ...work, excluded: [out, ...ownFiles], ...(await migratedTo(out)) });
 }
 
 export function loadIds(file: string | undefined): { input: InputFile; content: IdLabels } | undefined {

@@ -1,20 +1,14 @@
 import { isSegmentation } from '../bids/check-name.js';
-import {
-  ACQUISITION_FIELDS,
-  fieldProblem,
-  metadataConflict,
-  requiredFields,
-  type Json,
-  type Metadata,
-} from '../bids/metadata.js';
+import { ACQUISITION_FIELDS, type Json, type Metadata } from '../bids/metadata.js';
 import { maskType, STANDARD_TEMPLATES } from '../bids/standard.js';
 import type { Problem } from '../findings/finding.js';
 import { editFields } from '../formats/edits.js';
-import { volumeCount, type NiftiHeader } from '../formats/nifti-header.js';
 import { factsFor } from '../mapping/selector.js';
-import { CITING_FIELDS } from '../mapping/sidecar-values.js';
 import { fillJson } from '../mapping/template.js';
 import type { Fact } from '../mapping/types.js';
+import { baseName } from '../support/paths.js';
+import { listSome } from '../support/words.js';
+import { plausibleTime, problemWith, retimeFor, timeIn } from './check-metadata.js';
 import type { Content } from './examine.js';
 import { inheritedFields } from './inheritance.js';
 import { variableOf, type Item } from './items.js';
@@ -40,33 +34,6 @@ export interface ItemMetadata {
   remarks: Problem[];
 }
 
-/** More than this is milliseconds that a header calls seconds. */
-const LONGEST_REPETITION = 100;
-
-function plausibleTime({ secondsPerVolume }: NiftiHeader): number | undefined {
-  return secondsPerVolume !== undefined && secondsPerVolume <= LONGEST_REPETITION
-    ? secondsPerVolume
-    : undefined;
-}
-
-const timeIn = (header: NiftiHeader): number => header.secondsPerVolume ?? header.timeStep;
-const agree = (a: number, b: number): boolean => Math.abs(a - b) < 0.001;
-
-/** A header gives way if it states no usable time, or if the lab confirms the other one. */
-function retimeFor(
-  { name }: Item,
-  header: NiftiHeader | undefined,
-  { RepetitionTime: seconds }: Metadata,
-  stated: Metadata,
-): number | undefined {
-  if (name.suffix !== 'bold' || !header || typeof seconds !== 'number' || agree(timeIn(header), seconds))
-    return undefined;
-  return seconds <= LONGEST_REPETITION &&
-    (plausibleTime(header) === undefined || stated.RepetitionTime === seconds)
-    ? seconds
-    : undefined;
-}
-
 /** A standard template needs none; nor does a name that was BIDS already and has no space. */
 function wantsReference({ name: { entities }, match }: Item): boolean {
   return entities.space === undefined ? !match.carried : !STANDARD_TEMPLATES.includes(entities.space);
@@ -75,8 +42,9 @@ function wantsReference({ name: { entities }, match }: Item): boolean {
 function fromRule(
   item: Item,
   { references, isPresent }: MetadataContext,
-): Pick<ItemMetadata, 'set' | 'cites'> {
+): Pick<ItemMetadata, 'set' | 'cites'> & { undecided: [field: string, rivals: readonly Item[]][] } {
   const set: Metadata = {};
+  const undecided: [string, readonly Item[]][] = [];
   const cites = new Map<string, Item[]>();
   for (const [field, value] of Object.entries(item.rule.action.sidecar)) {
     if (value.kind === 'since') {
@@ -86,11 +54,13 @@ function fromRule(
     } else if (value.kind !== 'references')
       set[field] = fillJson(value.value, (name) => variableOf(item, name));
     else if (field !== 'SpatialReference' || wantsReference(item)) {
-      const cited = references.resolve(value.references, item).filter(isPresent);
+      const { found, rivals } = references.resolve(value.references, item);
+      const cited = found.filter(isPresent);
       if (cited.length > 0) cites.set(field, cited);
+      if (rivals.length > 0) undecided.push([field, rivals]);
     }
   }
-  return { set, cites };
+  return { set, cites, undecided };
 }
 
 function inherited(item: Item, field: string, { references, contents }: MetadataContext): Json | undefined {
@@ -132,53 +102,6 @@ function derivable(
   return Object.fromEntries(
     Object.entries(fields).filter((entry): entry is [string, Json] => entry[1] !== undefined),
   );
-}
-
-function headerConflict(
-  { name }: Item,
-  header: NiftiHeader,
-  { RepetitionTime, LabelMap }: Metadata,
-): string | undefined {
-  if (name.suffix === 'bold' && typeof RepetitionTime === 'number') {
-    if (RepetitionTime > LONGEST_REPETITION)
-      return `RepetitionTime is ${RepetitionTime}; it must be in seconds.`;
-    if (!agree(timeIn(header), RepetitionTime)) {
-      return `RepetitionTime is ${RepetitionTime} seconds, but the image's header says ${Number(timeIn(header).toPrecision(6))}; BIDS requires them to agree.`;
-    }
-  }
-  if (name.suffix === 'probseg' && Array.isArray(LabelMap) && LabelMap.length !== volumeCount(header)) {
-    return `LabelMap names ${LabelMap.length} volumes, but the image has ${volumeCount(header)}.`;
-  }
-  return undefined;
-}
-
-function problemWith(
-  item: Item,
-  header: NiftiHeader | undefined,
-  fields: Metadata,
-  cited: string[],
-): Problem | undefined {
-  const required = requiredFields(item.name, item.dataset !== '', fields);
-  if (item.name.suffix === 'probseg' && header && volumeCount(header) > 1) required.push('LabelMap');
-  const missing = required.filter((field) => !(field in fields) && !cited.includes(field));
-  if (missing.length > 0) {
-    const hint = missing.includes('SpatialReference')
-      ? " The session has no reference image, or several, and the space is no template's."
-      : '';
-    return {
-      code: 'missing-metadata',
-      missing,
-      message: `BIDS requires ${missing.join(' and ')} of this ${item.name.suffix}.${hint}`,
-    };
-  }
-  const checked = Object.entries(fields).filter(
-    ([field]) => !CITING_FIELDS.includes(field) && (field !== 'Type' || item.name.suffix === 'mask'),
-  );
-  const message =
-    checked.map(([field, value]) => fieldProblem(field, value)).find(Boolean) ??
-    metadataConflict(item.name, fields) ??
-    (header && headerConflict(item, header, fields));
-  return message ? { code: 'invalid-metadata', message } : undefined;
 }
 
 /** Whether earlier steps are missing from the archive, so that their names cannot be known. */
@@ -255,6 +178,17 @@ export function decideMetadata(
     const fields = { ...own, ...set };
     const retime = retimeFor(item, header, fields, stated);
     const remarks = [...remarksOn(item, set, { ...content.known, ...stated }, context)];
+    for (const [field, rivals] of rule.undecided) {
+      if (field in fields || isStruck(field)) continue;
+      const names = listSome(
+        rivals.map(({ file }) => baseName(file.path)),
+        3,
+      );
+      remarks.push({
+        code: 'ambiguous-reference',
+        message: `${field} cites none of ${names}; each would fit.`,
+      });
+    }
     if (retime && header && plausibleTime(header)) {
       remarks.push({
         code: 'metadata-differs',

@@ -12,7 +12,7 @@ function gridFor(
   item: Item,
   { references, contents }: MetadataContext,
 ): (Grid & { name: string }) | undefined {
-  const [reference] = references.resolve(item.rule.action.grid, item);
+  const [reference] = references.resolve(item.rule.action.grid, item).found;
   const { shape, affine } = (reference && contents.get(reference)?.image?.header) ?? {};
   return reference && shape && affine && { shape, affine, name: baseName(reference.file.path) };
 }

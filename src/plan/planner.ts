@@ -26,6 +26,7 @@ import {
   nothingToMigrate,
   unreadableFolders,
   unusedFacts,
+  vanishedSources,
 } from './whole-plan-findings.js';
 
 export interface PlannerOptions extends WorkOptions {
@@ -95,6 +96,7 @@ export async function planArchive(
   const left = ledger.operations.filter((each) => each.op === 'leave' && each.fate === 'unmatched');
   const findings = [
     ...unreadableFolders(archive, mapping),
+    ...vanishedSources(ledger.operations, archive),
     ...naming,
     ...ledger.findings,
     ...fates.findings,

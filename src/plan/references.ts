@@ -5,6 +5,15 @@ import { variableOf, type Item } from './items.js';
 
 type Pick = Extract<Reference, { pick: unknown }>;
 
+export interface Resolution {
+  found: readonly Item[];
+  /** Several items, where a reference asked for one. */
+  rivals: readonly Item[];
+}
+
+const NONE: readonly Item[] = [];
+
+const isInChain = ({ pick }: { pick: Pick['pick'] }): boolean => pick === 'previous' || pick === 'last';
 const orderOf = ({ captures }: Item): number => Number(captures.order ?? Infinity);
 
 function fitsWhere(candidate: Item, from: Item, where: Pick['where']): boolean {
@@ -26,24 +35,35 @@ export class References {
     this.#items = groupBy(items, ({ rule, name }) => `${name.entities.sub ?? ''}/${rule.name}`);
   }
 
-  /** With `ties`, steps that share a number are all returned, where otherwise none would be. */
-  resolve(references: readonly Reference[], from: Item, ties = false): Item[] {
-    return unique(references.flatMap((reference) => this.#resolveOne(reference, from, ties)));
+  /** With `ties`, steps that share a number are all found, where otherwise they would be rivals. */
+  resolve(references: readonly Reference[], from: Item, ties = false): Resolution {
+    const each = references.map((reference) => this.#resolveOne(reference, from, ties));
+    return {
+      found: unique(each.flatMap(({ found }) => found)),
+      rivals: each.find(({ rivals }) => rivals.length > 0)?.rivals ?? NONE,
+    };
   }
 
-  #resolveOne(reference: Reference, from: Item, ties: boolean): Item[] {
-    if ('itself' in reference) return [from];
-    if (!('first' in reference)) return this.#pick(reference, from, ties);
-    for (const alternative of reference.first) {
-      const found = this.#resolveOne(alternative, from, ties);
-      if (found.length > 0) return found;
+  #resolveOne(reference: Reference, from: Item, ties: boolean): Resolution {
+    if ('itself' in reference) return { found: [from], rivals: NONE };
+    if ('first' in reference) {
+      let rivals = NONE;
+      for (const alternative of reference.first) {
+        const resolution = this.#resolveOne(alternative, from, ties);
+        if (rivals.length === 0) rivals = resolution.rivals;
+        if (resolution.found.length > 0) return { found: resolution.found, rivals };
+      }
+      return { found: NONE, rivals };
     }
-    return [];
+    const found = this.#candidates(reference, from);
+    const takesAll = reference.pick === 'files' || (ties && isInChain(reference));
+    // To pick one of several would be a guess.
+    return found.length > 1 && !takesAll ? { found: NONE, rivals: found } : { found, rivals: NONE };
   }
 
-  #pick({ pick, rules, where }: Pick, from: Item, ties: boolean): Item[] {
+  #candidates({ pick, rules, where }: Pick, from: Item): Item[] {
     const { sub = '', ses } = from.name.entities;
-    const inChain = pick === 'previous' || pick === 'last';
+    const inChain = isInChain({ pick });
     const ignored = ['sub', 'ses', ...(inChain ? ['order', 'step'] : []), ...Object.keys(where)];
     const candidates = rules
       .flatMap((rule) => this.#items.get(`${sub}/${rule}`) ?? [])
@@ -63,20 +83,16 @@ export class References {
         dataset === from.dataset ||
         !alike.some((other) => other.dataset === from.dataset && other.rule.name === rule.name),
     );
-    if (pick === 'files') return exact;
-    let found = exact;
     if (inChain) {
       const earlier = exact.filter((candidate) => pick === 'last' || orderOf(candidate) < orderOf(from));
       const latest = Math.max(...earlier.map(orderOf));
-      found = earlier.filter((candidate) => orderOf(candidate) === latest);
-    } else if (exact.length === 0) {
-      // A derived name often leaves out what its only possible source has, such as run-1.
-      found = candidates.filter((candidate) =>
-        differences(candidate).every((name) => from.captures[name] === undefined),
-      );
+      return earlier.filter((candidate) => orderOf(candidate) === latest);
     }
-    // To pick one of several would be a guess.
-    return found.length === 1 || (ties && inChain) ? found : [];
+    if (pick === 'files' || exact.length > 0) return exact;
+    // A derived name often leaves out what its only possible source has, such as run-1.
+    return candidates.filter((candidate) =>
+      differences(candidate).every((name) => from.captures[name] === undefined),
+    );
   }
 
   /** The item, then everything that came before it, nearest first. */
@@ -85,7 +101,7 @@ export class References {
     for (const each of found) {
       const sources = each.rule.action.sidecar.Sources;
       if (sources?.kind === 'references')
-        for (const source of this.resolve(sources.references, each, true)) found.add(source);
+        for (const source of this.resolve(sources.references, each, true).found) found.add(source);
     }
     return [...found];
   }

@@ -4,7 +4,7 @@ import { finding, type Finding } from '../findings/finding.js';
 import { findRule } from '../mapping/match-rules.js';
 import { factsFor, labelFactsFor } from '../mapping/selector.js';
 import type { Fact, Mapping } from '../mapping/types.js';
-import { unique } from '../support/collections.js';
+import { groupBy, unique } from '../support/collections.js';
 import { didYouMean, plural } from '../support/words.js';
 import { portableLocation, type Item } from './items.js';
 import type { Operation } from './operations.js';
@@ -19,6 +19,27 @@ export function unreadableFolders({ unreadable }: Archive, mapping: Mapping): Fi
   return unreadable
     .filter(({ path }) => !skipsAll(path))
     .map(({ path, cause }) => finding('unreadable-folder', path || '.', `Cannot list its files: ${cause}.`));
+}
+
+/** A lab that renames a mislabelled file, or deletes a withdrawn subject, expects the output to follow. */
+export function vanishedSources(operations: readonly Operation[], { vanished }: Archive): Finding[] {
+  const transfers = vanished.size > 0 ? operations.filter((each) => each.op === 'transfer') : [];
+  const byContent = groupBy(transfers, ({ size, fingerprint }) => `${size}:${fingerprint}`);
+  return [...byContent.values()].flatMap((alike) => {
+    // Content that many files share, as gradient tables do, says nothing about a renaming.
+    const twin = alike.length === 2 ? alike.find(({ source }) => !vanished.has(source)) : undefined;
+    return alike
+      .filter(({ source }) => vanished.has(source))
+      .map(({ source, target }) =>
+        twin
+          ? finding(
+              'source-renamed',
+              source,
+              `It seems to be ${twin.source} now. Its copy stays as ${target}.`,
+            )
+          : finding('source-gone', source, `It has left the archive. Its copy stays as ${target}.`),
+      );
+  });
 }
 
 /** A mistyped selector would otherwise do nothing, silently. */

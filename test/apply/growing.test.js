@@ -71,6 +71,36 @@ test('a lab that has cleared its archive after a copy can still add sessions', a
   lab.add(SECOND);
   await lab.migrate();
   expect(Object.keys(lab.names(TABLE))).toEqual(['0', '101', '102']);
+  const gone = [...lab.findings('source-gone'), ...lab.findings('source-renamed')];
+  expect(gone.map((each) => each.path).sort()).toEqual(Object.keys(FIRST).sort());
+});
+
+test.each(['copy', 'hardlink'])(
+  'a label that is corrected in the archive after a %s is not left wrong in silence',
+  async (mode) => {
+    const s = session();
+    const [wrong, right] = ['gm', 'wm'].map((tissue) => s.native(`T1w_pre-05-seg_class-${tissue}.nii.gz`));
+    const [scan, map] = [{ [s.raw('anat', 'T1w.nii.gz')]: image() }, image([0, 0.5, 1], { type: 'float32' })];
+    const lab = await migrated({ ...scan, [wrong]: map }, {}, { mode });
+    const copy = lab.targetOf(wrong);
+    fs.renameSync(path.join(lab.archive, wrong), path.join(lab.archive, right));
+    await lab.plan({ mode });
+    expect(lab.findings('source-renamed')).toMatchObject([
+      { path: wrong, message: `It seems to be ${right} now. Its copy stays as ${copy}.` },
+    ]);
+
+    fs.rmSync(path.join(lab.out, copy));
+    await lab.migrate({ mode });
+    expect(lab.findings('source-renamed')).toEqual([]);
+    expect(snapshot(lab.out)).toEqual(snapshot((await migrated({ ...scan, [right]: map })).out));
+  },
+);
+
+test('files that a move took after a copy have not vanished', async () => {
+  const lab = await migrated(FIRST);
+  const before = lab.summary.findings;
+  await lab.migrate({ mode: 'move' });
+  expect((await lab.plan({ mode: 'move' })).summary.findings).toEqual(before);
 });
 
 test('an edited file stays, with a warning and the new version put aside', async () => {

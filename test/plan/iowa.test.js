@@ -128,6 +128,17 @@ test('of several possible sources, none is guessed', async () => {
     Description: expect.any(String),
     SkullStripped: true,
   });
+  const [first, second] = names.map((name) => `${name}.nii.gz`.split('/').at(-1));
+  const noteOn = (name) => lab.findings('ambiguous-reference').find(({ path }) => path === `${name}.nii.gz`);
+  expect(noteOn(names[2]).message).toBe(`Sources cites none of ${first}, ${second}; each would fit.`);
+  expect(noteOn(names[5]).message).toMatch(/02-bex.*02-other/);
+
+  lab.add({ [`${names[2]}.json`]: { Sources: [second] } });
+  await lab.migrate();
+  expect(noteOn(names[2])).toBeUndefined();
+  expect(lab.json(s.derived('iowa', 'desc-dn_T1w.json')).Sources).toEqual([
+    `bids:raw:${s.bids('run-2_T1w.nii.gz')}`,
+  ]);
 });
 
 test("a field map is intended for its task's runs", async () => {
