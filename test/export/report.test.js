@@ -36,6 +36,16 @@ test.each([
   expect(lines).toEqual(['#..#....#', '.........', '.........']);
 });
 
+test('the sagittal plane passes through a hemisphere, not through the little that lies between the two', () => {
+  const values = Float32Array.from({ length: 27 }, (_, at) => Number(at % 3 !== 1 || at === 13));
+  const affine = [1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0];
+  const { data } = PNG.sync.read(
+    drawSlices({ shape: [3, 3, 3], affine, values }, undefined, () => [255, 0, 0, 1]).png,
+  );
+  const topLeftOfSagittal = 4 * (2 * SLICE_PIXELS + 1);
+  expect(data[topLeftOfSagittal]).toBe(255);
+});
+
 test('the summary names a session that lacks what the others have', async () => {
   const lab = await planned(FILES);
   expect(lab.summary.incomplete).toEqual([

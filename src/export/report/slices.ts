@@ -37,9 +37,12 @@ function sampler({ affine, shape, values }: Volume): (world: Point) => number {
   };
 }
 
-/** The marked voxel nearest to the middle of all marked ones, which may itself be empty, as between two hippocampi. */
+/**
+ * The marked voxel nearest to the middle of all marked ones, which may itself be empty, as between two hippocampi.
+ * Little shows on the midline, so the point is then moved to the sagittal plane with the most marked voxels.
+ */
 function focusOf(volume: Volume): Point {
-  const { shape, values } = volume;
+  const { affine, shape, values } = volume;
   const [row, slice] = [shape[0], shape[0] * shape[1]];
   let [peak, count, x, y, z] = [0, 0, 0, 0, 0];
   for (let at = 0; at < values.length; at++) if ((values[at] ?? 0) > peak) peak = values[at] ?? 0;
@@ -55,11 +58,18 @@ function focusOf(volume: Volume): Point {
     z += k;
   });
   let [best, nearest] = [Infinity, each((axis) => shape[axis] >> 1)];
+  const [a = 0, b = 0, c = 0, origin = 0] = affine;
+  const thickness = Math.max(Math.abs(a), Math.abs(b), Math.abs(c));
+  const inPlane = new Map<number, number>();
   forMarked((i, j, k) => {
+    const plane = Math.round((a * i + b * j + c * k) / thickness);
+    inPlane.set(plane, (inPlane.get(plane) ?? 0) + 1);
     const distance = (i - x / count) ** 2 + (j - y / count) ** 2 + (k - z / count) ** 2;
     if (distance < best) [best, nearest] = [distance, [i, j, k]];
   });
-  return toWorld(volume, nearest);
+  const [fullest] = [...inPlane].sort(([, few], [, many]) => many - few)[0] ?? [];
+  const focus = toWorld(volume, nearest);
+  return fullest === undefined ? focus : [origin + fullest * thickness, focus[1], focus[2]];
 }
 
 /** Three planes side by side as a PNG, and the values that show in them. */
