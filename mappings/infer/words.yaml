@@ -20,7 +20,7 @@ scans:
   phasediff: [phasediff, phase]
 segmentations:
   mask: [mask, masks, brainmask, roi, rois]
-  dseg: [dseg, seg, segmentation, aseg, aparc, wmparc, parc, parcellation, label, labels, atlas]
+  dseg: [dseg, seg, pveseg, segmentation, aseg, aparc, wmparc, parc, parcellation, label, labels, atlas]
   probseg: [probseg, prob, probability, posterior, posteriors, pve, tpm]
 # Words that name one particular segmentation, and so stay in the new name.
 named: [aseg, aparc, wmparc]
@@ -53,8 +53,15 @@ spaces:
   mni: [mni, mni152]
   # Prefixes of warped images.
   template: [w, mw, sw, smw]
+# Letters before a scan's name that mean warped, though as a word they name a tissue.
+warpPrefixes: [wm]
+directions:
+  AP: [ap]
+  PA: [pa]
 tasks:
   rest: [rest, resting, rsfmri]
+# Folders whose series are taken for BOLD.
+functional: [func, functional]
 stripped: [brain, brainmask, bet, bex, strip, stripped, skullstrip, skullstripped]
 processed:
   [
@@ -86,6 +93,20 @@ processed:
     smoothed,
     moco,
     mc,
+    eroded,
+    dilated,
+    thresholded,
+    binary,
+    manual,
+    stats,
+    zstat,
+    afni,
+    ants,
+    feat,
+    fmriprep,
+    freesurfer,
+    fsl,
+    spm,
   ]
 # Words that say nothing about a file.
 neutral:
@@ -114,4 +135,26 @@ subjectPrefixes: [sub, subj, subject, participant, patient, control, pt, id]
 sessionPrefixes: [ses, sess, session, visit, timepoint, tp, wave, followup, fu, year, month, week, day, time]
 runPrefixes: [run, rep, scan]
 groupPrefixes: [site, group, cohort, batch, study, project]
+# Groups of people. PD is also a scan.
+groups:
+  [
+    control,
+    controls,
+    ctrl,
+    healthy,
+    hc,
+    cn,
+    patient,
+    patients,
+    case,
+    cases,
+    ad,
+    mci,
+    pd,
+    hd,
+    ms,
+    asd,
+    young,
+    old,
+  ]
 sessions: [baseline, bl, base, screening, followup, fu, pre, post, initial, final, retest, endpoint]

@@ -50,8 +50,16 @@ export const CATALOGUE = {
 
   // Names
   'invalid-name': error('Correct the rule, or limit what its captures accept.'),
-  'target-collision': error('Add a rule that gives one of them another name, keeps it or skips it.'),
+  'renames-migrated': warning(
+    'If you did not mean that, plan with the --ids and --mapping that you used before.',
+  ),
+  'target-collision': error(
+    "Add a rule that renames, keeps or skips one. If they are two people's, tell the IDs apart: entities: { sub: 'A{sub}' }.",
+  ),
   'id-collision': error('Give each a label of its own in a table passed with --ids.'),
+  'group-collision': error(
+    "If they are two people, give the rules entities: { sub: '{group}{sub}' }. If they are one, give the capture another name.",
+  ),
   'id-near-miss': error('Spell the ID in the table as the archive does; spreadsheets drop leading zeros.'),
   'id-look-alike': warning(
     'They stay apart. If they are one, give both the same label in a table passed with --ids.',

@@ -1,24 +1,27 @@
 import type { Archive } from '../archive/archive.js';
-import { volumeCount } from '../formats/nifti-header.js';
-import type { VoxelSummary } from '../formats/nifti-voxels.js';
-import { voxelKind, type VoxelKind } from '../mapping/infer/clues.js';
+import type { VoxelKind } from '../mapping/infer/clues.js';
 import type { Draft, DraftFate } from '../mapping/infer/draft.js';
 import { groupPaths, type PathGroup } from '../mapping/infer/group-paths.js';
-import { alternativesTo, propose } from '../mapping/infer/propose.js';
+import { findNamesakes, type Namesakes } from '../mapping/infer/namesakes.js';
+import { alternativesTo } from '../mapping/infer/propose.js';
 import { reassign, startUpTo, type Part } from '../mapping/infer/reassign.js';
+import { isGroup } from '../mapping/infer/shapes.js';
 import { capturesIn, tighten } from '../mapping/infer/tighten.js';
 import { matchPattern } from '../mapping/match-pattern.js';
 import { parsePattern } from '../mapping/pattern.js';
+import { placeholdersIn } from '../mapping/template.js';
 import type { Mapping } from '../mapping/types.js';
 import { identity } from '../plan/collisions.js';
 import { IdLabels } from '../plan/id-labels.js';
 import { nameUnits, targetOf } from '../plan/items.js';
 import { spread, tryUnits, type Trial } from '../plan/trial.js';
-import { filesOf, formUnits, isImage, pairedDataOf, type Unit } from '../plan/units.js';
-import { sum } from '../support/collections.js';
+import { filesOf, formUnits, type Unit } from '../plan/units.js';
+import { sum, unique } from '../support/collections.js';
+import { listSome } from '../support/words.js';
 import type { WorkOptions } from '../support/work.js';
 import { loadIds, viewArchive, type ArchiveRequest } from './make-plan.js';
 import type { MappingFile } from './mapping-file.js';
+import { Proposer } from './proposer.js';
 
 /** One pattern of unmatched files, with a rule for it. */
 export interface Question {
@@ -28,19 +31,25 @@ export interface Question {
   doubts: string[];
 }
 
-const VOXEL_SAMPLE = 3;
 const CONTEXT_PATHS = 5000;
 
 /** The unmatched files of an archive, and the rules that are being written for them. It does not prompt. */
 export class MapSession {
   /** The patterns that have no answer yet, largest first. */
   groups: PathGroup[];
+  /** IDs that recur in several places, of which the lab has yet to say whether they are one person. */
+  namesakes: Namesakes[];
   /** The derivative dataset that proposals use: the last one that was chosen. */
   dataset = 'processed';
   readonly #unmatched: Map<string, Unit>;
   /** Files that a later mapping matches. A new rule would come before it, so must not match them. */
   readonly #matchedLater: string[];
   readonly #taken = new Map<string, string>();
+  readonly #context: string[];
+  /** The places that count their own subjects. */
+  readonly #apart: string[] = [];
+  readonly #proposer: Proposer;
+  readonly #passed: PathGroup[] = [];
 
   private constructor(
     private readonly file: MappingFile,
@@ -60,10 +69,25 @@ export class MapSession {
       .map((unit) => unit.file.path);
     for (const item of nameUnits(matched, mapping, ids).items.values())
       this.#taken.set(identity(targetOf(item)), item.file.path);
-    this.groups = groupPaths(
-      [...this.#unmatched.keys()],
-      spread(matched, CONTEXT_PATHS).map((unit) => unit.file.path),
-    );
+    this.#context = spread(matched, CONTEXT_PATHS).map((unit) => unit.file.path);
+    this.#proposer = new Proposer(archive, (paths) => this.#units(paths));
+    this.groups = this.#groupAnew();
+    this.namesakes = findNamesakes([...this.#unmatched.keys()], this.#context);
+  }
+
+  #groupAnew(): PathGroup[] {
+    return groupPaths([...this.#unmatched.keys()], { context: this.#context, apart: this.#apart });
+  }
+
+  /** Gives each of these places subjects of its own. It groups the files anew, so it comes before any question. */
+  tellApart({ places }: Namesakes): void {
+    this.#apart.push(...places);
+    this.groups = this.#groupAnew();
+  }
+
+  #subjectOf(pattern: string): string | undefined {
+    const groups = this.#apart.length > 0 ? unique(placeholdersIn(pattern).filter(isGroup)) : [];
+    return groups.length > 0 ? [...groups, 'sub'].map((name) => `{${name}}`).join('') : undefined;
   }
 
   static async open(request: ArchiveRequest, file: MappingFile, work: WorkOptions = {}): Promise<MapSession> {
@@ -81,22 +105,6 @@ export class MapSession {
     return sum(this.#units(paths), (unit) => filesOf(unit).length);
   }
 
-  async #sampleVoxels({ paths }: PathGroup): Promise<VoxelKind | undefined> {
-    const samples: (VoxelSummary | 'series')[] = [];
-    for (const unit of spread(this.#units(paths.filter(isImage)), VOXEL_SAMPLE)) {
-      const inspect = (read: 'header' | 'voxels'): ReturnType<Archive['inspect']> =>
-        this.archive.inspect(unit.file.path, { read, data: pairedDataOf(unit) });
-      const brief = await inspect('header');
-      const full =
-        'header' in brief && brief.header && volumeCount(brief.header) > 1
-          ? 'series'
-          : await inspect('voxels');
-      if (full === 'series') samples.push(full);
-      else if ('voxels' in full && full.voxels) samples.push(full.voxels);
-    }
-    return voxelKind(samples);
-  }
-
   /** A rule for exactly the group's files. */
   draftFor({ pattern, paths }: PathGroup, fate: DraftFate): Draft & { exact: boolean } {
     const own = new Set(paths);
@@ -106,22 +114,23 @@ export class MapSession {
     return {
       match: pattern,
       fate,
+      subject: this.#subjectOf(pattern),
       ...tighten(pattern, paths, [...unmatched.map(({ path }) => path), ...this.#matchedLater]),
     };
   }
 
   async question(group: PathGroup): Promise<Question> {
-    const voxels = await this.#sampleVoxels(group);
     const { exact, ...plain } = this.draftFor(group, { keep: '' });
-    const captures = capturesIn(plain.match, plain.captures, group.paths);
-    const { fate, doubts } = propose({
-      pattern: group.pattern,
-      captures,
-      voxels,
-      doubtfulIds: group.doubtful,
+    const { fate, doubts, voxels } = await this.#proposer.proposeFor(group, {
+      kinds: plain.captures,
+      waiting: [...this.groups, ...this.#passed],
       dataset: this.dataset,
     });
     if (!exact) doubts.push('the pattern matches other files too');
+    for (const { id, places, paths } of 'suffix' in fate ? this.namesakes : []) {
+      if (group.paths.some((path) => paths.has(path)))
+        doubts.push(`${id} may or may not be the same person in ${listSome(places)}`);
+    }
     for (const candidate of 'suffix' in fate ? [fate, ...alternativesTo(fate, group.pattern)] : []) {
       const draft = { ...plain, fate: candidate };
       if ((await this.try(draft, group)).collisions.length === 0) return { group, voxels, draft, doubts };
@@ -179,6 +188,7 @@ export class MapSession {
   /** Leaves the group's files unmatched; with a reason, its rule is saved as a comment. */
   async pass({ group, draft }: Question, reason?: string): Promise<void> {
     const passed = new Set(group.paths);
+    if (group.paths.some((path) => this.#unmatched.has(path))) this.#passed.push(group);
     this.#forget((path) => passed.has(path));
     if (reason !== undefined) await this.file.saveDraft(draft, reason, this.mapping);
   }

@@ -31,6 +31,8 @@ async function doubtsOf(session: MapSession, { draft, group, doubts }: Question)
 /** Saves the confident proposals as rules, and the rest as commented drafts. */
 export async function mapUnattended(session: MapSession, signal?: AbortSignal): Promise<Answer[]> {
   const answers: Answer[] = [];
+  // With no one to ask, this only shapes the drafts.
+  for (const namesakes of session.namesakes) if (namesakes.areGroups) session.tellApart(namesakes);
   for (let [group] = session.groups; group; [group] = session.groups) {
     signal?.throwIfAborted();
     const question = await session.question(group);

@@ -1,5 +1,5 @@
 import { nameProblem } from '../bids/check-name.js';
-import { pickEntities } from '../bids/entities.js';
+import { cleanLabel, pickEntities } from '../bids/entities.js';
 import { formatPath, type BidsFile } from '../bids/name.js';
 import { finding, type Finding, type Problem } from '../findings/finding.js';
 import { CONVERTERS } from '../formats/conversions.js';
@@ -10,8 +10,9 @@ import { placeholdersIn } from '../mapping/template.js';
 import type { Mapping, Naming, Rule } from '../mapping/types.js';
 import { groupBy, lookUp, textSharer } from '../support/collections.js';
 import { baseName, extensionOf, joinPath } from '../support/paths.js';
-import { checkIds, doubtfulIds, type IdUse } from './check-ids.js';
+import { checkIds, doubtfulIds } from './check-ids.js';
 import type { IdLabels, Ids } from './id-labels.js';
+import { groupCollisions } from './participants.js';
 import { isImage, type Unit } from './units.js';
 
 /** A unit that a rule gives a BIDS name. */
@@ -94,6 +95,9 @@ function* datasetCollisions(items: Item[], mapping: Mapping): Generator<Finding>
 /** What Finder, Explorer and synchronising programs add to a name. Cleaned, it would pass for a label. */
 const COPY_MARK = /^copy of | copy( \d+)?$|\((\d+|[^()]*copy[^()]*)\)$/i;
 
+/** What people add to the name of a version that they have put aside. */
+const DISCARD_MARK = /.(~|[-_. ](old|bak|backup|copy|tmp|bad|wrong|broken|do[-_ ]?not[-_ ]?use)[-_. \d]*)$/i;
+
 export interface NamedUnits {
   items: Map<Unit, Item>;
   /** Units that a rule would name, but that must be kept. */
@@ -122,14 +126,19 @@ function nameUnit(
     context.repeated ? { ...captures, step, repeat: captures.order ?? '' } : captures,
     match.carried,
   );
+  const isInName = (text: string): boolean =>
+    Object.values(file.entities).some((label) => label.includes(cleanLabel(text)));
   const marked = Object.entries(captures).find(
     ([key, text]) =>
-      COPY_MARK.test(text) &&
+      (COPY_MARK.test(text) || (DISCARD_MARK.test(text) && isInName(text))) &&
       !lookUp({ ...context.labels.renamed(ids) }, key) &&
       valueOf(rule, captures, key) === text,
   );
   if (marked)
-    return { code: 'looks-like-copy', message: `"${marked[1]}" is what a file manager calls a copy.` };
+    return {
+      code: 'looks-like-copy',
+      message: `"${marked[1]}" is named like a copy, or a version that was put aside.`,
+    };
   const { sub, ses } = context.labels.labels(ids);
   const empty = unusable ?? (sub === '' ? ids.sub : ses === '' ? ids.ses : undefined);
   if (empty !== undefined)
@@ -179,17 +188,17 @@ export function nameUnits(units: Unit[], mapping: Mapping, labels: IdLabels): Na
     if ('code' in named) unnamed.set(unit, named);
     else items.set(unit, named);
   }
-  const uses = (): IdUse[] => [...items.values()];
-  const doubt = doubtfulIds(uses(), labels);
+  const doubt = doubtfulIds([...items.values()], labels);
   for (const [unit, { ids }] of items) {
     const message = doubt(ids);
     if (message === undefined) continue;
     unnamed.set(unit, { code: 'ambiguous-id', message });
     items.delete(unit);
   }
+  const named = [...items.values()];
   return {
     items,
     unnamed,
-    findings: [...checkIds(uses(), labels), ...datasetCollisions([...items.values()], mapping)],
+    findings: [...checkIds(named, labels), ...groupCollisions(named), ...datasetCollisions(named, mapping)],
   };
 }

@@ -13,7 +13,7 @@ function referenceArchive() {
 
 withShared('map, from no rules, with a user who takes each proposal', () => {
   test.each([
-    ['the reference archive', referenceArchive, { patterns: 69, questions: 89, mapped: 276 }],
+    ['the reference archive', referenceArchive, { patterns: 69, questions: 90, mapped: 276 }],
     ["SPM's layout", () => new Lab(spmLayout()), { patterns: 5, questions: 6, mapped: 28 }],
     ['a flat folder', () => new Lab(flatLayout()), { patterns: 8, questions: 9, mapped: 60 }],
   ])('leaves nothing of %s unmatched, and gives valid BIDS', async (_, makeLab, expected) => {

@@ -57,7 +57,9 @@ export function flatLayout() {
 }
 
 /** A user who takes each proposal, and knows the few facts that BIDS asks for. */
-export function agreeableUser({ message, screen }) {
+export function agreeableUser({ message, choices, screen }) {
+  if (choices[0]?.startsWith('Accept')) return /^Accept/;
+  if (message.includes('one person')) return /^Yes/;
   if (message.includes('but the brain'))
     return /bex/.test(screen.slice(screen.lastIndexOf('more pattern') - 150)) ? /Yes/ : /No/;
   if (message.includes('Which template')) return /MNI152NLin6Asym/;

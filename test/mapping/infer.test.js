@@ -51,6 +51,16 @@ describe('grouping', () => {
       ['{sub}/bold_run-{run}.nii', '{sub}/{side:lh|rh}.mask.nii'],
     ],
     [
+      'IDs that start like a kind of scan',
+      ['HC01', 'HC02', 'PD01', 'PD02'].map((id) => `${id}_T1.nii`),
+      ['{sub}_T1.nii'],
+    ],
+    [
+      'a warped scan among numbered tissues',
+      paths((id, prefix) => `${id}/${prefix}T1.nii`, ['S01', 'S02'], ['', 'c1', 'c2', 'wm']),
+      ['{sub}/{tissue:c1|c2}T1.nii', '{sub}/T1.nii', '{sub}/wmT1.nii'],
+    ],
+    [
       'a kind that only one subject has',
       ['t1/S01/a.nii', 't1/S02/a.nii', 'dti/S02/fa.nii'],
       ['t1/{sub}/a.nii', 'dti/{sub}/fa.nii'],
@@ -156,6 +166,19 @@ test.each([
   ['{sub}/notes.txt', undefined, 'keep', true],
   ['{sub}/T1_map.nii.gz', 'intensities', 'T1map', true],
   ['{sub}/T2_star.nii.gz', 'intensities', 'T2starw', true],
+  ['{sub}/wT1.nii', 'intensities', 'space-template_desc-preproc_T1w', true],
+  ['{sub}/wc1T1.nii', 'probabilities', 'space-template_label-GM_probseg', true],
+  ['{sub}/smwc2{sub}_T1.nii', 'probabilities', 'space-template_label-WM_probseg', true],
+  ['{sub}/mri/wmT1.nii', 'probabilities', 'label-WM_probseg', false],
+  ['{sub}/wm_T1.nii', 'probabilities', 'label-WM_probseg', true],
+  ['{sub}/gm_eroded_mask.nii', 'binary', 'label-GM_desc-eroded_mask', true],
+  ['{sub}/not_gm_mask.nii', 'binary', 'label-GM_desc-not_mask', false],
+  ['{sub}/gm_wm_mask.nii', 'binary', 'label-GM_desc-wm_mask', false],
+  ['{sub}/wm_lesion_mask.nii', 'binary', 'label-WM_desc-lesion_mask', false],
+  ['{sub}/wm_hyperintensities.nii', 'binary', 'label-WM_desc-hyperintensities_mask', false],
+  ['{sub}/rest.feat/mask.nii', 'binary', 'mask', false],
+  ['{sub}/rest_AP.nii', 'series', 'task-rest_dir-AP_bold', true],
+  ['{sub}/func/nback.nii', 'series', 'task-nback_bold', false],
 ])('%s with %s is proposed as %s (confident: %s)', (pattern, voxels, expected, confident) => {
   const { fate, doubts } = propose({
     pattern,

@@ -5,14 +5,41 @@ import { image, migrated, planned, series, session, withIowa } from '../helpers/
 const s = session();
 const pathsWith = (lab, code) => lab.findings(code).map(({ path }) => path);
 
-test.each(['wm copy', 'wm copy 2', 'wm (1)', 'wm - Copy', 'wm (conflicted copy 2020-01-01)'])(
-  'the tissue "%s" is a copy, and is kept',
-  async (tissue) => {
-    const file = s.native(`T1w_pre-05-seg_class-${tissue}.nii.gz`);
-    const lab = await planned({ [file]: image([0, 1]) });
-    expect([lab.fateOf(file), pathsWith(lab, 'looks-like-copy')]).toEqual(['kept', [file]]);
-  },
-);
+test.each([
+  'wm copy',
+  'wm copy 2',
+  'wm (1)',
+  'wm - Copy',
+  'wm (conflicted copy 2020-01-01)',
+  'wm.bak',
+  'wm-OLD',
+  'wm-DONOTUSE',
+  'wm-old2',
+])('the tissue "%s" is a copy, and is kept', async (tissue) => {
+  const file = s.native(`T1w_pre-05-seg_class-${tissue}.nii.gz`);
+  const lab = await planned({ [file]: image([0, 1]) });
+  expect([lab.fateOf(file), pathsWith(lab, 'looks-like-copy')]).toEqual(['kept', [file]]);
+});
+
+test('a backup of a subject or session is no new one, unless the ID table says so', async () => {
+  const files = [s, session('01_backup'), session('01', '1_old')].map(({ raw }) => raw('anat', 'T1w.nii.gz'));
+  const beside = { 'ids.csv': 'subject,new_subject\n01,01\n01_backup,02\n' };
+  const lab = await planned(Object.fromEntries(files.map((file) => [file, image()])), beside);
+  expect(files.map((file) => lab.fateOf(file))).toEqual(['mapped', 'kept', 'kept']);
+  await lab.plan({ ids: lab.path('ids.csv') });
+  expect(lab.targetOf(files[1])).toBe('sub-02/ses-1/anat/sub-02_ses-1_T1w.nii.gz');
+});
+
+test('a subject in two groups is an error', async () => {
+  const rules = "[{ match: '{group}/{sub}/{kind:T1w|FLAIR}.nii.gz', to: '{kind}' }]";
+  const lab = await planned(
+    { 'controls/01/T1w.nii.gz': image(), 'patients/01/FLAIR.nii.gz': image() },
+    { 'lab.yaml': `version: 1\nrules: ${rules}\n` },
+  );
+  expect(lab.findings('group-collision')).toMatchObject([
+    { severity: 'error', path: 'patients/01/FLAIR.nii.gz' },
+  ]);
+});
 
 test('subjects that differ only by leading zeros are pointed out', async () => {
   const files = ['0050772', '50772', '5772'].map((sub) => session(sub).raw('anat', 'T1w.nii.gz'));

@@ -31,6 +31,24 @@ async function typePattern({ group }: Question, session: MapSession, prompts: Pr
   );
 }
 
+/** Asks whether an ID that recurs in several places is one person. Without an answer, the doubt stays. */
+export async function askAboutNamesakes(session: MapSession, prompts: Prompts): Promise<void> {
+  for (const namesakes of session.namesakes) {
+    const { id, places, areGroups } = namesakes;
+    const answer = await prompts.select(
+      printable(`The ID ${id} recurs among ${listSome(places)}. Is that one person?`),
+      [
+        { name: 'Yes: they hold files of the same people', value: 'same' },
+        { name: 'No: each counts its own people, so its name goes into the ID', value: 'apart' },
+        { name: "I don't know", value: 'unknown' },
+      ],
+      areGroups ? 'apart' : 'unknown',
+    );
+    if (answer === 'apart') session.tellApart(namesakes);
+    if (answer !== 'unknown') session.namesakes = session.namesakes.filter((each) => each !== namesakes);
+  }
+}
+
 /** Asks which part of the path is the subject, and which the session. */
 export async function correctIds(question: Question, session: MapSession, prompts: Prompts): Promise<void> {
   const values = valuesOf(question);

@@ -10,7 +10,7 @@ import { listSome, plural } from '../../support/words.js';
 import type { Choice, Prompts } from '../prompts.js';
 import { colorsFor } from '../terminal.js';
 import { askLabelTable, askMissing } from './ask-facts.js';
-import { askWholeFolder, correctIds, valuesOf, wholeFolders } from './ask-pattern.js';
+import { askAboutNamesakes, askWholeFolder, correctIds, valuesOf, wholeFolders } from './ask-pattern.js';
 import { editName, suffixesFor } from './edit-name.js';
 
 type Action = 'accept' | 'edit' | 'ids' | 'keep' | 'skip' | 'folder' | 'pass' | 'stop';
@@ -129,6 +129,8 @@ async function settle(context: Context): Promise<'saved' | 'open' | 'stop'> {
     const action = await prompts.select(
       'What should happen to them?',
       actionsFor(draft, trial, folders.length > 0),
+      // Enter alone never saves a name that is in doubt.
+      draft === question.draft && 'suffix' in draft.fate && question.doubts.length > 0 ? 'edit' : undefined,
     );
     let finished: Draft | undefined;
     if (action === 'stop') return action;
@@ -158,6 +160,7 @@ async function settle(context: Context): Promise<'saved' | 'open' | 'stop'> {
 /** Asks about each pattern in turn, and saves each answer at once. Returns how many rules it saved. */
 export async function interview(session: MapSession, mappingFile: string, prompts: Prompts): Promise<number> {
   let saved = 0;
+  await askAboutNamesakes(session, prompts);
   for (let [group] = session.groups; group; [group] = session.groups) {
     const question = await session.question(group);
     showQuestion(question, session, prompts);

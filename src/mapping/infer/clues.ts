@@ -30,9 +30,11 @@ function withCompounds(words: readonly string[]): string[] {
   const joined: string[] = [];
   for (const word of words) {
     const last = joined.at(-1);
-    const compound = last && [last + word, word + last].find((each) => meaningOf(each, 'scans'));
+    // A lone letter before a name is a program's prefix: `wT1` is a warped T1.
+    const orders = last ? [last + word, ...(last.length > 1 ? [word + last] : [])] : [];
+    const compound = orders.find((each) => meaningOf(each, 'scans'));
     if (compound) joined.pop();
-    joined.push(compound || word);
+    joined.push(compound ?? word);
   }
   return joined;
 }
@@ -45,6 +47,8 @@ export class Clues {
   readonly #taken = new Set<string>();
   /** Nearest first. */
   readonly folderWords: string[];
+  /** The small letters with which the name starts, where more of it follows at once. */
+  readonly prefix: string;
 
   constructor(pattern: string) {
     const fixed = pattern.replace(
@@ -65,6 +69,7 @@ export class Clues {
         return '';
       },
     );
+    this.prefix = /^[a-z]+(?=[A-Z{])/.exec(baseName(pattern))?.[0] ?? '';
     this.#words = withCompounds(wordsIn(stem));
     this.folderWords = folderOf(fixed).split('/').reverse().flatMap(wordsIn);
   }
@@ -93,9 +98,14 @@ export class Clues {
     return this.folderWords.map((word) => meaningOf(word, ...classes)).find(Boolean);
   }
 
-  /** The words that nothing has explained, as one label. */
+  /** The words that nothing has explained. */
+  leftOver(): string[] {
+    return this.#words.filter((word) => !this.#taken.has(word) && !meaningOf(word, 'neutral'));
+  }
+
+  /** Those words, as one label. */
   rest(): string {
-    return asLabel(this.#words.filter((word) => !this.#taken.has(word) && !meaningOf(word, 'neutral')));
+    return asLabel(this.leftOver());
   }
 }
 

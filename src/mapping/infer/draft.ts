@@ -20,6 +20,8 @@ export interface Draft {
   match: string;
   captures: Record<string, Accepts>;
   fate: DraftFate;
+  /** The template of the subject's ID, where `{sub}` alone is not one person. */
+  subject?: string | undefined;
 }
 
 export function formatTo({ suffix, entities }: DraftName): string {
@@ -39,7 +41,7 @@ export function inlineYaml(value: Json | readonly string[] | Record<string, Acce
 }
 
 /** The rule's lines of YAML, as an item of a list. */
-export function formatDraft({ match, captures, fate }: Draft): string[] {
+export function formatDraft({ match, captures, fate, subject }: Draft): string[] {
   const line = (key: string, value: Parameters<typeof inlineYaml>[0] | undefined): string[] =>
     value === undefined || (typeof value === 'object' && Object.keys(value ?? {}).length === 0)
       ? []
@@ -53,10 +55,10 @@ export function formatDraft({ match, captures, fate }: Draft): string[] {
       ? [
           ...line('to', formatTo(fate)),
           ...line('dataset', fate.dataset),
-          ...line(
-            'entities',
-            Object.fromEntries(Object.entries(fate.entities).filter(([, value]) => value === null)),
-          ),
+          ...line('entities', {
+            ...(subject && { sub: subject }),
+            ...Object.fromEntries(Object.entries(fate.entities).filter(([, value]) => value === null)),
+          }),
           ...block('values', fate.values),
           ...block('sidecar', fate.sidecar),
           ...line('labels', fate.labels),

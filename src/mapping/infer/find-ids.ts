@@ -1,12 +1,13 @@
 import { groupBy } from '../../support/collections.js';
 import { baseName } from '../../support/paths.js';
 import { describesFile, looksLikeSession, looksLikeSubject, type Piece, type SplitPath } from './pieces.js';
+import { namesGroup } from './vocabulary.js';
 
-/** Which pieces of a path are its IDs. `group` is a folder such as a site's, that only sorts subjects. */
+/** Which pieces of a path are its IDs. `groups` are folders such as a site's, that sort subjects. */
 export interface FoundIds {
   sub?: Piece | undefined;
   ses?: Piece | undefined;
-  group?: Piece | undefined;
+  groups?: Piece[];
   /** The IDs were told by position alone. */
   doubtful?: boolean;
 }
@@ -75,13 +76,16 @@ function subjectsOrSorting(peers: readonly Branch[], depth: number, known: Reado
   const sure = [...deeper].filter(([, ids]) => !ids.doubtful);
   const subjects = groupBy(sure, ([, { sub }]) => sub?.text ?? '');
   const areSmallNumbers = [...subjects.keys()].every((text) => /^\d\d?$/.test(text));
-  if (subjects.size === 0 || (areSmallNumbers && subjects.size <= peers.length))
-    return claim(peers, depth, peers.length < 3);
+  const areVisits =
+    areSmallNumbers && subjects.size <= peers.length && !peers.some(({ piece }) => namesGroup(piece.text));
+  if (subjects.size === 0 || areVisits) return claim(peers, depth, peers.length < 3);
   const eachInOne = [...subjects.values()].every((same) =>
     same.every(([path]) => textAt(path, depth) === textAt(same[0][0], depth)),
   );
   return eachInOne
-    ? new Map([...deeper].map(([path, ids]) => [path, { ...ids, group: path.pieces[depth] }]))
+    ? new Map(
+        [...deeper].map(([path, ids]) => [path, { ...ids, groups: path.pieces.slice(depth, depth + 1) }]),
+      )
     : deeper;
 }
 

@@ -2,6 +2,7 @@ import { cached, compareText, groupBy, unique } from '../../support/collections.
 import { extensionOf } from '../../support/paths.js';
 import { escapePattern } from '../pattern.js';
 import { findIds } from './find-ids.js';
+import { placesOf } from './namesakes.js';
 import { splitPaths } from './pieces.js';
 import { atomsOf, IMAGE, NUMBER, shapeKey, type Atom } from './shapes.js';
 import { isDescriptive, meaningOf } from './vocabulary.js';
@@ -39,6 +40,9 @@ function family(slot: string, variants: Shape[], at: number): Shape[] {
   const inClass = (...classes: Parameters<typeof meaningOf>[1][]): Shape[] =>
     variants.filter((shape) => meaningOf(wordOf(shape), ...classes));
   if (slot === 'side') return inClass('sides');
+  // A program numbers all its tissues or none, so a `wm` among `c1` and `c2` is something else.
+  const numbered = inClass('tissues').filter((shape) => /\d$/.test(wordOf(shape)));
+  if (numbered.length > 1) return numbered;
   // Beside "mask" or "posterior", a word that no one knows is a structure too.
   const isSegmentation = variants[0]?.atoms.some(
     ({ text }, other, atoms) =>
@@ -148,11 +152,17 @@ function patternOf({ atoms, members }: Shape): string {
 /**
  * Groups paths into patterns, the largest first, by what varies among them: subject, session, numbers,
  * tissue and side. `context` has other paths of the archive, which help to tell the IDs.
+ * `apart` are the places whose IDs are their own, and which therefore become `{group}`.
  */
-export function groupPaths(paths: readonly string[], context: readonly string[] = []): PathGroup[] {
+export function groupPaths(
+  paths: readonly string[],
+  { context = [], apart = [] }: { context?: readonly string[]; apart?: readonly string[] } = {},
+): PathGroup[] {
   if (paths.length === 0) return [];
-  const all = splitPaths([...paths, ...context].map((path) => path.normalize('NFC')));
+  const all = splitPaths([...paths, ...context]);
   const ids = findIds(all);
+  for (const [split, found] of apart.length > 0 ? ids : [])
+    found.groups = placesOf(split, found).filter(({ text }) => apart.includes(text));
   const shapes = new Map<string, Shape>();
   for (const [at, path] of paths.entries()) {
     const split = all[at];

@@ -36,6 +36,7 @@ export function looksLikeSession({ text, declared }: Piece): boolean {
 }
 
 export function describesFile({ text }: Piece): boolean {
+  if (meaningOf(wordBeforeNumber(text), 'groups')) return false;
   const words = wordsIn(text);
   // A lone letter in an ID such as R012 is not a side.
   return (
@@ -109,7 +110,8 @@ function derivedPrefixes(paths: readonly string[]): Map<string, string> {
   return new Map(usual.flat().map(({ path, prefix }) => [path, prefix]));
 }
 
-export function splitPaths(paths: readonly string[]): SplitPath[] {
+export function splitPaths(given: readonly string[]): SplitPath[] {
+  const paths = given.map((path) => path.normalize('NFC'));
   const prefixes = derivedPrefixes(paths);
   const byFolder = new Map<string, Piece[]>([['', []]]);
   const piecesOf = (folder: string): Piece[] => {

@@ -6,7 +6,8 @@ import type { Captures } from '../match-pattern.js';
 import { IMAGE_EXTENSIONS } from '../pattern.js';
 import { Clues, type VoxelKind } from './clues.js';
 import type { DraftFate, DraftName } from './draft.js';
-import { meaningOf, wordsIn, type WordClass } from './vocabulary.js';
+import { isGroup } from './shapes.js';
+import { isDescriptive, meaningOf, wordsIn, type WordClass } from './vocabulary.js';
 
 export interface Evidence {
   pattern: string;
@@ -51,7 +52,7 @@ function chooseSuffix(clues: Clues, { voxels, captures }: Evidence, doubts: stri
   const scan =
     scans.at(-1) ??
     clues.inFolders('scans') ??
-    (voxels === 'series' && clues.entities.task ? 'bold' : undefined);
+    (voxels === 'series' && (clues.entities.task ?? clues.inFolders('functional')) ? 'bold' : undefined);
   const bySight = (suffix: string, isBacked: boolean): string => {
     if (!isBacked) doubts.push(`only the voxels suggest ${suffix}`);
     return suffix;
@@ -85,7 +86,8 @@ function nameSegmentation(name: DraftName, clues: Clues, evidence: Evidence, dou
   const isLabelled = name.suffix !== 'dseg';
   const structure = first.tissue
     ? '{tissue}'
-    : STRUCTURES.reduce<string | undefined>(
+    : // Numbered files such as `brain_pve_0` each mark a part of the brain.
+      STRUCTURES.filter((each) => each !== 'extents' || !first.n).reduce<string | undefined>(
         (found, each) => found ?? (isLabelled ? clues.take(each) : undefined),
         undefined,
       );
@@ -98,6 +100,17 @@ function nameSegmentation(name: DraftName, clues: Clues, evidence: Evidence, dou
   // The name of the scan that was segmented adds nothing, unless it is not the usual one.
   clues.take('scans', 'T1w');
   const rest = clues.rest();
+  // Neither `not_gm` nor `wm_lesion` marks that tissue.
+  const unclear = clues
+    .leftOver()
+    .filter((word) => word.length === 1 || !isDescriptive(word) || meaningOf(word, ...STRUCTURES));
+  if (structure && isLabelled && unclear.length > 0)
+    doubts.push(`"${unclear.join(' ')}" may change what it marks`);
+  if (meaningOf(clues.prefix, 'warpPrefixes'))
+    doubts.push(`"${clues.prefix}" before a name may mean a warped scan`);
+  const series = clues.inFolders('scans') ?? '';
+  if (SERIES.includes(series) && !name.entities.task)
+    doubts.push(`its folder suggests that it belongs to a ${series} series`);
   if (!isLabelled) name.entities.seg = label + rest;
   else if (structure ?? name.entities.label)
     Object.assign(name.entities, { label: name.entities.label ?? label, desc: name.entities.desc ?? rest });
@@ -111,6 +124,8 @@ function nameScan(name: DraftName, clues: Clues, evidence: Evidence, doubts: str
   clues.take('scans', name.suffix);
   const task = name.suffix === 'bold' ? (clues.take('tasks') ?? clues.inFolders('tasks')) : undefined;
   if (task) name.entities.task ??= task;
+  const direction = SERIES.includes(name.suffix) ? clues.take('directions') : undefined;
+  if (direction) name.entities.dir ??= direction;
   const rest = clues.rest();
   const isProcessed =
     clues.peek('processed', 'stripped').length > 0 ||
@@ -139,7 +154,9 @@ function placeOtherCaptures(name: DraftName, { captures }: Evidence, doubts: str
   for (const capture of Object.keys(captures[0] ?? {})) {
     if (isEntity(capture) && !allowed.includes(capture)) name.entities[capture] = null;
     const isPlaced =
-      isEntity(capture) || Object.values(name.entities).some((value) => value?.includes(`{${capture}}`));
+      isEntity(capture) ||
+      isGroup(capture) ||
+      Object.values(name.entities).some((value) => value?.includes(`{${capture}}`));
     if (isPlaced || sessions.every((same) => same.every((each) => each[capture] === same[0][capture])))
       continue;
     const isNumber = captures.every((each) => /^\d+$/.test(each[capture] ?? ''));

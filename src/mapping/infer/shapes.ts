@@ -13,6 +13,9 @@ export interface Atom {
 export const NUMBER = '#';
 export const IMAGE = '.nii.gz';
 
+/** The captures for folders that sort subjects: `group`, and within it `group2` and so on. */
+export const isGroup = (capture: string): boolean => /^group\d*$/.test(capture);
+
 // A UID or a checksum is one number, however it is punctuated.
 const TOKEN = /(\d+(?:\.\d+){3,}|(?=[a-f-]*\d)[\da-f]{8}[\da-f-]{4,}(?![\p{L}\p{N}]))|([\p{L}\p{N}]+)|[^]/giu;
 
@@ -45,9 +48,10 @@ function repeats(path: string, id: string, nameStart: number): number[] {
 export function atomsOf({ path, prefix }: SplitPath, ids: FoundIds = {}): Atom[] {
   const extension = extensionOf(path);
   const stem = path.slice(0, path.length - extension.length);
-  const slots = (['sub', 'ses', 'group'] as const).flatMap((slot) =>
-    ids[slot] ? [{ slot, ...ids[slot] }] : [],
-  );
+  const slots = [
+    ...(['sub', 'ses'] as const).flatMap((slot) => (ids[slot] ? [{ slot, ...ids[slot] }] : [])),
+    ...(ids.groups ?? []).map((piece, at) => ({ slot: at === 0 ? 'group' : `group${at + 1}`, ...piece })),
+  ];
   const nameStart = path.length - baseName(path).length;
   const spans = [
     ...slots.map(({ slot, text, start }) => ({ start, text, atoms: [{ text, slot }] })),

@@ -3,13 +3,17 @@ import fs from 'fs-extra';
 import { parse } from 'yaml';
 import { BUILT_IN_MAPPINGS } from '../../support/package.js';
 
-type Meaning = 'scans' | 'segmentations' | 'tissues' | 'regions' | 'extents' | 'sides' | 'spaces' | 'tasks';
+type Meaning =
+  'directions' | 'scans' | 'segmentations' | 'tissues' | 'regions' | 'extents' | 'sides' | 'spaces' | 'tasks';
 type Quality =
   | 'named'
   | 'stripped'
   | 'processed'
   | 'neutral'
   | 'sessions'
+  | 'groups'
+  | 'functional'
+  | 'warpPrefixes'
   | `${'subject' | 'session' | 'run' | 'group'}Prefixes`;
 export type WordClass = Meaning | Quality;
 
@@ -54,9 +58,17 @@ export function isDescriptive(word: string): boolean {
   return meaningOf(word, ...DESCRIPTIVE) !== undefined;
 }
 
+/** Whether a folder's name is that of a group of people, such as `healthy_controls` or `siteB`. */
+export function namesGroup(text: string): boolean {
+  return wordsIn(text).some((word) => meaningOf(word, 'groups', 'groupPrefixes'));
+}
+
 /** Splits letters and digits into words: `leftHemisphere`, `T1mprage` and `run02` have two each. */
 export function splitWords(token: string): string[] {
   if (isDescriptive(token)) return [token];
+  // In `mwc1`, a numbered tissue follows the letters for a space.
+  const [, space = '', tissue = '', rest = ''] = /^([a-z]+)([a-z]\d)(?!\d)(.*)/.exec(token) ?? [];
+  if (meaningOf(space, 'spaces') && meaningOf(tissue, 'tissues')) return [space, tissue, ...splitWords(rest)];
   const words: string[] = [];
   for (const part of token.match(/\p{Lu}?\p{Ll}+|\p{Lu}+(?!\p{Ll})|\d+|[^\p{Lu}\p{Ll}\d]+/gu) ?? []) {
     const joined = (words.at(-1) ?? '') + part;
