@@ -93,8 +93,8 @@ export function loadMapping(...names: [string, ...string[]]): Mapping {
 
 /** Writes the plan file. A plan with errors is returned like any other, but cannot be applied. */
 export async function plan(request: PlanRequest, options: Options = {}): Promise<PlanResult> {
-  const { planFile, summary, plan: made } = await writePlan(request, options);
-  return { planFile, counts: summary.counts, bytes: summary.bytes, findings: made.findings };
+  const { planFile, summary, findings } = await writePlan(request, options);
+  return { planFile, counts: summary.counts, bytes: summary.bytes, findings };
 }
 
 /** Carries out a plan, or what is left of it. It does not ask before a move. */

@@ -10,8 +10,8 @@ import { walk, type Listing } from './walk.js';
 /** All that the planner may know of the disk. */
 export interface Archive extends Listing {
   name: string;
-  /** The files that an earlier run has already put in the output. */
-  migrated: ReadonlySet<string>;
+  /** The files that an earlier run has already put in the output, each with the absolute path of its copy. */
+  migrated: ReadonlyMap<string, string>;
   /** Those of them that have left the archive, though no move took them. */
   vanished: ReadonlySet<string>;
   inspect: (file: string, request: Request) => Promise<Inspection>;
@@ -69,7 +69,7 @@ export async function openArchive(root: string, options: ArchiveOptions = {}): P
     ...listing,
     files,
     name: path.basename(root),
-    migrated: new Set(copies.keys()),
+    migrated: copies,
     vanished,
     inspect: (...request) => inspectFile(...located(request)),
     async inspectAhead(requests) {

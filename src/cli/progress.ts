@@ -15,7 +15,7 @@ function formatDuration(seconds: number): string {
 export function createProgress(stream: NodeJS.WriteStream = process.stderr): Progress {
   let task = { name: '', files: 0, bytes: 0, started: 0 };
   let done = { files: 0, bytes: 0 };
-  let logged = 0;
+  let [logged, isRunning] = [0, false];
   const weight = ({ files, bytes }: typeof done): number =>
     files * WEIGHT_OF_A_FILE + Math.min(bytes, task.bytes);
 
@@ -46,7 +46,7 @@ export function createProgress(stream: NodeJS.WriteStream = process.stderr): Pro
 
   return {
     start(name, total) {
-      logged = Date.now();
+      [logged, isRunning] = [Date.now(), true];
       task = { name, ...total, started: logged };
       done = { files: 0, bytes: 0 };
       if (bar) bar.start(weight(task), 0);
@@ -56,6 +56,7 @@ export function createProgress(stream: NodeJS.WriteStream = process.stderr): Pro
         );
     },
     advance({ files = 0, bytes = 0 }) {
+      if (!isRunning) return;
       done.files += files;
       done.bytes += bytes;
       if (bar) bar.update(weight(done));
@@ -64,6 +65,9 @@ export function createProgress(stream: NodeJS.WriteStream = process.stderr): Pro
         stream.write(`${task.name}: ${describe()}\n`);
       }
     },
-    finish: () => bar?.stop(),
+    finish() {
+      isRunning = false;
+      bar?.stop();
+    },
   };
 }

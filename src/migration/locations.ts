@@ -25,6 +25,8 @@ export async function locateArchive(archive: string): Promise<string> {
 export async function locateOutput(out: string, archive: string): Promise<string> {
   const fail = (message: string, cause?: unknown): Error =>
     refusal('bad-output', shownPath(out), message, cause);
+  if (/^~[^/]*\//.test(out))
+    throw fail('The shell has not expanded its "~". Write the whole path, or ./~ for a folder of that name.');
   try {
     const real = await futureRealPath(out);
     const stats = await unlessMissing(fs.lstat(real));

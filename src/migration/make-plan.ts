@@ -3,7 +3,7 @@ import fs from 'fs-extra';
 import { readHistory } from '../apply/history.js';
 import { asRefusal } from '../apply/workspace.js';
 import { openArchive, type Archive, type ArchiveOptions } from '../archive/archive.js';
-import { refusal } from '../findings/finding.js';
+import { finding, refusal, type Finding } from '../findings/finding.js';
 import { sha256Of } from '../formats/file-bytes.js';
 import { parseIdTable } from '../formats/id-table.js';
 import { isBuiltInName, readInput } from '../mapping/input-files.js';
@@ -19,10 +19,10 @@ import {
 } from '../plan/choices.js';
 import { IdLabels } from '../plan/id-labels.js';
 import { inputNames } from '../plan/mapping-record.js';
-import { STATE_FOLDER, type Plan, type PlanHeader } from '../plan/operations.js';
+import { STATE_FOLDER, type Operation, type Plan, type PlanHeader } from '../plan/operations.js';
 import { planArchive } from '../plan/planner.js';
 import { sortedBy, unique } from '../support/collections.js';
-import { isWithin, shownPath } from '../support/paths.js';
+import { isWithin, relativePath, shownPath } from '../support/paths.js';
 import { futureRealPath } from '../support/real-path.js';
 import { unlessMissing } from '../support/system-errors.js';
 import type { WorkOptions } from '../support/work.js';
@@ -50,6 +50,8 @@ export interface PlanResult {
   mapping: Mapping;
   /** System files are counted, but not listed in the plan: they come and go. */
   litter: number;
+  /** True only until the plan is applied, so they are not part of it. */
+  renames: Finding[];
 }
 
 async function describeRequest(request: PlanRequest, inputs: readonly InputFile[]): Promise<PlanHeader> {
@@ -132,6 +134,22 @@ export function loadIds(file: string | undefined): { input: InputFile; content: 
     : readInput(path.resolve(file), { kind: 'table' }, (text) => new IdLabels(parseIdTable(text)));
 }
 
+/** A forgotten --ids would otherwise bring the old IDs back unnoticed. `out` is a real path. */
+function renamesIn(operations: readonly Operation[], { migrated }: Archive, out: string): Finding[] {
+  return operations.flatMap((operation) => {
+    if (operation.op !== 'transfer') return [];
+    const [copy, { target, rule }] = [migrated.get(operation.source), operation];
+    return copy === undefined || copy === path.join(out, target)
+      ? []
+      : finding(
+          'renames-migrated',
+          relativePath(out, copy),
+          `It is in the output, and will become ${target}.`,
+          rule,
+        );
+  });
+}
+
 /** Plans a migration in memory. Nothing is written. */
 export async function makePlan(request: PlanRequest, work: WorkOptions = {}): Promise<PlanResult> {
   const mapping = loadMapping(request.mappings ?? [DEFAULT_MAPPING], { labels: request.labels });
@@ -156,5 +174,6 @@ export async function makePlan(request: PlanRequest, work: WorkOptions = {}): Pr
     plan: { header: await describeRequest(request, inputs), ...planned },
     mapping,
     litter: archive.litter,
+    renames: renamesIn(planned.operations, archive, await futureRealPath(request.out)),
   };
 }

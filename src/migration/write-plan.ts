@@ -1,3 +1,4 @@
+import type { Finding } from '../findings/finding.js';
 import { DEFAULT_PLAN_FILE } from '../plan/choices.js';
 import type { Plan } from '../plan/operations.js';
 import { summarise, type Summary } from '../plan/summary.js';
@@ -9,10 +10,10 @@ import { checkReplaceable, savePlan } from './plan-store.js';
 export async function writePlan(
   request: PlanRequest,
   work: WorkOptions,
-): Promise<{ planFile: string; plan: Plan; summary: Summary }> {
+): Promise<{ planFile: string; plan: Plan; summary: Summary; findings: Finding[] }> {
   const { planFile = DEFAULT_PLAN_FILE } = request;
   await checkReplaceable(planFile);
-  const { plan, litter } = await makePlan(request, work);
+  const { plan, litter, renames } = await makePlan(request, work);
   await savePlan(plan, planFile);
-  return { planFile, plan, summary: summarise(plan, litter) };
+  return { planFile, plan, summary: summarise(plan, litter), findings: [...renames, ...plan.findings] };
 }

@@ -31,6 +31,20 @@ function* pairs<T extends object>(
 const outcome = (operation: Operation): string =>
   operation.op === 'leave' ? operation.fate : operation.target;
 
+/** How a file differs that keeps its target. */
+function changeInPlace(old: Operation, now: Operation): Omit<Difference, 'path'> {
+  const content = (each: Operation): string =>
+    canonical({ ...each, rule: undefined, subject: undefined, fate: undefined });
+  if (content(old) !== content(now)) return { kind: 'changed', detail: 'its content or its links' };
+  return {
+    kind: 'renamed',
+    detail:
+      old.rule === now.rule
+        ? 'the same path, but another subject or fate'
+        : `now by the rule ${now.rule ?? ''}`,
+  };
+}
+
 function* settingDifferences(before: Plan, after: Plan): Generator<Difference> {
   const flat = ({ header: { settings, digests, ...rest } }: Plan): { path: string; value: string }[] => [
     ...Object.entries<unknown>({ ...rest, ...settings }).flatMap(([path, value]) =>
@@ -63,12 +77,7 @@ export function comparePlans(before: Plan, after: Plan): Difference[] {
       differences.push({ kind: now ? 'added' : 'removed', path, detail: outcome((now ?? old) as Operation) });
     else if (outcome(old) !== outcome(now))
       differences.push({ kind: 'renamed', path, detail: `${outcome(old)} → ${outcome(now)}` });
-    else
-      differences.push({
-        kind: 'changed',
-        path,
-        detail: old.rule === now.rule ? 'its content or its links' : `now by the rule ${now.rule ?? ''}`,
-      });
+    else differences.push({ path, ...changeInPlace(old, now) });
   }
   const made = ({ operations }: Plan): Operation[] =>
     operations.filter((operation) => !('fate' in operation));

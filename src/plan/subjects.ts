@@ -16,7 +16,7 @@ interface Choice {
   requested: readonly string[];
   items: ReadonlyMap<Unit, Item>;
   labels: IdLabels;
-  migrated: ReadonlySet<string>;
+  migrated: ReadonlyMap<string, string>;
 }
 
 /** What was migrated before is always selected, so that the tables of the dataset keep covering it. */

@@ -96,3 +96,32 @@ test('migrate.yaml says nothing of another archive', () => {
   const { project } = initialised({ 'other/summary/a': 'x' });
   expect(migrate(project, ['plan', '../other']).status).toBe(2);
 });
+
+test('without migrate.yaml, plan repeats the saved plan; with a forgotten --ids, it says what would be renamed', () => {
+  const folder = writeFiles(tempFolder(), { 'ids.csv': 'subject,new_subject\n0101,A\n0102,B\n' });
+  fs.cpSync(FIXTURE, path.join(folder, 'study'), { recursive: true });
+  const saved = () => fs.readFileSync(path.join(folder, 'migration.plan.jsonl'), 'utf8');
+  migrate(folder, ['plan', 'study', '--out', 'bids', '--ids', 'ids.csv', '--mode', 'hardlink']);
+  const first = saved();
+  expect(migrate(folder, ['apply']).status).toBe(0);
+  expect(migrate(folder, ['plan'])).toMatchObject({
+    status: 0,
+    stderr: expect.not.stringContaining('renames-migrated'),
+  });
+  expect(saved()).toBe(first);
+
+  const forgetful = ['plan', 'study', '--out', 'bids', '--mode', 'hardlink'];
+  expect(migrate(folder, [...forgetful, '--check']).stdout).not.toContain('files that have changed');
+  expect(migrate(folder, forgetful).stderr).toMatch(
+    /warning renames-migrated ×\d+.*sub-A.*will become .*sub-0101/s,
+  );
+  expect(migrate(folder, ['apply']).stderr).not.toMatch(/^: /m);
+  expect(migrate(folder, ['plan', '--check']).status).toBe(0);
+});
+
+test('an output whose ~ the shell has not expanded is refused', () => {
+  expect(migrate(tempFolder(), ['plan', FIXTURE, '--out=~/bids'])).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('has not expanded'),
+  });
+});

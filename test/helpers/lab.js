@@ -54,8 +54,8 @@ export class Lab {
 
   async plan(request = {}, options = {}) {
     const { archive, out, planFile, mappings } = this;
-    const { plan, summary } = await writePlan({ archive, out, planFile, mappings, ...request }, options);
-    this.summary = { ...summary, findings: plan.findings };
+    const { findings, summary } = await writePlan({ archive, out, planFile, mappings, ...request }, options);
+    this.summary = { ...summary, findings };
     this.operations = (await loadPlan(planFile)).plan.operations;
     return this;
   }

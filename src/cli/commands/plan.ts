@@ -1,3 +1,4 @@
+import fs from 'fs-extra';
 import { errorsIn } from '../../findings/finding.js';
 import { isBuiltInName } from '../../mapping/input-files.js';
 import type { PlanRequest } from '../../migration/make-plan.js';
@@ -29,8 +30,8 @@ type Request = PlanRequest & { planFile: string };
 async function completeRequest(archive: string | undefined, options: PlanOptions): Promise<Request> {
   let request = gatherRequest(archive, options);
   const { planFile = DEFAULT_PLAN_FILE } = request;
-  // A plan knows its own arguments, which is enough to check it.
-  if (options.check && request.out === undefined) {
+  // A plan knows its own arguments, which is enough to repeat or check it.
+  if (request.out === undefined && (options.check ?? fs.existsSync(planFile))) {
     request = gatherRequest(
       archive,
       options,
@@ -66,12 +67,12 @@ async function offerMap(request: Request, options: PlanOptions): Promise<Request
 async function planAndShow(request: Request, options: PlanOptions, mayAsk: boolean): Promise<ExitCode> {
   const { archive, out, planFile } = request;
   const preview = options.preview === undefined ? undefined : await locatePreview(options.preview, request);
-  const { plan, summary } = await writePlan(request, { ...options, progress: createProgress() });
+  const { plan, summary, findings } = await writePlan(request, { ...options, progress: createProgress() });
   const previewed = preview === undefined ? 0 : await writePreview(plan, preview, request);
-  const errors = errorsIn(plan.findings).length;
+  const errors = errorsIn(findings).length;
   const exit = errors > 0 ? EXIT.failed : EXIT.done;
   if (options.json) {
-    printJson({ planFile, mode: plan.header.mode, ...summary, findings: plan.findings });
+    printJson({ planFile, mode: plan.header.mode, ...summary, findings });
     return exit;
   }
   const { bold } = colorsFor(process.stdout);
@@ -81,7 +82,7 @@ async function planAndShow(request: Request, options: PlanOptions, mayAsk: boole
   );
   print(bold(`${files} in ${shownPath(archive)}, to ${plan.header.mode} into ${shownPath(out)}`));
   showSummary(summary);
-  showFindings(plan.findings, options.verbose ? Infinity : 1);
+  showFindings(findings, options.verbose ? Infinity : 1);
   const again = mayAsk && summary.counts.unmatched > 0 ? await offerMap(request, options) : undefined;
   if (again) return planAndShow(again, options, false);
 
@@ -100,12 +101,12 @@ async function planAndShow(request: Request, options: PlanOptions, mayAsk: boole
       `For the unmatched files: migrate map ${shellWord(archive)}${mappings.map((name) => ` --mapping ${shellWord(name)}`).join('')}`,
     );
   }
-  const more = plan.findings.length > 1 && !options.verbose ? ' --verbose lists every finding.' : '';
+  const more = findings.length > 1 && !options.verbose ? ' --verbose lists every finding.' : '';
   if (errors > 0) print(`The plan has ${plural(errors, 'error')} and cannot be applied.${more}`);
   else if (summary.counts.mapped + summary.counts.kept === 0) print('The plan migrates no file.');
   else
     print([
-      `The plan is in ${shownPath(planFile)}; nothing has been migrated yet.${more}`,
+      `The plan is in ${shownPath(planFile)}; the archive and the output are as they were.${more}`,
       `Next: ${bold(commandFor('apply', planFile))}`,
     ]);
   return exit;

@@ -11,7 +11,7 @@ function verdict({ state, running }: Status, planFile: string): string {
   return {
     'not-started': `Not started. Next: ${apply ?? ''}`,
     running: `Running: ${running.map(({ pid, host }) => `process ${pid} on ${host}`).join(', ')}.`,
-    incomplete: `Incomplete; a run that was killed may have done more than it recorded. To finish: ${apply ?? ''}`,
+    incomplete: `Incomplete: the plan has changed, or a run was stopped and may have done more than it recorded. To finish: ${apply ?? ''}`,
     undoing: `An undo has not finished, so these counts may be too high. To finish it: ${undo ?? ''}`,
     complete: `Complete. To check the files: ${verify ?? ''}`,
   }[state];
