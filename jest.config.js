@@ -12,6 +12,8 @@ const common = {
 export default {
   testTimeout: 300_000,
   maxWorkers: '100%',
+  // On a busy machine a worker needs more than the default half second to end.
+  workerGracefulExitTimeout: 10_000,
   projects: [
     {
       ...common,
