@@ -47,7 +47,8 @@ rules:
           # What the numbers mean where there is no table depends on who wrote them, and when.
           - id: legacy-fmriprep-labels
             bids: '{kind}.{format}'
-            described: { PipelineDescription.Name: '{tool:fMRIPrep|fmriprep|FMRIPREP|sMRIPrep|smriprep}' }
+            described:
+              PipelineDescription.Name: '{tool:fMRIPrep|fmriprep|FMRIPREP|sMRIPrep|smriprep|QSIPrep|qsiprep}'
             to: dseg
 
           - id: legacy-mixed-labels

@@ -13,6 +13,7 @@ import { execute, PROPOSED_FOLDER } from './execute.js';
 import { Files } from './files.js';
 import { Folders } from './folders.js';
 import { readHistory } from './history.js';
+import { addChecksums } from './late-checksums.js';
 import { manifestOf } from './manifest.js';
 import { preflight, type Agenda } from './preflight.js';
 import { operationsOf, type Shard } from './shards.js';
@@ -22,7 +23,7 @@ import { asRefusal, withWorkspace, type Migration, type RunOptions, type Workspa
 
 export interface ApplyOptions extends RunOptions {
   shard?: Shard | undefined;
-  /** Reads files that are moved by renaming, to record their checksums. */
+  /** Reads files that this run or an earlier one moves by renaming, to record their checksums. */
   checksums?: boolean | undefined;
 }
 
@@ -165,6 +166,7 @@ export async function applyMigration(migration: Migration, options: ApplyOptions
     const written = steps.length - findings.length + renames.length;
     if (!shard) {
       await pruneArchive(workspace);
+      for (const each of checksums ? await addChecksums(workspace) : []) findings.push(each);
       findings.push(...warnings, ...(await writeManifest(workspace)));
     }
     return { written, bytes: bytesOf(steps), alreadyDone: operations.length - written, findings };

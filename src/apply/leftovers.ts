@@ -2,6 +2,7 @@ import type { Stats } from 'node:fs';
 import path from 'node:path';
 import { finding, type Finding } from '../findings/finding.js';
 import { MANIFEST, placementsOf, type Transfer } from '../plan/operations.js';
+import { extensionOf, withoutExtension } from '../support/paths.js';
 import { forEach } from '../support/work.js';
 import type { Entry } from './history.js';
 import { recipeAt, transferRecipe } from './identity.js';
@@ -50,6 +51,7 @@ export async function reviewLeftovers(context: Outlook, finder: StepFinder): Pro
   const leftovers: Leftovers = { renames: [], obsolete: [], warnings: [], refusals: [] };
   if (context.history.entries.size === 0) return leftovers;
   const { renames, obsolete, warnings, refusals } = leftovers;
+  const edited: string[] = [];
   const transfers = transfersOf(context.plan);
   const targets = new Set([MANIFEST, ...placementsOf(context.plan).map(({ target }) => target)]);
   const isLeftover = ({ intent: { method, source = '', target } }: Entry): boolean =>
@@ -80,14 +82,22 @@ export async function reviewLeftovers(context: Outlook, finder: StepFinder): Pro
       if ('code' in rename) refusals.push(rename);
       else renames.push(rename);
     } else if (await differenceFrom(entry, stats, context)) {
-      warnings.push(
-        finding('edited-file', target, 'The plan no longer has this file, but it has been edited.'),
-      );
+      edited.push(target);
     } else {
       const lastCopy = finder.lastCopyFinding(entry);
       if (lastCopy) refusals.push(lastCopy);
       else obsolete.push(entry);
     }
   });
+  const newStems = new Map(
+    renames.map(({ from, target }) => [withoutExtension(from), withoutExtension(target)]),
+  );
+  for (const target of edited.sort()) {
+    const successor = `${newStems.get(withoutExtension(target)) ?? ''}${extensionOf(target)}`;
+    const hint = targets.has(successor) ? ` The new one is ${successor}.` : '';
+    warnings.push(
+      finding('edited-file', target, `The plan no longer has this file, but it has been edited.${hint}`),
+    );
+  }
   return leftovers;
 }

@@ -17,6 +17,9 @@ interface Place {
 /** Some shares keep times to two seconds only. */
 const TIME_TOLERANCE_MS = 2000;
 
+export const ONLY_TIME_DIFFERS =
+  'Its time says that it was modified since it was moved. If it was only copied or restored, `migrate apply --checksums` accepts it.';
+
 export function linkText({ archive, out }: Omit<Place, 'files'>, { source = '', target }: Intent): string {
   return path.relative(path.dirname(path.join(out, target)), path.join(archive, source));
 }
@@ -53,7 +56,5 @@ export async function differenceFrom(
     return original === (await files.checksum(target)) ? undefined : 'It differs from its source.';
   const { mtimeMs = stats.mtimeMs } = intent.attributes ?? {};
   const isRounded = stats.mtimeMs % 1000 === 0 && Math.abs(stats.mtimeMs - mtimeMs) <= TIME_TOLERANCE_MS;
-  return Math.abs(stats.mtimeMs - mtimeMs) < 0.01 || isRounded
-    ? undefined
-    : 'It has been modified since it was moved.';
+  return Math.abs(stats.mtimeMs - mtimeMs) < 0.01 || isRounded ? undefined : ONLY_TIME_DIFFERS;
 }

@@ -20,10 +20,14 @@ export function draftPattern({ suffix, extension, entities }: BidsName): string 
   const rules = rulesForSuffix(suffix);
   if (rules.length > 0 && (rules.every(({ draft }) => draft) || extension === '.dtseries.nii'))
     return `*_${suffix}${extension}`;
-  // Only on a surface is a BOLD series a draft.
-  return entities.hemi !== undefined && rules.some(({ draft }) => draft)
-    ? `*_hemi-*_${suffix}${extension}`
-    : undefined;
+  // Otherwise a draft file differs from a released one by an entity, as a BOLD series on a surface does.
+  const [released, drafts] = [false, true].map((isDraft) =>
+    rules.filter((rule) => rule.draft === isDraft && (isDraft || rule.extensions.includes(extension))),
+  ) as [FileRule[], FileRule[]];
+  const key = ['hemi', 'den', 'space', 'res', 'desc'].find(
+    (each) => entities[each] !== undefined && !released.some((rule) => rule.entities.includes(each)),
+  );
+  return key && drafts.length > 0 ? `*_${key}-*_${suffix}${extension}` : undefined;
 }
 
 export function isSegmentation(suffix: string): boolean {
@@ -55,7 +59,9 @@ export function nameProblem(file: BidsFile, derivative: boolean): string | undef
     return `${suffix} belongs in ${folders.join(' or ')}, not in ${datatype ?? 'no datatype'}.`;
   }
   const fitting = inFolder.filter((rule) => !extension || rule.extensions.includes(extension));
-  const widest = fitting.findLast(({ draft }) => !draft) ?? fitting.at(-1);
+  // A draft only widens the rule of a data file's own extension.
+  const isOpen = !extension || extension === '.json';
+  const widest = (isOpen ? fitting.findLast(({ draft }) => !draft) : undefined) ?? fitting.at(-1);
   if (!widest) {
     const extensions = unique(inFolder.flatMap((rule) => rule.extensions)).filter((each) => each !== '.json');
     return `${suffix} takes ${extensions.join(', ')}, not ${extension}.`;

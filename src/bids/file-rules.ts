@@ -90,6 +90,7 @@ const DRAFTS: Row[] = [
   ]),
   ['anat', 'white smoothwm pial midthickness inflated sphere flat', SURFACE, '.surf.gii .json'],
   ['anat', SHAPES, SURFACE, '.shape.gii .json'],
+  ['dwi', 'dwi', `${DWI} part ${PROCESSED}`, '.bval .bvec'],
   ['func', 'boldref', `${FUNC} part ${PROCESSED}`, NIFTI],
   ['func', 'bold', `${FUNC} ${PROCESSED} den`, '.dtseries.nii'],
   ['anat', SHAPES, `${ANAT} ${PROCESSED} den`, '.dscalar.nii'],

@@ -12,7 +12,9 @@ const note = (remedy: string): Entry => ({ severity: 'note', remedy });
 /** Every problem that the tool reports. docs/findings.md explains each. */
 export const CATALOGUE = {
   // Inputs
-  'bad-archive': error('Give the folder that holds the legacy layout.'),
+  'bad-archive': error(
+    'Give the folder that holds the legacy layout. If it was deleted after a move, make it again, empty.',
+  ),
   'bad-output': error('Choose a folder for --out that neither is nor contains the archive.'),
   'bad-preview': error('Give --preview a new or empty folder outside the archive and the output.'),
   'bad-mapping': error('Correct it there; docs/mappings.md describes the language.'),
@@ -57,6 +59,9 @@ export const CATALOGUE = {
     "Add a rule that renames, keeps or skips one. If they are two people's, tell the IDs apart: entities: { sub: 'A{sub}' }.",
   ),
   'id-collision': error('Give each a label of its own in a table passed with --ids.'),
+  'session-missing': error(
+    'Give its rule a session, as in entities: { ses: baseline }, or correct the rule that takes something else for one.',
+  ),
   'group-collision': error(
     "If they are two people, give the rules entities: { sub: '{group}{sub}' }. If they are one, give the capture another name.",
   ),
@@ -151,6 +156,7 @@ export const CATALOGUE = {
   'not-applied': error(
     'Run `migrate apply` first, or name the plan that was applied. What a script wrote cannot be verified or undone.',
   ),
+  'time-changed': warning('If it may have been edited, compare it with a backup.'),
   'file-changed': error(
     'If you did not change it and the archive has the original, delete it and apply again.',
   ),

@@ -1,7 +1,10 @@
 import { FormatError } from '../findings/finding.js';
 import { findTable, headerKey, isBlankCell } from './table.js';
 
-/** A row with no `session` renames a subject; one with no `subject` renames that session of every subject. */
+/**
+ * A row with no `session` renames a subject, and its `newSession` goes to the subject's files that have none.
+ * A row with no `subject` renames that session of every subject.
+ */
 export interface IdRow {
   line: number;
   subject?: string | undefined;
@@ -49,7 +52,7 @@ export function parseIdTable(text: string): IdRow[] {
       newSubject: cell(newSubject),
       newSession: cell(newSession),
     };
-    if ((row.newSubject && !row.subject) || (row.newSession && !row.session)) {
+    if ((row.newSubject && !row.subject) || (row.newSession && !row.session && !row.subject)) {
       throw new FormatError(`Line ${line} gives a new ID but not the old one.`);
     }
     return row;

@@ -24,7 +24,9 @@ export interface CompileContext {
 
 /** What a rule inherits from the groups around it. */
 interface Scope
-  extends Pick<Rule, 'values' | 'warn' | 'described'>, Omit<Naming, 'kind' | 'to' | 'carried' | 'columns'> {
+  extends
+    Pick<Rule, 'values' | 'warn' | 'described'>,
+    Omit<Naming, 'kind' | 'to' | 'carried' | 'columns' | 'gradients'> {
   folders: string[];
   kinds: Record<string, Accepts>;
 }
@@ -59,7 +61,7 @@ export function collectMistakes<T>(mistakes: Finding[], attempt: () => T[]): T[]
   }
 }
 
-export function patternAt(location: string, parse: () => Pattern): Pattern {
+function patternAt(location: string, parse: () => Pattern): Pattern {
   try {
     return parse();
   } catch (cause) {
@@ -209,8 +211,9 @@ function compileRule(
   );
   const named: Rule<Naming> = {
     ...rule,
-    action: { kind: 'name', to, carried, columns: input.columns, ...naming },
+    action: { kind: 'name', to, carried, columns: input.columns, gradients: input.gradients, ...naming },
   };
+  check('gradients', unknownPlaceholder(placeholdersIn(input.gradients ?? {}), captureNames));
   check('to', namingProblem(named, lookUp(datasets, naming.dataset ?? '')?.path ?? ''));
   return named;
 }
@@ -227,7 +230,7 @@ function compileRules(
       const at = [...above, 'rules', position];
       const scope = enterScope(outer, input, at, context);
       if (!input.rules) return [compileRule(input, scope, at, context)];
-      const stray = (['id', 'match', 'bids', 'beside', 'columns', ...FATES] as const).find(
+      const stray = (['id', 'match', 'bids', 'beside', 'columns', 'gradients', ...FATES] as const).find(
         (key) => input[key] !== undefined,
       );
       if (stray)
@@ -241,7 +244,22 @@ function compileRules(
   );
 }
 
+function scopeOfDocument(context: CompileContext): Scope {
+  return context.document.groups.reduce((outer, group) => enterScope(outer, group, [], context), ROOT);
+}
+
 export function compileDocument(context: CompileContext): Rule[] {
-  const { content, group } = context.document;
-  return compileRules(content.rules ?? [], context, enterScope(ROOT, group ?? {}, [], context));
+  return compileRules(context.document.content.rules ?? [], context, scopeOfDocument(context));
+}
+
+export function compileReadOnly(context: CompileContext): Pattern[] {
+  const { content, locate } = context.document;
+  return (content.readOnly ?? []).flatMap((text, position) =>
+    scopeOfDocument(context).folders.map((folder) =>
+      // A bare folder name means what lies in it: the safe reading.
+      patternAt(locate(['readOnly', position]), () =>
+        parsePattern(folder, `${text.replace(/\/(\*\*)?$/, '')}[/**]`),
+      ),
+    ),
+  );
 }

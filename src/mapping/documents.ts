@@ -12,11 +12,11 @@ export interface MappingDocument {
   input: InputFile;
   content: MappingInput;
   locate: YamlSource['locate'];
-  /** The group that the including file has put its rules in. */
-  group?: Omit<Include, 'file'> | undefined;
+  /** The groups that the including files have put its rules in, outermost first. */
+  groups: Omit<Include, 'file'>[];
 }
 
-function parseMapping(text: string, name: string): Omit<MappingDocument, 'input'> {
+function parseMapping(text: string, name: string): Pick<MappingDocument, 'content' | 'locate'> {
   const source = parseYaml(text, name, 'bad-mapping');
   checkVersion(source, { code: 'bad-mapping', noun: 'mapping', supported: MAPPING_VERSION });
   return { content: validate(mappingSchema, source, { code: 'bad-mapping' }), locate: source.locate };
@@ -34,9 +34,9 @@ export function readDocuments(names: readonly string[], unsaved?: InputFile): Ma
     file: string,
     citedAt: string | undefined,
     chain: string[],
-    group?: MappingDocument['group'],
+    groups: MappingDocument['groups'] = [],
   ): void {
-    const key = file + JSON.stringify(group ?? {});
+    const key = file + JSON.stringify(groups);
     if (chain.includes(file))
       throw refusal('bad-mapping', citedAt ?? file, 'The file ends up including itself.');
     if (seen.has(key)) return;
@@ -59,10 +59,10 @@ export function readDocuments(names: readonly string[], unsaved?: InputFile): Ma
         resolveInput(name, 'mapping', { from: path.dirname(file), citedAt: at }),
         at,
         [...chain, file],
-        inner.under ? inner : group,
+        Object.values(inner).some(Boolean) ? [...groups, inner] : groups,
       );
     }
-    lastFirst.push({ input, ...parsed, group });
+    lastFirst.push({ input, ...parsed, groups });
   }
 
   const ordered = [...names.filter((name) => !isBuiltInName(name)), ...names.filter(isBuiltInName)];

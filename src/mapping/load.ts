@@ -3,10 +3,9 @@ import { fieldProblem } from '../bids/metadata.js';
 import { STANDARD_TEMPLATES } from '../bids/standard.js';
 import { finding, Refusal, type Finding } from '../findings/finding.js';
 import { groupBy } from '../support/collections.js';
-import { collectMistakes, compileDocument, patternAt } from './compile-rules.js';
+import { collectMistakes, compileDocument, compileReadOnly } from './compile-rules.js';
 import { readDocuments, type MappingDocument } from './documents.js';
 import { TableShelf } from './label-sources.js';
-import { parsePattern } from './pattern.js';
 import type { DatasetInput, MappingInput, RuleInput } from './schema.js';
 import type { InputFile, Mapping } from './types.js';
 import type { KeyPath } from './yaml-source.js';
@@ -88,6 +87,7 @@ export function loadMapping(names: readonly string[], { labels = {}, unsaved }: 
   const shelf = new TableShelf();
   const datasets = mergeDatasets(contents);
   const ruleIds = new Set(contents.flatMap(({ rules }) => idsIn(rules ?? []).map(({ id }) => id)));
+  const shared = { datasets, ruleIds, shelf, mistakes };
   const fromEach = <T>(compile: (document: MappingDocument) => T[]): T[] =>
     documents.flatMap((document) => collectMistakes(mistakes, () => compile(document)));
 
@@ -96,7 +96,7 @@ export function loadMapping(names: readonly string[], { labels = {}, unsaved }: 
     return { selector, location, value: [{ table: shelf.load(name, { from: '.', citedAt: location }) }] };
   });
   const mapping: Omit<Mapping, 'inputs'> = {
-    rules: fromEach((document) => compileDocument({ document, datasets, ruleIds, shelf, mistakes })),
+    rules: fromEach((document) => compileDocument({ document, ...shared })),
     about: contents.reduce((own, { about }) => ({ ...about, ...own }), {}),
     datasets,
     atlases: merged(
@@ -122,14 +122,7 @@ export function loadMapping(names: readonly string[], { labels = {}, unsaved }: 
         value,
       })),
     ),
-    readOnly: fromEach(({ content, locate }) =>
-      (content.readOnly ?? []).map((text, position) =>
-        // A bare folder name means what lies in it: the safe reading.
-        patternAt(locate(['readOnly', position]), () =>
-          parsePattern('', `${text.replace(/\/(\*\*)?$/, '')}[/**]`),
-        ),
-      ),
-    ),
+    readOnly: fromEach((document) => compileReadOnly({ document, ...shared })),
   };
   if (mistakes.length > 0) throw new Refusal(mistakes);
   return {

@@ -80,6 +80,10 @@ const ruleFields = z.strictObject({
   keep: text.optional().describe('Why the files are kept as they are, under sourcedata/'),
   skip: text.optional().describe('Why the files are left out'),
   columns: textMap.optional().describe('Makes a TSV of a table: new column to old'),
+  gradients: z
+    .strictObject({ bval: text, bvec: text })
+    .optional()
+    .describe("A diffusion scan's gradient files, relative to its folder, if they do not share its name"),
   beside: oneOrMore(text).optional().describe("Only where the group's folder holds one of these files"),
   under: oneOrMore(text).optional().describe("The folder of a group's rules"),
   ...settings,

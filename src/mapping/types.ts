@@ -36,6 +36,8 @@ export interface Naming {
   sidecar: Record<string, SidecarValue>;
   labels: LabelSource[];
   columns: Record<string, string> | undefined;
+  /** Templates of paths from the image's folder. */
+  gradients: { bval: string; bvec: string } | undefined;
   alwaysReadVoxels: boolean;
   convert: Converter | undefined;
   grid: Reference[];

@@ -13,11 +13,14 @@ interface Seen {
   id: string;
   label: string;
   renamed: boolean;
+  /** The session that the table makes of a subject's files, where the archive names none. */
+  givenSession: string | undefined;
   /** For a session, its subject's old ID and label. */
   subject: { id: string; label: string } | undefined;
   path: string;
 }
 
+const HOLDS_ENTITY = /_(ses|run|acq)-/;
 const NOUN = { sub: 'subject', ses: 'session' };
 
 /** An ID without what spreadsheets and typists change: case, punctuation, leading zeros, a date's order. */
@@ -39,14 +42,15 @@ function seenIds(uses: readonly IdUse[], key: keyof Ids, labels: IdLabels): Seen
         id: bareId(id, key),
         label: label[key] ?? '',
         renamed: labels.renamed(ids)[key] !== undefined,
+        givenSession: ids.ses === undefined ? label.ses : undefined,
         subject,
         path,
       },
     ];
   });
-  return [...groupBy(seen, (each) => [each.subject?.id, each.id, each.label].join('/')).values()].map(
-    ([first]) => first,
-  );
+  return [
+    ...groupBy(seen, (each) => [each.subject?.id, each.id, each.label, each.givenSession].join('/')).values(),
+  ].map(([first]) => first);
 }
 
 function* collisions(seen: Seen[], key: keyof Ids): Generator<Finding> {
@@ -58,8 +62,12 @@ function* collisions(seen: Seen[], key: keyof Ids): Generator<Finding> {
     // A table may state that two spellings of an ID are one subject; it may not merge two IDs.
     const isStated = (each: Seen): boolean =>
       each.renamed && first.renamed && looseForm(each.id) === looseForm(first.id);
+    // Or that several IDs are the visits of one person, each with a session of its own.
+    const visits = unique(same.flatMap(({ givenSession }) => givenSession?.toLowerCase() ?? []));
     const other = same.find(
-      (each) => each.label !== first.label || (each.id !== first.id && !isStated(each)),
+      (each) =>
+        each.label !== first.label ||
+        (each.id !== first.id && !isStated(each) && visits.length < same.length),
     );
     if (!other) continue;
     const outcome =
@@ -85,7 +93,7 @@ function* lookAlikes(seen: Seen[], key: keyof Ids): Generator<Finding> {
 }
 
 function* againstTable(seen: Seen[], key: keyof Ids, { rows }: IdLabels): Generator<Finding> {
-  const relevant = rows.filter((row) => (key === 'sub' ? row.subject : row.newSession));
+  const relevant = rows.filter((row) => (key === 'sub' ? row.subject : row.newSession && row.session));
   const oldId = (row: (typeof rows)[number]): string =>
     bareId((key === 'sub' ? row.subject : row.session) ?? '', key);
   const present = new Set(seen.map(({ id }) => id));
@@ -121,11 +129,24 @@ function* againstTable(seen: Seen[], key: keyof Ids, { rows }: IdLabels): Genera
   }
 }
 
+/** A new session without an old one is for files that have none. Elsewhere, the old one was forgotten. */
+function* sessionsGivenInVain(uses: readonly IdUse[], { rows }: IdLabels): Generator<Finding> {
+  const bySubject = groupBy(uses, ({ ids }) => bareId(ids.sub ?? '', 'sub'));
+  for (const { line, subject = '', session, newSession } of rows) {
+    const [dated] =
+      newSession && !session
+        ? (bySubject.get(bareId(subject, 'sub')) ?? []).filter(({ ids }) => ids.ses)
+        : [];
+    const message = `It gives a new session but not the old one, though ${dated?.file.path ?? ''} has one.`;
+    if (dated) yield finding('bad-table', `ID table, line ${line}`, message);
+  }
+}
+
 export function checkIds(uses: readonly IdUse[], labels: IdLabels): Finding[] {
   const distinct = [...groupBy(uses, ({ ids }) => `${ids.sub ?? ''}/${ids.ses ?? ''}`).values()].map(
     ([first]) => first,
   );
-  return (['sub', 'ses'] as const).flatMap((key) => {
+  const byKey = (['sub', 'ses'] as const).flatMap((key) => {
     const seen = seenIds(distinct, key, labels);
     const cleaned = seen
       .filter(({ id, label, renamed }) => !renamed && id !== label)
@@ -139,11 +160,13 @@ export function checkIds(uses: readonly IdUse[], labels: IdLabels): Finding[] {
       ...cleaned,
     ];
   });
+  return [...byKey, ...sessionsGivenInVain(distinct, labels)];
 }
 
 /**
  * In a file name, nothing marks where an ID with "_" ends: `ses-2_ce-gad_T1w` reads as the session
- * "2_ce-gad". Such an ID is doubted, unless a folder of that name or the ID table vouches for it.
+ * "2_ce-gad". Such an ID is doubted, unless the ID table vouches for it, or a folder of that name that is not
+ * itself made of BIDS fields.
  */
 export function doubtfulIds(uses: readonly IdUse[], labels: IdLabels): (ids: Ids) => string | undefined {
   const scoped = (ids: Ids, key: keyof Ids, id = ids[key]): string =>
@@ -158,7 +181,9 @@ export function doubtfulIds(uses: readonly IdUse[], labels: IdLabels): (ids: Ids
       if (id === undefined) continue;
       known.add(scoped(ids, key));
       const isFolder =
-        id.includes('_') && [`/${id}/`, `/${key}-${id}/`].some((folder) => `/${path}`.includes(folder));
+        id.includes('_') &&
+        !HOLDS_ENTITY.test(id) &&
+        [`/${id}/`, `/${key}-${id}/`].some((folder) => `/${path}`.includes(folder));
       if (isFolder || (id.includes('_') && labels.renamed(ids)[key])) vouched.add(scoped(ids, key));
     }
   }

@@ -1,6 +1,5 @@
 import type { Archive } from '../archive/archive.js';
 import type { Inspection, Readable, Request } from '../archive/inspect.js';
-import type { ArchiveFile } from '../archive/walk.js';
 import { nameProblem } from '../bids/check-name.js';
 import { REQUIRED_COLUMNS, type Metadata } from '../bids/metadata.js';
 import { FormatError, type Problem } from '../findings/finding.js';
@@ -17,12 +16,20 @@ import { decodeText, isPlainUtf8 } from '../formats/text.js';
 import { toTsv, type Tsv } from '../formats/tsv.js';
 import { groupBy, lookUp } from '../support/collections.js';
 import { LIMITS } from '../support/limits.js';
-import { baseName, extensionOf } from '../support/paths.js';
+import { baseName, withoutExtension } from '../support/paths.js';
 import type { InspectLevel } from './choices.js';
 import { legacyContent, stubTarget } from './examine-legacy.js';
 import type { Item } from './items.js';
 import { depthOfReading, judgeImage, type ImageVerdict } from './judge-image.js';
-import { filesOf, isImage, pairedDataOf, type Unit } from './units.js';
+import {
+  filesOf,
+  isImage,
+  pairedDataOf,
+  roleOf,
+  statedCompanion,
+  type Companion,
+  type Unit,
+} from './units.js';
 
 /** What an item's files hold. */
 export interface Content {
@@ -42,15 +49,15 @@ export interface Content {
   octree?: Omit<OctreeMask, 'visit'>;
   remarks?: Problem[];
   /** `text` is present where the file must be rewritten. */
-  gradients: { source: string; text: string | undefined }[];
+  gradients: { source: string; extension: string; text: string | undefined }[];
 }
 
 export type Inspections = Map<string, Inspection>;
 
 const GRADIENT_ROWS: Record<string, number> = { '.bval': 1, '.bvec': 3 };
 
-export function requestFor(path: string, item: Item | undefined, level: InspectLevel): Request {
-  const extension = extensionOf(path);
+export function requestFor(file: Companion, item: Item | undefined, level: InspectLevel): Request {
+  const [{ path }, extension] = [file, roleOf(file)];
   if (item?.part) return { read: 'nothing' };
   if (item?.rule.action.convert)
     return item.rule.action.convert === 'mgh'
@@ -76,20 +83,24 @@ export async function inspectUnit(
   context: { archive: Archive; level: InspectLevel; ahead: Inspections },
 ): Promise<Inspections> {
   const inspections: Inspections = new Map();
-  for (const { path, problem } of filesOf(unit)) {
+  for (const file of filesOf(unit)) {
+    const { path, problem } = file;
     inspections.set(
       path,
       problem
         ? { unavailable: problem }
         : (context.ahead.get(path) ??
-            (await context.archive.inspect(path, requestFor(path, item, context.level)))),
+            (await context.archive.inspect(path, requestFor(file, item, context.level)))),
     );
   }
   const own = inspections.get(unit.file.path);
   const real =
     item?.rule.action.convert && own && 'size' in own ? stubTarget(unit.file.path, own) : undefined;
   if (real && !inspections.has(real))
-    inspections.set(real, await context.archive.inspect(real, requestFor(real, item, context.level)));
+    inspections.set(
+      real,
+      await context.archive.inspect(real, requestFor({ path: real }, item, context.level)),
+    );
   return inspections;
 }
 
@@ -120,23 +131,20 @@ function readTableContent({ rule, name }: Item, bytes: Buffer): Content['table']
   return { tsv, text: isPlainUtf8(bytes) ? bytes.toString() : undefined };
 }
 
-function readGradients(source: string, bytes: Buffer, volumes: number): Content['gradients'][number] {
+function readGradients(file: Companion, bytes: Buffer, volumes: number): Content['gradients'][number] {
+  const [source, extension] = [file.path, roleOf(file)];
   const rows = parseGradients(decodeText(bytes));
-  const arranged = arrangeGradients(rows, { rows: GRADIENT_ROWS[extensionOf(source)] ?? 0, volumes });
+  const arranged = arrangeGradients(rows, { rows: GRADIENT_ROWS[extension] ?? 0, volumes });
   if (!arranged)
     throw new FormatError(`Its ${rows.flat().length} numbers do not fit the image's ${volumes} volumes.`);
   return {
     source,
+    extension,
     text: arranged === rows && isPlainUtf8(bytes) ? undefined : formatGradients(arranged),
   };
 }
 
-function readInto(
-  content: Content,
-  item: Item,
-  { path }: ArchiveFile,
-  inspection: Readable,
-): Problem | undefined {
+function readInto(content: Content, item: Item, file: Companion, inspection: Readable): Problem | undefined {
   const { damage, bytes, header, surface } = inspection;
   if (damage) throw new FormatError(damage);
   if (surface) Object.assign(content, { vertices: surface.vertices, embeddedLabels: surface.labels });
@@ -145,7 +153,7 @@ function readInto(
     if ('code' in verdict) return verdict;
     content.image = verdict;
   }
-  const extension = extensionOf(path);
+  const [{ path }, extension] = [file, roleOf(file)];
   if (path === item.file.path && inspection.size === 0) throw new FormatError('It is empty.');
   if (!bytes) return undefined;
   if (item.rule.action.convert) Object.assign(content, legacyContent(item, bytes));
@@ -153,9 +161,20 @@ function readInto(
   else if (extension === '.json')
     content.sidecar = { source: path, fields: parseSidecar(bytes), plain: isPlainUtf8(bytes) };
   else if (content.image && !nameProblem({ ...item.name, extension }, item.dataset !== '')) {
-    content.gradients.push(readGradients(path, bytes, volumeCount(content.image.header)));
+    content.gradients.push(readGradients(file, bytes, volumeCount(content.image.header)));
   }
   return undefined;
+}
+
+function missingGradients(item: Item, { gradients }: Content): Problem | undefined {
+  const wanted = Object.keys(GRADIENT_ROWS)
+    .filter((role) => !gradients.some(({ extension }) => extension === role))
+    .map((role) => baseName(statedCompanion(item, role) ?? withoutExtension(item.file.path) + role));
+  if (wanted.length === 0) return undefined;
+  const hint = item.rule.action.gradients
+    ? 'Such a file goes with one scan only.'
+    : "Give other names in the rule's gradients:.";
+  return { code: 'missing-companion', message: `The diffusion scan lacks ${wanted.join(' and ')}. ${hint}` };
 }
 
 /** An item's content, or why the item must be kept. */
@@ -187,8 +206,5 @@ export function examine(item: Item, inspections: Inspections): Content | Problem
   const header = item.part?.image?.header;
   const verdict = header && judgeImage(item, { gzipped: true }, header);
   if (verdict && 'code' in verdict) return verdict;
-  if (item.name.suffix === 'dwi' && item.dataset === '' && content.gradients.length < 2) {
-    return { code: 'missing-companion', message: 'A diffusion scan needs both a .bval and a .bvec file.' };
-  }
-  return content;
+  return (item.name.suffix === 'dwi' && item.dataset === '' && missingGradients(item, content)) || content;
 }

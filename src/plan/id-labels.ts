@@ -47,7 +47,7 @@ export class IdLabels {
   renamed({ sub, ses }: Ids): Ids {
     return {
       sub: this.#subjects.get(keyOf(sub, ses)) ?? this.#subjects.get(keyOf(sub)),
-      ses: ses && (this.#sessions.get(keyOf(sub, ses)) ?? this.#sessions.get(keyOf('', ses))),
+      ses: this.#sessions.get(keyOf(sub, ses)) ?? (ses && this.#sessions.get(keyOf('', ses))),
     };
   }
 
@@ -55,7 +55,7 @@ export class IdLabels {
     const renamed = this.rows.length > 0 ? this.renamed(ids) : {};
     return {
       sub: ids.sub && cleanLabel(renamed.sub ?? bareId(ids.sub, 'sub')),
-      ses: ids.ses && cleanLabel(renamed.ses ?? bareId(ids.ses, 'ses')),
+      ses: (renamed.ses ?? ids.ses) && cleanLabel(renamed.ses ?? bareId(ids.ses ?? '', 'ses')),
     };
   }
 }

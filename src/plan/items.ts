@@ -26,11 +26,13 @@ export interface Item extends Unit {
   name: BidsFile;
   /** The dataset's folder in the output; empty for the raw dataset. */
   dataset: string;
+  /** A CIFTI series beside one of another density, whose sidecar would otherwise have the same name. */
+  hasRivalDensity?: true;
 }
 
-export function targetOf({ dataset, name }: Item, extension = name.extension): string {
+export function targetOf({ dataset, name, hasRivalDensity }: Item, extension = name.extension): string {
   // BIDS has no BOLD sidecar with den; one without it applies to the CIFTI file by inheritance.
-  const isDense = extension === '.json' && name.extension === '.dtseries.nii';
+  const isDense = extension === '.json' && name.extension === '.dtseries.nii' && !hasRivalDensity;
   const entities = isDense
     ? pickEntities(
         name.entities,
@@ -64,6 +66,14 @@ function repeatedSteps(units: Unit[]): Set<Unit> {
       same.filter((unit) => same.some((other) => order(other) < order(unit))),
     ),
   );
+}
+
+function markRivalDensities(items: readonly Item[]): void {
+  const series = items.filter(({ name }) => name.extension === '.dtseries.nii');
+  for (const same of groupBy(series, (item) => targetOf(item, '.json')).values()) {
+    if (same.length > 1 && same.some(({ companions }) => companions.length > 0))
+      for (const item of same) item.hasRivalDensity = true;
+  }
 }
 
 function extensionFor(source: string, { columns, convert }: Naming, stated: string): string {
@@ -196,6 +206,7 @@ export function nameUnits(units: Unit[], mapping: Mapping, labels: IdLabels): Na
     items.delete(unit);
   }
   const named = [...items.values()];
+  markRivalDensities(named);
   return {
     items,
     unnamed,

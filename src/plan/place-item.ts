@@ -6,12 +6,13 @@ import { editSidecar } from '../formats/json.js';
 import { sameGrid } from '../formats/nifti-header.js';
 import { formatTsv } from '../formats/tsv.js';
 import { CITING_FIELDS } from '../mapping/sidecar-values.js';
-import { baseName, extensionOf } from '../support/paths.js';
+import { baseName } from '../support/paths.js';
 import type { Citations } from './citations.js';
 import type { Content } from './examine.js';
 import { targetOf, type Item } from './items.js';
 import type { ItemMetadata } from './metadata.js';
 import type { Placement } from './operations.js';
+import { roleOf } from './units.js';
 
 /** An item that will have its BIDS name. */
 export interface Accepted {
@@ -83,7 +84,7 @@ function placeData(accepted: Accepted, citations: Citations, placed: Placed): vo
     }
     place(source, target, text === table.text ? undefined : text);
   } else place(source, target, undefined);
-  for (const { source: file, text } of gradients) place(file, targetOf(item, extensionOf(file)), text);
+  for (const { source: file, extension, text } of gradients) place(file, targetOf(item, extension), text);
 }
 
 function placeSidecar(
@@ -166,13 +167,14 @@ export function placeItem(
   const placed: Placed = { renamed: new Map(), converted: new Set(), made: [], remarks };
   placeData(accepted, context.citations, placed);
   placeSidecar(accepted, context.citations, placed);
-  for (const { path } of item.companions) {
+  for (const companion of item.companions) {
+    const [{ path }, extension] = [companion, roleOf(companion)];
     // A segmentation's own table has given its names to the generated dseg.tsv.
-    const isLabelTable = item.name.suffix === 'dseg' && extensionOf(path) === '.tsv';
+    const isLabelTable = item.name.suffix === 'dseg' && extension === '.tsv';
     if (isLabelTable || placed.renamed.has(path) || placed.converted.has(path)) continue;
     remarks.push({
       code: 'companion-kept',
-      message: `BIDS has no ${extensionOf(path)} for this ${item.name.suffix}.`,
+      message: `BIDS has no ${extension} for this ${item.name.suffix}.`,
     });
   }
   return placed;

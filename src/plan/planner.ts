@@ -22,6 +22,7 @@ import { formUnits } from './units.js';
 import { isCurrent, oldDescription } from './upgraded-description.js';
 import {
   idleRules,
+  missingSessions,
   mistypedFields,
   nothingToMigrate,
   unreadableFolders,
@@ -103,10 +104,15 @@ export async function planArchive(
     ...labels.findings,
     ...shielded.findings,
     ...borrowedEvents(mapped),
+    ...missingSessions(mapped),
     ...unusedFacts([...items.values()], mapping),
     ...mistypedFields(mapping),
     ...idleRules(units, mapping),
-    ...nothingToMigrate(ledger.operations, archive, mapping),
+    ...nothingToMigrate(
+      { operations: ledger.operations, named: items.size + unnamed.size },
+      archive,
+      mapping,
+    ),
     ...findCollisions(placementsOf({ operations })),
     ...(unmatched === 'error' && left[0]
       ? [finding('unmatched-files', left[0].source ?? '', `No rule matches ${plural(left.length, 'file')}.`)]

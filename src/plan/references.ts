@@ -66,8 +66,14 @@ export class References {
     const inChain = isInChain({ pick });
     const ignored = ['sub', 'ses', ...(inChain ? ['order', 'step'] : []), ...Object.keys(where)];
     const candidates = rules
-      .flatMap((rule) => this.#items.get(`${sub}/${rule}`) ?? [])
-      .filter(({ name }) => 'ses' in where || name.entities.ses === undefined || name.entities.ses === ses)
+      .flatMap((rule) => {
+        const items = this.#items.get(`${sub}/${rule}`) ?? [];
+        // Where a rule knows sessions, a file without one is of another visit, not of all of them.
+        const isOfSubject = !items.some(
+          (item) => item.name.entities.ses ?? item.rule.captureNames.includes('ses'),
+        );
+        return 'ses' in where || isOfSubject ? items : items.filter(({ name }) => name.entities.ses === ses);
+      })
       .filter((candidate) => fitsWhere(candidate, from, where));
     const differences = (candidate: Item): string[] =>
       candidate.rule.captureNames.filter(

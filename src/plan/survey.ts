@@ -39,7 +39,7 @@ export async function surveyUnits(units: readonly Unit[], context: SurveyContext
   const requests = units.flatMap((unit) =>
     (staysBehind(unit) ? [] : filesOf(unit))
       .filter(({ problem }) => !problem)
-      .map(({ path }): [string, Request] => [path, requestFor(path, items.get(unit), level)]),
+      .map((file): [string, Request] => [file.path, requestFor(file, items.get(unit), level)]),
   );
   const reading = { archive, level, ahead: await archive.inspectAhead(requests) };
   await forEach(units, context, async (unit) => {

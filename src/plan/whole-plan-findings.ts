@@ -22,12 +22,15 @@ export function unreadableFolders({ unreadable }: Archive, mapping: Mapping): Fi
 }
 
 /** A lab that renames a mislabelled file, or deletes a withdrawn subject, expects the output to follow. */
-export function vanishedSources(operations: readonly Operation[], { vanished }: Archive): Finding[] {
+export function vanishedSources(
+  operations: readonly Operation[],
+  { vanished, migrated }: Archive,
+): Finding[] {
   const transfers = vanished.size > 0 ? operations.filter((each) => each.op === 'transfer') : [];
   const byContent = groupBy(transfers, ({ size, fingerprint }) => `${size}:${fingerprint}`);
   return [...byContent.values()].flatMap((alike) => {
     // Content that many files share, as gradient tables do, says nothing about a renaming.
-    const twin = alike.length === 2 ? alike.find(({ source }) => !vanished.has(source)) : undefined;
+    const twin = alike.length === 2 ? alike.find(({ source }) => !migrated.has(source)) : undefined;
     return alike
       .filter(({ source }) => vanished.has(source))
       .map(({ source, target }) =>
@@ -39,6 +42,19 @@ export function vanishedSources(operations: readonly Operation[], { vanished }: 
             )
           : finding('source-gone', source, `It has left the archive. Its copy stays as ${target}.`),
       );
+  });
+}
+
+/** In a raw dataset, a subject's folder holds either sessions or scans. */
+export function missingSessions(mapped: readonly Item[]): Finding[] {
+  const scans = mapped.filter(({ dataset, name }) => !dataset && name.datatype);
+  const inSessions = new Map(
+    scans.flatMap((item) => (item.name.entities.ses ? [[item.name.entities.sub, item] as const] : [])),
+  );
+  return scans.flatMap(({ name: { entities }, file, rule }) => {
+    const other = entities.ses ? undefined : inSessions.get(entities.sub);
+    const message = `It has no session, but ${other?.file.path ?? ''} of the same subject has one.`;
+    return other ? finding('session-missing', file.path, message, rule.name) : [];
   });
 }
 
@@ -97,11 +113,13 @@ export function idleRules(units: readonly Unit[], { rules, inputs }: Mapping): F
 
 /** The usual cause is a folder too high, so the folders below are tried as the archive. */
 export function nothingToMigrate(
-  operations: readonly Operation[],
+  { operations, named }: { operations: readonly Operation[]; named: number },
   archive: Archive,
   mapping: Mapping,
 ): Finding[] {
-  if (operations.some(({ op }) => op === 'transfer')) return [];
+  const transfers = operations.filter((each) => each.op === 'transfer');
+  // Where files have a name and are kept all the same, their own findings say why.
+  if (transfers.length > 0 && named > 0) return [];
   const isNamed = (path: string): boolean =>
     findRule(mapping, path.slice(path.indexOf('/') + 1))?.rule.action.kind === 'name';
   const inner = archive.files.find(({ path }) => isNamed(path))?.path.split('/')[0];
@@ -110,7 +128,7 @@ export function nothingToMigrate(
     finding(
       'nothing-to-migrate',
       '.',
-      `None of its ${plural(archive.files.length, 'file')} would be migrated.${hint}`,
+      `None of its ${plural(archive.files.length, 'file')} would ${transfers.length > 0 ? 'get a BIDS name' : 'be migrated'}.${hint}`,
     ),
   ];
 }

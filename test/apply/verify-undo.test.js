@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { FIXTURE, snapshot, writeFiles } from '../helpers/folders.js';
-import { Lab, migrated, planned } from '../helpers/lab.js';
+import { image, Lab, migrated, planned, session } from '../helpers/lab.js';
 
 const LONG = 'x'.repeat(20_000);
 const FILES = { 'summary/a': LONG, 'summary/b': 'b', 'summary/c': 'c' };
@@ -115,4 +115,47 @@ test('undo reports a moved file that is nowhere', async () => {
   fs.rmSync(kept(lab, 'b'));
   expect((await lab.undo()).findings).toMatchObject([{ message: expect.stringContaining('missing') }]);
   expect(lab.has('')).toBe(false);
+});
+
+test('moved files that have lost their times can be accepted, and then verified and moved back', async () => {
+  const lab = new Lab(FILES);
+  const before = snapshot(lab.archive);
+  await lab.migrate({ mode: 'move' });
+  fs.utimesSync(kept(lab, 'a'), 2e9, 2e9);
+  fs.writeFileSync(kept(lab, 'b'), 'B');
+  expect((await lab.verify()).findings[0].message).toContain('apply --checksums');
+  expect(listed(await lab.apply({ checksums: true }))).toEqual(['time-changed sourcedata/summary/a']);
+  const verified = await lab.verify();
+  expect([listed(verified), verified.withoutChecksum]).toEqual([['file-changed sourcedata/summary/b'], 0]);
+  expect(lab.rows('code/migrate/manifest.tsv').find(({ source }) => source === 'summary/c').sha256).toMatch(
+    /^[\da-f]{64}$/,
+  );
+
+  fs.writeFileSync(kept(lab, 'b'), 'b');
+  await lab.apply({ checksums: true });
+  expect([listed(await lab.undo()), snapshot(lab.archive)]).toEqual([[], before]);
+});
+
+test('a move leaves the read-only folders of a mapping that is included under a folder', async () => {
+  const scan = `DM1/${session().raw('anat', 'T1w.nii.gz')}`;
+  const lab = await migrated(
+    { [scan]: image() },
+    { 'lab.yaml': 'version: 1\ninclude: [{ file: iowa, under: DM1 }]\n' },
+    { mode: 'move' },
+  );
+  expect([lab.has(session().bids('T1w.nii.gz')), fs.existsSync(path.join(lab.archive, scan))]).toEqual([
+    true,
+    true,
+  ]);
+});
+
+test('an edited sidecar whose image is renamed is told where the new one is', async () => {
+  const rule = (to) => `version: 1\nrules: [{ match: '{sub}.nii.gz', to: ${to}, sidecar: { Note: x } }]\n`;
+  const lab = await migrated({ '01.nii.gz': image() }, { 'lab.yaml': rule('T1w') });
+  writeFiles(lab.out, { 'sub-01/anat/sub-01_T1w.json': '{"Note": "mine"}' });
+  writeFiles(lab.folder, { 'lab.yaml': rule('T2w') });
+  await lab.plan();
+  expect((await lab.apply()).findings).toMatchObject([
+    { code: 'edited-file', message: expect.stringContaining('The new one is sub-01/anat/sub-01_T2w.json') },
+  ]);
 });

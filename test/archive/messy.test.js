@@ -72,7 +72,7 @@ test('an unreadable folder is an error unless a rule skips it; an unreadable fil
   for (const file of locked) fs.chmodSync(file, 0o755);
   expect([status, listed(JSON.parse(stdout).findings)]).toEqual([
     1,
-    ['unreadable-file summary/b', 'unreadable-folder summary/secret'],
+    ['nothing-to-migrate .', 'unreadable-file summary/b', 'unreadable-folder summary/secret'],
   ]);
 });
 
@@ -113,6 +113,7 @@ describe('links', () => {
     expect(listed(lab.summary.findings)).toEqual([
       'broken-link summary/dangling',
       ...['self', 'up', 'x/to-y/to-x', 'y/to-x/to-y'].map((name) => `link-loop summary/${name}`),
+      'nothing-to-migrate .',
       'special-file summary/pipe',
     ]);
     expect(lab.summary.counts).toEqual({ mapped: 0, kept: 1, skipped: 6, unmatched: 0 });

@@ -298,3 +298,36 @@ test('the vertex numbers of a sparse GIFTI file are no labels', async () => {
   const lab = await upgraded({ [anat('hemi-L_dseg.label.gii')]: sparse });
   expect(lab.names('hemi-L_dseg.tsv')).toEqual({ 0: 'Background', 1: 'cuneus' });
 });
+
+test('densities that each have a sidecar keep them apart', async () => {
+  const stems = ['91k', '170k'].map((den) => [den, func(`space-fsLR_den-${den}_bold`)]);
+  const lab = await upgraded(
+    Object.fromEntries(
+      stems.flatMap(([den, stem]) => [
+        [`${stem}.dtseries.nii`, cifti([1, 2])],
+        [`${stem}.json`, JSON.stringify({ Density: den, RepetitionTime: 2, SkullStripped: true })],
+      ]),
+    ),
+  );
+  expect(stems.map(([, stem]) => lab.json(`${stem}.json`).Density)).toEqual(['91k', '170k']);
+  expect(lab.text('.bidsignore')).toBe('*_bold.dtseries.nii\n*_den-*_bold.json\n');
+});
+
+test('a processed diffusion scan keeps its gradients beside it', async () => {
+  const stem = 'sub-01/dwi/sub-01_desc-preproc_dwi';
+  const files = {
+    [`${stem}.nii.gz`]: series(2),
+    [`${stem}.bval`]: '0 1000\n',
+    [`${stem}.bvec`]: '0 1\n0 0\n0 0\n',
+  };
+  const lab = await upgraded(files);
+  expect(Object.keys(files).map((file) => lab.targetOf(file))).toEqual(Object.keys(files));
+  expect(lab.text('.bidsignore')).toBe('*_desc-*_dwi.bval\n*_desc-*_dwi.bvec\n');
+});
+
+test('the folder above a dataset is not migrated in silence', async () => {
+  const lab = await upgraded({ 'fmriprep/sub-01/anat/sub-01_desc-preproc_T1w.nii.gz': image() });
+  expect(lab.findings('nothing-to-migrate')).toMatchObject([
+    { message: expect.stringContaining('fits the folder fmriprep') },
+  ]);
+});

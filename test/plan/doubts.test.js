@@ -98,3 +98,28 @@ test('an archive given one folder too high gets a warning that names the right o
     { message: expect.stringContaining('the folder study') },
   ]);
 });
+
+describe('gradient files with names of their own', () => {
+  const files = { 'S1/data.nii.gz': series(2), 'S1/bvals': '0 1000\n', 'S1/S1.txt': '0 1\n0 0\n0 0\n' };
+  const mapping = (extra) => ({
+    'lab.yaml': `version: 1\nrules:\n  - { match: '*/bvals', keep: Unknown }\n  - { match: '{sub}/data.nii.gz', to: dwi${extra} }\n`,
+  });
+
+  test('go with the scan whose rule names them', async () => {
+    const lab = await migrated(files, mapping(", gradients: { bval: bvals, bvec: '{sub}.txt' }"));
+    expect(['bval', 'bvec'].map((extension) => lab.text(`sub-S1/dwi/sub-S1_dwi.${extension}`))).toEqual([
+      files['S1/bvals'],
+      files['S1/S1.txt'],
+    ]);
+  });
+
+  test.each([
+    ['', "lacks data.bval and data.bvec. Give other names in the rule's gradients:."],
+    [', gradients: { bval: bvals, bvec: bvecs }', 'lacks bvecs.'],
+  ])('are asked for by name (%s)', async (extra, message) => {
+    const lab = await planned(files, mapping(extra));
+    expect(lab.findings('missing-companion')).toMatchObject([
+      { path: 'S1/data.nii.gz', message: expect.stringContaining(message) },
+    ]);
+  });
+});

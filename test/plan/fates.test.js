@@ -147,5 +147,5 @@ test('captured text cannot lead out of the output', async () => {
     { 'x..': 'a' },
     withIowa("rules: [{ match: 'x{rest}', path: 'code/{rest}/{rest}/evil' }]"),
   );
-  expect(codesOf(lab.summary.findings)).toEqual(['invalid-name']);
+  expect(codesOf(lab.summary.findings)).toEqual(['invalid-name', 'nothing-to-migrate']);
 });

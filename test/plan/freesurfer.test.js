@@ -235,3 +235,48 @@ describe('a BRAINS2 mask', () => {
     );
   });
 });
+
+describe('a bare subjects folder', () => {
+  const FREESURFER = { mappings: ['freesurfer'] };
+  const volumes = (folder, names) =>
+    inFolder(folder, Object.fromEntries(names.map((name) => [`mri/${name}.mgz`, mgh([0, 2, 3])])));
+
+  test("a session never takes its reference from the subject's run without one", async () => {
+    const lab = await migrated(
+      {
+        ...volumes('sub-01', ['orig', 'aseg']),
+        ...volumes('sub-01_ses-1', ['aseg']),
+        ...volumes('sub-01_ses-2', ['orig', 'aseg']),
+      },
+      {},
+      FREESURFER,
+    );
+    const referenceOf = (folder) =>
+      lab.json(lab.targetOf(`${folder}/mri/aseg.mgz`).replace('.nii.gz', '.json')).SpatialReference;
+    expect(['sub-01', 'sub-01_ses-1', 'sub-01_ses-2'].map(referenceOf)).toEqual([
+      'bids::sub-01/anat/sub-01_space-fsnative_desc-orig_T1w.nii.gz',
+      'bids::sub-01/ses-1/anat/sub-01_ses-1_space-fsnative_seg-aseg_dseg.nii.gz',
+      'bids::sub-01/ses-2/anat/sub-01_ses-2_space-fsnative_desc-orig_T1w.nii.gz',
+    ]);
+  });
+
+  test('a folder with a run in its name is no subject of its own', async () => {
+    const lab = await planned(volumes('sub-04_run-1', ['orig']), {}, FREESURFER);
+    expect(lab.findings('ambiguous-id')).toMatchObject([{ path: 'sub-04_run-1/mri/orig.mgz' }]);
+  });
+
+  test('is found under the folder that includes the mapping, and only there', async () => {
+    const files = {
+      ...volumes('fs7/bert', ['orig']),
+      ...volumes('fs6/bert', ['orig']),
+      ...volumes('fs7/base', ['orig']),
+      'fs7/base/base-tps': 'bert\n',
+    };
+    const lab = await planned(files, {
+      'lab.yaml': 'version: 1\ninclude: [{ file: freesurfer, under: fs7 }]\n',
+    });
+    expect(
+      ['fs7/bert', 'fs6/bert', 'fs7/base'].map((folder) => lab.fateOf(`${folder}/mri/orig.mgz`)),
+    ).toEqual(['mapped', 'unmatched', 'kept']);
+  });
+});

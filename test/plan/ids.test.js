@@ -91,3 +91,38 @@ test('a name that can be split in two ways is kept', async () => {
   expect(codesOf(lab.summary.findings)).toEqual(['ambiguous-id', 'unusable-label']);
   expect(lab.summary.counts.kept).toBe(2);
 });
+
+describe('a table that makes sessions of subjects', () => {
+  const RULE = "version: 1\nrules: [{ match: '{sub}[/{ses}]/t1.nii.gz', to: T1w }]\n";
+  const VISITS = { 'AB_v1/t1.nii.gz': image(), 'AB_v2/t1.nii.gz': image() };
+  const withRows = (files, rows) => {
+    const lab = new Lab(files, { 'lab.yaml': RULE, 'ids.csv': `subject,new_subject,new_session\n${rows}\n` });
+    return lab.plan({ ids: lab.path('ids.csv') });
+  };
+
+  test('joins the visits of one person', async () => {
+    const lab = await withRows(VISITS, 'AB_v1,AB,1\nAB_v2,AB,2');
+    await lab.apply();
+    expect([lab.targetOf('AB_v2/t1.nii.gz'), lab.summary.findings]).toEqual([
+      'sub-AB/ses-2/anat/sub-AB_ses-2_T1w.nii.gz',
+      [],
+    ]);
+    expect(lab.rows('participants.tsv')).toEqual([{ participant_id: 'sub-AB', source_id: 'AB_v1, AB_v2' }]);
+  });
+
+  test.each([
+    ['the same session', VISITS, 'AB_v1,AB,1\nAB_v2,AB,1', 'id-collision'],
+    ['a session to only one', VISITS, 'AB_v1,AB,1\nAB_v2,AB,', 'id-collision'],
+    ['a session to files that have one', { 'AB/x/t1.nii.gz': image() }, 'AB,AB,1', 'bad-table'],
+  ])('may not give %s', async (_, files, rows, code) => {
+    expect(codesOf((await withRows(files, rows)).summary.findings)).toContain(code);
+  });
+
+  test('is not needed to notice raw scans with and without a session', async () => {
+    const lab = await planned(
+      { 'A/t1.nii.gz': image(), 'A/x/t1.nii.gz': image(), 'B/t1.nii.gz': image() },
+      { 'lab.yaml': RULE },
+    );
+    expect(lab.findings('session-missing')).toMatchObject([{ path: 'A/t1.nii.gz', severity: 'error' }]);
+  });
+});

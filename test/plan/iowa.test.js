@@ -80,7 +80,7 @@ test('what has no BIDS name is kept, and scratch files are skipped', async () =>
     Object.fromEntries([...kept, ...skipped, 'notes.txt'].map((name) => [name, 'x'])),
   );
   expect(lab.summary.counts).toEqual({ mapped: 0, kept: 5, skipped: 2, unmatched: 1 });
-  expect(lab.summary.findings).toEqual([]);
+  expect(lab.summary.findings).toMatchObject([{ code: 'nothing-to-migrate' }]);
 });
 
 test.each([
