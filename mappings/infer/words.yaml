@@ -5,12 +5,12 @@ scans:
   T2w: [t2, t2w]
   T2starw: [t2star, t2starw]
   PDw: [pd, pdw]
-  FLAIR: [flair]
+  FLAIR: [flair, t2flair, darkfluid]
   T1map: [t1map]
   T2map: [t2map]
   T1rho: [t1rho]
   angio: [angio, tof, mra]
-  bold: [bold, fmri, rsfmri, rest, resting]
+  bold: [bold, fmri, rfmri, tfmri, rsfmri, rest, resting]
   sbref: [sbref]
   dwi: [dwi, dti, diffusion]
   FA: [fa]
@@ -61,7 +61,10 @@ directions:
 tasks:
   rest: [rest, resting, rsfmri]
 # Folders whose series are taken for BOLD.
-functional: [func, functional]
+functional: [func, functional, feat]
+gradients:
+  bval: [bval, bvals]
+  bvec: [bvec, bvecs]
 stripped: [brain, brainmask, bet, bex, strip, stripped, skullstrip, skullstripped]
 processed:
   [
@@ -78,6 +81,11 @@ processed:
     native,
     reg,
     registered,
+    coreg,
+    coregistered,
+    resampled,
+    resliced,
+    restore,
     normalized,
     normalised,
     warped,
@@ -102,7 +110,11 @@ processed:
     zstat,
     afni,
     ants,
+    dtifit,
+    eddy,
     feat,
+    flirt,
+    fnirt,
     fmriprep,
     freesurfer,
     fsl,
@@ -134,6 +146,7 @@ neutral:
 subjectPrefixes: [sub, subj, subject, participant, patient, control, pt, id]
 sessionPrefixes: [ses, sess, session, visit, timepoint, tp, wave, followup, fu, year, month, week, day, time]
 runPrefixes: [run, rep, scan]
+echoPrefixes: [echo, e]
 groupPrefixes: [site, group, cohort, batch, study, project]
 # Groups of people. PD is also a scan.
 groups:
@@ -157,4 +170,7 @@ groups:
     young,
     old,
   ]
-sessions: [baseline, bl, base, screening, followup, fu, pre, post, initial, final, retest, endpoint]
+sessions:
+  [baseline, bl, base, screening, followup, fu, pre, post, preop, postop, initial, final, retest, endpoint]
+# After a scan's name, these may be about a contrast agent instead.
+contrasts: [pre, post]

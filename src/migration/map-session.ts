@@ -1,7 +1,9 @@
 import type { Archive } from '../archive/archive.js';
+import type { ArchiveFile } from '../archive/walk.js';
 import type { VoxelKind } from '../mapping/infer/clues.js';
 import type { Draft, DraftFate } from '../mapping/infer/draft.js';
-import { groupPaths, type PathGroup } from '../mapping/infer/group-paths.js';
+import { groupPaths, type PathGroup, type SessionRole } from '../mapping/infer/group-paths.js';
+import { isLooseGradient, LooseGradients } from '../mapping/infer/loose-gradients.js';
 import { findNamesakes, type Namesakes } from '../mapping/infer/namesakes.js';
 import { alternativesTo } from '../mapping/infer/propose.js';
 import { reassign, startUpTo, type Part } from '../mapping/infer/reassign.js';
@@ -29,9 +31,12 @@ export interface Question {
   voxels: VoxelKind | undefined;
   draft: Draft;
   doubts: string[];
+  /** One of the doubts is about whose files they are, which no name can settle. */
+  doubtsIds: boolean;
 }
 
 const CONTEXT_PATHS = 5000;
+const SURE = { doubtful: false, doubtfulSessions: [] };
 
 /** The unmatched files of an archive, and the rules that are being written for them. It does not prompt. */
 export class MapSession {
@@ -48,6 +53,8 @@ export class MapSession {
   readonly #context: string[];
   /** The places that count their own subjects. */
   readonly #apart: string[] = [];
+  readonly #roles = new Map<string, SessionRole>();
+  readonly #gradients: LooseGradients<ArchiveFile>;
   readonly #proposer: Proposer;
   readonly #passed: PathGroup[] = [];
 
@@ -70,13 +77,20 @@ export class MapSession {
     for (const item of nameUnits(matched, mapping, ids).items.values())
       this.#taken.set(identity(targetOf(item)), item.file.path);
     this.#context = spread(matched, CONTEXT_PATHS).map((unit) => unit.file.path);
-    this.#proposer = new Proposer(archive, (paths) => this.#units(paths));
+    this.#gradients = new LooseGradients(units.map(({ file }) => file));
+    this.#proposer = new Proposer(archive, (paths) => this.#units(paths), this.#gradients);
     this.groups = this.#groupAnew();
     this.namesakes = findNamesakes([...this.#unmatched.keys()], this.#context);
   }
 
   #groupAnew(): PathGroup[] {
-    return groupPaths([...this.#unmatched.keys()], { context: this.#context, apart: this.#apart });
+    const groups = groupPaths([...this.#unmatched.keys()], {
+      context: this.#context,
+      apart: this.#apart,
+      roles: this.#roles,
+    });
+    // Their scans' rules may take them.
+    return groups.sort((a, b) => Number(isLooseGradient(a.pattern)) - Number(isLooseGradient(b.pattern)));
   }
 
   /** Gives each of these places subjects of its own. It groups the files anew, so it comes before any question. */
@@ -85,9 +99,16 @@ export class MapSession {
     this.groups = this.#groupAnew();
   }
 
+  /** Says what some doubtful sessions are. Like `tellApart`, it comes before any question. */
+  settleSessions(texts: readonly string[], role: SessionRole): void {
+    for (const text of texts) this.#roles.set(text, role);
+    this.groups = this.#groupAnew();
+  }
+
   #subjectOf(pattern: string): string | undefined {
-    const groups = this.#apart.length > 0 ? unique(placeholdersIn(pattern).filter(isGroup)) : [];
-    return groups.length > 0 ? [...groups, 'sub'].map((name) => `{${name}}`).join('') : undefined;
+    const hasOwnIds = this.#apart.length > 0 || [...this.#roles.values()].includes('person');
+    const parts = unique(placeholdersIn(pattern).filter((name) => name === 'sub' || isGroup(name)));
+    return hasOwnIds && parts.length > 1 ? parts.map((name) => `{${name}}`).join('') : undefined;
   }
 
   static async open(request: ArchiveRequest, file: MappingFile, work: WorkOptions = {}): Promise<MapSession> {
@@ -98,6 +119,14 @@ export class MapSession {
 
   #units(paths: readonly string[]): Unit[] {
     return paths.flatMap((path) => this.#unmatched.get(path) ?? []);
+  }
+
+  /** The units that unmatched files form under another mapping, which may give them gradient files. */
+  #unitsUnder(mapping: Mapping, paths: readonly string[]): Unit[] {
+    const files = this.#units(paths).flatMap(filesOf);
+    const own = new Set(files.map(({ path }) => path));
+    const gradients = unique(paths.flatMap((path) => this.#gradients.beside(path)));
+    return formUnits([...files, ...gradients], mapping).filter(({ file }) => own.has(file.path));
   }
 
   /** Files, with their companions. Without `paths`, all that are still unmatched. */
@@ -119,6 +148,16 @@ export class MapSession {
     };
   }
 
+  #doubtsAboutIds({ paths, doubtful, doubtfulSessions }: PathGroup): string[] {
+    return [
+      ...(doubtful ? ['the subject is a guess'] : []),
+      ...(doubtfulSessions.length > 0 ? [`${listSome(doubtfulSessions)} may not be visits`] : []),
+      ...this.namesakes
+        .filter((each) => paths.some((path) => each.paths.has(path)))
+        .map(({ id, places }) => `${id} may or may not be the same person in ${listSome(places)}`),
+    ];
+  }
+
   async question(group: PathGroup): Promise<Question> {
     const { exact, ...plain } = this.draftFor(group, { keep: '' });
     const { fate, doubts, voxels } = await this.#proposer.proposeFor(group, {
@@ -127,15 +166,13 @@ export class MapSession {
       dataset: this.dataset,
     });
     if (!exact) doubts.push('the pattern matches other files too');
-    for (const { id, places, paths } of 'suffix' in fate ? this.namesakes : []) {
-      if (group.paths.some((path) => paths.has(path)))
-        doubts.push(`${id} may or may not be the same person in ${listSome(places)}`);
-    }
+    const aboutIds = 'suffix' in fate ? this.#doubtsAboutIds(group) : [];
+    const question = { group, voxels, doubts: [...aboutIds, ...doubts], doubtsIds: aboutIds.length > 0 };
     for (const candidate of 'suffix' in fate ? [fate, ...alternativesTo(fate, group.pattern)] : []) {
       const draft = { ...plain, fate: candidate };
-      if ((await this.try(draft, group)).collisions.length === 0) return { group, voxels, draft, doubts };
+      if ((await this.try(draft, group)).collisions.length === 0) return { ...question, draft };
     }
-    return { group, voxels, draft: { ...plain, fate }, doubts };
+    return { ...question, draft: { ...plain, fate } };
   }
 
   readonly #trials = new WeakMap<Draft, Trial>();
@@ -145,8 +182,7 @@ export class MapSession {
     const known = this.#trials.get(draft);
     if (known) return known;
     const mapping = this.file.load(this.file.textWith(draft, this.mapping));
-    const units = formUnits(this.#units(group.paths).flatMap(filesOf), mapping);
-    const trial = await tryUnits(units, {
+    const trial = await tryUnits(this.#unitsUnder(mapping, group.paths), {
       archive: this.archive,
       mapping,
       ids: this.ids,
@@ -177,10 +213,10 @@ export class MapSession {
   async accept(draft: Draft): Promise<void> {
     const paths = this.matching(draft);
     this.mapping = await this.file.save(this.file.textWith(draft, this.mapping));
-    const units = formUnits(this.#units(paths).flatMap(filesOf), this.mapping);
+    const units = this.#unitsUnder(this.mapping, paths);
     for (const item of nameUnits(units, this.mapping, this.ids).items.values())
       this.#taken.set(identity(targetOf(item)), item.file.path);
-    for (const path of paths) this.#unmatched.delete(path);
+    for (const { path } of units.flatMap(filesOf)) this.#unmatched.delete(path);
     this.#forget((path) => !this.#unmatched.has(path));
     if ('dataset' in draft.fate) this.dataset = draft.fate.dataset ?? this.dataset;
   }
@@ -200,7 +236,7 @@ export class MapSession {
       this.matching({ match: pattern, captures: {} }).filter((path) => waiting.has(path)),
     );
     this.#forget((path) => paths.has(path));
-    if (paths.size > 0) this.groups.unshift({ pattern, paths: [...paths], doubtful: false });
+    if (paths.size > 0) this.groups.unshift({ pattern, paths: [...paths], ...SURE });
   }
 
   /** Corrects which part is the subject or session, here and in the waiting patterns that start alike. */
@@ -214,9 +250,7 @@ export class MapSession {
     }
     const start = startUpTo(group.pattern, [...chosen, 'sub', 'ses']);
     this.groups = this.groups.map((each) =>
-      each.pattern.startsWith(start)
-        ? { ...each, pattern: reassign(each.pattern, roles), doubtful: false }
-        : each,
+      each.pattern.startsWith(start) ? { ...each, pattern: reassign(each.pattern, roles), ...SURE } : each,
     );
   }
 }

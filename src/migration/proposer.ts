@@ -4,13 +4,14 @@ import type { VoxelSummary } from '../formats/nifti-voxels.js';
 import { voxelKind, type VoxelKind } from '../mapping/infer/clues.js';
 import type { DraftName } from '../mapping/infer/draft.js';
 import type { PathGroup } from '../mapping/infer/group-paths.js';
-import { propose, type Proposal } from '../mapping/infer/propose.js';
+import type { LooseGradients } from '../mapping/infer/loose-gradients.js';
+import { propose, type Evidence, type Proposal } from '../mapping/infer/propose.js';
 import { nameKeys } from '../mapping/infer/rivals.js';
 import { capturesIn, tighten } from '../mapping/infer/tighten.js';
 import type { Captures } from '../mapping/match-pattern.js';
 import type { Accepts } from '../mapping/pattern.js';
 import { spread } from '../plan/trial.js';
-import { isImage, pairedDataOf, type Unit } from '../plan/units.js';
+import { isImage, pairedDataOf, roleOf, type Unit } from '../plan/units.js';
 import { cached } from '../support/collections.js';
 import { folderOf } from '../support/paths.js';
 
@@ -26,6 +27,7 @@ export class Proposer {
   constructor(
     private readonly archive: Archive,
     private readonly unitsOf: (paths: readonly string[]) => Unit[],
+    private readonly loose: LooseGradients,
   ) {}
 
   async #sampleVoxels({ paths }: PathGroup): Promise<VoxelKind | undefined> {
@@ -48,12 +50,24 @@ export class Proposer {
     return cached(this.#voxels, group.pattern, () => this.#sampleVoxels(group));
   }
 
+  #gradientsOf(paths: readonly string[]): Evidence['gradients'] {
+    const units = this.unitsOf(spread(paths, VOXEL_SAMPLE));
+    if (units.some(({ companions }) => companions.some((each) => roleOf(each) === '.bvec'))) return 'own';
+    return units.map(({ file }) => this.loose.namesBeside(file.path)).find(Boolean);
+  }
+
   /** The names that some of a group's files would get, if its images were of that kind. */
   #keysOf({ pattern, paths }: PathGroup, voxels: VoxelKind | undefined): string[] {
     return cached(this.#keys, `${voxels ?? ''}/${pattern}`, () => {
       const sample = spread(paths, RIVAL_SAMPLE);
       const captures = capturesIn(pattern, tighten(pattern, sample, []).captures, sample);
-      const { fate } = propose({ pattern, captures, voxels, doubtfulIds: false, dataset: '' });
+      const { fate } = propose({
+        pattern,
+        captures,
+        voxels,
+        gradients: this.#gradientsOf(paths),
+        dataset: '',
+      });
       return 'suffix' in fate ? nameKeys(fate, captures) : [];
     });
   }
@@ -85,9 +99,15 @@ export class Proposer {
       dataset,
     }: { kinds: Record<string, Accepts>; waiting: readonly PathGroup[]; dataset: string },
   ): Promise<Proposal & { voxels: VoxelKind | undefined }> {
-    const { pattern, paths, doubtful } = group;
+    const { pattern, paths } = group;
     const [voxels, captures] = [await this.#voxelsOf(group), capturesIn(pattern, kinds, paths)];
-    const { fate, doubts } = propose({ pattern, captures, voxels, doubtfulIds: doubtful, dataset });
+    const { fate, doubts } = propose({
+      pattern,
+      captures,
+      voxels,
+      gradients: this.#gradientsOf(paths),
+      dataset,
+    });
     const rival = 'suffix' in fate && (await this.#rivalOf(group, { name: fate, captures, waiting }));
     if (rival) doubts.push(`${rival.pattern} would get the same names`);
     return { fate, doubts, voxels };

@@ -1,12 +1,12 @@
 import fs from 'node:fs';
 import { migrate } from '../helpers/cli.js';
-import { Lab } from '../helpers/lab.js';
-import { combinations, mask, probability, scan } from '../helpers/layouts.js';
+import { image, Lab, series } from '../helpers/lab.js';
+import { combinations, labels, mask, probability, scan } from '../helpers/layouts.js';
 import { inOrder, mapLab } from '../helpers/robot.js';
 
 const IDS = ['01', '02', '03'];
 const filesAt = (templates, bytes = scan) =>
-  Object.fromEntries(combinations(templates, IDS).map(([name, id]) => [name.replace('ID', id), bytes]));
+  Object.fromEntries(combinations(templates, IDS).map(([name, id]) => [name.replaceAll('ID', id), bytes]));
 const TWO_GROUPS = {
   ...filesAt(['controls/ID/T1.nii.gz', 'patients/ID/T1.nii.gz', 'patients/ID/FLAIR.nii.gz']),
   ...filesAt(['patients/ID/lesion_mask.nii.gz'], mask),
@@ -88,4 +88,107 @@ test('Enter alone does not save a name that is in doubt', async () => {
   };
   await expect(mapLab(lab, decide)).rejects.toBe(stop);
   expect(fs.existsSync(lab.path('lab.yaml'))).toBe(false);
+});
+
+const TWINS = filesAt(['famID/twin1/T1.nii.gz', 'famID/twin2/T1.nii.gz']);
+const RATERS = filesAt(['caseID/rater1/lesion_mask.nii.gz', 'caseID/rater2/lesion_mask.nii.gz'], mask);
+const GROUP_AFTER = filesAt(
+  combinations(['ID_patient', 'ID_control'], ['T1.nii.gz', 'FLAIR.nii.gz']).map((parts) => parts.join('_')),
+);
+
+test.each([
+  ['twins', TWINS],
+  ['raters', { ...RATERS, ...filesAt(['caseID/T1.nii.gz']) }],
+  ['groups after the ID', GROUP_AFTER],
+  ['a contrast agent', filesAt(['MSID_T1_pre.nii.gz', 'MSID_T1_post.nii.gz'])],
+])('neither --yes nor Enter takes %s for visits', async (_, files) => {
+  const { lab, patterns } = unattended(files);
+  const withSession = patterns.filter(({ pattern }) => pattern.includes('{ses}'));
+  expect(withSession.length).toBeGreaterThan(0);
+  for (const { saved, doubts } of withSession)
+    expect([saved, doubts[0]]).toEqual([false, expect.stringContaining('may not be visits')]);
+  const { session } = await mapLab(lab, () => undefined);
+  expect(session.mapping.rules.filter(({ name }) => name.includes('{ses}'))).toEqual([]);
+});
+
+test.each([
+  [/^Different people/, GROUP_AFTER, '01_patient_T1.nii.gz', 'sub-01patient/anat/sub-01patient_T1w.nii.gz'],
+  [/^Different people/, TWINS, 'fam01/twin2/T1.nii.gz', 'sub-fam01twin2/anat/sub-fam01twin2_T1w.nii.gz'],
+  [/^Visits/, TWINS, 'fam01/twin2/T1.nii.gz', 'sub-fam01/ses-twin2/anat/sub-fam01_ses-twin2_T1w.nii.gz'],
+  [
+    /^Something else/,
+    { ...RATERS, ...filesAt(['caseID/T1.nii.gz']) },
+    'case01/rater2/lesion_mask.nii.gz',
+    expect.stringMatching(/anat\/sub-case01_[^/]*2_mask/),
+  ],
+])('the answer %s settles it for every pattern', async (answer, files, source, target) => {
+  const lab = new Lab(files);
+  await mapLab(lab, inOrder(['stand for', answer]));
+  await lab.plan();
+  expect([lab.targetOf(source), lab.summary.counts.mapped]).toEqual([target, Object.keys(files).length]);
+});
+
+test.each([
+  [['PID/PID_T1.nii.gz', 'PID/PID_FLAIR.nii.gz'], '{sub}/{sub}_T1.nii.gz'],
+  [['ID/ID_T1.nii.gz', 'ID/ID_FLAIR.nii.gz'], '{sub}/{sub}_T1.nii.gz'],
+  [['ID_ms/ID_ms_T1.nii.gz', 'ID_ms/ID_ms_FLAIR.nii.gz'], '{sub}/{sub}_T1.nii.gz'],
+  [['GBM_0ID/GBM_0ID_preop_T1.nii.gz', 'GBM_0ID/GBM_0ID_postop_T1.nii.gz'], '{sub}/{sub}_{ses}_T1.nii.gz'],
+])('the ID that %j repeat is no session', (names, pattern) => {
+  expect(unattended(filesAt(names)).patterns).toContainEqual(
+    expect.objectContaining({ pattern, saved: true }),
+  );
+});
+
+test.each([
+  ['with', filesAt(['HCID_T1.nii.gz'])],
+  ['without', {}],
+])('prefixed results in a folder of their own, %s their scans, are not new people', (_, scans) => {
+  const { patterns } = unattended({
+    ...scans,
+    ...filesAt(['mri/mwp1HCID_T1.nii.gz', 'mri/mwp2HCID_T1.nii.gz'], probability),
+    ...filesAt(['mri/p0HCID_T1.nii.gz'], labels),
+  });
+  expect(patterns.filter(({ pattern }) => pattern.startsWith('mri/'))).toMatchObject([
+    { pattern: 'mri/mwp1{sub}_T1.nii.gz', saved: false, proposal: expect.stringContaining('probseg') },
+    { pattern: 'mri/mwp2{sub}_T1.nii.gz', saved: false, proposal: expect.stringContaining('probseg') },
+    { pattern: 'mri/p0{sub}_T1.nii.gz', saved: false, proposal: expect.stringContaining('dseg') },
+  ]);
+});
+
+test.each([
+  ['bet/SID_T1.nii.gz', scan, 'SkullStripped'],
+  ['SID/T1.nii.gz', labels, 'few integers, unlike a T1w'],
+  ['SID/faces.feat/mask.nii.gz', mask, 'belongs to a bold series'],
+  ['SID/dti_MD.nii.gz', image([0, 0.001, 0.003], { type: 'float32' }), 'what kind of image'],
+])('--yes does not name %s', (name, bytes, doubt) => {
+  const [{ saved, doubts }] = unattended(filesAt([name], bytes)).patterns;
+  expect([saved, doubts.join()]).toEqual([false, expect.stringContaining(doubt)]);
+});
+
+test('numbered tissues are named by the lab', async () => {
+  const lab = new Lab(
+    filesAt(
+      [0, 1, 2].map((n) => `SID/T1_pve_${n}.nii.gz`),
+      probability,
+    ),
+  );
+  await mapLab(lab, ({ message }) => ['CSF', 'GM', 'WM'][/\{n\} is (\d)/.exec(message)?.[1]]);
+  await lab.plan();
+  expect([0, 1, 2].map((n) => /label-(\w+?)_/.exec(lab.targetOf(`S01/T1_pve_${n}.nii.gz`))[1])).toEqual([
+    'CSF',
+    'GM',
+    'WM',
+  ]);
+});
+
+test('bvals and bvecs go with the scan beside them', async () => {
+  const lab = new Lab({
+    ...filesAt(['SID/DTI/data.nii.gz'], series(2)),
+    ...filesAt(['SID/DTI/bvals'], '0 1000\n'),
+    ...filesAt(['SID/DTI/bvecs'], '0 1\n0 0\n0 0\n'),
+  });
+  const { session } = await mapLab(lab, () => undefined);
+  await lab.migrate();
+  expect([session.mapping.rules.length, lab.summary.counts.mapped]).toEqual([1, 9]);
+  expect(lab.targetOf('S02/DTI/bvecs')).toBe('sub-S02/dwi/sub-S02_dwi.bvec');
 });

@@ -147,7 +147,7 @@ test.each([
 test.each([
   ['{sub}/mprage.nii', 'integers', 'T1w', true],
   ['t1/{sub}.nii', 'intensities', 'T1w', true],
-  ['{sub}/t1.nii', 'few integers', 'T1w', true],
+  ['{sub}/t1.nii', 'few integers', 'T1w', false],
   ['{sub}/t1_brain.nii', 'intensities', 'desc-brain_T1w', true],
   ['{sub}/t1_odd.nii', 'intensities', 'acq-odd_T1w', false],
   ['{sub}/t1.nii', 'series', 'T1w', false],
@@ -184,7 +184,6 @@ test.each([
     pattern,
     voxels,
     captures: [{ sub: '1' }],
-    doubtfulIds: false,
     dataset: 'd',
   });
   expect([fate.suffix ? formatTo(fate) : 'keep', doubts.length === 0, fate.sidecar ?? {}]).toEqual([

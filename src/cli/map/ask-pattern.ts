@@ -1,12 +1,14 @@
 import { FormatError } from '../../findings/finding.js';
 import type { Draft } from '../../mapping/infer/draft.js';
+import type { SessionRole } from '../../mapping/infer/group-paths.js';
 import { KEEP, SKIP } from '../../mapping/infer/propose.js';
 import { partsOf, type Part } from '../../mapping/infer/reassign.js';
 import { capturesIn } from '../../mapping/infer/tighten.js';
+import { IMAGE_EXTENSIONS } from '../../mapping/pattern.js';
 import type { MapSession, Question } from '../../migration/map-session.js';
 import { printable } from '../../support/byte-names.js';
 import { unique } from '../../support/collections.js';
-import { foldersAbove } from '../../support/paths.js';
+import { extensionOf, foldersAbove } from '../../support/paths.js';
 import { listSome, plural } from '../../support/words.js';
 import type { Choice, Prompts } from '../prompts.js';
 
@@ -46,6 +48,29 @@ export async function askAboutNamesakes(session: MapSession, prompts: Prompts): 
     );
     if (answer === 'apart') session.tellApart(namesakes);
     if (answer !== 'unknown') session.namesakes = session.namesakes.filter((each) => each !== namesakes);
+  }
+}
+
+/** Asks what the words are that stand where visits would. Without an answer, the doubt stays. */
+export async function askAboutSessions(session: MapSession, prompts: Prompts): Promise<void> {
+  const asked = new Set<string>();
+  for (;;) {
+    const open = session.groups.filter(({ pattern }) => IMAGE_EXTENSIONS.includes(extensionOf(pattern)));
+    const group = open.find(({ doubtfulSessions }) => doubtfulSessions.some((text) => !asked.has(text)));
+    if (!group) return;
+    const texts = group.doubtfulSessions.filter((text) => !asked.has(text));
+    const role = await prompts.select<SessionRole | 'unknown'>(
+      printable(`What do ${listSome(texts)} stand for, in paths like ${group.paths[0] ?? ''}?`),
+      [
+        { name: 'Visits of one person', value: 'visit' },
+        { name: 'Different people, so they go into the ID', value: 'person' },
+        { name: 'Something else, such as a rater or a contrast agent', value: 'other' },
+        { name: "I don't know", value: 'unknown' },
+      ],
+      'unknown',
+    );
+    for (const text of texts) asked.add(text);
+    if (role !== 'unknown') session.settleSessions(texts, role);
   }
 }
 

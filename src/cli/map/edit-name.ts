@@ -40,6 +40,9 @@ const ENTITY_HINTS: Record<string, string> = {
   desc: 'anything else that tells it apart',
 };
 
+/** More numbers than this are quicker to name in the mapping file. */
+const MOST_CLASSES = 12;
+
 const withHint = (word: string, hints: Record<string, string>): string =>
   hints[word] ? `${word.padEnd(8)} ${hints[word]}` : word;
 
@@ -102,10 +105,27 @@ function askValue(
   });
 }
 
+/** Programs number their tissues in different orders, so only the lab can name them. */
+async function askClasses(
+  capture: string,
+  { texts, old }: { texts: readonly string[]; old: Record<string, string> },
+  prompts: Prompts,
+): Promise<Record<string, string>> {
+  const labels: Record<string, string> = {};
+  for (const text of texts) {
+    const label = await prompts.text(`The label where {${capture}} is ${text}, such as GM, WM or CSF:`, {
+      usual: old[text] ?? text,
+      check: (value) => entityValueProblem('label', value),
+    });
+    if (label !== text) labels[text] = label;
+  }
+  return labels;
+}
+
 /** Asks for a suffix, a dataset and entities, offering only what BIDS allows at each point. */
 export async function editName(
   { match, fate }: Draft,
-  datasets: readonly string[],
+  { datasets, textsOf }: { datasets: readonly string[]; textsOf: (capture: string) => string[] },
   prompts: Prompts,
 ): Promise<DraftName> {
   const old: Partial<DraftName> = 'suffix' in fate ? fate : {};
@@ -139,5 +159,12 @@ export async function editName(
   const entities: DraftName['entities'] = Object.fromEntries(carried.map((name) => [name, null]));
   for (const key of [...required, ...ticked])
     entities[key] = await askValue(key, current[key] ?? undefined, captures, prompts);
-  return { suffix, dataset, entities, values: old.values ?? {}, sidecar: {} };
+  const values = { ...old.values };
+  for (const capture of placeholdersIn(entities.label ?? '')) {
+    const texts = textsOf(capture).sort();
+    if (texts.length <= MOST_CLASSES && texts.every((text) => /^\d+$/.test(text)))
+      values[capture] = await askClasses(capture, { texts, old: values[capture] ?? {} }, prompts);
+  }
+  const gradients = suffix === 'dwi' ? old.gradients : undefined;
+  return { suffix, dataset, entities, values, sidecar: {}, gradients };
 }

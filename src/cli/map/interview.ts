@@ -10,7 +10,14 @@ import { listSome, plural } from '../../support/words.js';
 import type { Choice, Prompts } from '../prompts.js';
 import { colorsFor } from '../terminal.js';
 import { askLabelTable, askMissing } from './ask-facts.js';
-import { askAboutNamesakes, askWholeFolder, correctIds, valuesOf, wholeFolders } from './ask-pattern.js';
+import {
+  askAboutNamesakes,
+  askAboutSessions,
+  askWholeFolder,
+  correctIds,
+  valuesOf,
+  wholeFolders,
+} from './ask-pattern.js';
 import { editName, suffixesFor } from './edit-name.js';
 
 type Action = 'accept' | 'edit' | 'ids' | 'keep' | 'skip' | 'folder' | 'pass' | 'stop';
@@ -119,6 +126,12 @@ function actionsFor(draft: Draft, trial: Trial, hasFolders: boolean): Choice<Act
   return actions.filter((action) => action !== false);
 }
 
+/** Enter never saves a name before what is in doubt has been asked. */
+function usualAction(draft: Draft, { draft: proposed, doubts, doubtsIds }: Question): Action | undefined {
+  if (doubtsIds) return 'pass';
+  return draft === proposed && 'suffix' in draft.fate && doubts.length > 0 ? 'edit' : undefined;
+}
+
 async function settle(context: Context): Promise<'saved' | 'open' | 'stop'> {
   const { question, session, prompts } = context;
   const folders = wholeFolders(question, session);
@@ -129,8 +142,7 @@ async function settle(context: Context): Promise<'saved' | 'open' | 'stop'> {
     const action = await prompts.select(
       'What should happen to them?',
       actionsFor(draft, trial, folders.length > 0),
-      // Enter alone never saves a name that is in doubt.
-      draft === question.draft && 'suffix' in draft.fate && question.doubts.length > 0 ? 'edit' : undefined,
+      usualAction(draft, question),
     );
     let finished: Draft | undefined;
     if (action === 'stop') return action;
@@ -143,7 +155,10 @@ async function settle(context: Context): Promise<'saved' | 'open' | 'stop'> {
         ...draft,
         fate: await editName(
           draft,
-          unique([session.dataset, ...Object.keys(session.mapping.datasets)]),
+          {
+            datasets: unique([session.dataset, ...Object.keys(session.mapping.datasets)]),
+            textsOf: valuesOf(question),
+          },
           prompts,
         ),
       };
@@ -161,6 +176,7 @@ async function settle(context: Context): Promise<'saved' | 'open' | 'stop'> {
 export async function interview(session: MapSession, mappingFile: string, prompts: Prompts): Promise<number> {
   let saved = 0;
   await askAboutNamesakes(session, prompts);
+  await askAboutSessions(session, prompts);
   for (let [group] = session.groups; group; [group] = session.groups) {
     const question = await session.question(group);
     showQuestion(question, session, prompts);

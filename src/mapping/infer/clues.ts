@@ -11,6 +11,8 @@ const FEW_INTEGERS = 64;
 
 function kindOf({ min, max, values }: VoxelSummary): VoxelKind {
   if (!values) return min >= -1e-3 && max <= 1.001 ? 'probabilities' : 'intensities';
+  // Diffusivities are all nearly 0, and so pass for whole numbers.
+  if (max > 0 && Math.round(max) === 0) return 'intensities';
   if (min >= 0 && values.filter((value) => Math.round(value) !== 0).length <= 1) return 'binary';
   return values.length <= FEW_INTEGERS ? 'few integers' : 'integers';
 }
@@ -52,7 +54,7 @@ export class Clues {
 
   constructor(pattern: string) {
     const fixed = pattern.replace(
-      /((sub|ses|run|echo|rep|subj|subject|session|visit)[-_]?)?\{[^}]*\}/gi,
+      /((sub|ses|run|echo|rep|subj|subject|session|visit|e(?=\{echo\}))[-_]?)?\{[^}]*\}/gi,
       ' ',
     );
     const stem = withoutExtension(baseName(fixed)).replace(

@@ -12,6 +12,7 @@ export interface DraftName {
   values: Record<string, Record<string, string>>;
   sidecar: Metadata;
   labels?: string | undefined;
+  gradients?: { bval: string; bvec: string } | undefined;
 }
 
 export type DraftFate = DraftName | { keep: string } | { skip: string };
@@ -62,6 +63,7 @@ export function formatDraft({ match, captures, fate, subject }: Draft): string[]
           ...block('values', fate.values),
           ...block('sidecar', fate.sidecar),
           ...line('labels', fate.labels),
+          ...line('gradients', fate.gradients),
         ]
       : Object.entries(fate).flatMap(([key, reason]) => line(key, reason));
   return [...line('match', match), ...outcome, ...line('captures', captures)].map(

@@ -1,63 +1,15 @@
 import { groupBy } from '../../support/collections.js';
-import { baseName } from '../../support/paths.js';
-import { describesFile, looksLikeSession, looksLikeSubject, type Piece, type SplitPath } from './pieces.js';
+import { branchesAt, peersAmong, textAt, type Branch } from './branches.js';
+import { findSessions } from './find-sessions.js';
+import {
+  declared,
+  describesFile,
+  looksLikeSession,
+  looksLikeSubject,
+  type Found,
+  type SplitPath,
+} from './pieces.js';
 import { namesGroup } from './vocabulary.js';
-
-/** Which pieces of a path are its IDs. `groups` are folders such as a site's, that sort subjects. */
-export interface FoundIds {
-  sub?: Piece | undefined;
-  ses?: Piece | undefined;
-  groups?: Piece[];
-  /** The IDs were told by position alone. */
-  doubtful?: boolean;
-}
-
-type Found = Map<SplitPath, FoundIds>;
-
-/** The paths that have one text at one depth. */
-interface Branch {
-  piece: Piece;
-  paths: SplitPath[];
-}
-
-const textAt = (path: SplitPath, depth: number): string => path.pieces[depth]?.text ?? '';
-
-function branchesAt(paths: readonly SplitPath[], depthOf: (path: SplitPath) => number): Branch[] {
-  const longEnough = paths.filter((path) => depthOf(path) < path.pieces.length);
-  const groups = groupBy(
-    longEnough,
-    (path) => `${String(path.pieces[depthOf(path)]?.isFolder)}/${textAt(path, depthOf(path))}`,
-  );
-  return [...groups.values()].map((same) => ({
-    piece: same[0].pieces[depthOf(same[0])] as Piece,
-    paths: same,
-  }));
-}
-
-/** The branches under which much the same files lie as under another. IDs are like that; kinds of data are not. */
-function peersAmong(
-  branches: readonly Branch[],
-  depthOf: (path: SplitPath) => number,
-  leastShared = 1,
-): Branch[] {
-  const contents = branches.map(({ piece, paths }) => {
-    const nameBelow = (path: SplitPath): string => {
-      const [own, ...later] = path.pieces.slice(depthOf(path));
-      const name = baseName(path.path.slice((own?.start ?? 0) + piece.text.length));
-      return [piece, ...later.filter(({ isFolder }) => isFolder)].reduce(
-        (masked, { text }) => (text.length > 2 ? masked.replaceAll(text, '§') : masked),
-        name,
-      );
-    };
-    return new Set(paths.map((path) => nameBelow(path).replace(/(?<![a-z])\d+|\d{2,}/gi, '#')));
-  });
-  const counts = new Map<string, number>();
-  for (const content of contents) for (const rest of content) counts.set(rest, (counts.get(rest) ?? 0) + 1);
-  return branches.filter((_, at) => {
-    const shared = [...(contents[at] ?? [])].filter((rest) => (counts.get(rest) ?? 0) > 1).length;
-    return shared >= leastShared && shared * 3 >= (contents[at]?.size ?? 0);
-  });
-}
 
 const claim = (branches: readonly Branch[], depth: number, doubtful: boolean): Found =>
   new Map(
@@ -130,68 +82,6 @@ function findSubjects(paths: readonly SplitPath[], depth: number, known: Readonl
     }
   }
   return new Map(found.flatMap((each) => [...each]));
-}
-
-/** `sub-01` in a file's name shows that the folder `01` above it is the subject's. */
-function declared(path: SplitPath, key: 'sub' | 'ses', taken?: Piece): Piece | undefined {
-  const marked = path.pieces.find((piece) => piece.declared === key);
-  return (
-    marked &&
-    path.pieces.find(
-      (piece) =>
-        piece === marked ||
-        (piece.isFolder && !piece.declared && piece !== taken && piece.text === marked.text),
-    )
-  );
-}
-
-function obviousSession(path: SplitPath, sub: Piece): Piece | undefined {
-  const after = path.pieces[path.pieces.indexOf(sub) + 1];
-  const last = path.pieces.at(-1);
-  const named = path.pieces.find(
-    (piece) =>
-      piece !== sub &&
-      looksLikeSession(piece) &&
-      (piece.isFolder || piece === after || piece === last || /\d/.test(piece.text)),
-  );
-  if (named || !after || describesFile(after) || !/\d/.test(after.text)) return named;
-  const startsName = sub.isFolder && /^v\d\d?$/i.test(after.text);
-  return after.isFolder || ((!sub.isFolder || startsName) && after !== last) ? after : undefined;
-}
-
-function findSessions(found: Found): void {
-  const [obvious, next] = [
-    new Map<SplitPath, Piece>(),
-    (path: SplitPath): number => path.pieces.indexOf(found.get(path)?.sub as Piece) + 1,
-  ];
-  for (const [path, ids] of found) {
-    ids.ses = declared(path, 'ses', ids.sub);
-    const piece = ids.sub && !ids.ses ? obviousSession(path, ids.sub) : undefined;
-    if (piece) obvious.set(path, piece);
-  }
-  // A text that never varies is part of the layout.
-  const texts = new Set(
-    [...obvious.values(), ...[...found.values()].flatMap(({ ses }) => ses ?? [])].map(({ text }) => text),
-  );
-  for (const [path, ses] of texts.size > 1 ? obvious : []) found.set(path, { ...found.get(path), ses });
-
-  // Visits with names of the lab's own: words after the subject under which the same images recur.
-  const images = [...found.keys()].filter((path) => path.isImage && next(path) < path.pieces.length - 1);
-  const peers = peersAmong(
-    branchesAt(images, next).filter(({ piece }) => !describesFile(piece)),
-    next,
-    2,
-  );
-  const isSession = ({ paths }: Branch): boolean =>
-    paths.some((path) => found.get(path)?.ses === path.pieces[next(path)]);
-  const unnamed = new Set(
-    peers.filter((peer) => peer.paths.every((path) => !found.get(path)?.ses)).map(({ piece }) => piece.text),
-  );
-  const doubtful = !peers.some(isSession);
-  for (const [path, ids] of peers.length > 1 ? found : []) {
-    if (!ids.ses && unnamed.has(textAt(path, next(path))))
-      found.set(path, { ...ids, ses: path.pieces[next(path)], doubtful });
-  }
 }
 
 export function findIds(paths: readonly SplitPath[]): Found {

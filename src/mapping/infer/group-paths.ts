@@ -3,22 +3,34 @@ import { extensionOf } from '../../support/paths.js';
 import { escapePattern } from '../pattern.js';
 import { findIds } from './find-ids.js';
 import { placesOf } from './namesakes.js';
-import { splitPaths } from './pieces.js';
+import { splitPaths, type FoundIds, type SplitPath } from './pieces.js';
 import { atomsOf, IMAGE, NUMBER, shapeKey, type Atom } from './shapes.js';
 import { isDescriptive, meaningOf } from './vocabulary.js';
 
 export interface PathGroup {
   pattern: string;
   paths: string[];
-  /** The subject or session was told by position alone. */
+  /** The subject was told by position alone. */
   doubtful: boolean;
+  /** Texts that the pattern takes for sessions, though they may be something else. */
+  doubtfulSessions: string[];
+}
+
+/** What the lab says that a doubtful session is. */
+export type SessionRole = 'visit' | 'person' | 'other';
+
+/** What the lab has said of the IDs. */
+export interface IdAnswers {
+  /** The places whose IDs are their own, and which therefore become `{group}`. */
+  apart: readonly string[];
+  roles: ReadonlyMap<string, SessionRole>;
 }
 
 interface Member {
   path: string;
   /** The text of each atom of the group. */
   texts: string[];
-  doubtful: boolean;
+  ids: FoundIds;
 }
 
 interface Shape {
@@ -130,7 +142,9 @@ function patternOf({ atoms, members }: Shape): string {
     if (same && (varies || (texts(at)[0]?.length ?? 0) > 2)) return same[0];
     const word =
       atoms.slice(Math.max(0, at - 2), at).findLast(({ text }) => /^\p{L}/u.test(text))?.text ?? '';
-    const usual = meaningOf(word, 'runPrefixes') ? 'run' : word.toLowerCase() === 'echo' ? 'echo' : undefined;
+    // An "e" alone is an echo only where it counts.
+    const isEcho = meaningOf(word, 'echoPrefixes') && (varies || word.length > 1);
+    const usual = meaningOf(word, 'runPrefixes') ? 'run' : isEcho ? 'echo' : undefined;
     if (!varies && !usual) return undefined;
     const name =
       [usual, 'n', ...atoms.map((_, count) => `n${count + 2}`)].find((each) => each && !captures.has(each)) ??
@@ -149,37 +163,51 @@ function patternOf({ atoms, members }: Shape): string {
   return members.every(({ path }) => extensionOf(path) === '.nii') ? pattern.replace(/\.gz$/, '') : pattern;
 }
 
+function withAnswers(split: SplitPath, ids: FoundIds, { apart, roles }: IdAnswers): FoundIds {
+  const role = ids.doubtfulSession ? roles.get(ids.ses?.text ?? '') : undefined;
+  const isOwn = apart.length > 0 || [...roles.values()].includes('person');
+  const groups = isOwn ? placesOf(split, ids).filter(({ text }) => apart.includes(text)) : (ids.groups ?? []);
+  if (!role || !ids.ses) return { ...ids, groups };
+  return {
+    ...ids,
+    groups: role === 'person' ? [...groups, ids.ses] : groups,
+    ses: role === 'visit' ? ids.ses : undefined,
+    doubtfulSession: false,
+  };
+}
+
 /**
  * Groups paths into patterns, the largest first, by what varies among them: subject, session, numbers,
  * tissue and side. `context` has other paths of the archive, which help to tell the IDs.
- * `apart` are the places whose IDs are their own, and which therefore become `{group}`.
  */
 export function groupPaths(
   paths: readonly string[],
-  { context = [], apart = [] }: { context?: readonly string[]; apart?: readonly string[] } = {},
+  { context = [], apart = [], roles = new Map() }: { context?: readonly string[] } & Partial<IdAnswers> = {},
 ): PathGroup[] {
   if (paths.length === 0) return [];
   const all = splitPaths([...paths, ...context]);
-  const ids = findIds(all);
-  for (const [split, found] of apart.length > 0 ? ids : [])
-    found.groups = placesOf(split, found).filter(({ text }) => apart.includes(text));
+  const found = findIds(all);
   const shapes = new Map<string, Shape>();
   for (const [at, path] of paths.entries()) {
     const split = all[at];
     if (!split) continue;
-    const atoms = atomsOf(split, ids.get(split));
+    const ids = withAnswers(split, found.get(split) ?? {}, { apart, roles });
+    const atoms = atomsOf(split, ids);
     const shape = cached(shapes, `${atoms.length}/${shapeKey(atoms)}`, (): Shape => ({ atoms, members: [] }));
     shape.members.push({
       path,
       texts: atoms.map(({ text }) => text),
-      doubtful: ids.get(split)?.doubtful ?? false,
+      ids,
     });
   }
   return LISTED.reduce(mergeWords, mergeNames([...shapes.values()]))
     .map((shape) => ({
       pattern: patternOf(shape),
       paths: shape.members.map(({ path }) => path).sort(),
-      doubtful: shape.members.some((member) => member.doubtful),
+      doubtful: shape.members.some(({ ids }) => ids.doubtful),
+      doubtfulSessions: unique(
+        shape.members.flatMap(({ ids }) => (ids.doubtfulSession && ids.ses ? ids.ses.text : [])),
+      ).sort(),
     }))
     .sort((a, b) => b.paths.length - a.paths.length || compareText(a.pattern, b.pattern));
 }

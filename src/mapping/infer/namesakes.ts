@@ -1,6 +1,6 @@
 import { cached, groupBy, unique } from '../../support/collections.js';
-import { findIds, type FoundIds } from './find-ids.js';
-import { looksLikeSession, splitPaths, type Piece, type SplitPath } from './pieces.js';
+import { findIds } from './find-ids.js';
+import { looksLikeSession, splitPaths, type FoundIds, type Piece, type SplitPath } from './pieces.js';
 import { isDescriptive, meaningOf, namesGroup, wordsIn } from './vocabulary.js';
 
 /**

@@ -1,6 +1,6 @@
-import { groupBy } from '../../support/collections.js';
 import { baseName, extensionOf, folderOf, withoutExtension } from '../../support/paths.js';
 import { IMAGE_EXTENSIONS } from '../pattern.js';
+import { derivedPrefixes } from './prefixes.js';
 import { isDescriptive, meaningOf, wordsIn } from './vocabulary.js';
 
 /** A part of a path that could be an ID: a folder's name, or one field of the file's name. */
@@ -19,6 +19,19 @@ export interface SplitPath {
   prefix: string;
   pieces: Piece[];
 }
+
+/** Which pieces of a path are its IDs. `groups` are folders such as a site's, that sort subjects. */
+export interface FoundIds {
+  sub?: Piece | undefined;
+  ses?: Piece | undefined;
+  groups?: Piece[];
+  /** The subject was told by position alone. */
+  doubtful?: boolean;
+  /** What was taken for the session may as well be a person, a rater or a contrast. */
+  doubtfulSession?: boolean;
+}
+
+export type Found = Map<SplitPath, FoundIds>;
 
 const DATE = /^(19|20)\d\d([-_.]?)(0\d|1[0-2])\2[0-3]\d$/;
 // In this order: BIDS's own form, a date, a coded ID such as 002_S_0295, a word with its number, anything.
@@ -53,6 +66,19 @@ export function looksLikeSubject(piece: Piece): boolean {
   return isCode && !meaningOf(word, 'groupPrefixes') && !looksLikeSession(piece) && !describesFile(piece);
 }
 
+/** `sub-01` in a file's name shows that the folder `01` above it is the subject's. */
+export function declared(path: SplitPath, key: 'sub' | 'ses', taken?: Piece): Piece | undefined {
+  const marked = path.pieces.find((piece) => piece.declared === key);
+  return (
+    marked &&
+    path.pieces.find(
+      (piece) =>
+        piece === marked ||
+        (piece.isFolder && !piece.declared && piece !== taken && piece.text === marked.text),
+    )
+  );
+}
+
 function toPiece(text: string, start: number, isFolder: boolean): Piece {
   const [label = '', key] = /^(sub|ses)(?:j|ject|s|sion)?(?:[-_ ](?=\w)|(?=\d))/i.exec(text) ?? [];
   const declared =
@@ -82,32 +108,6 @@ function piecesOfFolder(name: string, offset: number): Piece[] {
   if (!before || !last || !(looksLikeSession(last) || /^v\d{1,2}$/i.test(last.text)))
     return [toPiece(name, offset, true)];
   return [toPiece(name.slice(0, before.start + before.text.length - offset), offset, true), last];
-}
-
-/** Finds names that are a few letters before a neighbour's name: the way SPM and its like name results. */
-function derivedPrefixes(paths: readonly string[]): Map<string, string> {
-  const stems = new Set(paths.map(withoutExtension));
-  const found = paths.flatMap((path) => {
-    const [folder, stem] = [
-      path.slice(0, path.length - baseName(path).length),
-      baseName(withoutExtension(path)),
-    ];
-    const longest = /^[a-z]{1,5}\d?/.exec(stem)?.[0] ?? '';
-    const prefixes = Array.from(longest, (_, end) => longest.slice(0, longest.length - end));
-    const isClass = (prefix: string): boolean =>
-      /\d$/.test(prefix) &&
-      !!meaningOf(prefix.slice(-2), 'tissues') &&
-      /^\p{L}/u.test(stem.slice(prefix.length));
-    const prefix = prefixes.find((each) => isClass(each) || stems.has(folder + stem.slice(each.length)));
-    // "brainmask" beside "mask" is a word of its own.
-    return prefix && !isDescriptive(stem) ? [{ path, prefix }] : [];
-  });
-  const folders = new Set(paths.map(folderOf)).size;
-  // One such pair of names may be chance.
-  const usual = [...groupBy(found, ({ prefix }) => prefix).values()].filter(
-    (same) => same.length > 1 || folders === 1,
-  );
-  return new Map(usual.flat().map(({ path, prefix }) => [path, prefix]));
 }
 
 export function splitPaths(given: readonly string[]): SplitPath[] {

@@ -14,7 +14,8 @@ export interface Evidence {
   /** One for each file. */
   captures: readonly Captures[];
   voxels: VoxelKind | undefined;
-  doubtfulIds: boolean;
+  /** Gradient files: the images' own, or the names of those that lie beside them. */
+  gradients: 'own' | DraftName['gradients'];
   /** The derivative dataset to propose. */
   dataset: string;
 }
@@ -28,6 +29,7 @@ export interface Proposal {
 export const KEEP = { keep: 'No BIDS name' };
 export const SKIP = { skip: 'Not needed' };
 const SERIES = ['bold', 'dwi', 'epi'];
+const WEIGHTED = /^(\w+w|FLAIR)$/;
 const STRUCTURES: WordClass[] = ['tissues', 'regions', 'extents'];
 
 export function allowedEntities(suffix: string, derivative: boolean): string[] {
@@ -41,7 +43,12 @@ export function allowedEntities(suffix: string, derivative: boolean): string[] {
   );
 }
 
-function chooseSuffix(clues: Clues, { voxels, captures }: Evidence, doubts: string[]): string | undefined {
+function chooseSuffix(
+  clues: Clues,
+  { voxels, captures, gradients }: Evidence,
+  doubts: string[],
+): string | undefined {
+  if (gradients === 'own' && voxels === 'series') return 'dwi';
   const named = clues.peek('segmentations');
   const isNamed =
     named.length > 0 ||
@@ -58,16 +65,23 @@ function chooseSuffix(clues: Clues, { voxels, captures }: Evidence, doubts: stri
     return suffix;
   };
   if (voxels === 'binary') return bySight('mask', isNamed);
-  if (voxels === 'probabilities' && (isNamed || !scan)) return bySight('probseg', isNamed);
+  // Results are named after the scan that they come from, with a word more.
+  const isResult = !scan || (WEIGHTED.test(scan) && clues.leftOver().length > scans.length);
+  if (voxels === 'probabilities' && (isNamed || isResult)) return bySight('probseg', isNamed);
+  if (voxels === 'integers' && named.includes('dseg') && clues.peek('processed').length > 0)
+    doubts.push('it has so many values that it may be the scan that was segmented');
   if (voxels?.endsWith('integers') && named.includes('dseg')) return 'dseg';
-  if (voxels === 'few integers' && (named.length > 0 || !scan))
+  if (voxels === 'few integers' && (named.length > 0 || isResult))
     return bySight('dseg', !scan && clues.inFolders('segmentations') === 'dseg');
   if (named.length > 0 || clues.peek('tissues').length > 0 || captures[0]?.tissue)
     doubts.push('the name suggests a segmentation, but the voxels do not');
   if (scans.length > 1) doubts.push(`the name suggests both ${scans.join(' and ')}`);
   if (scan && voxels === 'series' && !SERIES.includes(scan))
     doubts.push(`it has several volumes, unlike a ${scan}`);
-  return scan;
+  if (WEIGHTED.test(scan ?? '') && (voxels === 'few integers' || voxels === 'probabilities'))
+    doubts.push(`it holds ${voxels}, unlike a ${scan ?? ''}`);
+  // One volume named "dti" is something that was computed from the scan.
+  return scan === 'dwi' && voxels !== 'series' && gradients !== 'own' ? undefined : scan;
 }
 
 function valuesFor(name: string, { captures }: Evidence, ...classes: WordClass[]): DraftName['values'] {
@@ -96,6 +110,10 @@ function nameSegmentation(name: DraftName, clues: Clues, evidence: Evidence, dou
     : structure && clues.peek('sides').length === 1 && !clues.hasLoneLetter('sides')
       ? clues.take('sides')
       : '';
+  if (name.suffix === 'probseg' && first.n && !structure && !name.entities.label) {
+    name.entities.label = '{n}';
+    doubts.push('nothing says which tissue {n} stands for');
+  }
   const label = (side ?? '') + (structure ?? '');
   // The name of the scan that was segmented adds nothing, unless it is not the usual one.
   clues.take('scans', 'T1w');
@@ -108,7 +126,7 @@ function nameSegmentation(name: DraftName, clues: Clues, evidence: Evidence, dou
     doubts.push(`"${unclear.join(' ')}" may change what it marks`);
   if (meaningOf(clues.prefix, 'warpPrefixes'))
     doubts.push(`"${clues.prefix}" before a name may mean a warped scan`);
-  const series = clues.inFolders('scans') ?? '';
+  const series = clues.inFolders('scans') ?? (clues.inFolders('functional') ? 'bold' : '');
   if (SERIES.includes(series) && !name.entities.task)
     doubts.push(`its folder suggests that it belongs to a ${series} series`);
   if (!isLabelled) name.entities.seg = label + rest;
@@ -129,12 +147,16 @@ function nameScan(name: DraftName, clues: Clues, evidence: Evidence, doubts: str
   const rest = clues.rest();
   const isProcessed =
     clues.peek('processed', 'stripped').length > 0 ||
-    clues.inFolders('processed') ||
+    clues.inFolders('processed', 'stripped') ||
     name.entities.space ||
     name.entities.desc;
   const needsTask =
     rulesForSuffix(name.suffix).every(({ required }) => required.includes('task')) && !name.entities.task;
   if (isProcessed) name.dataset = evidence.dataset;
+  if (name.suffix === 'dwi' && typeof evidence.gradients === 'object') {
+    name.gradients = evidence.gradients;
+    doubts.push(`the scan beside ${name.gradients.bvec} is often a corrected one`);
+  }
   if (needsTask) {
     name.entities.task = rest || 'unknown';
     doubts.push('the name does not say which task it is');
@@ -180,7 +202,7 @@ export function propose(evidence: Evidence): Proposal {
   if (!captures[0]?.sub) return { fate: KEEP, doubts: ['no part of the path looks like a subject'] };
   if (!voxels && !isEvents) return { fate: KEEP, doubts: ['the images cannot be read'] };
   const clues = new Clues(pattern);
-  const doubts = evidence.doubtfulIds ? ['the subject or session is a guess'] : [];
+  const doubts: string[] = [];
   const suffix = isEvents ? 'events' : chooseSuffix(clues, evidence, doubts);
   if (!suffix)
     return { fate: KEEP, doubts: ['neither the name nor the voxels say what kind of image it is'] };

@@ -1,7 +1,6 @@
 import { baseName, extensionOf } from '../../support/paths.js';
 import { IMAGE_EXTENSIONS } from '../pattern.js';
-import type { FoundIds } from './find-ids.js';
-import type { SplitPath } from './pieces.js';
+import type { FoundIds, SplitPath } from './pieces.js';
 import { meaningOf, splitWords } from './vocabulary.js';
 
 /** A bit of a path: fixed text, or with `slot` a place where paths of one kind differ. */

@@ -4,17 +4,27 @@ import { parse } from 'yaml';
 import { BUILT_IN_MAPPINGS } from '../../support/package.js';
 
 type Meaning =
-  'directions' | 'scans' | 'segmentations' | 'tissues' | 'regions' | 'extents' | 'sides' | 'spaces' | 'tasks';
+  | 'directions'
+  | 'scans'
+  | 'segmentations'
+  | 'tissues'
+  | 'regions'
+  | 'extents'
+  | 'sides'
+  | 'spaces'
+  | 'tasks'
+  | 'gradients';
 type Quality =
   | 'named'
   | 'stripped'
   | 'processed'
   | 'neutral'
   | 'sessions'
+  | 'contrasts'
   | 'groups'
   | 'functional'
   | 'warpPrefixes'
-  | `${'subject' | 'session' | 'run' | 'group'}Prefixes`;
+  | `${'subject' | 'session' | 'run' | 'echo' | 'group'}Prefixes`;
 export type WordClass = Meaning | Quality;
 
 /** Classes of words that tell what a file is, as opposed to whose it is. */
