@@ -118,8 +118,13 @@ processed:
     fmriprep,
     freesurfer,
     fsl,
+    mrtrix,
     spm,
+    tbss,
+    vbm,
   ]
+# Folders for files that the lab has put aside.
+setAside: [excluded, exclude, rejected, failed, bad, unusable, withdrawn, duplicates, backup, trash, phantom]
 # Words that say nothing about a file.
 neutral:
   [

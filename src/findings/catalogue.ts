@@ -58,7 +58,9 @@ export const CATALOGUE = {
   'target-collision': error(
     "Add a rule that renames, keeps or skips one. If they are two people's, tell the IDs apart: entities: { sub: 'A{sub}' }.",
   ),
-  'id-collision': error('Give each a label of its own in a table passed with --ids.'),
+  'id-collision': error(
+    'In a table passed with --ids, give each a label of its own. For two spellings of one ID, give both a row and the same label.',
+  ),
   'session-missing': error(
     'Give its rule a session, as in entities: { ses: baseline }, or correct the rule that takes something else for one.',
   ),

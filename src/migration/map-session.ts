@@ -3,10 +3,10 @@ import type { ArchiveFile } from '../archive/walk.js';
 import type { VoxelKind } from '../mapping/infer/clues.js';
 import type { Draft, DraftFate } from '../mapping/infer/draft.js';
 import { groupPaths, type PathGroup, type SessionRole } from '../mapping/infer/group-paths.js';
+import { kindredIds } from '../mapping/infer/kindred-ids.js';
 import { isLooseGradient, LooseGradients } from '../mapping/infer/loose-gradients.js';
 import { findNamesakes, type Namesakes } from '../mapping/infer/namesakes.js';
 import { alternativesTo } from '../mapping/infer/propose.js';
-import { reassign, startUpTo, type Part } from '../mapping/infer/reassign.js';
 import { isGroup } from '../mapping/infer/shapes.js';
 import { capturesIn, tighten } from '../mapping/infer/tighten.js';
 import { matchPattern } from '../mapping/match-pattern.js';
@@ -36,7 +36,6 @@ export interface Question {
 }
 
 const CONTEXT_PATHS = 5000;
-const SURE = { doubtful: false, doubtfulSessions: [] };
 
 /** The unmatched files of an archive, and the rules that are being written for them. It does not prompt. */
 export class MapSession {
@@ -57,6 +56,8 @@ export class MapSession {
   readonly #gradients: LooseGradients<ArchiveFile>;
   readonly #proposer: Proposer;
   readonly #passed: PathGroup[] = [];
+  /** The subjects of the names that were saved. */
+  readonly #accepted = new Set<string>();
 
   private constructor(
     private readonly file: MappingFile,
@@ -148,8 +149,17 @@ export class MapSession {
     };
   }
 
-  #doubtsAboutIds({ paths, doubtful, doubtfulSessions }: PathGroup): string[] {
+  #subjectsIn({ match, captures }: Draft, paths: readonly string[]): string[] {
+    return unique(capturesIn(match, captures, paths).flatMap(({ sub }) => sub ?? []));
+  }
+
+  #doubtsAboutIds({ paths, doubtful, doubtfulSessions }: PathGroup, draft: Draft): string[] {
+    const subjects = this.#subjectsIn(draft, paths).filter((sub) => !this.ids.renamed({ sub }).sub);
+    const kindred = kindredIds(subjects) ?? [];
     return [
+      ...(kindred.some((id) => !this.#accepted.has(id))
+        ? [`${kindred.join(' and ')} may be visits of one person`]
+        : []),
       ...(doubtful ? ['the subject is a guess'] : []),
       ...(doubtfulSessions.length > 0 ? [`${listSome(doubtfulSessions)} may not be visits`] : []),
       ...this.namesakes
@@ -166,7 +176,7 @@ export class MapSession {
       dataset: this.dataset,
     });
     if (!exact) doubts.push('the pattern matches other files too');
-    const aboutIds = 'suffix' in fate ? this.#doubtsAboutIds(group) : [];
+    const aboutIds = 'suffix' in fate ? this.#doubtsAboutIds(group, plain) : [];
     const question = { group, voxels, doubts: [...aboutIds, ...doubts], doubtsIds: aboutIds.length > 0 };
     for (const candidate of 'suffix' in fate ? [fate, ...alternativesTo(fate, group.pattern)] : []) {
       const draft = { ...plain, fate: candidate };
@@ -218,6 +228,7 @@ export class MapSession {
       this.#taken.set(identity(targetOf(item)), item.file.path);
     for (const { path } of units.flatMap(filesOf)) this.#unmatched.delete(path);
     this.#forget((path) => !this.#unmatched.has(path));
+    if ('suffix' in draft.fate) for (const id of this.#subjectsIn(draft, paths)) this.#accepted.add(id);
     if ('dataset' in draft.fate) this.dataset = draft.fate.dataset ?? this.dataset;
   }
 
@@ -227,30 +238,5 @@ export class MapSession {
     if (group.paths.some((path) => this.#unmatched.has(path))) this.#passed.push(group);
     this.#forget((path) => passed.has(path));
     if (reason !== undefined) await this.file.saveDraft(draft, reason, this.mapping);
-  }
-
-  /** Puts a wider or other pattern first, with every waiting file that it matches. */
-  rePattern(pattern: string): void {
-    const waiting = new Set(this.groups.flatMap(({ paths }) => paths));
-    const paths = new Set(
-      this.matching({ match: pattern, captures: {} }).filter((path) => waiting.has(path)),
-    );
-    this.#forget((path) => paths.has(path));
-    if (paths.size > 0) this.groups.unshift({ pattern, paths: [...paths], ...SURE });
-  }
-
-  /** Corrects which part is the subject or session, here and in the waiting patterns that start alike. */
-  correctIds(group: PathGroup, roles: { sub: Part; ses: Part | undefined }): void {
-    const chosen = [roles.sub, roles.ses].flatMap((part) =>
-      part && 'capture' in part ? [part.capture] : [],
-    );
-    if (chosen.length < (roles.ses ? 2 : 1)) {
-      this.rePattern(reassign(group.pattern, roles));
-      return;
-    }
-    const start = startUpTo(group.pattern, [...chosen, 'sub', 'ses']);
-    this.groups = this.groups.map((each) =>
-      each.pattern.startsWith(start) ? { ...each, pattern: reassign(each.pattern, roles), ...SURE } : each,
-    );
   }
 }

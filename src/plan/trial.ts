@@ -1,4 +1,5 @@
 import type { Archive } from '../archive/archive.js';
+import { CATALOGUE } from '../findings/catalogue.js';
 import type { Problem } from '../findings/finding.js';
 import type { Mapping } from '../mapping/types.js';
 import { compareText } from '../support/collections.js';
@@ -50,7 +51,9 @@ export async function tryUnits(
 ): Promise<Trial> {
   const { items, unnamed, findings } = nameUnits(units, mapping, ids);
   const renames = [...items.values()].map((item) => ({ source: item.file.path, target: targetOf(item) }));
-  const collisions = findings.filter(({ code }) => code.endsWith('collision')).map(({ message }) => message);
+  const collisions = findings
+    .filter(({ code }) => code.endsWith('collision'))
+    .map(({ code, message }) => `${message} ${CATALOGUE[code].remedy}`);
   const own = new Map<string, string>();
   for (const { source, target } of renames) {
     const other = taken.get(identity(target)) ?? own.get(identity(target));

@@ -192,3 +192,91 @@ test('bvals and bvecs go with the scan beside them', async () => {
   expect([session.mapping.rules.length, lab.summary.counts.mapped]).toEqual([1, 9]);
   expect(lab.targetOf('S02/DTI/bvecs')).toBe('sub-S02/dwi/sub-S02_dwi.bvec');
 });
+
+test.each([
+  ['T2_FLAIR/SID.nii.gz', scan, 'FLAIR in the raw'],
+  ['SID/T2_star/image.nii.gz', scan, 'T2starw in the raw'],
+  ['SID/T2*.nii.gz', scan, 'T2starw in the raw'],
+  ['T1_map/SID.nii.gz', scan, 'T1map in the raw'],
+  ['SID/left_hippocampus/mask.nii.gz', mask, 'label-LeftHippocampus_mask'],
+  ['lesion_masks/SID.nii.gz', mask, 'label-lesion_mask'],
+  ['GM_mask/SID/image.nii.gz', mask, 'label-GM_mask'],
+])('the folder in %s says what the name leaves out', (name, bytes, proposal) => {
+  expect(unattended(filesAt([name], bytes)).patterns).toMatchObject([
+    { saved: true, proposal: expect.stringContaining(proposal) },
+  ]);
+});
+
+test('a folder of patients with a tumour does not label their masks', () => {
+  const [{ proposal }] = unattended(filesAt(['tumor/SID/mask.nii.gz'], mask)).patterns;
+  expect(proposal).toMatch(/^mask in/);
+});
+
+const t1Of = (...subjects) => Object.fromEntries(subjects.map((id) => [`${id}/T1.nii.gz`, scan]));
+
+test.each([
+  ['a word more in the folder', filesAt(['SID/T1_post_gad/image.nii.gz']), '"postGad" may mean'],
+  ['a group', filesAt(['PD/SID.nii.gz']), '"PD" may name a group'],
+  [
+    'time points',
+    filesAt(['SID/T0/mprage.nii.gz', 'SID/T1/mprage.nii.gz', 'SID/T2/mprage.nii.gz']),
+    'T0, T1, T2 may not be',
+  ],
+  ['time points in names', filesAt(['SID_T0_flair.nii.gz', 'SID_T1_flair.nii.gz']), 'T0, T1 may not be'],
+  ['centres', filesAt(['01_ID_T1.nii.gz', '02_ID_T1.nii.gz']), 'may not be visits'],
+  ['a rescan', t1Of('P01', 'P02', 'P02_rescan'), 'P02 and P02_rescan may be visits'],
+  ['a letter more', t1Of('s01', 's02', 's02b'), 's02 and s02b may be visits'],
+  ['counted visits', t1Of('O_01_MR1', 'O_01_MR2', 'O_02_MR1'), 'O_01_MR1 and O_01_MR2 may be visits'],
+  ['dates first', t1Of('190304_AB', '190611_AB', '190304_CD'), '190304_AB and 190611_AB may be visits'],
+])('--yes saves nothing of a layout with %s', (_, files, doubt) => {
+  const { patterns } = unattended(files);
+  expect(patterns.filter(({ saved }) => saved)).toEqual([]);
+  expect(patterns.flatMap(({ doubts }) => doubts).join()).toContain(doubt);
+});
+
+test.each([
+  [['P1', 'P10', 'P11']],
+  [['002_S_0295', '002_S_0413', '003_S_0907']],
+  [['S1_01', 'S1_02', 'S1_03', 'S2_01']],
+  [['Brats18_2013_2_1', 'Brats18_2013_10_1', 'Brats18_TCIA01_131_1', 'Brats18_CBICA_AAB_1']],
+  [['BraTS20_Training_001', 'BraTS20_Training_002', 'BraTS20_Training_003']],
+])('%j are different people', (ids) => {
+  const { patterns } = unattended(Object.fromEntries(ids.map((id) => [`${id}/${id}_t1.nii.gz`, scan])));
+  expect(patterns).toMatchObject([{ pattern: '{sub}/{sub}_t1.nii.gz', saved: true }]);
+});
+
+test('a folder of excluded subjects is no subject, and its files wait for the lab', () => {
+  expect(unattended(t1Of('P01', 'P02', 'P03', 'excluded/P05')).patterns).toMatchObject([
+    { pattern: '{sub}/T1.nii.gz', files: 3, saved: true },
+    { pattern: 'excluded/{sub}/T1.nii.gz', saved: false },
+  ]);
+});
+
+test('IDs that were accepted once are not doubted again', async () => {
+  const lab = new Lab({ ...t1Of('s01', 's02', 's02b'), 's02/T2.nii.gz': scan, 's02b/T2.nii.gz': scan });
+  await mapLab(lab, inOrder(['What should happen', /^Accept/]));
+  await lab.plan();
+  expect(lab.targetOf('s02b/T2.nii.gz')).toBe('sub-s02b/anat/sub-s02b_T2w.nii.gz');
+});
+
+const VISITS = ['O_01_MR1', 'O_01_MR2', 'O_02_MR1'];
+const typing = (pattern) =>
+  inOrder(['What should happen', /^Correct/], ['is the subject', /^None/], ['The pattern', pattern]);
+
+test.each([
+  ['ID/T1.nii.gz', 'ID/ID_T2.nii.gz', '{sub}_MR{ses}/T1.nii.gz'],
+  ['ID/ID_FLAIR.nii.gz', 'ID/more/T2.nii.gz', '{sub}_MR{ses}/{sub}_MR{ses}_FLAIR.nii.gz'],
+])('a typed correction of %s reaches %s', async (first, second, pattern) => {
+  const paths = [...VISITS.map((id) => first.replaceAll('ID', id)), second.replaceAll('ID', VISITS[1])];
+  const lab = new Lab(Object.fromEntries(paths.map((path) => [path, scan])));
+  await mapLab(lab, typing(pattern));
+  await lab.plan();
+  expect(lab.targetOf(paths.at(-1))).toBe('sub-O01/ses-2/anat/sub-O01_ses-2_T2w.nii.gz');
+});
+
+test('a pattern that a correction cannot reach is not saved by Enter', async () => {
+  const lab = new Lab({ ...t1Of('A1_x/in', 'A2_x/in', 'A3_x/in'), 'A1_x/T2.nii.gz': scan });
+  await mapLab(lab, typing('{sub}_x/**/in/T1.nii.gz'));
+  await lab.plan();
+  expect([lab.summary.counts.mapped, lab.summary.counts.unmatched]).toEqual([3, 1]);
+});

@@ -1,4 +1,5 @@
 import { FormatError } from '../../findings/finding.js';
+import { withPattern, withRoles } from '../../mapping/infer/corrections.js';
 import type { Draft } from '../../mapping/infer/draft.js';
 import type { SessionRole } from '../../mapping/infer/group-paths.js';
 import { KEEP, SKIP } from '../../mapping/infer/propose.js';
@@ -28,9 +29,12 @@ async function typePattern({ group }: Question, session: MapSession, prompts: Pr
       return error.message;
     }
   };
-  session.rePattern(
-    await prompts.text('The pattern, with {sub} and {ses}:', { usual: group.pattern, edit: true, check }),
-  );
+  const typed = await prompts.text('The pattern, with {sub} and {ses}:', {
+    usual: group.pattern,
+    edit: true,
+    check,
+  });
+  session.groups = withPattern(session.groups, group, typed);
 }
 
 /** Asks whether an ID that recurs in several places is one person. Without an answer, the doubt stays. */
@@ -90,7 +94,7 @@ export async function correctIds(question: Question, session: MapSession, prompt
     ...choices.filter(({ value }) => value !== sub),
     { name: 'There is none', value: undefined },
   ]);
-  session.correctIds(question.group, { sub, ses });
+  session.groups = withRoles(session.groups, question.group, { sub, ses });
 }
 
 /** The folders around a pattern that one rule could take whole, without taking files from an included mapping. */

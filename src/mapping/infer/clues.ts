@@ -41,6 +41,25 @@ function withCompounds(words: readonly string[]): string[] {
   return joined;
 }
 
+export const STRUCTURES: WordClass[] = ['tissues', 'regions', 'extents'];
+
+const wordsOf = (text: string): string[] => withCompounds(wordsIn(text.replaceAll('\\*', ' star ')));
+
+/** In `T2_FLAIR/01.nii` and `left_hippocampus/mask.nii`, a folder says what the name leaves out. All of it counts. */
+function lentWords(name: readonly string[], nearestFirst: readonly string[][]): string[] {
+  const has = (words: readonly string[], ...classes: WordClass[]): boolean =>
+    words.some((word) => meaningOf(word, ...classes));
+  if (has(name, 'scans', ...STRUCTURES)) return [];
+  const isSegmentation = has(name, 'segmentations');
+  // Further up, `tumor/` alone may be a group of patients.
+  const namesStructure = (words: string[], distance: number): boolean =>
+    has(words, ...STRUCTURES) && ((distance === 0 && isSegmentation) || has(words, 'segmentations'));
+  return (
+    nearestFirst.find((words, at) => namesStructure(words, at) || (!isSegmentation && has(words, 'scans'))) ??
+    []
+  );
+}
+
 /** The words of a pattern. A proposal takes those that it understands; the rest tell it what it does not know. */
 export class Clues {
   /** Fields that the name already has in the form of BIDS. */
@@ -54,7 +73,7 @@ export class Clues {
 
   constructor(pattern: string) {
     const fixed = pattern.replace(
-      /((sub|ses|run|echo|rep|subj|subject|session|visit|e(?=\{echo\}))[-_]?)?\{[^}]*\}/gi,
+      /((sub|ses|run|echo|rep|subj|subject|session|visit|e(?=\{echo\})|mr(?=\{ses\}))[-_]?)?\{[^}]*\}/gi,
       ' ',
     );
     const stem = withoutExtension(baseName(fixed)).replace(
@@ -72,8 +91,9 @@ export class Clues {
       },
     );
     this.prefix = /^[a-z]+(?=[A-Z{])/.exec(baseName(pattern))?.[0] ?? '';
-    this.#words = withCompounds(wordsIn(stem));
-    this.folderWords = folderOf(fixed).split('/').reverse().flatMap(wordsIn);
+    const [name, folders] = [wordsOf(stem), folderOf(fixed).split('/').reverse().map(wordsOf)];
+    this.#words = [...(pattern.includes('{tissue') ? [] : lentWords(name, folders)), ...name];
+    this.folderWords = folders.flat();
   }
 
   /** The meanings of the name's words in those classes. */
@@ -89,6 +109,11 @@ export class Clues {
     const last = words.findLast((word) => !meaningOf(word, 'named'));
     for (const word of wordClass === 'segmentations' ? [last] : words) this.#taken.add(word ?? '');
     return words.length > 0 ? meaning : undefined;
+  }
+
+  /** The words that have a meaning in both classes. */
+  inBoth(one: WordClass, other: WordClass): string[] {
+    return this.#words.filter((word) => meaningOf(word, one) && meaningOf(word, other));
   }
 
   /** An "r" alone may mean right, or realigned. */

@@ -7,6 +7,7 @@ import {
   looksLikeSession,
   looksLikeSubject,
   type Found,
+  type Piece,
   type SplitPath,
 } from './pieces.js';
 import { namesGroup } from './vocabulary.js';
@@ -18,6 +19,15 @@ const claim = (branches: readonly Branch[], depth: number, doubtful: boolean): F
     ),
   );
 
+/** In `Train_001/Train_001_t1`, the second 001 is only a part of the folder's name. */
+function isInRepeat(piece: Piece | undefined, path: SplitPath, depth: number): boolean {
+  const { text = '', start = 0 } = path.pieces[depth] ?? {};
+  const repeat = path.path.indexOf(text, start + text.length);
+  return (
+    !!piece && repeat >= 0 && piece.start >= repeat && piece.start + piece.text.length <= repeat + text.length
+  );
+}
+
 /** Words at one level may be subjects (alice, bob), or may only sort them (controls, patients). */
 function subjectsOrSorting(peers: readonly Branch[], depth: number, known: ReadonlySet<string>): Found {
   const deeper = findSubjects(
@@ -25,7 +35,7 @@ function subjectsOrSorting(peers: readonly Branch[], depth: number, known: Reado
     depth + 1,
     known,
   );
-  const sure = [...deeper].filter(([, ids]) => !ids.doubtful);
+  const sure = [...deeper].filter(([path, { sub, doubtful }]) => !doubtful && !isInRepeat(sub, path, depth));
   const subjects = groupBy(sure, ([, { sub }]) => sub?.text ?? '');
   const areSmallNumbers = [...subjects.keys()].every((text) => /^\d\d?$/.test(text));
   const areVisits =
@@ -39,6 +49,17 @@ function subjectsOrSorting(peers: readonly Branch[], depth: number, known: Reado
         [...deeper].map(([path, ids]) => [path, { ...ids, groups: path.pieces.slice(depth, depth + 1) }]),
       )
     : deeper;
+}
+
+/** `excluded/P05` beside `P01` holds subjects, and is none itself. */
+function withoutHolders(peers: readonly Branch[], sure: ReadonlySet<Branch>, depth: number): Branch[] {
+  const formOf = (text: string): string => text.replace(/\d/g, '#');
+  const forms = new Set([...sure].map(({ piece }) => formOf(piece.text)));
+  const holdsSubjects = ({ paths }: Branch): boolean =>
+    paths.every((path) => path.pieces[depth + 1]?.isFolder && forms.has(formOf(textAt(path, depth + 1))));
+  return [...sure].some((subject) => holdsSubjects(subject))
+    ? [...peers]
+    : peers.filter((peer) => !holdsSubjects(peer));
 }
 
 /** Goes down the paths, piece by piece, to the first level whose texts vary as subjects' IDs do. */
@@ -72,10 +93,10 @@ function findSubjects(paths: readonly SplitPath[], depth: number, known: Readonl
       ...(coded.length > 1 ? coded : []),
     ]);
     const isOneLevel = peers.some((peer) => sure.has(peer));
-    if (isOneLevel) for (const peer of peers) sure.add(peer);
+    if (isOneLevel) for (const peer of withoutHolders(peers, sure, depth)) sure.add(peer);
     found.push(claim([...sure], depth, false));
     if (!isOneLevel && peers.length > 1) found.push(subjectsOrSorting(peers, depth, known));
-    for (const branch of [...sure, ...(peers.length > 1 ? peers : [])]) settled.add(branch);
+    for (const branch of [...sure, ...(!isOneLevel && peers.length > 1 ? peers : [])]) settled.add(branch);
     for (const branch of level.filter((each) => !settled.has(each))) {
       const deeper = findSubjects(branch.paths, depth + 1, known);
       found.push(deeper.size === 0 && coded.includes(branch) ? claim([branch], depth, true) : deeper);

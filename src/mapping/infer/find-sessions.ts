@@ -42,10 +42,13 @@ function obviousSession(path: SplitPath, sub: Piece, after: Piece | undefined): 
 
 /** `twin1` and `rater2` stand where a visit would, and `T1_post` may be after a contrast agent. */
 function mayBeOther(ses: Piece, path: SplitPath, hasFilesOutside: boolean): boolean {
-  if (looksLikeSession(ses)) {
-    const before = path.pieces[path.pieces.indexOf(ses) - 1];
+  if (ses.counts) return true;
+  const before = path.pieces[path.pieces.indexOf(ses) - 1];
+  if (looksLikeSession(ses))
     return !ses.isFolder && !!meaningOf(ses.text, 'contrasts') && !!before && describesFile(before);
-  }
+  // In `01_02_T1`, the first number may be a centre and the second a person.
+  const isShortNumber = ({ text, isFolder }: Piece): boolean => !isFolder && /^\d{1,4}$/.test(text);
+  if (before && isShortNumber(before) && isShortNumber(ses)) return ses.text.length >= before.text.length;
   const words = wordsIn(ses.text).filter((word) => /^\p{L}/u.test(word));
   if (words.some((word) => meaningOf(word, 'sessions', 'sessionPrefixes'))) return false;
   return words.some((word) => word.length > 2 || (hasFilesOutside && !/^v$/i.test(word)));

@@ -1,3 +1,4 @@
+import { groupBy } from '../../support/collections.js';
 import { baseName, extensionOf, folderOf, withoutExtension } from '../../support/paths.js';
 import { IMAGE_EXTENSIONS } from '../pattern.js';
 import { derivedPrefixes } from './prefixes.js';
@@ -10,6 +11,8 @@ export interface Piece {
   isFolder: boolean;
   /** The name itself says whose ID this is, as `sub-01` does. That word is not part of `text`. */
   declared?: 'sub' | 'ses';
+  /** It is one of a series such as T0, T1, T2, and so may be a time point, whatever else it means. */
+  counts?: boolean;
 }
 
 export interface SplitPath {
@@ -40,16 +43,17 @@ const FIELD =
 
 const wordBeforeNumber = (text: string): string => /^(\p{L}+)[-_ ]?\d+$/u.exec(text)?.[1] ?? '';
 
-export function looksLikeSession({ text, declared }: Piece): boolean {
+export function looksLikeSession({ text, declared, counts = false }: Piece): boolean {
   return declared
     ? declared === 'ses'
-    : DATE.test(text) ||
+    : counts ||
+        DATE.test(text) ||
         !!meaningOf(text, 'sessions') ||
         !!meaningOf(wordBeforeNumber(text), 'sessionPrefixes');
 }
 
-export function describesFile({ text }: Piece): boolean {
-  if (meaningOf(wordBeforeNumber(text), 'groups')) return false;
+export function describesFile({ text, counts }: Piece): boolean {
+  if (counts || meaningOf(wordBeforeNumber(text), 'groups')) return false;
   const words = wordsIn(text);
   // A lone letter in an ID such as R012 is not a side.
   return (
@@ -110,6 +114,18 @@ function piecesOfFolder(name: string, offset: number): Piece[] {
   return [toPiece(name.slice(0, before.start + before.text.length - offset), offset, true), last];
 }
 
+/** T1 and T2 name scans, but not where a T0 or T3 stands in the same place. */
+function markSeries(paths: readonly SplitPath[]): void {
+  const numbered = paths.flatMap(({ pieces, isImage }) =>
+    pieces.flatMap((piece, depth) => (isImage && /^\p{L}\d$/u.test(piece.text) ? [{ piece, depth }] : [])),
+  );
+  const places = groupBy(numbered, ({ piece, depth }) => [depth, piece.isFolder, piece.text[0]].join('/'));
+  for (const same of places.values()) {
+    const scans = same.filter(({ piece }) => meaningOf(piece.text, 'scans'));
+    if (scans.length > 0 && scans.length < same.length) for (const { piece } of same) piece.counts = true;
+  }
+}
+
 export function splitPaths(given: readonly string[]): SplitPath[] {
   const paths = given.map((path) => path.normalize('NFC'));
   const prefixes = derivedPrefixes(paths);
@@ -122,7 +138,7 @@ export function splitPaths(given: readonly string[]): SplitPath[] {
     byFolder.set(folder, pieces);
     return pieces;
   };
-  return paths.map((path) => {
+  const split = paths.map((path) => {
     const prefix = prefixes.get(path) ?? '';
     const start = path.length - baseName(path).length + prefix.length;
     const pieces = [
@@ -131,4 +147,6 @@ export function splitPaths(given: readonly string[]): SplitPath[] {
     ];
     return { path, prefix, pieces, isImage: IMAGE_EXTENSIONS.includes(extensionOf(path)) };
   });
+  markSeries(split);
+  return split;
 }

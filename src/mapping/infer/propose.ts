@@ -4,7 +4,7 @@ import { groupBy, unique } from '../../support/collections.js';
 import { extensionOf } from '../../support/paths.js';
 import type { Captures } from '../match-pattern.js';
 import { IMAGE_EXTENSIONS } from '../pattern.js';
-import { Clues, type VoxelKind } from './clues.js';
+import { Clues, STRUCTURES, type VoxelKind } from './clues.js';
 import type { DraftFate, DraftName } from './draft.js';
 import { isGroup } from './shapes.js';
 import { isDescriptive, meaningOf, wordsIn, type WordClass } from './vocabulary.js';
@@ -30,7 +30,6 @@ export const KEEP = { keep: 'No BIDS name' };
 export const SKIP = { skip: 'Not needed' };
 const SERIES = ['bold', 'dwi', 'epi'];
 const WEIGHTED = /^(\w+w|FLAIR)$/;
-const STRUCTURES: WordClass[] = ['tissues', 'regions', 'extents'];
 
 export function allowedEntities(suffix: string, derivative: boolean): string[] {
   return unique(
@@ -140,6 +139,7 @@ function nameSegmentation(name: DraftName, clues: Clues, evidence: Evidence, dou
 
 function nameScan(name: DraftName, clues: Clues, evidence: Evidence, doubts: string[]): void {
   clues.take('scans', name.suffix);
+  for (const word of clues.inBoth('scans', 'groups')) doubts.push(`"${word}" may name a group of people`);
   const task = name.suffix === 'bold' ? (clues.take('tasks') ?? clues.inFolders('tasks')) : undefined;
   if (task) name.entities.task ??= task;
   const direction = SERIES.includes(name.suffix) ? clues.take('directions') : undefined;
@@ -210,6 +210,8 @@ export function propose(evidence: Evidence): Proposal {
   const name: DraftName = { suffix, entities: { ...clues.entities }, values: {}, sidecar: {} };
   const space = clues.take('spaces') ?? clues.inFolders('spaces');
   if (space) name.entities.space ??= space;
+  const setAside = clues.inFolders('setAside');
+  if (setAside) doubts.push(`"${setAside}" in a folder's name suggests that they are not to be used`);
   if (!isEvents) (isSegmentation(suffix) ? nameSegmentation : nameScan)(name, clues, evidence, doubts);
   const allowed = allowedEntities(suffix, name.dataset !== undefined);
   for (const [key, value] of Object.entries(name.entities)) {

@@ -19,6 +19,7 @@ type Quality =
   | 'stripped'
   | 'processed'
   | 'neutral'
+  | 'setAside'
   | 'sessions'
   | 'contrasts'
   | 'groups'
