@@ -8,9 +8,7 @@ import { isLooseGradient, LooseGradients } from '../mapping/infer/loose-gradient
 import { findNamesakes, type Namesakes } from '../mapping/infer/namesakes.js';
 import { alternativesTo } from '../mapping/infer/propose.js';
 import { isGroup } from '../mapping/infer/shapes.js';
-import { capturesIn, tighten } from '../mapping/infer/tighten.js';
-import { matchPattern } from '../mapping/match-pattern.js';
-import { parsePattern } from '../mapping/pattern.js';
+import { capturesIn, pathsMatching, tighten } from '../mapping/infer/tighten.js';
 import { placeholdersIn } from '../mapping/template.js';
 import type { Mapping } from '../mapping/types.js';
 import { identity } from '../plan/collisions.js';
@@ -210,8 +208,7 @@ export class MapSession {
 
   /** The unmatched files that a pattern takes. */
   matching({ match, captures }: Pick<Draft, 'match' | 'captures'>): string[] {
-    const pattern = parsePattern('', match, captures);
-    return [...this.#unmatched.keys()].filter((path) => matchPattern(pattern, path.normalize('NFC')));
+    return pathsMatching(match, captures, [...this.#unmatched.keys()]);
   }
 
   /** Whether a rule for this pattern would take files from an included mapping. */

@@ -1,9 +1,8 @@
 import { FormatError } from '../../findings/finding.js';
 import { groupBy } from '../../support/collections.js';
-import { matchPattern } from '../match-pattern.js';
-import { parsePattern } from '../pattern.js';
 import type { PathGroup } from './group-paths.js';
 import { partsOf, reassign, startUpTo, type Part } from './reassign.js';
+import { pathsMatching } from './tighten.js';
 
 /** The start of one folder's or file's name, as it was and as the lab has corrected it. */
 interface Edit {
@@ -45,8 +44,7 @@ function edited(pattern: string, edits: readonly Edit[]): string {
 
 function matching(pattern: string, paths: readonly string[]): string[] {
   try {
-    const parsed = parsePattern('', pattern);
-    return paths.filter((path) => matchPattern(parsed, path.normalize('NFC')));
+    return pathsMatching(pattern, {}, paths);
   } catch (error) {
     // An edit that suits one pattern can make nonsense of another.
     if (error instanceof FormatError) return [];
@@ -62,18 +60,19 @@ export function withPattern(waiting: readonly PathGroup[], group: PathGroup, pat
   const [edits, start] = [editsBetween(group.pattern, pattern), startUpTo(group.pattern, ['sub', 'ses'])];
   const all = waiting.flatMap(({ paths }) => paths);
   const moved = new Map(matching(pattern, all).map((path) => [path, pattern]));
+  // One character more tells `{sub}/` from `{sub}_{ses}/`.
+  const changesIds = start !== '' && !pattern.startsWith(group.pattern.slice(0, start.length + 1));
   const unreached = new Set<PathGroup>();
   for (const each of waiting.filter((other) => other.pattern !== group.pattern)) {
     const next = edited(each.pattern, edits);
-    const fits = next !== each.pattern && matching(next, each.paths).length > 0;
-    const paths = fits && fixedFolders(next) < fixedFolders(each.pattern) ? all : each.paths;
-    if (fits) for (const path of matching(next, paths)) moved.set(path, moved.get(path) ?? next);
-    else if (
-      start &&
-      !pattern.startsWith(start + group.pattern.charAt(start.length)) &&
-      each.pattern.startsWith(start)
-    )
-      unreached.add(each);
+    const own = next === each.pattern ? [] : matching(next, each.paths);
+    if (own.length === 0) {
+      if (changesIds && each.pattern.startsWith(start)) unreached.add(each);
+      continue;
+    }
+    // A fixed folder that has become an ID takes in the folders beside it.
+    const paths = fixedFolders(next) < fixedFolders(each.pattern) ? matching(next, all) : own;
+    for (const path of paths) if (!moved.has(path)) moved.set(path, next);
   }
   const corrected = [...groupBy([...moved], ([, next]) => next)].map(([next, same]) => ({
     pattern: next,

@@ -2,6 +2,15 @@ import { unique } from '../../support/collections.js';
 import { matchPattern, otherReading, type Captures } from '../match-pattern.js';
 import { capturesOf, parsePattern, usualKind, type Accepts } from '../pattern.js';
 
+export function pathsMatching(
+  match: string,
+  kinds: Record<string, Accepts>,
+  paths: readonly string[],
+): string[] {
+  const pattern = parsePattern('', match, kinds);
+  return paths.filter((path) => matchPattern(pattern, path.normalize('NFC')));
+}
+
 /** What each capture holds, for each path that the pattern matches. */
 export function capturesIn(
   match: string,
@@ -34,8 +43,7 @@ export function tighten(
     names.filter((name) => usualKind(name) !== 'text').map((name) => [name, 'text' as const]),
   );
   const start = matchesOwn({}) ? {} : loosest;
-  const widest = parsePattern('', match, start);
-  const rivals = others.filter((path) => matchPattern(widest, path.normalize('NFC')));
+  const rivals = pathsMatching(match, start, others);
   const isExact = (kinds: Record<string, Accepts>): boolean => {
     const pattern = parsePattern('', match, kinds);
     const isAmbiguous = (path: string): boolean =>
