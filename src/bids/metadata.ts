@@ -46,7 +46,7 @@ export const REQUIRED_COLUMNS: Readonly<Record<string, readonly string[]>> = {
   scans: ['filename'],
 };
 
-function needsSpatialReference({ entities: { space } }: BidsName): boolean {
+function needsSpatialReference({ entities: { tpl, space = tpl } }: BidsName): boolean {
   return space !== undefined && !STANDARD_TEMPLATES.includes(space);
 }
 

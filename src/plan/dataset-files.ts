@@ -1,6 +1,6 @@
-import { draftPattern, SUFFIXES } from '../bids/check-name.js';
+import { SUFFIXES } from '../bids/check-name.js';
+import { ignoreLines } from '../bids/ignored.js';
 import { isJsonObject, type Metadata } from '../bids/metadata.js';
-import { parseName, withoutIds } from '../bids/name.js';
 import { BIDS_VERSION } from '../bids/standard.js';
 import { formatTsv } from '../formats/tsv.js';
 import { renderPath } from '../mapping/target-name.js';
@@ -99,13 +99,12 @@ function atlasDescriptions(items: readonly Item[], { atlases }: Mapping): Write[
   );
 }
 
-/** The narrowest lines that hide the files which only drafts of BIDS define. */
 function ignoreFile(dataset: string, targets: readonly string[]): Write[] {
-  const [start, kinds] = [joinPath(dataset, 'sub-'), new Set<string>()];
-  for (const target of targets) if (target.startsWith(start)) kinds.add(withoutIds(baseName(target)));
-  const names = [...kinds].flatMap((kind) => parseName(kind) ?? []);
-  const lines = unique(names.flatMap((name) => draftPattern(name) ?? []).map((line) => `${line}\n`));
-  return lines.length > 0 ? [text('.bidsignore', lines.sort().join(''))] : [];
+  const start = dataset === '.' ? '' : `${dataset}/`;
+  const lines = ignoreLines(
+    targets.flatMap((path) => (path.startsWith(start) ? path.slice(start.length) : [])),
+  );
+  return lines.length > 0 ? [text('.bidsignore', `${lines.join('\n')}\n`)] : [];
 }
 
 function derivativeFiles(dataset: string, items: [Item, ...Item[]], context: DatasetContext): Write[] {

@@ -18,6 +18,7 @@ import { openDictionaries } from './open-dictionaries.js';
 import { placementsOf, type Operation } from './operations.js';
 import { sidecarsInPlace, tablesInPlace } from './stay-in-place.js';
 import { selectSubjects } from './subjects.js';
+import { unfitTemplates } from './templates.js';
 import { formUnits } from './units.js';
 import { isCurrent, oldDescription } from './upgraded-description.js';
 import {
@@ -56,6 +57,7 @@ export async function planArchive(
   const describers = findDescribers(units);
   await resolveInheritance(units, describers, archive, options);
   const { items, unnamed, findings: naming } = nameUnits(units, mapping, ids);
+  for (const [unit, problem] of await unfitTemplates(units, archive)) unnamed.set(unit, problem);
   const subjects = selectSubjects(units, { requested, items, labels: ids, migrated: archive.migrated });
   const fates = await decideFates(units, {
     ...options,

@@ -126,7 +126,7 @@ export const current = {
   [anat('atlas-D_seg-aseg+aparc_dseg.nii.gz')]: image([0, 1]),
   [anat('hemi-L_atlas-D_seg-17n_scale-100_den-164k_dseg.label.gii')]: gifti([0, 1], { 1: 'Visual' }),
   'tpl-A/anat/tpl-A_T1w.nii.gz': image(),
-  'tpl-A/anat/tpl-A_T1w.json': json({ SkullStripped: false }),
+  'tpl-A/anat/tpl-A_T1w.json': json({ SkullStripped: false, SpatialReference: 'orig' }),
   [anat('dseg.dlabel.nii')]: cifti([0, 1], { 1: 'Stem' }),
   [anat('space-MNI305_T1w.nii.gz')]: image(),
   [func('run-1_space-MNI305_label-PFC_mask.nii.gz')]: image([0, 1]),

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { ignoreLines } from '../../src/bids/ignored.ts';
 import { ROOT, snapshot } from '../helpers/folders.js';
 import { codesOf, image, Lab, migrated, series } from '../helpers/lab.js';
 import {
@@ -329,5 +330,30 @@ test('the folder above a dataset is not migrated in silence', async () => {
   const lab = await upgraded({ 'fmriprep/sub-01/anat/sub-01_desc-preproc_T1w.nii.gz': image() });
   expect(lab.findings('nothing-to-migrate')).toMatchObject([
     { message: expect.stringContaining('fits the folder fmriprep') },
+  ]);
+});
+
+test("a template of the lab's own is not accepted without a SpatialReference", async () => {
+  const [scan, sidecar] = ['nii.gz', 'json'].map((extension) => `tpl-A/anat/tpl-A_T1w.${extension}`);
+  const lab = await upgraded({ ...current, [sidecar]: { SkullStripped: false } });
+  expect([lab.fateOf(scan), lab.fateOf(sidecar), lab.has('tpl-A')]).toEqual(['kept', 'kept', false]);
+  expect(lab.findings('missing-metadata')).toContainEqual(
+    expect.objectContaining({ path: scan, message: expect.stringContaining('SpatialReference') }),
+  );
+});
+
+test('a sidecar is hidden with its CIFTI file, unless a visible image needs it', async () => {
+  const stem = (sub) => `sub-${sub}/func/sub-${sub}_task-rest_space-fsLR_bold`;
+  const dense = (sub) => ({
+    [`${stem(sub)}.dtseries.nii`]: cifti([1, 2]),
+    [`${stem(sub)}.json`]: { RepetitionTime: 2, SkullStripped: true },
+  });
+  expect((await upgraded(dense('01'))).text('.bidsignore')).toBe(
+    '*_bold.dtseries.nii\n*_task-rest_space-fsLR_bold.json\n',
+  );
+  const [hidden, visible] = [`${stem('01')}.dtseries.nii`, `${stem('02')}.nii.gz`];
+  expect(ignoreLines([hidden, `${stem('01')}.json`, visible, `${stem('02')}.json`])).toEqual([
+    '*_bold.dtseries.nii',
+    `/${stem('01')}.json`,
   ]);
 });
