@@ -10,13 +10,14 @@ const LAYERS = [
   'formats',
   'mapping',
   'archive',
+  'plan-file',
   'plan',
   'apply',
   'export',
   'migration',
   'cli',
 ];
-const PURE = ['findings', 'bids', 'plan'];
+const PURE = ['findings', 'bids', 'plan-file', 'plan'];
 const DISK = ['fs', 'node:fs', 'node:fs/promises', 'fs-extra', 'fast-glob'];
 
 const layering = LAYERS.map((layer, position) => ({

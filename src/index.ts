@@ -1,6 +1,6 @@
 // The library. Its types are spelled out here, so that no change inside can alter them unnoticed.
-import { applyMigration } from './apply/apply.js';
-import { undoMigration } from './apply/undo.js';
+import { applyMigration } from './apply/transfer/apply.js';
+import { undoMigration } from './apply/undo/undo.js';
 import type { Finding } from './findings/finding.js';
 import { loadMapping as loadRules } from './mapping/load.js';
 import { explainByMapping } from './migration/explain.js';

@@ -1,6 +1,6 @@
 import { makePlan, type PlanRequest } from '../migration/make-plan.js';
 import { loadPlan } from '../migration/plan-store.js';
-import { comparePlans, type Difference } from '../plan/compare.js';
+import { comparePlans, type Difference } from '../plan-file/compare.js';
 import { printable } from '../support/byte-names.js';
 import { groupBy } from '../support/collections.js';
 import { shownPath } from '../support/paths.js';

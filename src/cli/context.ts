@@ -1,6 +1,6 @@
 import path from 'node:path';
-import type { Shard } from '../apply/shards.js';
-import { DEFAULT_PLAN_FILE } from '../plan/choices.js';
+import type { Shard } from '../plan-file/shards.js';
+import { DEFAULT_PLAN_FILE } from '../plan-file/choices.js';
 import { shownPath } from '../support/paths.js';
 import { shellWord } from '../support/words.js';
 

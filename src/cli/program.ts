@@ -1,5 +1,5 @@
 import { Argument, Command, InvalidArgumentError, Option } from 'commander';
-import type { Shard } from '../apply/shards.js';
+import type { Shard } from '../plan-file/shards.js';
 import {
   DEFAULT_MAPPING,
   DEFAULT_PLAN_FILE,
@@ -7,7 +7,7 @@ import {
   INSPECT_LEVELS,
   MODES,
   UNMATCHED_POLICIES,
-} from '../plan/choices.js';
+} from '../plan-file/choices.js';
 import { TOOL } from '../support/package.js';
 import type { CommonOptions, ExitCode } from './context.js';
 

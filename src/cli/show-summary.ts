@@ -1,5 +1,5 @@
-import type { Plan } from '../plan/operations.js';
-import type { Summary } from '../plan/summary.js';
+import type { Plan } from '../plan-file/operations.js';
+import type { Summary } from '../plan-file/summary.js';
 import { printable } from '../support/byte-names.js';
 import { baseName } from '../support/paths.js';
 import { formatBytes, formatCount, listSome, plural } from '../support/words.js';

@@ -1,9 +1,9 @@
 import fs from 'fs-extra';
-import { madeText } from '../apply/make.js';
-import { manifestCells } from '../apply/manifest.js';
-import { methodFor } from '../apply/recipes.js';
+import { madeText } from '../plan-file/make.js';
+import { manifestCells } from '../apply/journal/manifest.js';
+import { methodFor } from '../plan-file/recipes.js';
 import { formatRow } from '../formats/tsv.js';
-import { placementsOf, type Placement, type Plan } from '../plan/operations.js';
+import { placementsOf, type Placement, type Plan } from '../plan-file/operations.js';
 import { printable } from '../support/byte-names.js';
 import { sortedBy } from '../support/collections.js';
 import { packageFile, TOOL } from '../support/package.js';

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import fs from 'fs-extra';
-import { madeText } from '../apply/make.js';
+import { madeText } from '../plan-file/make.js';
 import { isLitter } from '../archive/litter.js';
 import type { Finding } from '../findings/finding.js';
 import { readWhole } from '../formats/file-bytes.js';
@@ -10,7 +10,7 @@ import type { Captures } from '../mapping/match-pattern.js';
 import { nearestRule } from '../mapping/match-rules.js';
 import { renderPath } from '../mapping/target-name.js';
 import type { Mapping } from '../mapping/types.js';
-import { DEFAULT_MAPPING } from '../plan/choices.js';
+import { DEFAULT_MAPPING } from '../plan-file/choices.js';
 import { IdLabels } from '../plan/id-labels.js';
 import { nameUnits, targetOf } from '../plan/items.js';
 import {
@@ -20,8 +20,8 @@ import {
   type Fate,
   type Placement,
   type Plan,
-} from '../plan/operations.js';
-import { SYSTEM_FILES } from '../plan/summary.js';
+} from '../plan-file/operations.js';
+import { SYSTEM_FILES } from '../plan-file/summary.js';
 import { filesOf, formUnits, isImage, type Unit } from '../plan/units.js';
 import { LIMITS } from '../support/limits.js';
 import { extensionOf, isWithin, relativePath, withoutExtension } from '../support/paths.js';

@@ -3,7 +3,7 @@ import { refusal } from '../findings/finding.js';
 import { inlineYaml } from '../mapping/infer/draft.js';
 import { builtInNames } from '../mapping/input-files.js';
 import { loadMapping } from '../mapping/load.js';
-import { DEFAULT_REPORT_FILE, LAB_MAPPING_FILE, SETTINGS_FILE } from '../plan/choices.js';
+import { DEFAULT_REPORT_FILE, LAB_MAPPING_FILE, SETTINGS_FILE } from '../plan-file/choices.js';
 import { filesOf, formUnits, type Unit } from '../plan/units.js';
 import { sum } from '../support/collections.js';
 import { isWithin } from '../support/paths.js';

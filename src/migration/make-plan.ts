@@ -1,7 +1,7 @@
 import path from 'node:path';
 import fs from 'fs-extra';
-import { readHistory } from '../apply/history.js';
-import { asRefusal } from '../apply/workspace.js';
+import { readHistory } from '../apply/journal/history.js';
+import { asRefusal } from '../apply/journal/workspace.js';
 import { openArchive, type Archive, type ArchiveOptions } from '../archive/archive.js';
 import { finding, refusal, type Finding } from '../findings/finding.js';
 import { sha256Of } from '../formats/file-bytes.js';
@@ -16,10 +16,10 @@ import {
   type InspectLevel,
   type Mode,
   type UnmatchedPolicy,
-} from '../plan/choices.js';
+} from '../plan-file/choices.js';
 import { IdLabels } from '../plan/id-labels.js';
 import { inputNames } from '../plan/mapping-record.js';
-import { STATE_FOLDER, type Operation, type Plan, type PlanHeader } from '../plan/operations.js';
+import { STATE_FOLDER, type Operation, type Plan, type PlanHeader } from '../plan-file/operations.js';
 import { planArchive } from '../plan/planner.js';
 import { sortedBy, unique } from '../support/collections.js';
 import { isWithin, relativePath, shownPath } from '../support/paths.js';

@@ -1,13 +1,13 @@
 import { createHash } from 'node:crypto';
 import path from 'node:path';
-import { readHistory } from '../apply/history.js';
-import { verifyMigration, type VerifyOptions, type VerifyResult } from '../apply/verify.js';
-import type { Migration, Site } from '../apply/workspace.js';
+import { readHistory } from '../apply/journal/history.js';
+import { verifyMigration, type VerifyOptions, type VerifyResult } from '../apply/verify/verify.js';
+import type { Migration, Site } from '../apply/journal/workspace.js';
 import { refusal } from '../findings/finding.js';
 import { readEnds } from '../formats/file-bytes.js';
 import { packLines, readLines } from '../formats/lines.js';
-import type { Plan } from '../plan/operations.js';
-import { formatPlan, looksLikePlan, PlanReader } from '../plan/plan-file.js';
+import type { Plan } from '../plan-file/operations.js';
+import { formatPlan, looksLikePlan, PlanReader } from '../plan-file/plan-file.js';
 import { fileCalls } from '../support/file-calls.js';
 import { isWithin, relativePath, shownPath } from '../support/paths.js';
 import { futureRealPath } from '../support/real-path.js';

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import fs from 'fs-extra';
-import { draftOf } from '../apply/files.js';
+import { draftOf } from '../apply/disk/files.js';
 import { refusal } from '../findings/finding.js';
 import { shownPath } from '../support/paths.js';
 import { futureRealPath } from '../support/real-path.js';

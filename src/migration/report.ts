@@ -1,13 +1,13 @@
-import { lastVerification } from '../apply/last-verification.js';
-import { migrationStatus } from '../apply/status.js';
+import { lastVerification } from '../apply/verify/last-verification.js';
+import { migrationStatus } from '../apply/verify/status.js';
 import { PAGE_START, reportPage } from '../export/report/page.js';
 import { drawPictures } from '../export/report/pictures.js';
 import { Refusal, refusal } from '../findings/finding.js';
 import { readEnds } from '../formats/file-bytes.js';
 import { loadMapping } from '../mapping/load.js';
-import { DEFAULT_MAPPING } from '../plan/choices.js';
+import { DEFAULT_MAPPING } from '../plan-file/choices.js';
 import { mappingRecord } from '../plan/mapping-record.js';
-import { placementsOf, type Plan } from '../plan/operations.js';
+import { placementsOf, type Plan } from '../plan-file/operations.js';
 import { unique } from '../support/collections.js';
 import { shownPath } from '../support/paths.js';
 import { systemCause, unlessMissing } from '../support/system-errors.js';

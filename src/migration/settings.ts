@@ -5,8 +5,8 @@ import { isBuiltInName, readInput } from '../mapping/input-files.js';
 import { oneOrMore, text } from '../mapping/schema.js';
 import { checkVersion, validate } from '../mapping/validate.js';
 import { parseYaml } from '../mapping/yaml-source.js';
-import { INSPECT_LEVELS, MODES, SETTINGS_FILE, UNMATCHED_POLICIES } from '../plan/choices.js';
-import type { PlanHeader } from '../plan/operations.js';
+import { INSPECT_LEVELS, MODES, SETTINGS_FILE, UNMATCHED_POLICIES } from '../plan-file/choices.js';
+import type { PlanHeader } from '../plan-file/operations.js';
 import type { PlanRequest } from './make-plan.js';
 
 export const SETTINGS_VERSION = 1;

@@ -1,11 +1,11 @@
 import path from 'node:path';
 import fs from 'fs-extra';
-import { readHistory } from '../apply/history.js';
-import { recipeAt, transferRecipe } from '../apply/identity.js';
-import { transfersOf } from '../apply/recipes.js';
-import type { Migration } from '../apply/workspace.js';
+import { readHistory } from '../apply/journal/history.js';
+import { recipeAt, transferRecipe } from '../plan-file/identity.js';
+import { transfersOf } from '../plan-file/recipes.js';
+import type { Migration } from '../apply/journal/workspace.js';
 import { finding, Refusal, type Finding } from '../findings/finding.js';
-import { keptPath } from '../plan/operations.js';
+import { keptPath } from '../plan-file/operations.js';
 import { nativePath } from '../support/byte-names.js';
 import { sortedBy } from '../support/collections.js';
 import { forEach } from '../support/work.js';

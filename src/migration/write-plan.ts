@@ -1,7 +1,7 @@
 import type { Finding } from '../findings/finding.js';
-import { DEFAULT_PLAN_FILE } from '../plan/choices.js';
-import type { Plan } from '../plan/operations.js';
-import { summarise, type Summary } from '../plan/summary.js';
+import { DEFAULT_PLAN_FILE } from '../plan-file/choices.js';
+import type { Plan } from '../plan-file/operations.js';
+import { summarise, type Summary } from '../plan-file/summary.js';
 import type { WorkOptions } from '../support/work.js';
 import { makePlan, type PlanRequest } from './make-plan.js';
 import { checkReplaceable, savePlan } from './plan-store.js';

@@ -1,7 +1,7 @@
 import { finding, type Finding } from '../findings/finding.js';
 import { groupBy } from '../support/collections.js';
 import { baseName, folderOf, foldersAbove, withoutExtension } from '../support/paths.js';
-import type { Operation, Placement, Write } from './operations.js';
+import type { Operation, Placement, Write } from '../plan-file/operations.js';
 
 const LONGEST_NAME = 255;
 

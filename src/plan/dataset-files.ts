@@ -9,7 +9,7 @@ import { groupBy, lookUp, sortedBy, unique } from '../support/collections.js';
 import { TOOL } from '../support/package.js';
 import { baseName, joinPath } from '../support/paths.js';
 import type { Item } from './items.js';
-import { MANIFEST, type Write } from './operations.js';
+import { MANIFEST, type Write } from '../plan-file/operations.js';
 import { participantFiles } from './participants.js';
 import { carriedFields, type OldDescription } from './upgraded-description.js';
 

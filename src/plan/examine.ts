@@ -17,7 +17,7 @@ import { toTsv, type Tsv } from '../formats/tsv.js';
 import { groupBy, lookUp } from '../support/collections.js';
 import { LIMITS } from '../support/limits.js';
 import { baseName, withoutExtension } from '../support/paths.js';
-import type { InspectLevel } from './choices.js';
+import type { InspectLevel } from '../plan-file/choices.js';
 import { legacyContent, stubTarget } from './examine-legacy.js';
 import type { Item } from './items.js';
 import { depthOfReading, judgeImage, type ImageVerdict } from './judge-image.js';

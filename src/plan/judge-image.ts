@@ -7,7 +7,7 @@ import type { Repair } from '../formats/nifti-repair.js';
 import { LABEL_TOLERANCE, type VoxelSummary } from '../formats/nifti-voxels.js';
 import { lookUp, unique } from '../support/collections.js';
 import { listSome } from '../support/words.js';
-import type { InspectLevel } from './choices.js';
+import type { InspectLevel } from '../plan-file/choices.js';
 import type { Item } from './items.js';
 
 export interface ImageVerdict {

@@ -9,7 +9,7 @@ import { folderOf, joinPath } from '../support/paths.js';
 import { listSome, plural } from '../support/words.js';
 import { targetOf } from './items.js';
 import type { Segmentation } from './label-names.js';
-import type { Write } from './operations.js';
+import type { Write } from '../plan-file/operations.js';
 
 type Labels = Segmentation['labels'];
 

@@ -4,7 +4,7 @@ import { isReadOnly } from '../mapping/match-rules.js';
 import type { Mapping } from '../mapping/types.js';
 import { hasStrayBytes } from '../support/byte-names.js';
 import { baseName } from '../support/paths.js';
-import { keptPath, type Leave, type Operation, type Transfer } from './operations.js';
+import { keptPath, type Leave, type Operation, type Transfer } from '../plan-file/operations.js';
 import type { Survey } from './survey.js';
 import { filesOf, type Unit } from './units.js';
 

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import type { InputFile } from '../mapping/types.js';
 import { isWithin, relativePath } from '../support/paths.js';
-import { RECORD_FOLDER, type Write } from './operations.js';
+import { RECORD_FOLDER, type Write } from '../plan-file/operations.js';
 
 /** A name for each input that is the same on every machine, and keeps the lab's relative includes working. */
 export function inputNames(inputs: readonly InputFile[]): Map<InputFile, string> {

@@ -4,7 +4,7 @@ import { valueOf } from '../mapping/target-name.js';
 import { groupBy, sortedBy, unique } from '../support/collections.js';
 import { bareId } from './id-labels.js';
 import type { Item } from './items.js';
-import type { Write } from './operations.js';
+import type { Write } from '../plan-file/operations.js';
 
 const groupOf = ({ rule, captures }: Item): string | undefined => valueOf(rule, captures, 'group');
 

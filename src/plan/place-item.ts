@@ -11,7 +11,7 @@ import type { Citations } from './citations.js';
 import type { Content } from './examine.js';
 import { targetOf, type Item } from './items.js';
 import type { ItemMetadata } from './metadata.js';
-import type { Placement } from './operations.js';
+import type { Placement } from '../plan-file/operations.js';
 import { roleOf } from './units.js';
 
 /** An item that will have its BIDS name. */

@@ -3,7 +3,7 @@ import { freePathProblem } from '../mapping/check-rule.js';
 import { renderPath } from '../mapping/target-name.js';
 import type { Citations } from './citations.js';
 import type { Ledger } from './ledger.js';
-import { keptPath } from './operations.js';
+import { keptPath } from '../plan-file/operations.js';
 import { placeItem, type Accepted } from './place-item.js';
 import type { Survey } from './survey.js';
 import { filesOf, type Unit } from './units.js';

@@ -2,7 +2,7 @@ import type { Archive } from '../archive/archive.js';
 import type { Inspection, Request } from '../archive/inspect.js';
 import type { Problem } from '../findings/finding.js';
 import { forEach, type WorkOptions } from '../support/work.js';
-import type { InspectLevel } from './choices.js';
+import type { InspectLevel } from '../plan-file/choices.js';
 import { examine, inspectUnit, requestFor, type Content, type Inspections } from './examine.js';
 import type { Item } from './items.js';
 import type { LabelNames, Segmentation } from './label-names.js';

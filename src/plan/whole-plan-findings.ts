@@ -7,7 +7,7 @@ import type { Fact, Mapping } from '../mapping/types.js';
 import { groupBy, unique } from '../support/collections.js';
 import { didYouMean, plural } from '../support/words.js';
 import { portableLocation, type Item } from './items.js';
-import type { Operation } from './operations.js';
+import type { Operation } from '../plan-file/operations.js';
 import type { Unit } from './units.js';
 
 /** A folder that cannot be listed hides files that no one has accounted for, unless a rule skips them all. */

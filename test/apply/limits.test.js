@@ -1,7 +1,7 @@
 import fs from 'node:fs';
-import { realDisk } from '../../src/apply/disk.ts';
-import { draftOf } from '../../src/apply/files.ts';
-import { acquireLock } from '../../src/apply/lock.ts';
+import { realDisk } from '../../src/apply/disk/disk.ts';
+import { draftOf } from '../../src/apply/disk/files.ts';
+import { acquireLock } from '../../src/apply/journal/lock.ts';
 import { fileCalls } from '../../src/support/file-calls.ts';
 import { BIN, succeed } from '../helpers/cli.js';
 import { tempFolder } from '../helpers/folders.js';

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { realDisk } from '../../src/apply/disk.ts';
+import { realDisk } from '../../src/apply/disk/disk.ts';
 import { migrate, start } from '../helpers/cli.js';
 import { snapshot, writeFiles } from '../helpers/folders.js';
 import { codesOf, planned, refusalOf } from '../helpers/lab.js';

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { realDisk } from '../../src/apply/disk.ts';
-import { operationsOf } from '../../src/apply/shards.ts';
+import { realDisk } from '../../src/apply/disk/disk.ts';
+import { operationsOf } from '../../src/plan-file/shards.ts';
 import { migrate, start } from '../helpers/cli.js';
 import { snapshot } from '../helpers/folders.js';
 import { codesOf, image, migrated, planned, refusalOf, session } from '../helpers/lab.js';

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { realDisk } from '../../src/apply/disk.ts';
+import { realDisk } from '../../src/apply/disk/disk.ts';
 import { migrate } from '../helpers/cli.js';
 import { diskWithBorder, diskWithout, failingDisk } from '../helpers/faults.js';
 import { OTHER_DEVICE, sha256, snapshot, tempFolder } from '../helpers/folders.js';

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { realDisk } from '../../src/apply/disk.ts';
+import { realDisk } from '../../src/apply/disk/disk.ts';
 
 export const systemError = (code) => Object.assign(new Error(code), { code });
 const READS = ['lstat', 'checkWritable', 'freeBytes'];

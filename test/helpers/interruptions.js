@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { applyMigration } from '../../src/apply/apply.ts';
-import { realDisk } from '../../src/apply/disk.ts';
-import { undoMigration } from '../../src/apply/undo.ts';
-import { verifyMigration } from '../../src/apply/verify.ts';
+import { applyMigration } from '../../src/apply/transfer/apply.ts';
+import { realDisk } from '../../src/apply/disk/disk.ts';
+import { undoMigration } from '../../src/apply/undo/undo.ts';
+import { verifyMigration } from '../../src/apply/verify/verify.ts';
 import { openMigration } from '../../src/migration/plan-store.ts';
 import { diskWithBorder, failingDisk, lostFiles, partialFiles, removeLocks } from './faults.js';
 import { OTHER_DEVICE, snapshot, tempFolder, writeFiles } from './folders.js';

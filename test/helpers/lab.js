@@ -1,13 +1,13 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { niftiGz } from '../../fixtures/nifti.js';
-import { applyMigration } from '../../src/apply/apply.ts';
-import { migrationStatus } from '../../src/apply/status.ts';
-import { undoMigration } from '../../src/apply/undo.ts';
+import { applyMigration } from '../../src/apply/transfer/apply.ts';
+import { migrationStatus } from '../../src/apply/verify/status.ts';
+import { undoMigration } from '../../src/apply/undo/undo.ts';
 import { verify } from '../../src/index.ts';
 import { loadPlan, openMigration } from '../../src/migration/plan-store.ts';
 import { writePlan } from '../../src/migration/write-plan.ts';
-import { mappedFiles } from '../../src/plan/summary.ts';
+import { mappedFiles } from '../../src/plan-file/summary.ts';
 import { tempFolder, writeFiles } from './folders.js';
 
 const padded = (values, length) => Array.from({ length }, (_, at) => values[at % values.length]);

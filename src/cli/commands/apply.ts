@@ -1,6 +1,6 @@
-import { applyMigration, checkApplicable } from '../../apply/apply.js';
-import { methodFor } from '../../apply/recipes.js';
-import { operationsOf } from '../../apply/shards.js';
+import { applyMigration, checkApplicable } from '../../apply/transfer/apply.js';
+import { methodFor } from '../../plan-file/recipes.js';
+import { operationsOf } from '../../plan-file/shards.js';
 import { openMigration } from '../../migration/plan-store.js';
 import { shownPath } from '../../support/paths.js';
 import { formatBytes, formatCount, plural } from '../../support/words.js';

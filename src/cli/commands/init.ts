@@ -1,5 +1,5 @@
 import { checkNotInitialised, findFit, writeProject, type Fit } from '../../migration/init.js';
-import { LAB_MAPPING_FILE, SETTINGS_FILE } from '../../plan/choices.js';
+import { LAB_MAPPING_FILE, SETTINGS_FILE } from '../../plan-file/choices.js';
 import { formatCount, plural } from '../../support/words.js';
 import { EXIT, UsageError, type CommonOptions, type ExitCode } from '../context.js';
 import { createPrompts, type Prompts } from '../prompts.js';

@@ -6,7 +6,7 @@ import { loadPlan, planFolder } from '../../migration/plan-store.js';
 import { locatePreview, writePreview } from '../../migration/preview.js';
 import { requestOf } from '../../migration/settings.js';
 import { writePlan } from '../../migration/write-plan.js';
-import { DEFAULT_MAPPING, DEFAULT_PLAN_FILE, LAB_MAPPING_FILE } from '../../plan/choices.js';
+import { DEFAULT_MAPPING, DEFAULT_PLAN_FILE, LAB_MAPPING_FILE } from '../../plan-file/choices.js';
 import { sum } from '../../support/collections.js';
 import { shownPath } from '../../support/paths.js';
 import { plural, shellWord } from '../../support/words.js';

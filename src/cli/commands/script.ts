@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { checkApplicable } from '../../apply/apply.js';
+import { checkApplicable } from '../../apply/transfer/apply.js';
 import { clusterScript } from '../../export/cluster-script.js';
 import { shellScript } from '../../export/shell-script.js';
 import { openMigration } from '../../migration/plan-store.js';

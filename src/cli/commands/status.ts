@@ -1,4 +1,4 @@
-import { migrationStatus, type Status } from '../../apply/status.js';
+import { migrationStatus, type Status } from '../../apply/verify/status.js';
 import { openMigration } from '../../migration/plan-store.js';
 import { shownPath } from '../../support/paths.js';
 import { formatBytes, formatCount, plural } from '../../support/words.js';

@@ -1,4 +1,4 @@
-import { undoMigration } from '../../apply/undo.js';
+import { undoMigration } from '../../apply/undo/undo.js';
 import { openSite } from '../../migration/plan-store.js';
 import { shownPath } from '../../support/paths.js';
 import { plural } from '../../support/words.js';

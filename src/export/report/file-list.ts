@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import { formatJson } from '../../formats/json.js';
-import { textOf, type Fate, type Plan } from '../../plan/operations.js';
-import { mappedFiles } from '../../plan/summary.js';
+import { textOf, type Fate, type Plan } from '../../plan-file/operations.js';
+import { mappedFiles } from '../../plan-file/summary.js';
 import { printable } from '../../support/byte-names.js';
 import { sortedBy } from '../../support/collections.js';
 import { withoutExtension } from '../../support/paths.js';

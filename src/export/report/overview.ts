@@ -1,8 +1,8 @@
-import type { Verification } from '../../apply/last-verification.js';
-import type { Status } from '../../apply/status.js';
+import type { Verification } from '../../apply/verify/last-verification.js';
+import type { Status } from '../../apply/verify/status.js';
 import { CATALOGUE, type Severity } from '../../findings/catalogue.js';
 import { errorsIn, type Finding } from '../../findings/finding.js';
-import type { Summary } from '../../plan/summary.js';
+import type { Summary } from '../../plan-file/summary.js';
 import { groupBy } from '../../support/collections.js';
 import { formatBytes, formatCount, plural } from '../../support/words.js';
 import { html, type Html } from './html.js';

@@ -1,10 +1,10 @@
 import path from 'node:path';
 import fs from 'fs-extra';
-import type { Verification } from '../../apply/last-verification.js';
-import type { Status } from '../../apply/status.js';
-import type { Migration } from '../../apply/workspace.js';
-import { sessionsOf } from '../../plan/sessions.js';
-import { mappedFiles, summarise } from '../../plan/summary.js';
+import type { Verification } from '../../apply/verify/last-verification.js';
+import type { Status } from '../../apply/verify/status.js';
+import type { Migration } from '../../apply/journal/workspace.js';
+import { sessionsOf } from '../../plan-file/sessions.js';
+import { mappedFiles, summarise } from '../../plan-file/summary.js';
 import { packageFile, TOOL } from '../../support/package.js';
 import { packRows, rowsOf } from './file-list.js';
 import { Html, html } from './html.js';

@@ -1,4 +1,4 @@
-import type { Output, Session } from '../../plan/sessions.js';
+import type { Output, Session } from '../../plan-file/sessions.js';
 import { groupBy, sortedBy } from '../../support/collections.js';
 import { baseName } from '../../support/paths.js';
 import { formatCount, listSome, plural } from '../../support/words.js';

@@ -5,7 +5,7 @@ import { inflate } from '../../formats/gzip.js';
 import { parseNiftiHeader, type NiftiHeader } from '../../formats/nifti-header.js';
 import { HEADER_BYTES } from '../../formats/nifti-layout.js';
 import { storedValues } from '../../formats/nifti-voxels.js';
-import type { Placement } from '../../plan/operations.js';
+import type { Placement } from '../../plan-file/operations.js';
 
 export type ImageOperation = Extract<Placement, { op: 'transfer' | 'convert' }>;
 export type Locate = (source: string) => string;

@@ -1,12 +1,12 @@
 import type { Stats } from 'node:fs';
 import path from 'node:path';
 import fs from 'fs-extra';
-import { decodeName, nativePath } from '../support/byte-names.js';
-import { unlessMissing } from '../support/system-errors.js';
-import type { Files } from './files.js';
-import { ownChecksums, type Entry } from './history.js';
-import { recipeAt } from './identity.js';
-import type { Intent } from './journal-format.js';
+import { decodeName, nativePath } from '../../support/byte-names.js';
+import { unlessMissing } from '../../support/system-errors.js';
+import type { Files } from '../disk/files.js';
+import { ownChecksums, type Entry } from '../journal/history.js';
+import { recipeAt } from '../../plan-file/identity.js';
+import type { Intent } from '../journal/journal-format.js';
 
 interface Place {
   archive: string;

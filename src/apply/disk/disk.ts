@@ -1,9 +1,9 @@
 import { constants, fsync, type Stats } from 'node:fs';
 import fs from 'node:fs/promises';
 import { promisify } from 'node:util';
-import { nativePath } from '../support/byte-names.js';
-import { fileCalls } from '../support/file-calls.js';
-import { errorCode, unlessMissing } from '../support/system-errors.js';
+import { nativePath } from '../../support/byte-names.js';
+import { fileCalls } from '../../support/file-calls.js';
+import { errorCode, unlessMissing } from '../../support/system-errors.js';
 
 /** Every call that changes the disk, and those that decide whether it may. Tests make each of them fail. */
 export interface Disk {

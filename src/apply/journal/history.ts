@@ -1,14 +1,14 @@
 import path from 'node:path';
 import fs from 'fs-extra';
 import type { z } from 'zod';
-import { isJsonObject } from '../bids/metadata.js';
-import { refusal } from '../findings/finding.js';
-import { readLines } from '../formats/lines.js';
-import { STATE_FOLDER } from '../plan/operations.js';
-import { compareText, textSharer, unique } from '../support/collections.js';
-import { shownPath } from '../support/paths.js';
-import { systemCause, unlessMissing } from '../support/system-errors.js';
-import { realDisk } from './disk.js';
+import { isJsonObject } from '../../bids/metadata.js';
+import { refusal } from '../../findings/finding.js';
+import { readLines } from '../../formats/lines.js';
+import { STATE_FOLDER } from '../../plan-file/operations.js';
+import { compareText, textSharer, unique } from '../../support/collections.js';
+import { shownPath } from '../../support/paths.js';
+import { systemCause, unlessMissing } from '../../support/system-errors.js';
+import { realDisk } from '../disk/disk.js';
 import {
   eventSchema,
   JOURNAL_NAME,

@@ -1,12 +1,12 @@
-import { fileCalls } from '../support/file-calls.js';
-import { isSystemError } from '../support/system-errors.js';
-import type { Job } from '../support/thread.js';
-import { attributesOf, type Attributes } from './files.js';
-import { recipeAt } from './identity.js';
+import { fileCalls } from '../../support/file-calls.js';
+import { isSystemError } from '../../support/system-errors.js';
+import type { Job } from '../../support/thread.js';
+import { attributesOf, type Attributes } from '../disk/files.js';
+import { recipeAt } from '../../plan-file/identity.js';
 
 /** The attributes of a source that is a plain file, and as the plan saw it. If it is not, the caller finds out why. */
 export const job: Job<[file: string, recipe: string], Attributes | undefined> = {
-  file: 'apply/source-job',
+  file: 'apply/transfer/source-job',
   start:
     () =>
     async ([file, recipe]) => {

@@ -1,4 +1,4 @@
-import type { Job } from '../support/thread.js';
+import type { Job } from '../../support/thread.js';
 import { realDisk } from './disk.js';
 import { Files, type Written } from './files.js';
 
@@ -16,7 +16,7 @@ export function create(creation: Creation, files: Files): Promise<Written> {
 }
 
 export const job: Job<Creation, Written> = {
-  file: 'apply/create-job',
+  file: 'apply/disk/create-job',
   start(watcher) {
     const files = new Files(realDisk, watcher);
     return (creation) => create(creation, files);

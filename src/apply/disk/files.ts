@@ -1,11 +1,11 @@
 import { createHash } from 'node:crypto';
 import type { Stats } from 'node:fs';
 import path from 'node:path';
-import { passThrough, sha256Of, sha256OfFile, withFile } from '../formats/file-bytes.js';
-import { nativePath } from '../support/byte-names.js';
-import { cached } from '../support/collections.js';
-import { errorCode, unlessMissing } from '../support/system-errors.js';
-import type { Watcher } from '../support/work.js';
+import { passThrough, sha256Of, sha256OfFile, withFile } from '../../formats/file-bytes.js';
+import { nativePath } from '../../support/byte-names.js';
+import { cached } from '../../support/collections.js';
+import { errorCode, unlessMissing } from '../../support/system-errors.js';
+import type { Watcher } from '../../support/work.js';
 import { flushPath, ifSupported, writeAll, type Disk } from './disk.js';
 
 export interface Written {

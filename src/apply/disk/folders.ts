@@ -1,8 +1,8 @@
 import type { Stats } from 'node:fs';
 import path from 'node:path';
-import { cached } from '../support/collections.js';
-import { below, folderOf } from '../support/paths.js';
-import { systemCause } from '../support/system-errors.js';
+import { cached } from '../../support/collections.js';
+import { below, folderOf } from '../../support/paths.js';
+import { systemCause } from '../../support/system-errors.js';
 import type { Disk } from './disk.js';
 
 export interface FolderState {

@@ -2,12 +2,12 @@ import { randomBytes, randomInt } from 'node:crypto';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import fs from 'fs-extra';
-import { refusal } from '../findings/finding.js';
-import { STATE_FOLDER } from '../plan/operations.js';
-import { keepTimersRunning } from '../support/file-calls.js';
-import { shownPath } from '../support/paths.js';
-import { isMissing, unlessMissing } from '../support/system-errors.js';
-import { writeAll, type Disk } from './disk.js';
+import { refusal } from '../../findings/finding.js';
+import { STATE_FOLDER } from '../../plan-file/operations.js';
+import { keepTimersRunning } from '../../support/file-calls.js';
+import { shownPath } from '../../support/paths.js';
+import { isMissing, unlessMissing } from '../../support/system-errors.js';
+import { writeAll, type Disk } from '../disk/disk.js';
 import { isRunning, thisProcess, type Owner } from './lock-owner.js';
 
 const HEARTBEAT_MS = 10_000;

@@ -1,18 +1,18 @@
 import path from 'node:path';
-import { FormatError, refusal } from '../findings/finding.js';
-import { STATE_FOLDER, textOf } from '../plan/operations.js';
-import { fileCalls } from '../support/file-calls.js';
-import { below } from '../support/paths.js';
-import { systemCause } from '../support/system-errors.js';
-import { forEachInThreads, isWorthThreads } from '../support/threads.js';
-import { asTask, forEach } from '../support/work.js';
-import { create, job, type Creation } from './create-job.js';
-import { isUnsupported, realDisk } from './disk.js';
-import type { Written } from './files.js';
-import { madeContent, type Making } from './make.js';
-import { linkText } from './recognise.js';
+import { FormatError, refusal } from '../../findings/finding.js';
+import { STATE_FOLDER, textOf } from '../../plan-file/operations.js';
+import { fileCalls } from '../../support/file-calls.js';
+import { below } from '../../support/paths.js';
+import { systemCause } from '../../support/system-errors.js';
+import { forEachInThreads, isWorthThreads } from '../../support/threads.js';
+import { asTask, forEach } from '../../support/work.js';
+import { create, job, type Creation } from '../disk/create-job.js';
+import { isUnsupported, realDisk } from '../disk/disk.js';
+import type { Written } from '../disk/files.js';
+import { madeContent, type Making } from '../../plan-file/make.js';
+import { linkText } from '../standing/recognise.js';
 import { bytesOf, type Step } from './steps.js';
-import { asRefusal, type Workspace } from './workspace.js';
+import { asRefusal, type Workspace } from '../journal/workspace.js';
 
 /** Where the new version of an edited file is put, within the output. */
 export const PROPOSED_FOLDER = `${STATE_FOLDER}/new`;

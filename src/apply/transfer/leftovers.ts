@@ -1,16 +1,16 @@
 import type { Stats } from 'node:fs';
 import path from 'node:path';
-import { finding, type Finding } from '../findings/finding.js';
-import { MANIFEST, placementsOf, type Transfer } from '../plan/operations.js';
-import { extensionOf, withoutExtension } from '../support/paths.js';
-import { forEach } from '../support/work.js';
-import type { Entry } from './history.js';
-import { recipeAt, transferRecipe } from './identity.js';
-import type { Rename } from './journal-format.js';
-import { transfersOf } from './recipes.js';
-import { differenceFrom, isOwnLink } from './recognise.js';
+import { finding, type Finding } from '../../findings/finding.js';
+import { MANIFEST, placementsOf, type Transfer } from '../../plan-file/operations.js';
+import { extensionOf, withoutExtension } from '../../support/paths.js';
+import { forEach } from '../../support/work.js';
+import type { Entry } from '../journal/history.js';
+import { recipeAt, transferRecipe } from '../../plan-file/identity.js';
+import type { Rename } from '../journal/journal-format.js';
+import { transfersOf } from '../../plan-file/recipes.js';
+import { differenceFrom, isOwnLink } from '../standing/recognise.js';
 import { sourceReplaced, type StepFinder } from './steps.js';
-import type { Outlook } from './workspace.js';
+import type { Outlook } from '../journal/workspace.js';
 
 /** What must happen to files that earlier runs put where this plan does not. */
 export interface Leftovers {

@@ -1,10 +1,10 @@
-import { finding, type Finding } from '../findings/finding.js';
-import { sortedBy, sum } from '../support/collections.js';
-import { below } from '../support/paths.js';
-import { runTask } from '../support/work.js';
-import { Folders } from './folders.js';
-import { differenceFrom, ONLY_TIME_DIFFERS } from './recognise.js';
-import { asRefusal, type Workspace } from './workspace.js';
+import { finding, type Finding } from '../../findings/finding.js';
+import { sortedBy, sum } from '../../support/collections.js';
+import { below } from '../../support/paths.js';
+import { runTask } from '../../support/work.js';
+import { Folders } from '../disk/folders.js';
+import { differenceFrom, ONLY_TIME_DIFFERS } from '../standing/recognise.js';
+import { asRefusal, type Workspace } from '../journal/workspace.js';
 
 /**
  * Records the checksums of files that earlier runs moved by renaming. From then on their times do not matter,

@@ -1,11 +1,11 @@
-import { isSystemError } from '../support/system-errors.js';
-import type { Job } from '../support/thread.js';
+import { isSystemError } from '../../support/system-errors.js';
+import type { Job } from '../../support/thread.js';
 import { realDisk } from './disk.js';
 import { Files } from './files.js';
 
 /** Whether a plain file with that checksum is at the path. If not, the caller finds out why. */
 export const job: Job<[file: string, sha256: string], boolean> = {
-  file: 'apply/checksum-job',
+  file: 'apply/disk/checksum-job',
   start(watcher) {
     const files = new Files(realDisk, watcher);
     return async ([file, sha256]) => {

@@ -1,21 +1,21 @@
 import type { Stats } from 'node:fs';
 import path from 'node:path';
 import fs from 'fs-extra';
-import { finding, type Finding } from '../findings/finding.js';
-import { inputsOf, type Placement, type Transfer } from '../plan/operations.js';
-import { nativePath } from '../support/byte-names.js';
-import { cached, sum } from '../support/collections.js';
-import { below } from '../support/paths.js';
-import { systemCause, unlessMissing } from '../support/system-errors.js';
-import { attributesOf, type Attributes, type Files } from './files.js';
-import { Folders } from './folders.js';
-import type { Entry } from './history.js';
-import { recipeAt, transferRecipe } from './identity.js';
-import type { Intent } from './journal-format.js';
-import type { Making } from './make.js';
-import { measure, methodFor, originalsOf, recipeOf, transfersOf } from './recipes.js';
-import { differenceFrom, isOwnLink } from './recognise.js';
-import type { Migration, Workspace } from './workspace.js';
+import { finding, type Finding } from '../../findings/finding.js';
+import { inputsOf, type Placement, type Transfer } from '../../plan-file/operations.js';
+import { nativePath } from '../../support/byte-names.js';
+import { cached, sum } from '../../support/collections.js';
+import { below } from '../../support/paths.js';
+import { systemCause, unlessMissing } from '../../support/system-errors.js';
+import { attributesOf, type Attributes, type Files } from '../disk/files.js';
+import { Folders } from '../disk/folders.js';
+import type { Entry } from '../journal/history.js';
+import { recipeAt, transferRecipe } from '../../plan-file/identity.js';
+import type { Intent } from '../journal/journal-format.js';
+import type { Making } from '../../plan-file/make.js';
+import { measure, methodFor, originalsOf, recipeOf, transfersOf } from '../../plan-file/recipes.js';
+import { differenceFrom, isOwnLink } from '../standing/recognise.js';
+import type { Migration, Workspace } from '../journal/workspace.js';
 
 /**
  * - create: nothing is at the target

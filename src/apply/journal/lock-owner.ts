@@ -1,7 +1,7 @@
 import { hostname } from 'node:os';
 import fs from 'fs-extra';
-import { sha256Of } from '../formats/file-bytes.js';
-import { errorCode } from '../support/system-errors.js';
+import { sha256Of } from '../../formats/file-bytes.js';
+import { errorCode } from '../../support/system-errors.js';
 
 export interface Owner {
   host: string;

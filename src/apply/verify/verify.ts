@@ -1,20 +1,20 @@
 import path from 'node:path';
-import { walk } from '../archive/walk.js';
-import { finding, refusal, type Finding } from '../findings/finding.js';
-import { MANIFEST, STATE_FOLDER } from '../plan/operations.js';
-import { sortedBy, sum } from '../support/collections.js';
-import { below, shownPath } from '../support/paths.js';
-import { isMissing, systemCause } from '../support/system-errors.js';
-import { forEachInThreads, isWorthThreads } from '../support/threads.js';
-import { asTask, forEach, type WorkOptions } from '../support/work.js';
-import { job } from './checksum-job.js';
-import { realDisk } from './disk.js';
-import { Files } from './files.js';
-import { readHistory, type Entry } from './history.js';
+import { walk } from '../../archive/walk.js';
+import { finding, refusal, type Finding } from '../../findings/finding.js';
+import { MANIFEST, STATE_FOLDER } from '../../plan-file/operations.js';
+import { sortedBy, sum } from '../../support/collections.js';
+import { below, shownPath } from '../../support/paths.js';
+import { isMissing, systemCause } from '../../support/system-errors.js';
+import { forEachInThreads, isWorthThreads } from '../../support/threads.js';
+import { asTask, forEach, type WorkOptions } from '../../support/work.js';
+import { job } from '../disk/checksum-job.js';
+import { realDisk } from '../disk/disk.js';
+import { Files } from '../disk/files.js';
+import { readHistory, type Entry } from '../journal/history.js';
 import { recordVerification } from './last-verification.js';
-import { differenceFrom, isOwnLink } from './recognise.js';
-import { operationsOf, type Shard } from './shards.js';
-import type { Migration } from './workspace.js';
+import { differenceFrom, isOwnLink } from '../standing/recognise.js';
+import { operationsOf, type Shard } from '../../plan-file/shards.js';
+import type { Migration } from '../journal/workspace.js';
 
 export interface VerifyOptions extends WorkOptions {
   shard?: Shard | undefined;

@@ -1,16 +1,9 @@
 import { createHash } from 'node:crypto';
 import { sha256Of } from '../formats/file-bytes.js';
-import type { Mode } from '../plan/choices.js';
-import {
-  inputsOf,
-  textOf,
-  type Placement,
-  type Plan,
-  type Transfer,
-  type Write,
-} from '../plan/operations.js';
+import type { Mode } from './choices.js';
+import { inputsOf, textOf, type Placement, type Plan, type Transfer, type Write } from './operations.js';
 import { transferRecipe } from './identity.js';
-import type { Intent } from './journal-format.js';
+import type { Intent } from '../apply/journal/journal-format.js';
 
 /** A generated file that is too long to hold in memory. */
 export interface LongWrite extends Write {

@@ -1,17 +1,17 @@
-import { finding, Refusal, type Finding } from '../findings/finding.js';
-import { MANIFEST, type Placement, type Transfer } from '../plan/operations.js';
-import { groupBy, sortedBy } from '../support/collections.js';
-import { below, shownPath } from '../support/paths.js';
-import { forEachInThreads, isWorthThreads } from '../support/threads.js';
-import { formatBytes } from '../support/words.js';
-import { asTask, forEach } from '../support/work.js';
-import { realDisk } from './disk.js';
-import type { Attributes } from './files.js';
-import { transferRecipe } from './identity.js';
+import { finding, Refusal, type Finding } from '../../findings/finding.js';
+import { MANIFEST, type Placement, type Transfer } from '../../plan-file/operations.js';
+import { groupBy, sortedBy } from '../../support/collections.js';
+import { below, shownPath } from '../../support/paths.js';
+import { forEachInThreads, isWorthThreads } from '../../support/threads.js';
+import { formatBytes } from '../../support/words.js';
+import { asTask, forEach } from '../../support/work.js';
+import { realDisk } from '../disk/disk.js';
+import type { Attributes } from '../disk/files.js';
+import { transferRecipe } from '../../plan-file/identity.js';
 import { reviewLeftovers, type Leftovers } from './leftovers.js';
 import { job } from './source-job.js';
 import { StepFinder, type Step } from './steps.js';
-import type { Outlook } from './workspace.js';
+import type { Outlook } from '../journal/workspace.js';
 
 export interface Agenda extends Omit<Leftovers, 'refusals'> {
   /** With renames to do first, these are incomplete. */

@@ -1,11 +1,11 @@
 import path from 'node:path';
 import fs from 'fs-extra';
 import { z } from 'zod';
-import { STATE_FOLDER } from '../plan/operations.js';
-import { isSystemError } from '../support/system-errors.js';
-import { draftOf } from './files.js';
+import { STATE_FOLDER } from '../../plan-file/operations.js';
+import { isSystemError } from '../../support/system-errors.js';
+import { draftOf } from '../disk/files.js';
 import type { VerifyResult } from './verify.js';
-import type { Migration } from './workspace.js';
+import type { Migration } from '../journal/workspace.js';
 
 const schema = z.object({
   version: z.literal(1),

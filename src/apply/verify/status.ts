@@ -1,13 +1,13 @@
 import path from 'node:path';
 import fs from 'fs-extra';
-import type { Mode } from '../plan/choices.js';
-import { MANIFEST, placementsOf, type Placement } from '../plan/operations.js';
-import { nativePath } from '../support/byte-names.js';
-import { sum } from '../support/collections.js';
-import { readHistory } from './history.js';
-import { readClaims } from './lock.js';
-import { methodFor, recipeOf } from './recipes.js';
-import type { Migration } from './workspace.js';
+import type { Mode } from '../../plan-file/choices.js';
+import { MANIFEST, placementsOf, type Placement } from '../../plan-file/operations.js';
+import { nativePath } from '../../support/byte-names.js';
+import { sum } from '../../support/collections.js';
+import { readHistory } from '../journal/history.js';
+import { readClaims } from '../journal/lock.js';
+import { methodFor, recipeOf } from '../../plan-file/recipes.js';
+import type { Migration } from '../journal/workspace.js';
 
 export interface Status {
   state: 'not-started' | 'running' | 'incomplete' | 'undoing' | 'complete';

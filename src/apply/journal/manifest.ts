@@ -1,9 +1,9 @@
-import { packLines } from '../formats/lines.js';
-import { formatRow } from '../formats/tsv.js';
-import { MANIFEST, type Write } from '../plan/operations.js';
-import { hasStrayBytes, printable } from '../support/byte-names.js';
+import { packLines } from '../../formats/lines.js';
+import { formatRow } from '../../formats/tsv.js';
+import { MANIFEST, type Write } from '../../plan-file/operations.js';
+import { hasStrayBytes, printable } from '../../support/byte-names.js';
 import type { History } from './history.js';
-import type { LongWrite } from './recipes.js';
+import type { LongWrite } from '../../plan-file/recipes.js';
 
 /** The manifest is UTF-8, so a name that is not has its bytes spelled out. */
 const cell = (path = ''): string => (hasStrayBytes(path) ? printable(path) : path);

@@ -1,11 +1,11 @@
 import path from 'node:path';
-import { finding, Refusal, refusal } from '../findings/finding.js';
-import { STATE_FOLDER, type Plan } from '../plan/operations.js';
-import { relativePath, shownPath } from '../support/paths.js';
-import { errorCode, isSystemError, systemCause } from '../support/system-errors.js';
-import type { WorkOptions } from '../support/work.js';
-import { realDisk, removeIfEmpty, type Disk } from './disk.js';
-import { Files } from './files.js';
+import { finding, Refusal, refusal } from '../../findings/finding.js';
+import { STATE_FOLDER, type Plan } from '../../plan-file/operations.js';
+import { relativePath, shownPath } from '../../support/paths.js';
+import { errorCode, isSystemError, systemCause } from '../../support/system-errors.js';
+import type { WorkOptions } from '../../support/work.js';
+import { realDisk, removeIfEmpty, type Disk } from '../disk/disk.js';
+import { Files } from '../disk/files.js';
 import { readHistory, type History } from './history.js';
 import type { Run } from './journal-format.js';
 import { Journal } from './journal.js';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { MODES } from '../plan/choices.js';
-import { sourcePath, targetPath } from '../plan/operations.js';
+import { MODES } from '../../plan-file/choices.js';
+import { sourcePath, targetPath } from '../../plan-file/operations.js';
 
 export const JOURNAL_VERSION = 1;
 export const JOURNAL_NAME = /^journal-(\d+)(-[\w-]+)?\.jsonl$/;

@@ -1,7 +1,7 @@
 import path from 'node:path';
-import { packLines } from '../formats/lines.js';
-import { STATE_FOLDER } from '../plan/operations.js';
-import { flushPath, ifSupported, writeAll, type Disk } from './disk.js';
+import { packLines } from '../../formats/lines.js';
+import { STATE_FOLDER } from '../../plan-file/operations.js';
+import { flushPath, ifSupported, writeAll, type Disk } from '../disk/disk.js';
 import { journalNumber, type History } from './history.js';
 import { JOURNAL_VERSION, type JournalEvent, type Run } from './journal-format.js';
 

@@ -1,7 +1,7 @@
 import { convert } from '../formats/convert.js';
 import { readWhole } from '../formats/file-bytes.js';
 import { editSidecar, formatJson, parseSidecar } from '../formats/json.js';
-import { textOf, type Placement, type Transfer } from '../plan/operations.js';
+import { textOf, type Placement, type Transfer } from './operations.js';
 import { LIMITS } from '../support/limits.js';
 import type { LongWrite } from './recipes.js';
 

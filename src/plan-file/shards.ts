@@ -1,4 +1,4 @@
-import { placementsOf, type Placement, type Plan } from '../plan/operations.js';
+import { placementsOf, type Placement, type Plan } from './operations.js';
 import { compareText, groupBy, sum } from '../support/collections.js';
 
 export interface Shard {

@@ -1,23 +1,29 @@
 import type { Stats } from 'node:fs';
 import path from 'node:path';
 import fs from 'fs-extra';
-import { finding, type Finding } from '../findings/finding.js';
-import { STATE_FOLDER } from '../plan/operations.js';
-import { sortedBy, sum, unique } from '../support/collections.js';
-import { foldersAbove } from '../support/paths.js';
-import { realPath } from '../support/real-path.js';
-import { unlessMissing } from '../support/system-errors.js';
-import { forEach, runTask } from '../support/work.js';
-import { realDisk } from './disk.js';
-import { PROPOSED_FOLDER } from './execute.js';
-import { Folders } from './folders.js';
-import type { Entry } from './history.js';
-import { recipeAt } from './identity.js';
-import { originalsOf } from './recipes.js';
-import { forgetVerification } from './last-verification.js';
-import { differenceFrom, isOwnLink } from './recognise.js';
-import { removeEmptyFolders } from './tidy.js';
-import { asRefusal, withWorkspace, type RunOptions, type Site, type Workspace } from './workspace.js';
+import { finding, type Finding } from '../../findings/finding.js';
+import { STATE_FOLDER } from '../../plan-file/operations.js';
+import { sortedBy, sum, unique } from '../../support/collections.js';
+import { foldersAbove } from '../../support/paths.js';
+import { realPath } from '../../support/real-path.js';
+import { unlessMissing } from '../../support/system-errors.js';
+import { forEach, runTask } from '../../support/work.js';
+import { realDisk } from '../disk/disk.js';
+import { PROPOSED_FOLDER } from '../transfer/execute.js';
+import { Folders } from '../disk/folders.js';
+import type { Entry } from '../journal/history.js';
+import { recipeAt } from '../../plan-file/identity.js';
+import { originalsOf } from '../../plan-file/recipes.js';
+import { forgetVerification } from '../verify/last-verification.js';
+import { differenceFrom, isOwnLink } from '../standing/recognise.js';
+import { removeEmptyFolders } from '../journal/tidy.js';
+import {
+  asRefusal,
+  withWorkspace,
+  type RunOptions,
+  type Site,
+  type Workspace,
+} from '../journal/workspace.js';
 
 export interface UndoResult {
   /** Files moved back into the archive. */

@@ -1,25 +1,31 @@
 import path from 'node:path';
-import { errorsIn, finding, Refusal, refusal, type Finding } from '../findings/finding.js';
-import type { Placement } from '../plan/operations.js';
-import { sum, unique } from '../support/collections.js';
-import { foldersAbove, shownPath } from '../support/paths.js';
-import { systemCause, unlessMissing } from '../support/system-errors.js';
-import { isWorthThreads, warmThreads } from '../support/threads.js';
-import { plural } from '../support/words.js';
-import { forEach, runTask } from '../support/work.js';
-import { job } from './create-job.js';
-import { realDisk } from './disk.js';
+import { errorsIn, finding, Refusal, refusal, type Finding } from '../../findings/finding.js';
+import type { Placement } from '../../plan-file/operations.js';
+import { sum, unique } from '../../support/collections.js';
+import { foldersAbove, shownPath } from '../../support/paths.js';
+import { systemCause, unlessMissing } from '../../support/system-errors.js';
+import { isWorthThreads, warmThreads } from '../../support/threads.js';
+import { plural } from '../../support/words.js';
+import { forEach, runTask } from '../../support/work.js';
+import { job } from '../disk/create-job.js';
+import { realDisk } from '../disk/disk.js';
 import { execute, PROPOSED_FOLDER } from './execute.js';
-import { Files } from './files.js';
-import { Folders } from './folders.js';
-import { readHistory } from './history.js';
+import { Files } from '../disk/files.js';
+import { Folders } from '../disk/folders.js';
+import { readHistory } from '../journal/history.js';
 import { addChecksums } from './late-checksums.js';
-import { manifestOf } from './manifest.js';
+import { manifestOf } from '../journal/manifest.js';
 import { preflight, type Agenda } from './preflight.js';
-import { operationsOf, type Shard } from './shards.js';
+import { operationsOf, type Shard } from '../../plan-file/shards.js';
 import { bytesOf, StepFinder, type Step } from './steps.js';
-import { pruneArchive, removeEmptyFolders } from './tidy.js';
-import { asRefusal, withWorkspace, type Migration, type RunOptions, type Workspace } from './workspace.js';
+import { pruneArchive, removeEmptyFolders } from '../journal/tidy.js';
+import {
+  asRefusal,
+  withWorkspace,
+  type Migration,
+  type RunOptions,
+  type Workspace,
+} from '../journal/workspace.js';
 
 export interface ApplyOptions extends RunOptions {
   shard?: Shard | undefined;

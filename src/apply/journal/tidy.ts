@@ -1,12 +1,12 @@
 import path from 'node:path';
 import fs from 'fs-extra';
-import { nativePath } from '../support/byte-names.js';
-import { groupBy, unique } from '../support/collections.js';
-import { foldersAbove } from '../support/paths.js';
-import { forEach } from '../support/work.js';
-import { removeIfEmpty } from './disk.js';
-import { attributesOf } from './files.js';
-import { Folders } from './folders.js';
+import { nativePath } from '../../support/byte-names.js';
+import { groupBy, unique } from '../../support/collections.js';
+import { foldersAbove } from '../../support/paths.js';
+import { forEach } from '../../support/work.js';
+import { removeIfEmpty } from '../disk/disk.js';
+import { attributesOf } from '../disk/files.js';
+import { Folders } from '../disk/folders.js';
 import type { Pruned } from './journal-format.js';
 import type { Workspace } from './workspace.js';
 
