@@ -4,7 +4,8 @@ import { undoMigration } from './apply/undo/undo.js';
 import type { Finding } from './findings/finding.js';
 import { loadMapping as loadRules } from './mapping/load.js';
 import { explainByMapping } from './migration/explain.js';
-import { openMigration, openSite, verifyPlanFile } from './migration/plan-store.js';
+import { openMigration, openSite } from './migration/plan-store.js';
+import { verifyPlanOrFolder } from './migration/verify.js';
 import { writePlan } from './migration/write-plan.js';
 
 export { Refusal, type Finding } from './findings/finding.js';
@@ -44,6 +45,11 @@ export interface Options {
   };
 }
 
+export interface OutputOptions extends Options {
+  /** The output's archive, where it cannot be known again by itself. */
+  archive?: string;
+}
+
 /** `index` counts from 1. */
 export interface Shard {
   index: number;
@@ -70,6 +76,8 @@ export interface VerifyResult {
   missing: number;
   unexpected: number;
   withoutChecksum: number;
+  /** With `sources`: whether the archive can be deleted, why not, and how many files only it has. */
+  archive?: { deletable: boolean; reasons: string[]; skipped: number; unmatched: number };
   findings: Finding[];
 }
 
@@ -100,19 +108,43 @@ export async function plan(request: PlanRequest, options: Options = {}): Promise
 /** Carries out a plan, or what is left of it. It does not ask before a move. */
 export async function apply(
   planFile: string,
-  { jobs, signal, progress, shard, checksums }: Options & { shard?: Shard; checksums?: boolean } = {},
+  {
+    jobs,
+    signal,
+    progress,
+    shard,
+    checksums,
+    archive,
+  }: OutputOptions & { shard?: Shard; checksums?: boolean } = {},
 ): Promise<ApplyResult> {
-  return applyMigration(await openMigration(planFile), { jobs, signal, progress, shard, checksums });
+  return applyMigration(await openMigration(planFile, { archive }), {
+    jobs,
+    signal,
+    progress,
+    shard,
+    checksums,
+  });
 }
 
-export function verify(planFile: string, options: Options & { shard?: Shard } = {}): Promise<VerifyResult> {
-  return verifyPlanFile(planFile, options);
+/** Checks the output of a plan, or a dataset against its manifest. */
+export function verify(
+  planFileOrOutput: string,
+  {
+    jobs,
+    signal,
+    progress,
+    shard,
+    sources,
+    archive,
+  }: OutputOptions & { shard?: Shard; sources?: boolean } = {},
+): Promise<VerifyResult> {
+  return verifyPlanOrFolder(planFileOrOutput, { jobs, signal, progress, shard, sources, archive });
 }
 
 /** Takes back everything that was migrated to an output. */
 export async function undo(
   planFileOrOutput: string,
-  { jobs, signal, progress }: Options = {},
+  { jobs, signal, progress, archive }: OutputOptions = {},
 ): Promise<UndoResult> {
-  return undoMigration(await openSite(planFileOrOutput), { jobs, signal, progress });
+  return undoMigration(await openSite(planFileOrOutput, archive), { jobs, signal, progress });
 }

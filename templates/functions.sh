@@ -21,7 +21,7 @@ behind_link() {
 
 # Starts a step: rule, source, target.
 step() {
-  rule=$1 source=$2 target=$3 from=$archive/$2 to=$out/$3 digest=yes
+  rule=$1 source=$2 target=$3 from=$archive/$2 to=$out/$3
   draft=${to%/*}/.migrate-0000000000000000.part
   if behind_link "$out" "$target"; then refuse "$target" 'a folder above it is a link'; fi
   if [ "$pass" = write ]; then
@@ -41,7 +41,7 @@ publish() {
 record() {
   if [ "$pass" = write ]; then
     sum=n/a
-    if [ "$digest" = yes ] && [ -n "$sha256" ]; then sum=$($sha256 <"$to"); fi
+    if [ -n "$sha256" ]; then sum=$($sha256 <"$to"); fi
     [ -n "$cells" ] || cells=${source:-n/a}$tab$target$tab${rule:-n/a}
     printf '%s\t%s\t%s\n' "$cells" "$(($(wc -c <"$to")))" "${sum%% *}" >>"$manifest"
   fi
@@ -97,7 +97,6 @@ symlink() {
 
 move() {
   step "$1" "$3" "$4"
-  digest=no
   if [ -L "$to" ] || [ -L "$from" ] || behind_link "$archive" "$source"; then
     refuse "$source" 'it or its target is reached through a link'
   elif present "$from" || [ ! -f "$to" ]; then
@@ -189,5 +188,6 @@ main() {
   step '' '' code/migrate/manifest.tsv
   produce cat "$manifest"
   rm -f "$manifest"
+  sync -f "$out" "$archive" 2>/dev/null || sync
   printf 'The migration to %s is complete.\n' "$out"
 }

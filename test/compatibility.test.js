@@ -21,9 +21,9 @@ const listing = (folder) =>
 const frozen = (name) => fs.readFileSync(path.join(FROZEN, name), 'utf8');
 
 /** git keeps no times, and the journal knows a moved file by its time too. */
-function thaw() {
+function thaw(fixture = FROZEN) {
   const folder = tempFolder();
-  fs.cpSync(FROZEN, folder, { recursive: true });
+  fs.cpSync(fixture, folder, { recursive: true });
   for (const name of filesIn(folder)) fs.utimesSync(path.join(folder, name), 1e9, 1e9);
   const run = (...args) => {
     const { status, stdout } = migrate(folder, [...args, '--json']);
@@ -41,8 +41,8 @@ test('the fixture has not been edited', () => {
 test('apply finishes it as that release would have, and undo then restores the archive', () => {
   const { folder, run } = thaw();
   expect(run('status')).toMatchObject({ status: 0, state: 'incomplete' });
-  expect(run('apply', '--yes')).toMatchObject({ status: 0, findings: [] });
-  expect(run('verify')).toMatchObject({ status: 0, findings: [] });
+  expect(run('apply', '--yes', '--no-checksums')).toMatchObject({ status: 0, findings: [] });
+  expect(run('verify')).toMatchObject({ status: 0, findings: [], withoutChecksum: 10 });
   // What is compressed anew depends on the version of zlib, and so does its line in the manifest.
   const isStable = (line) => !/\.migrate|manifest|desc-brain_mask\.nii/.test(line);
   const lines = (text) => text.split('\n').filter(isStable);
@@ -81,12 +81,36 @@ test.each([
   ['mapping.yaml', 'version: 1', 'version: 2', 'plan'],
   ['migrate.yaml', 'version: 1', 'version: 2', 'plan'],
   ['migration.plan.jsonl', '"plan":1', '"plan":2', 'apply --yes'],
-  [JOURNAL, '"journal":1', '"journal":2', 'apply --yes'],
-  [JOURNAL, '"journal":1', '"journal":2', 'undo --yes'],
+  [JOURNAL, '"journal":1', '"journal":3', 'apply --yes'],
+  [JOURNAL, '"journal":1', '"journal":3', 'undo --yes'],
 ])('a newer %s is refused, and nothing changes', (file, old, newer, command) => {
   const { folder, run } = thaw();
   fs.writeFileSync(path.join(folder, file), frozen(file).replace(old, newer));
   const before = listing(folder);
   expect(run(...command.split(' '))).toMatchObject({ status: 1, findings: [{ code: 'newer-format' }] });
   expect(listing(folder)).toEqual(before);
+});
+
+describe.each([
+  // The move of fixtures/v1, which release 1.0.0 has finished.
+  ['v1-finished', 'c3e64d074ee7bd6695ee395efffec27f1928f38db2ad9df92dd35b7437d8bc23', 10],
+  // Journals of version 2: a copy into a dataset that another tool began, then a move with exchanged IDs.
+  ['v2', 'c56870d10820550fb83370576fa8355034bc9373d8e3cff30f5bca46512d17c7', 0],
+])('fixtures/%s', (name, digest, withoutChecksum) => {
+  const fixture = path.join(ROOT, 'fixtures', name);
+
+  test('has not been edited', () => {
+    expect(createHash('sha256').update(listing(fixture)).digest('hex')).toBe(digest);
+  });
+
+  test('verifies by its plan and by its manifest, and is undone', () => {
+    const { folder, run } = thaw(fixture);
+    expect(run('status')).toMatchObject({ status: 0, state: 'complete' });
+    for (const command of [['verify'], ['verify', 'bids']])
+      expect(run(...command)).toMatchObject({ status: 0, findings: [], withoutChecksum });
+    expect(run('apply', '--yes', '--checksums')).toMatchObject({ status: 0, written: 0, findings: [] });
+    expect(run('verify')).toMatchObject({ status: 0, withoutChecksum: 0 });
+    expect(run('undo', '--yes', '--archive', 'archive')).toMatchObject({ status: 0, findings: [] });
+    expect(listing(path.join(folder, 'archive'))).toBe(frozen('original.sha256'));
+  });
 });

@@ -19,6 +19,7 @@ export interface CommonOptions {
   jobs?: number;
   yes?: boolean;
   shard?: Shard;
+  archive?: string;
   signal: AbortSignal;
 }
 

@@ -45,6 +45,8 @@ const jobsOption = (): Option =>
   new Option('--jobs <n>', 'files to work on at once (default: 16)').argParser(count);
 const shardOption = (): Option =>
   new Option('--shard <i/n>', 'only the subjects of one part out of n').argParser(shard);
+const archiveOption = (): Option =>
+  new Option('--archive <dir>', "the output's archive, if it has moved and is not known again");
 const jsonOption = (): Option => new Option('--json', 'print one JSON document');
 
 /** A command's code is loaded only when it runs, which keeps `--help` quick. */
@@ -121,7 +123,9 @@ export function buildProgram(signal: AbortSignal, onExit: (code: ExitCode) => vo
     .addArgument(planArgument())
     .addOption(planOption())
     .option('--yes', 'move files without asking')
-    .option('--checksums', 'also record checksums of files that are moved by renaming')
+    .option('--checksums', 'also add the checksums that earlier moves left out')
+    .option('--no-checksums', 'do not read files that are moved by renaming; verify then checks them in part')
+    .addOption(archiveOption())
     .addOption(shardOption())
     .addOption(jobsOption())
     .addOption(jsonOption())
@@ -138,8 +142,15 @@ export function buildProgram(signal: AbortSignal, onExit: (code: ExitCode) => vo
   program
     .command('verify')
     .description('read the output again; name each changed, missing or unexpected file')
-    .addArgument(planArgument())
+    .argument(
+      '[plan]',
+      `the plan file (default: ${DEFAULT_PLAN_FILE}), or a dataset to check by its manifest`,
+    )
     .addOption(planOption())
+    .addOption(
+      new Option('--sources', 'read the archive too, and say whether it can be deleted').conflicts('shard'),
+    )
+    .addOption(archiveOption())
     .addOption(shardOption())
     .addOption(jobsOption())
     .addOption(jsonOption())
@@ -151,6 +162,7 @@ export function buildProgram(signal: AbortSignal, onExit: (code: ExitCode) => vo
     .argument('[plan]', `the plan file (default: ${DEFAULT_PLAN_FILE}), or the output folder`)
     .addOption(planOption())
     .option('--yes', 'do not ask')
+    .addOption(archiveOption())
     .addOption(jobsOption())
     .addOption(jsonOption())
     .action(from(() => import('./commands/undo.js')));

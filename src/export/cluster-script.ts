@@ -20,6 +20,8 @@ const SCHEDULERS = {
   },
 };
 
+const JOB_START = ['#!/bin/sh', 'PATH=$MIGRATE_PATH'];
+
 /** A script that submits one job for each shard, and a last one that depends on them all. */
 export function clusterScript(
   scheduler: Scheduler,
@@ -40,13 +42,15 @@ export function clusterScript(
     `MIGRATE_PLAN=${quote(planFile)}`,
     'case $MIGRATE_PLAN in /*) ;; *) MIGRATE_PLAN=$PWD/$MIGRATE_PLAN ;; esac',
     'MIGRATE=${MIGRATE:-migrate}',
-    'export MIGRATE MIGRATE_PLAN',
+    '# A job may start in a login shell, whose profile sets PATH anew.',
+    'MIGRATE_PATH=$PATH',
+    'export MIGRATE MIGRATE_PATH MIGRATE_PLAN',
     '# Fails here, and not in every job, if the command or the plan is not found.',
     '"$MIGRATE" status "$MIGRATE_PLAN" >/dev/null',
     '',
     'array=$(',
     `  ${array(count)} "$@" <<'JOB'`,
-    '#!/bin/sh',
+    ...JOB_START,
     `"$MIGRATE" apply "$MIGRATE_PLAN" --yes --shard "$${index}/${count}" &&`,
     `  "$MIGRATE" verify "$MIGRATE_PLAN" --shard "$${index}/${count}"`,
     'JOB',
@@ -55,7 +59,7 @@ export function clusterScript(
     '',
     'last=$(',
     `  ${last} "$@" <<'JOB'`,
-    '#!/bin/sh',
+    ...JOB_START,
     '# The lock of a shard that was killed on another node lapses after two minutes.',
     '"$MIGRATE" apply "$MIGRATE_PLAN" --yes || { sleep 130 && "$MIGRATE" apply "$MIGRATE_PLAN" --yes; }',
     'JOB',

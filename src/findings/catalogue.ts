@@ -141,7 +141,18 @@ export const CATALOGUE = {
   locked: error('Wait for that run to end. If you are sure that it is dead, delete the lock file.'),
   'bad-journal': error('Restore the .migrate folder from a backup. No file has been touched.'),
   'stale-source': error('Run `migrate plan` again.'),
-  'source-replaced': error('Move the earlier file out of the output, and apply again.'),
+  'source-replaced': error('Move the earlier file out of the output, then plan and apply again.'),
+  'output-differs': warning('`migrate apply` refuses, or leaves the file as it is, and says what to do.'),
+  'output-missing': error(
+    'Mount its disk, or give --out where it is now. To start anew without those files, delete the plan.',
+  ),
+  'unstorable-name': error(
+    'Rename it in the archive and plan again, or choose an --out on another file system.',
+  ),
+  'edits-in-doubt': error('Make sure that your values are with the right person, and apply again.'),
+  'not-flushed': warning(
+    'A power cut may cost the last files. Unmount it cleanly, mount it again, and verify.',
+  ),
   'last-copy': error(
     'Restore the original to the archive or to sourcedata/ and plan again, or move this file out of the output.',
   ),
@@ -154,11 +165,19 @@ export const CATALOGUE = {
   'no-space': error('Free some space, or plan with another --out or --mode.'),
   'cannot-link': error('Plan with --mode copy, or with an --out that can hold links to the archive.'),
   'io-error': error('Mend the cause and run the same command again; it continues where it stopped.'),
-  'edited-file': warning('Your version stays. Carry over what you need from the new one.'),
+  'edited-file': warning(
+    'Your version stays. Carry over what you need from a new one; if you did not edit it, restore it.',
+  ),
   'not-applied': error(
     'Run `migrate apply` first, or name the plan that was applied. What a script wrote cannot be verified or undone.',
   ),
-  'time-changed': warning('If it may have been edited, compare it with a backup.'),
+  'time-changed': warning(
+    'Compare it with a backup. If you put the backup at its old place in the archive, apply checks it against that.',
+  ),
+  'file-outdated': error('Run `migrate apply`.'),
+  'source-new': error('Plan and apply again. If it is not to be migrated, give it a rule that skips it.'),
+  'needs-archive': error('Keep the archive, or mend that and verify again.'),
+  'bad-manifest': error('Get the file again from whoever made the dataset.'),
   'file-changed': error(
     'If you did not change it and the archive has the original, delete it and apply again.',
   ),

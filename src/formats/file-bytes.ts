@@ -111,13 +111,34 @@ export function sha256Of(content: Buffer | string): string {
   return hash('sha256', content);
 }
 
-export function sha256OfFile(file: string, onBytes?: (bytes: number) => void): Promise<string> {
+export function sha256OfFile(
+  file: string,
+  onBytes?: (bytes: number) => void,
+  most = Infinity,
+): Promise<string> {
   return withFile(file, async (descriptor, { size }) => {
     const digest = createHash('sha256');
-    await passThrough(descriptor, size, (piece) => {
+    await passThrough(descriptor, Math.min(size, most), (piece) => {
       digest.update(piece);
       onBytes?.(piece.length);
     });
     return digest.digest('hex');
   });
+}
+
+/** Whether the fingerprint of a file of this size covers all of it. */
+export function fingerprintCovers(size: number): boolean {
+  return size <= 2 * END_BYTES;
+}
+
+/** Whether a file is gzip, and agrees with the checksum at its end. */
+export async function isSoundGzip(file: string): Promise<boolean> {
+  try {
+    const content = inflate(readChunks(file));
+    while (!(await content.next()).done);
+    return true;
+  } catch (error) {
+    if (error instanceof FormatError) return false;
+    throw error;
+  }
 }

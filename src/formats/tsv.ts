@@ -15,6 +15,16 @@ function formatCell(cell: Cell): string {
   return /[\t\n\r]|^"/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
+/** Whether a spreadsheet would evaluate a cell with this text. */
+export function looksLikeFormula(text: string): boolean {
+  return /^\s*[=+\-@]/.test(text);
+}
+
+/** A user's text as a cell that a spreadsheet shows, and does not evaluate. */
+export function textCell(text: string): string {
+  return looksLikeFormula(text) ? `'${text}` : text;
+}
+
 /** One row, with every character of its cells. */
 export function formatRow(cells: readonly Cell[]): string {
   return cells.map(formatCell).join('\t');

@@ -3,7 +3,7 @@ import fs from 'fs-extra';
 import { readHistory } from '../apply/journal/history.js';
 import { asRefusal } from '../apply/journal/workspace.js';
 import { openArchive, type Archive, type ArchiveOptions } from '../archive/archive.js';
-import { finding, refusal, type Finding } from '../findings/finding.js';
+import { refusal } from '../findings/finding.js';
 import { sha256Of } from '../formats/file-bytes.js';
 import { parseIdTable } from '../formats/id-table.js';
 import { isBuiltInName, readInput } from '../mapping/input-files.js';
@@ -17,16 +17,17 @@ import {
   type Mode,
   type UnmatchedPolicy,
 } from '../plan-file/choices.js';
+import { STATE_FOLDER, type Plan, type PlanHeader } from '../plan-file/operations.js';
 import { IdLabels } from '../plan/id-labels.js';
 import { inputNames } from '../plan/mapping-record.js';
-import { STATE_FOLDER, type Operation, type Plan, type PlanHeader } from '../plan-file/operations.js';
 import { planArchive } from '../plan/planner.js';
 import { sortedBy, unique } from '../support/collections.js';
-import { isWithin, relativePath, shownPath } from '../support/paths.js';
+import { isWithin, shownPath } from '../support/paths.js';
 import { futureRealPath } from '../support/real-path.js';
 import { unlessMissing } from '../support/system-errors.js';
 import type { WorkOptions } from '../support/work.js';
 import { locateArchive, locateOutput, portablePath } from './locations.js';
+import { forgottenMoves } from './review-output.js';
 
 /** The arguments of `migrate plan`. Paths are relative to the working folder. */
 export interface PlanRequest {
@@ -50,8 +51,6 @@ export interface PlanResult {
   mapping: Mapping;
   /** System files are counted, but not listed in the plan: they come and go. */
   litter: number;
-  /** True only until the plan is applied, so they are not part of it. */
-  renames: Finding[];
 }
 
 async function describeRequest(request: PlanRequest, inputs: readonly InputFile[]): Promise<PlanHeader> {
@@ -91,11 +90,11 @@ async function describeRequest(request: PlanRequest, inputs: readonly InputFile[
 }
 
 /** An output within the archive is not scanned, so one that holds the lab's files would hide them. */
-async function checkHidesNothing(out: string, archive: string, ownFiles: readonly string[]): Promise<void> {
+async function checkHidesNothing(out: string, archive: string, own: readonly string[]): Promise<void> {
   const names = isWithin(archive, out) ? ((await unlessMissing(fs.readdir(out))) ?? []) : [];
   if (names.includes(STATE_FOLDER)) return;
   const other = names.find(
-    (name) => !name.startsWith('.') && !ownFiles.some((file) => isWithin(path.join(out, name), file)),
+    (name) => !name.startsWith('.') && !own.some((file) => isWithin(path.join(out, name), file)),
   );
   if (other)
     throw refusal(
@@ -113,6 +112,11 @@ async function migratedTo(out: string): Promise<Pick<ArchiveOptions, 'copies' | 
   };
 }
 
+/** The real paths of the migration's own files, which may lie in the archive. */
+export function ownFiles(planFile: string, inputs: readonly InputFile[]): Promise<string[]> {
+  return Promise.all([planFile, SETTINGS_FILE, ...inputs.map(({ file }) => file)].map(futureRealPath));
+}
+
 /** The archive as the planner sees it: without the migration's own files, and with what has already left it. */
 export async function viewArchive(
   request: ArchiveRequest,
@@ -120,12 +124,11 @@ export async function viewArchive(
   work: WorkOptions,
 ): Promise<Archive> {
   const root = await locateArchive(request.archive);
-  const named = [request.planFile ?? DEFAULT_PLAN_FILE, SETTINGS_FILE, inputs.map(({ file }) => file)].flat();
-  const ownFiles = await Promise.all(named.map(futureRealPath));
-  if (request.out === undefined) return openArchive(root, { ...work, excluded: ownFiles });
+  const own = await ownFiles(request.planFile ?? DEFAULT_PLAN_FILE, inputs);
+  if (request.out === undefined) return openArchive(root, { ...work, excluded: own });
   const out = await locateOutput(request.out, root);
-  await checkHidesNothing(out, root, ownFiles);
-  return openArchive(root, { ...work, excluded: [out, ...ownFiles], ...(await migratedTo(out)) });
+  await checkHidesNothing(out, root, own);
+  return openArchive(root, { ...work, excluded: [out, ...own], ...(await migratedTo(out)) });
 }
 
 export function loadIds(file: string | undefined): { input: InputFile; content: IdLabels } | undefined {
@@ -134,35 +137,29 @@ export function loadIds(file: string | undefined): { input: InputFile; content: 
     : readInput(path.resolve(file), { kind: 'table' }, (text) => new IdLabels(parseIdTable(text)));
 }
 
-/** A forgotten --ids would otherwise bring the old IDs back unnoticed. `out` is a real path. */
-function renamesIn(operations: readonly Operation[], { migrated }: Archive, out: string): Finding[] {
-  return operations.flatMap((operation) => {
-    if (operation.op !== 'transfer') return [];
-    const [copy, { target, rule }] = [migrated.get(operation.source), operation];
-    return copy === undefined || copy === path.join(out, target)
-      ? []
-      : finding(
-          'renames-migrated',
-          relativePath(out, copy),
-          `It is in the output, and will become ${target}.`,
-          rule,
-        );
-  });
+export function loadInputs(request: PlanRequest): {
+  mapping: Mapping;
+  ids: IdLabels | undefined;
+  inputs: InputFile[];
+} {
+  const mapping = loadMapping(request.mappings ?? [DEFAULT_MAPPING], { labels: request.labels });
+  const ids = loadIds(request.ids);
+  return { mapping, ids: ids?.content, inputs: [...mapping.inputs, ...(ids ? [ids.input] : [])] };
 }
 
 /** Plans a migration in memory. Nothing is written. */
 export async function makePlan(request: PlanRequest, work: WorkOptions = {}): Promise<PlanResult> {
-  const mapping = loadMapping(request.mappings ?? [DEFAULT_MAPPING], { labels: request.labels });
-  const ids = loadIds(request.ids);
-  const inputs = [...mapping.inputs, ...(ids ? [ids.input] : [])];
+  const { mapping, ids, inputs } = loadInputs(request);
   const archive = await viewArchive(request, inputs, work);
-  if (archive.files.length === 0 && archive.unreadable.length === 0)
+  if (archive.files.length === 0 && archive.unreadable.length === 0) {
+    await forgottenMoves(request.planFile ?? DEFAULT_PLAN_FILE, await futureRealPath(request.out), []);
     throw refusal('bad-archive', shownPath(request.archive), 'It holds no files.');
+  }
   const { subjects, unmatched, inspect } = request;
   const toArchive = await portablePath(request.out, request.archive);
   const planned = await planArchive(archive, mapping, {
     ...work,
-    ids: ids?.content,
+    ids,
     subjects,
     unmatched,
     inspect,
@@ -174,6 +171,5 @@ export async function makePlan(request: PlanRequest, work: WorkOptions = {}): Pr
     plan: { header: await describeRequest(request, inputs), ...planned },
     mapping,
     litter: archive.litter,
-    renames: renamesIn(planned.operations, archive, await futureRealPath(request.out)),
   };
 }

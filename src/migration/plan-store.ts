@@ -1,12 +1,20 @@
 import { createHash } from 'node:crypto';
 import path from 'node:path';
-import { readHistory } from '../apply/journal/history.js';
-import { verifyMigration, type VerifyOptions, type VerifyResult } from '../apply/verify/verify.js';
-import type { Migration, Site } from '../apply/journal/workspace.js';
-import { refusal } from '../findings/finding.js';
+import { readHistory, type History } from '../apply/journal/history.js';
+import type { Run } from '../apply/journal/journal-format.js';
+import {
+  doubtAboutArchive,
+  holdsSources,
+  leadsAnywhere,
+  placesOfArchive,
+  unknownArchive,
+  type Site,
+} from '../apply/journal/known-archive.js';
+import type { Migration } from '../apply/journal/workspace.js';
+import { refusal, Refusal } from '../findings/finding.js';
 import { readEnds } from '../formats/file-bytes.js';
 import { packLines, readLines } from '../formats/lines.js';
-import type { Plan } from '../plan-file/operations.js';
+import { STATE_FOLDER, type Plan } from '../plan-file/operations.js';
 import { formatPlan, looksLikePlan, PlanReader } from '../plan-file/plan-file.js';
 import { fileCalls } from '../support/file-calls.js';
 import { isWithin, relativePath, shownPath } from '../support/paths.js';
@@ -63,34 +71,72 @@ export async function loadPlan(file: string): Promise<{ plan: Plan; digest: stri
   }
 }
 
+interface Opening {
+  /** The user's word on where the output's archive is. */
+  archive?: string | undefined;
+  /** False lets the archive be gone, as it is once the lab has deleted it. */
+  needsArchive?: boolean;
+}
+
+export async function isFolder(file: string): Promise<boolean> {
+  return (await fileCalls.stat(file).catch(() => undefined))?.isDirectory() === true;
+}
+
 /** Reads a plan, and finds its archive and output. */
-export async function openMigration(file: string): Promise<Migration> {
+export async function openMigration(
+  file: string,
+  { archive: named, needsArchive = true }: Opening = {},
+): Promise<Migration> {
   const { plan, digest } = await loadPlan(file);
   const folder = await planFolder(file);
-  const archive = await locateArchive(path.resolve(folder, plan.header.archive));
-  const out = await locateOutput(path.resolve(folder, plan.header.out), archive);
+  const [from, to] = [path.resolve(folder, plan.header.archive), path.resolve(folder, plan.header.out)];
+  const isGone = named === undefined && !needsArchive && !(await fileCalls.lstat(from));
+  const archive = isGone ? await futureRealPath(from) : await locateArchive(named ?? from);
+  const out = isGone ? await futureRealPath(to) : await locateOutput(to, archive);
   const inside = isWithin(archive, out) ? `${relativePath(archive, out)}/` : undefined;
   const taken = inside && plan.operations.find(({ source }) => source?.startsWith(inside));
   if (taken) throw refusal('bad-plan', shownPath(file), `It takes ${taken.source ?? ''} from the output.`);
-  return { plan, digest, archive, out };
+  return {
+    plan,
+    digest,
+    archive,
+    out,
+    planFile: await futureRealPath(file),
+    isArchiveConfirmed: named !== undefined,
+  };
+}
+
+/** The archive that an output's journals know, wherever the output has been moved to. */
+async function archiveOf(out: string, history: History, run: Run): Promise<string> {
+  const [beside = '', former = ''] = await placesOfArchive(run, out);
+  // A copy of the output must not empty itself into the archive of the original.
+  const isCopy = beside !== former && (await isFolder(path.join(run.landmarks?.out ?? '', STATE_FOLDER)));
+  for (const archive of isCopy ? [] : [former, beside]) {
+    if (
+      !(await isFolder(archive)) ||
+      (await doubtAboutArchive({ archive, out }, history, { mustBeSure: true }))
+    )
+      continue;
+    // Version 1 recorded only the way from the output.
+    if (run.landmarks ?? (!leadsAnywhere(run) || (await holdsSources(archive, history)))) return archive;
+    throw new Refusal([
+      unknownArchive({ out }, `Its journal does not tell whether ${shownPath(archive)} is its archive.`),
+    ]);
+  }
+  return locateArchive(beside);
 }
 
 /** The folders of a plan, or of an output. Its journals know their archive, so a lost plan does not bar an undo. */
-export async function openSite(planOrOutput: string): Promise<Site> {
-  if (!(await fileCalls.stat(planOrOutput).catch(() => undefined))?.isDirectory()) {
-    const { archive, out } = await openMigration(planOrOutput);
-    return { archive, out };
+export async function openSite(planOrOutput: string, named?: string): Promise<Site> {
+  const isArchiveConfirmed = named !== undefined;
+  if (!(await isFolder(planOrOutput))) {
+    const { archive, out } = await openMigration(planOrOutput, { archive: named });
+    return { archive, out, isArchiveConfirmed };
   }
   const out = await futureRealPath(planOrOutput);
-  const last = (await readHistory(out)).runs.at(-1);
+  const history = await readHistory(out);
+  const last = history.runs.at(-1);
   if (!last) throw refusal('not-applied', shownPath(out), 'It has no journal.');
-  return { archive: await locateArchive(path.resolve(out, last.archive)), out };
-}
-
-export async function verifyPlanFile(
-  file: string,
-  options: Omit<VerifyOptions, 'ignored'>,
-): Promise<VerifyResult> {
-  const ignored = [await futureRealPath(file)];
-  return verifyMigration(await openMigration(file), { ...options, ignored });
+  const archive = isArchiveConfirmed ? await locateArchive(named) : await archiveOf(out, history, last);
+  return { archive, out, isArchiveConfirmed };
 }

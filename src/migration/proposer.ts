@@ -10,9 +10,8 @@ import { nameKeys } from '../mapping/infer/rivals.js';
 import { capturesIn, tighten } from '../mapping/infer/tighten.js';
 import type { Captures } from '../mapping/match-pattern.js';
 import type { Accepts } from '../mapping/pattern.js';
-import { spread } from '../plan/trial.js';
 import { isImage, pairedDataOf, roleOf, type Unit } from '../plan/units.js';
-import { cached } from '../support/collections.js';
+import { cached, spread } from '../support/collections.js';
 import { folderOf } from '../support/paths.js';
 
 const VOXEL_SAMPLE = 3;

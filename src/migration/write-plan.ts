@@ -2,9 +2,12 @@ import type { Finding } from '../findings/finding.js';
 import { DEFAULT_PLAN_FILE } from '../plan-file/choices.js';
 import type { Plan } from '../plan-file/operations.js';
 import { summarise, type Summary } from '../plan-file/summary.js';
+import { futureRealPath } from '../support/real-path.js';
 import type { WorkOptions } from '../support/work.js';
+import { locateArchive } from './locations.js';
 import { makePlan, type PlanRequest } from './make-plan.js';
 import { checkReplaceable, savePlan } from './plan-store.js';
+import { forgottenMoves, reviewOutput } from './review-output.js';
 
 /** Plans a migration, and saves the plan. */
 export async function writePlan(
@@ -13,7 +16,15 @@ export async function writePlan(
 ): Promise<{ planFile: string; plan: Plan; summary: Summary; findings: Finding[] }> {
   const { planFile = DEFAULT_PLAN_FILE } = request;
   await checkReplaceable(planFile);
-  const { plan, litter, renames } = await makePlan(request, work);
+  const { plan, litter } = await makePlan(request, work);
+  const site = { archive: await locateArchive(request.archive), out: await futureRealPath(request.out) };
+  const forgotten = await forgottenMoves(planFile, site.out, plan.operations);
   await savePlan(plan, planFile);
-  return { planFile, plan, summary: summarise(plan, litter), findings: [...renames, ...plan.findings] };
+  const review = await reviewOutput(plan, site, work);
+  return {
+    planFile,
+    plan,
+    summary: summarise(plan, litter),
+    findings: [...forgotten, ...review, ...plan.findings],
+  };
 }

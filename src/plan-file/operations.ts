@@ -7,8 +7,15 @@ import { isContained } from '../support/paths.js';
 import { INSPECT_LEVELS, UNMATCHED_POLICIES, type Mode } from './choices.js';
 
 export const STATE_FOLDER = '.migrate';
+/** Where the new version of an edited file is put. */
+export const PROPOSED_FOLDER = `${STATE_FOLDER}/new`;
+export const TRIAL_PREFIX = `${STATE_FOLDER}/trial-`;
 export const RECORD_FOLDER = 'code/migrate';
 export const MANIFEST = `${RECORD_FOLDER}/manifest.tsv`;
+
+/** Lists the files that were in the output before the first apply, where there were any. */
+export const FOUND_LIST = `${RECORD_FOLDER}/already-there.tsv`;
+export const DESCRIPTION = 'dataset_description.json';
 
 export const sourcePath = z.string().refine(isContained, 'must be a relative path that stays in the archive');
 export const targetPath = z

@@ -1,9 +1,8 @@
 import { createHash } from 'node:crypto';
 import { sha256Of } from '../formats/file-bytes.js';
 import type { Mode } from './choices.js';
-import { inputsOf, textOf, type Placement, type Plan, type Transfer, type Write } from './operations.js';
 import { transferRecipe } from './identity.js';
-import type { Intent } from '../apply/journal/journal-format.js';
+import { inputsOf, textOf, type Placement, type Plan, type Transfer, type Write } from './operations.js';
 
 /** A generated file that is too long to hold in memory. */
 export interface LongWrite extends Write {
@@ -47,9 +46,4 @@ export function recipeOf(operation: Placement, plan: Plan): string {
   const inputs = inputsOf(operation).flatMap((source) => transfersOf(plan).get(source) ?? []);
   const change = operation.op === 'convert' ? operation.how : [operation.set, operation.remove ?? []];
   return sha256Of(JSON.stringify([inputs.map(transferRecipe), change]));
-}
-
-/** The files of the archive whose content an entry's file holds, each with its recipe. */
-export function originalsOf({ method, source = '', recipe, originals = {} }: Intent): [string, string][] {
-  return method === 'make' ? Object.entries(originals) : [[source, recipe]];
 }

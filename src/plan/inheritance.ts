@@ -6,6 +6,7 @@ import { parseSidecar } from '../formats/json.js';
 import { parseLooseName } from '../mapping/entity-pattern.js';
 import { SEGMENTATION_KEYS } from '../mapping/selector.js';
 import { renderPath } from '../mapping/target-name.js';
+import { DESCRIPTION } from '../plan-file/operations.js';
 import { cached, groupBy } from '../support/collections.js';
 import { LIMITS } from '../support/limits.js';
 import { baseName, extensionOf, folderOf, foldersAbove } from '../support/paths.js';
@@ -22,8 +23,6 @@ export interface Describer {
   /** It is a neighbour's companion. */
   isBorrowed?: true;
 }
-
-export const DESCRIPTION = 'dataset_description.json';
 
 export async function readJson(archive: Archive, path: string): Promise<Metadata | FormatError> {
   const inspection = await archive.inspect(path, { read: 'bytes', limit: LIMITS.sidecarBytes });

@@ -1,10 +1,10 @@
 import { finding, type Finding } from '../findings/finding.js';
-import { formatTsv } from '../formats/tsv.js';
+import { formatTsv, textCell } from '../formats/tsv.js';
 import { valueOf } from '../mapping/target-name.js';
+import type { Write } from '../plan-file/operations.js';
 import { groupBy, sortedBy, unique } from '../support/collections.js';
 import { bareId } from './id-labels.js';
 import type { Item } from './items.js';
-import type { Write } from '../plan-file/operations.js';
 
 const groupOf = ({ rule, captures }: Item): string | undefined => valueOf(rule, captures, 'group');
 
@@ -30,9 +30,11 @@ function idRows(items: readonly Item[], key: 'sub' | 'ses'): [string, string][] 
   );
   return sortedBy(groups, ([label]) => label).map(([label, same]) => [
     label,
-    unique(same.map(({ ids }) => bareId(ids[key] ?? '', key)))
-      .sort()
-      .join(', '),
+    textCell(
+      unique(same.map(({ ids }) => bareId(ids[key] ?? '', key)))
+        .sort()
+        .join(', '),
+    ),
   ]);
 }
 
@@ -45,7 +47,7 @@ function participantsTable(rows: [string, string][], all: readonly Item[]): Writ
   const [header, json] = [['participant_id', 'source_id'], dictionary('subject')];
   const withGroup = (row: [string, string]): (string | undefined)[] => {
     const item = groups.get(row[0])?.[0];
-    return [...row, item && groupOf(item)];
+    return [...row, item && textCell(groupOf(item) ?? '')];
   };
   const table =
     groups.size > 0 ? { header: [...header, 'group'], rows: rows.map(withGroup) } : { header, rows };

@@ -2,7 +2,7 @@ import type { Archive } from '../archive/archive.js';
 import { CATALOGUE } from '../findings/catalogue.js';
 import type { Problem } from '../findings/finding.js';
 import type { Mapping } from '../mapping/types.js';
-import { compareText } from '../support/collections.js';
+import { compareText, spread } from '../support/collections.js';
 import { acceptItems } from './accept.js';
 import { identity } from './collisions.js';
 import type { IdLabels } from './id-labels.js';
@@ -35,15 +35,6 @@ export interface TrialContext {
 }
 
 const SAMPLE = 6;
-
-/** Up to `count` items, from first to last. */
-export function spread<T>(items: readonly T[], count: number): T[] {
-  const length = Math.min(count, items.length);
-  return Array.from(
-    { length },
-    (_, at) => items[Math.round((at * (items.length - 1)) / Math.max(1, length - 1))] as T,
-  );
-}
 
 export async function tryUnits(
   units: Unit[],

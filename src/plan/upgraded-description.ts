@@ -1,7 +1,8 @@
 import { isJsonObject, type Metadata } from '../bids/metadata.js';
 import { BIDS_VERSION } from '../bids/standard.js';
 import { editFields, type Edit } from '../formats/edits.js';
-import { DESCRIPTION, type Describer } from './inheritance.js';
+import { DESCRIPTION } from '../plan-file/operations.js';
+import type { Describer } from './inheritance.js';
 
 /** The archive's own description, where the output's root is the same dataset. */
 export interface OldDescription {

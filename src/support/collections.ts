@@ -49,3 +49,28 @@ export function textSharer(): (text: string) => string {
     return cached(recent, text, () => text);
   };
 }
+
+/** Up to `count` items, from first to last. */
+export function spread<T>(items: readonly T[], count: number): T[] {
+  const length = Math.min(count, items.length);
+  return Array.from(
+    { length },
+    (_, at) => items[Math.round((at * (items.length - 1)) / Math.max(1, length - 1))] as T,
+  );
+}
+
+/** Consecutive runs of items, each ending when it has reached one of the limits. */
+export function* batchesOf<T>(
+  items: Iterable<T>,
+  most: { files: number; bytes: number },
+  bytesOf: (item: T) => number,
+): Generator<T[]> {
+  let [batch, bytes]: [T[], number] = [[], 0];
+  for (const item of items) {
+    bytes += bytesOf(item);
+    if (batch.push(item) < most.files && bytes < most.bytes) continue;
+    yield batch;
+    [batch, bytes] = [[], 0];
+  }
+  if (batch.length > 0) yield batch;
+}

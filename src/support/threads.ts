@@ -1,6 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { pathToFileURL } from 'node:url';
 import type { Tinypool } from 'tinypool';
+import { batchesOf } from './collections.js';
 import { packageFile } from './package.js';
 import type { Batch, BatchResult, Job } from './thread.js';
 import { DEFAULT_JOBS, forEach, type WorkOptions } from './work.js';
@@ -58,18 +59,6 @@ export interface ThreadTask<T, Input, Output> {
   failed?: (item: T, error: Error) => unknown;
 }
 
-function* batchesOf<T>(items: readonly T[], bytesOf: (item: T) => number, jobs: number): Generator<T[]> {
-  const most = Math.min(BATCH_FILES, Math.ceil(items.length / (2 * jobs)));
-  let [batch, bytes]: [T[], number] = [[], 0];
-  for (const item of items) {
-    bytes += bytesOf(item);
-    if (batch.push(item) < most && bytes < BATCH_BYTES) continue;
-    yield batch;
-    [batch, bytes] = [[], 0];
-  }
-  if (batch.length > 0) yield batch;
-}
-
 /** As `forEach`, in worker threads. A message costs as much as a small file, so items travel in batches. */
 export async function forEachInThreads<T, Input, Output>(
   {
@@ -97,10 +86,11 @@ export async function forEachInThreads<T, Input, Output>(
     if (error) throw failed(batch[outputs.length] as T, Object.assign(new Error(), error));
   }
 
+  const files = Math.min(BATCH_FILES, Math.ceil(items.length / (2 * (work.jobs ?? DEFAULT_JOBS))));
   const timer = setInterval(report, PROGRESS_MS);
   work.signal?.addEventListener('abort', stop);
   try {
-    await forEach(batchesOf(items, bytesOf, work.jobs ?? DEFAULT_JOBS), work, (batch) =>
+    await forEach(batchesOf(items, { files, bytes: BATCH_BYTES }, bytesOf), work, (batch) =>
       runBatch(batch).catch((error: unknown) => {
         stop();
         throw error;

@@ -105,13 +105,16 @@ test('files that a move took after a copy have not vanished', async () => {
 
 test('an edited file stays, with a warning and the new version put aside', async () => {
   const lab = await migrated(FIRST);
-  writeFiles(lab.out, { 'participants.tsv': 'participant_id\tage\nsub-01\t34\n', README: 'Ours' });
+  writeFiles(lab.out, { [TABLE]: 'index\tname\n101\tOurs\n', README: 'Ours' });
   lab.add(SECOND);
   await lab.plan();
-  expect((await lab.apply()).findings).toMatchObject([{ code: 'edited-file', path: 'participants.tsv' }]);
-  expect([lab.text('README'), lab.rows('participants.tsv')[0].age]).toEqual(['Ours', '34']);
-  expect(lab.rows('.migrate/new/participants.tsv')).toHaveLength(2);
-  expect([(await lab.status()).state, (await lab.apply()).findings]).toEqual(['complete', []]);
+  expect((await lab.apply()).findings).toMatchObject([{ code: 'edited-file', path: TABLE }]);
+  expect([lab.text('README'), lab.names(TABLE)]).toEqual(['Ours', { 101: 'Ours' }]);
+  expect(lab.rows(`.migrate/new/${TABLE}`)).toHaveLength(3);
+  expect([await lab.status(), (await lab.apply()).findings]).toMatchObject([
+    { state: 'complete', edited: 2 },
+    [],
+  ]);
 });
 
 test('a source that was processed again does not overwrite its earlier version', async () => {

@@ -96,7 +96,7 @@ test('a plan that git has given CRLF endings is read', async () => {
 
 test.each([
   ['damaged', (text) => text.replace('"intent"', '"intend"'), 'bad-journal'],
-  ['newer', (text) => text.replace('{"journal":1', '{"journal":2'), 'newer-format'],
+  ['newer', (text) => text.replace('{"journal":2', '{"journal":3'), 'newer-format'],
 ])('a %s journal stops apply and undo', async (_, change, code) => {
   const lab = await migrated(FILES);
   const journal = path.join(lab.out, '.migrate/journal-0001-apply.jsonl');

@@ -39,16 +39,17 @@ test('a move renames, removes the folders that it empties, and leaves the read-o
   ]);
 });
 
-test('a rename has a checksum only on request', async () => {
+test('a rename has a checksum unless it is declined', async () => {
   const checksumWith = async (options) => {
     const lab = await planned(FILES, {}, { mode: 'move' });
     await lab.apply(options);
     return lab.rows('code/migrate/manifest.tsv').find(({ source }) => source === STEP).sha256;
   };
-  expect([await checksumWith({}), await checksumWith({ checksums: true })]).toEqual([
-    'n/a',
-    sha256(FILES[STEP]),
-  ]);
+  expect([
+    await checksumWith({ checksums: false }),
+    await checksumWith({}),
+    await checksumWith({ checksums: true }),
+  ]).toEqual(['n/a', sha256(FILES[STEP]), sha256(FILES[STEP])]);
 });
 
 test('links are hard, or symbolic and relative', async () => {
@@ -59,38 +60,6 @@ test('links are hard, or symbolic and relative', async () => {
 });
 
 describe('a move across devices', () => {
-  test('deletes only after the copy and its folder are flushed', async () => {
-    const lab = await planned({ [STEP]: image() }, {}, { mode: 'move' });
-    const base = diskWithBorder(lab.out);
-    const [opened, events] = [new Map(), []];
-    const name = (file) => (file.endsWith('.part') ? 'draft' : path.relative(lab.folder, file));
-    const logged =
-      (call, describe) =>
-      (...args) => (events.push(`${call} ${describe(...args)}`), base[call](...args));
-    const open = async (file, ...rest) => {
-      const descriptor = await base.open(file, ...rest);
-      opened.set(descriptor, file);
-      return descriptor;
-    };
-    const disk = {
-      ...base,
-      open,
-      flush: logged('flush', (fd) => name(opened.get(fd))),
-      link: logged('link', (_, to) => name(to)),
-      unlink: logged('unlink', name),
-    };
-    await lab.apply({ disk, jobs: 1 });
-    const wanted = [
-      'flush bids/.migrate/journal-0001-apply.jsonl',
-      'flush draft',
-      `link bids/${TARGET}`,
-      `flush bids/${path.dirname(TARGET)}`,
-      'flush bids/derivatives',
-      `unlink archive/${STEP}`,
-    ];
-    expect([...new Set(events)].filter((event) => wanted.includes(event))).toEqual(wanted);
-  });
-
   test('keeps the source if the copy reads back wrong', async () => {
     const lab = await planned({ 'summary/a': 'right' }, {}, { mode: 'move' });
     const write = (descriptor, bytes) =>
@@ -118,7 +87,7 @@ test.each(['copy', 'move'])(
       { link: 'EPERM', chmod: 'ENOTSUP', chown: 'EPERM', flush: 'EINVAL', setModified: 'EPERM' },
       diskWithBorder(lab.out),
     );
-    await lab.apply({ disk });
+    expect(codesOf((await lab.apply({ disk })).findings)).toEqual(['not-flushed']);
     expect(snapshot(lab.out)).toEqual(expected);
     expect((await lab.undo({ disk })).findings).toEqual([]);
     expect(snapshot(lab.archive)).toEqual(before);
@@ -179,12 +148,4 @@ test('a move after a copy deletes the sources that it can prove copied, and undo
   expect(fs.existsSync(path.join(lab.archive, STEP))).toBe(false);
   await lab.undo();
   expect(snapshot(lab.archive, { exact: true })).toEqual(before);
-});
-
-test('a move after symbolic links is refused, for the sources are the only copy', async () => {
-  const lab = await migrated(FILES, {}, { mode: 'symlink' });
-  expect(new Set(codesOf(await refusalOf(lab.migrate({ mode: 'move' }))))).toEqual(
-    new Set(['other-migration']),
-  );
-  expect(inArchive(lab).isFile()).toBe(true);
 });

@@ -117,25 +117,6 @@ test('undo reports a moved file that is nowhere', async () => {
   expect(lab.has('')).toBe(false);
 });
 
-test('moved files that have lost their times can be accepted, and then verified and moved back', async () => {
-  const lab = new Lab(FILES);
-  const before = snapshot(lab.archive);
-  await lab.migrate({ mode: 'move' });
-  fs.utimesSync(kept(lab, 'a'), 2e9, 2e9);
-  fs.writeFileSync(kept(lab, 'b'), 'B');
-  expect((await lab.verify()).findings[0].message).toContain('apply --checksums');
-  expect(listed(await lab.apply({ checksums: true }))).toEqual(['time-changed sourcedata/summary/a']);
-  const verified = await lab.verify();
-  expect([listed(verified), verified.withoutChecksum]).toEqual([['file-changed sourcedata/summary/b'], 0]);
-  expect(lab.rows('code/migrate/manifest.tsv').find(({ source }) => source === 'summary/c').sha256).toMatch(
-    /^[\da-f]{64}$/,
-  );
-
-  fs.writeFileSync(kept(lab, 'b'), 'b');
-  await lab.apply({ checksums: true });
-  expect([listed(await lab.undo()), snapshot(lab.archive)]).toEqual([[], before]);
-});
-
 test('a move leaves the read-only folders of a mapping that is included under a folder', async () => {
   const scan = `DM1/${session().raw('anat', 'T1w.nii.gz')}`;
   const lab = await migrated(

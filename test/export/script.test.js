@@ -90,7 +90,7 @@ test('a move that is killed again and again loses nothing, and ends as apply wou
   expect([snapshot(lab.out), snapshot(lab.archive)]).toEqual([expected, {}]);
 });
 
-test("the Grid Engine script's jobs, run by a stand-in for qsub, give what apply gives", async () => {
+test("the Grid Engine script's jobs, run by a stand-in for qsub that resets PATH, give what apply gives", async () => {
   const lab = await new Lab({}).plan({ archive: FIXTURE });
   writeScript(lab, '--sge', '3');
   const env = withMigrate();
@@ -98,8 +98,8 @@ test("the Grid Engine script's jobs, run by a stand-in for qsub, give what apply
 echo "$*" >>calls
 cat >job.sh
 case $* in
-  *'-t 1-3'*) for n in 1 2 3; do SGE_TASK_ID=$n sh job.sh >&2 || exit; done; echo 42.1-3:1 ;;
-  *) sh job.sh >&2 && echo 43 ;;
+  *'-t 1-3'*) for n in 1 2 3; do PATH=/nowhere SGE_TASK_ID=$n /bin/sh job.sh >&2 || exit; done; echo 42.1-3:1 ;;
+  *) PATH=/nowhere /bin/sh job.sh >&2 && echo 43 ;;
 esac`;
   fs.writeFileSync(path.join(env.PATH.split(path.delimiter)[0], 'qsub'), qsub, { mode: 0o755 });
   expect(run('/bin/sh', ['migrate.sh', '-q', 'long'], { cwd: lab.folder, env }).status).toBe(0);

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { realDisk } from '../../src/apply/disk/disk.ts';
 
 export const systemError = (code) => Object.assign(new Error(code), { code });
-const READS = ['lstat', 'checkWritable', 'freeBytes'];
+const READS = ['lstat', 'checkWritable', 'freeBytes', 'freeInodes'];
 
 /** A disk on which the named calls always fail with their codes. */
 export function diskWithout(codes, disk = realDisk) {
@@ -64,4 +64,61 @@ export function lostFiles(original, ...trees) {
 /** The files of `tree` that have a final name, but not their final content. */
 export function partialFiles(tree, final) {
   return Object.keys(tree).filter((name) => !name.endsWith('.part') && tree[name] !== final[name]);
+}
+
+/**
+ * A disk that knows what a power cut would cost: `unflushed()` lists the files and folders that have changed
+ * since their last flush. `onUnlink` is called before each deletion.
+ */
+export function watchedDisk(base, { flushesAll, onUnlink }) {
+  const [dirty, opened] = [new Set(), new Map()];
+  const after =
+    (name, note) =>
+    async (...args) => {
+      const result = await base[name](...args);
+      note(...args, result);
+      return result;
+    };
+  const named = (file) => dirty.add(path.dirname(file));
+  const carry = (from, to) => named(to) && dirty.has(from) && dirty.add(to);
+  const gone = (file) => named(file).delete(file);
+  const disk = {
+    ...base,
+    async open(file, flags, mode) {
+      const descriptor = await base.open(file, flags, mode);
+      opened.set(descriptor, file);
+      if (flags.includes('x') && !file.includes('/lock.')) named(file).add(file);
+      return descriptor;
+    },
+    async ensureFolder(folder) {
+      for (let each = folder; !fs.existsSync(each); each = path.dirname(each)) named(each);
+      await base.ensureFolder(folder);
+    },
+    async unlink(file) {
+      onUnlink?.(file);
+      await base.unlink(file);
+      if (!file.includes('/lock.')) gone(file);
+    },
+    write: after('write', (descriptor) => dirty.add(opened.get(descriptor))),
+    flush: async (descriptor) => void dirty.delete(opened.get(descriptor)),
+    flushFileSystem: async () => (flushesAll && dirty.clear(), flushesAll),
+    rename: after('rename', (from, to) => (carry(from, to), gone(from))),
+    link: after('link', carry),
+    symlink: after('symlink', (_, file) => named(file)),
+    removeFolder: after('removeFolder', gone),
+  };
+  return {
+    disk,
+    unflushed: () => [...dirty].filter((file) => !file.includes('/lock.') && fs.existsSync(file)),
+  };
+}
+
+/** As `diskWithBorder`, and the output's files say that they are on another device. */
+export function withSecondDevice(out) {
+  async function lstat(file) {
+    const stats = await realDisk.lstat(file);
+    if (stats && file.startsWith(out)) stats.dev++;
+    return stats;
+  }
+  return { ...diskWithBorder(out), lstat };
 }

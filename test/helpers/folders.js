@@ -9,7 +9,19 @@ export const FIXTURE = path.join(ROOT, 'fixtures/iowa');
 
 const made = [];
 
-export function tempFolder(parent = os.tmpdir()) {
+const MEMORY = '/dev/shm';
+
+function isRoomy(folder) {
+  if (!fs.existsSync(folder) || /\/dev\/shm .*noexec/.test(fs.readFileSync('/proc/mounts', 'utf8')))
+    return false;
+  const { bavail, bsize } = fs.statfsSync(folder);
+  return bavail * bsize > 2e9;
+}
+
+/** Every apply flushes, which costs nothing in memory. */
+const SCRATCH = isRoomy(MEMORY) ? MEMORY : os.tmpdir();
+
+export function tempFolder(parent = SCRATCH) {
   made.push(fs.realpathSync(fs.mkdtempSync(path.join(parent, 'bids-migrate-'))));
   return made.at(-1);
 }
@@ -19,8 +31,8 @@ export function removeTempFolders() {
 }
 
 /** A folder on another device than the temporary one, on machines that have such a place. */
-export const OTHER_DEVICE = ['/dev/shm'].find(
-  (folder) => fs.existsSync(folder) && fs.statSync(folder).dev !== fs.statSync(os.tmpdir()).dev,
+export const OTHER_DEVICE = [MEMORY, os.tmpdir()].find(
+  (folder) => fs.existsSync(folder) && fs.statSync(folder).dev !== fs.statSync(SCRATCH).dev,
 );
 
 export class Link {

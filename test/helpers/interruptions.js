@@ -5,8 +5,8 @@ import { realDisk } from '../../src/apply/disk/disk.ts';
 import { undoMigration } from '../../src/apply/undo/undo.ts';
 import { verifyMigration } from '../../src/apply/verify/verify.ts';
 import { openMigration } from '../../src/migration/plan-store.ts';
-import { diskWithBorder, failingDisk, lostFiles, partialFiles, removeLocks } from './faults.js';
-import { OTHER_DEVICE, snapshot, tempFolder, writeFiles } from './folders.js';
+import { failingDisk, lostFiles, partialFiles, removeLocks, withSecondDevice } from './faults.js';
+import { snapshot, tempFolder, writeFiles } from './folders.js';
 import { image, planned, session } from './lab.js';
 
 const s = session();
@@ -25,8 +25,8 @@ async function smallMigration(mode, devices) {
   migration.plan.operations = migration.plan.operations.filter(
     ({ op, target }) => op !== 'write' || target === 'README',
   );
-  const archive = path.join(tempFolder(OTHER_DEVICE), 'archive');
-  const out = path.join(devices === 2 ? tempFolder() : path.dirname(archive), 'bids');
+  const archive = path.join(tempFolder(), 'archive');
+  const out = path.join(path.dirname(archive), 'bids');
   const reset = () => {
     for (const folder of [archive, out]) fs.rmSync(folder, { recursive: true, force: true });
     writeFiles(archive, FILES);
@@ -37,7 +37,7 @@ async function smallMigration(mode, devices) {
   return {
     migration: { ...migration, archive, out },
     reset,
-    base: devices === 2 && !OTHER_DEVICE ? diskWithBorder(out) : realDisk,
+    base: devices === 2 ? withSecondDevice(out) : realDisk,
   };
 }
 

@@ -24,9 +24,12 @@ async function runAndKill(lab, command, fraction = Infinity, duration = 0) {
   return { killed: outcome.signal !== null, duration: performance.now() - began };
 }
 
-async function prepare({ mode, device }) {
+async function prepare({ mode, device }, extraFiles) {
   const lab = new Lab({}, {}, { out: device && path.join(tempFolder(device), 'bids') });
   fs.cpSync(FIXTURE, lab.archive, { recursive: true });
+  lab.add(
+    Object.fromEntries(Array.from({ length: extraFiles }, (_, n) => [`summary/${n % 20}/${n}`, `file ${n}`])),
+  );
   await lab.plan({ mode });
   const state = () => ({ archive: snapshot(lab.archive, { exact: true }), out: snapshot(lab.out) });
   const [ends, durations] = [{ undo: state() }, {}];
@@ -37,7 +40,7 @@ async function prepare({ mode, device }) {
 }
 
 /** Kills real runs of apply and undo at seeded moments, until `count` kills have hit a running process. */
-export async function killAtRandom(count) {
+export async function killAtRandom(count, { extraFiles = 0 } = {}) {
   const fractions = fc
     .sample(fc.noBias(fc.integer({ min: 0, max: 950 })), { seed: 8, numRuns: count * 20 })
     .map((n) => n / 1000);
@@ -45,7 +48,10 @@ export async function killAtRandom(count) {
   let kills = 0;
   for (let round = 0; kills < count; round++) {
     const setting = round % SETTINGS.length;
-    const { lab, state, ends, durations } = (prepared[setting] ??= await prepare(SETTINGS[setting]));
+    const { lab, state, ends, durations } = (prepared[setting] ??= await prepare(
+      SETTINGS[setting],
+      extraFiles,
+    ));
     for (const command of ['apply', 'undo']) {
       // The second kill hits the run that is recovering from the first.
       for (let attempt = 0; attempt < 2; attempt++) {

@@ -1,3 +1,4 @@
+import { fileCalls } from '../../support/file-calls.js';
 import type { Job } from '../../support/thread.js';
 import { realDisk } from './disk.js';
 import { Files, type Written } from './files.js';
@@ -5,7 +6,9 @@ import { Files, type Written } from './files.js';
 /** A new file at an absolute path, whose intent is in the journal and which needs no further line before it is done. */
 export type Creation = { to: string } & ({ from: string; bytes: number } | { text: string });
 
-export function create(creation: Creation, files: Files): Promise<Written> {
+type Created = Written & { time: number };
+
+function write(creation: Creation, files: Files): Promise<Written> {
   const { to } = creation;
   if ('from' in creation) return files.copy(creation.from, to, creation.bytes);
   return files.withDraft(to, async (draft) => {
@@ -15,7 +18,13 @@ export function create(creation: Creation, files: Files): Promise<Written> {
   });
 }
 
-export const job: Job<Creation, Written> = {
+/** `time` is the modification time that the file system has given it. */
+export async function create(creation: Creation, files: Files): Promise<Created> {
+  const { bytes, sha256 } = await write(creation, files);
+  return { bytes, sha256, time: (await fileCalls.stat(creation.to)).mtimeMs };
+}
+
+export const job: Job<Creation, Created> = {
   file: 'apply/disk/create-job',
   start(watcher) {
     const files = new Files(realDisk, watcher);

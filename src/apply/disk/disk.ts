@@ -1,9 +1,10 @@
+import { execFile } from 'node:child_process';
 import { constants, fsync, type Stats } from 'node:fs';
 import fs from 'node:fs/promises';
 import { promisify } from 'node:util';
 import { nativePath } from '../../support/byte-names.js';
 import { fileCalls } from '../../support/file-calls.js';
-import { errorCode, unlessMissing } from '../../support/system-errors.js';
+import { errorCode, systemCause, unlessMissing } from '../../support/system-errors.js';
 
 /** Every call that changes the disk, and those that decide whether it may. Tests make each of them fail. */
 export interface Disk {
@@ -12,11 +13,14 @@ export interface Disk {
   checkWritable(folder: string): Promise<void>;
   /** Absent where the file system does not say. */
   freeBytes(folder: string): Promise<number | undefined>;
+  freeInodes(folder: string): Promise<number | undefined>;
   ensureFolder(path: string): Promise<void>;
   removeFolder(path: string): Promise<void>;
   open(path: string, flags: 'r' | 'r+' | 'wx' | 'ax', mode?: number): Promise<number>;
   write(descriptor: number, bytes: Buffer): Promise<number>;
   flush(descriptor: number): Promise<void>;
+  /** Flushes the folder's whole file system, and resolves to whether that could be done. `out` has files open. */
+  flushFileSystem(folder: string, out: string): Promise<boolean>;
   close(descriptor: number): Promise<void>;
   /** Makes a reflink, or fails. */
   clone(from: string, to: string): Promise<void>;
@@ -31,19 +35,40 @@ export interface Disk {
 
 const { COPYFILE_EXCL, COPYFILE_FICLONE_FORCE, W_OK, X_OK } = constants;
 
+const [FUSE, TMPFS] = [0x65735546, 0x01021994];
+
+const statfs = (folder: string) => fs.statfs(nativePath(folder)).catch(() => undefined);
+
+/**
+ * Node has no syncfs, so it takes a child process. Linux does not pass that call on to the program behind
+ * a FUSE mount; and rclone takes the child's closing of the journal for the end of that file.
+ */
+async function flushFileSystem(folder: string, out: string): Promise<boolean> {
+  if (process.platform !== 'linux') return false;
+  const [own = FUSE, ofOutput = FUSE] = [(await statfs(folder))?.type, (await statfs(out))?.type];
+  if (own === FUSE || ofOutput === FUSE) return false;
+  // It has no disk to flush to.
+  if (own === TMPFS) return true;
+  try {
+    await promisify(execFile)('sync', ['-f', folder]);
+    return true;
+  } catch {
+    // A real fault shows again when the files are flushed one by one.
+    return false;
+  }
+}
+
 export const realDisk: Disk = {
   lstat: fileCalls.lstat,
   checkWritable: (folder) => fileCalls.access(folder, W_OK | X_OK),
-  freeBytes: (folder) =>
-    fs.statfs(nativePath(folder)).then(
-      ({ blocks, bavail, bsize }) => (blocks > 0 ? bavail * bsize : undefined),
-      () => undefined,
-    ),
+  freeBytes: (folder) => statfs(folder).then((all) => (all?.blocks ? all.bavail * all.bsize : undefined)),
+  freeInodes: (folder) => statfs(folder).then((all) => (all?.files ? all.ffree : undefined)),
   ensureFolder: fileCalls.ensureFolder,
   removeFolder: (path) => fs.rmdir(nativePath(path)),
   open: fileCalls.open,
   write: fileCalls.write,
   flush: promisify(fsync),
+  flushFileSystem,
   close: fileCalls.close,
   clone: (from, to) => fs.copyFile(nativePath(from), nativePath(to), COPYFILE_EXCL | COPYFILE_FICLONE_FORCE),
   rename: fileCalls.rename,
@@ -55,31 +80,25 @@ export const realDisk: Disk = {
   setModified: (path, milliseconds) => fileCalls.setTimes(path, milliseconds / 1000),
 };
 
-const UNSUPPORTED = [
-  'ENOTSUP',
-  'EOPNOTSUPP',
-  'ENOSYS',
-  'ENOTTY',
-  'EINVAL',
-  'EPERM',
-  'EACCES',
-  'EISDIR',
-  'EXDEV',
-  'EMLINK',
-];
-
-/** Whether a call failed because this file system lacks the feature, as many shares do, and not from a fault. */
-export function isUnsupported(error: unknown): boolean {
-  return UNSUPPORTED.includes(errorCode(error) ?? '');
+/**
+ * For what a file system may lack, such as permissions or times. Each says so with an error code of its own,
+ * so a lack is told from a passing fault by trying again.
+ */
+export async function ifPossible(attempt: () => Promise<void>): Promise<void> {
+  await attempt().catch(attempt).catch(systemCause);
 }
 
-/** Resolves to whether the call was supported. */
-export async function ifSupported(attempt: Promise<unknown>): Promise<boolean> {
+/**
+ * Resolves to whether the file system can flush. Only an answer that means "cannot" counts: an I/O error
+ * is a lost write, and a second try may succeed in spite of it.
+ */
+export async function flushDescriptor(disk: Disk, descriptor: number): Promise<boolean> {
   try {
-    await attempt;
+    await disk.flush(descriptor);
     return true;
   } catch (error) {
-    if (isUnsupported(error)) return false;
+    if (/^E(INVAL|NOTSUP|OPNOTSUPP|NOSYS|NOTTY|ROFS|PERM|ACCES|ISDIR)$/.test(errorCode(error) ?? ''))
+      return false;
     throw error;
   }
 }
@@ -89,28 +108,13 @@ export async function writeAll(disk: Disk, descriptor: number, bytes: Buffer): P
     written += await disk.write(descriptor, bytes.subarray(written));
 }
 
-/** Flushes a file, or a folder's list of names, to the disk. */
-export async function flushPath(disk: Disk, path: string): Promise<void> {
-  const flush = async (): Promise<void> => {
-    // Windows flushes only what is open for writing.
-    const descriptor = await disk.open(path, process.platform === 'win32' ? 'r+' : 'r');
-    try {
-      await disk.flush(descriptor);
-    } finally {
-      await disk.close(descriptor);
-    }
-  };
-  await ifSupported(flush());
-}
-
 /** Resolves to whether the folder is gone. */
 export async function removeIfEmpty(disk: Disk, folder: string): Promise<boolean> {
   try {
     await unlessMissing(disk.removeFolder(folder));
     return true;
   } catch (error) {
-    if (['ENOTEMPTY', 'EEXIST', 'EBUSY'].includes(errorCode(error) ?? '') || isUnsupported(error))
-      return false;
+    if (/^E(NOTEMPTY|EXIST|BUSY|PERM|ACCES)$/.test(errorCode(error) ?? '')) return false;
     throw error;
   }
 }

@@ -4,9 +4,10 @@ import path from 'node:path';
 import { passThrough, sha256Of, sha256OfFile, withFile } from '../../formats/file-bytes.js';
 import { nativePath } from '../../support/byte-names.js';
 import { cached } from '../../support/collections.js';
+import { fileCalls } from '../../support/file-calls.js';
 import { errorCode, unlessMissing } from '../../support/system-errors.js';
 import type { Watcher } from '../../support/work.js';
-import { flushPath, ifSupported, writeAll, type Disk } from './disk.js';
+import { flushDescriptor, ifPossible, writeAll, type Disk } from './disk.js';
 
 export interface Written {
   bytes: number;
@@ -18,6 +19,12 @@ export interface Attributes {
   uid: number;
   gid: number;
   mtimeMs: number;
+}
+
+/** A file that is to be deleted once its copy has been flushed, unless it has changed by then. */
+export interface Spent {
+  file: string;
+  stats: Pick<Stats, 'size' | 'mtimeMs'>;
 }
 
 interface DraftOptions {
@@ -41,6 +48,10 @@ export function attributesOf({ mode, uid, gid, mtimeMs }: Stats): Attributes {
   return { mode: mode & 0o7777, uid, gid, mtimeMs };
 }
 
+export function isSameFile(a: Stats, b: Stats): boolean {
+  return a.ino === b.ino && a.dev === b.dev && a.ino !== 0;
+}
+
 /** Where a file is written before it gets its name. It is the same on every run, so leftovers are found. */
 export function draftOf(file: string): string {
   const name = path.basename(file);
@@ -52,7 +63,6 @@ const alreadyThere = (): Error => Object.assign(new Error('The file exists.'), {
 /** The safe ways to put a file somewhere. docs/safety.md derives the order of their steps. */
 export class Files {
   readonly #folders = new Map<string, Promise<void>>();
-  readonly #flushedFolders = new Map<string, Promise<void>>();
   readonly #reserved = new Set<string>();
   #mayClone = true;
   #mayLink = true;
@@ -116,7 +126,7 @@ export class Files {
         bytes += piece.length;
         return writeAll(this.disk, descriptor, piece);
       });
-      if (flush) await ifSupported(this.disk.flush(descriptor));
+      if (flush) await flushDescriptor(this.disk, descriptor);
     } finally {
       // A network share may report a failed write only now.
       await this.disk.close(descriptor);
@@ -166,7 +176,7 @@ export class Files {
       this.#mayClone = false;
       return undefined;
     }
-    await ifSupported(this.disk.chmod(draft, fresh.mode));
+    await ifPossible(() => this.disk.chmod(draft, fresh.mode));
     return { bytes: cloned.size, sha256: await this.checksum(draft, true) };
   }
 
@@ -179,8 +189,9 @@ export class Files {
         const copy =
           (await this.#clone(from, draft, mode)) ??
           (await this.#writeCopy(draft, { descriptor, size: bytes }, { mode }));
-        if (copy.bytes !== bytes) throw new StepError('It changed while it was being copied.');
-        await ifSupported(this.disk.setModified(draft, original.mtimeMs));
+        if (copy.bytes !== bytes || (await fileCalls.fstat(descriptor)).mtimeMs !== original.mtimeMs)
+          throw new StepError('It changed while it was being copied.');
+        await ifPossible(() => this.disk.setModified(draft, original.mtimeMs));
         return copy;
       });
       await this.publish(draft, to);
@@ -202,53 +213,48 @@ export class Files {
 
   /** Gives a finished draft its name, unless the name is taken. Only a hard link checks that in the same call. */
   async publish(draft: string, file: string): Promise<void> {
-    if (this.#mayLink && (await ifSupported(this.disk.link(draft, file)))) return this.disk.unlink(draft);
-    this.#mayLink = false;
+    // Any failure will do: a taken name, or a real fault, shows again in the rename.
+    const isLinked =
+      this.#mayLink &&
+      (await this.disk.link(draft, file).then(
+        () => true,
+        () => false,
+      ));
+    if (isLinked) return this.disk.unlink(draft);
     await this.renameIfFree(draft, file);
+    this.#mayLink = false;
   }
 
   async restoreAttributes(file: string, { mode, uid, gid }: Omit<Attributes, 'mtimeMs'>): Promise<void> {
-    await ifSupported(this.disk.chown(file, uid, gid));
-    await ifSupported(this.disk.chmod(file, mode));
+    await ifPossible(() => this.disk.chown(file, uid, gid));
+    await ifPossible(() => this.disk.chmod(file, mode));
   }
 
-  /** A file survives a power cut only if every folder on the way to it does. */
-  async #flushWayTo(file: string): Promise<void> {
-    await flushPath(this.disk, path.dirname(file));
-    for (let folder = path.dirname(file); folder !== path.dirname(folder); folder = path.dirname(folder)) {
-      const parent = path.dirname(folder);
-      await cached(this.#flushedFolders, folder, () => flushPath(this.disk, parent));
-    }
-  }
-
-  async #deleteUnchanged(file: string, before: Stats): Promise<void> {
+  async deleteUnchanged({ file, stats }: Spent): Promise<void> {
     const now = await this.disk.lstat(file);
-    if (now?.size !== before.size || now.mtimeMs !== before.mtimeMs)
+    if (now?.size !== stats.size || now.mtimeMs !== stats.mtimeMs)
       throw new StepError('It changed while it was being moved.');
     await this.disk.unlink(file);
   }
 
-  /** Deletes `file` once `copy` is proven to be a separate, identical and flushed file. */
-  async deleteInFavourOf(file: string, copy: string): Promise<Written> {
-    const [original, duplicate] = [await this.disk.lstat(file), await this.disk.lstat(copy)];
-    if (!original?.isFile() || !duplicate?.isFile())
+  /** Proves that `copy` is a separate and identical file, in whose favour `file` may be deleted. */
+  async proveCopy(file: string, copy: string): Promise<Written & { spent: Spent }> {
+    const [stats, duplicate] = [await this.disk.lstat(file), await this.disk.lstat(copy)];
+    if (!stats?.isFile() || !duplicate?.isFile())
       throw new StepError('It or its copy is no longer a plain file.');
-    if (original.ino === duplicate.ino && original.dev === duplicate.dev && original.nlink < 2) {
+    if (isSameFile(stats, duplicate) && stats.nlink < 2)
       throw new StepError('It and its copy are one file, seen under two paths.');
-    }
-    await flushPath(this.disk, copy);
     const sha256 = await this.checksum(file, true);
     if (sha256 !== (await this.checksum(copy))) throw new StepError('It differs from its copy.');
-    await this.#flushWayTo(copy);
-    await this.#deleteUnchanged(file, original);
-    return { bytes: original.size, sha256 };
+    return { bytes: stats.size, sha256, spent: { file, stats } };
   }
 
-  /**
-   * A rename, or across devices a checked copy and a deletion. Only the copy reads the file, and so
-   * only it gives a checksum.
-   */
-  async move(from: string, to: string, { attributes, onCopied }: MoveOptions): Promise<Written | undefined> {
+  /** A rename, which gives nothing; or across devices a checked copy, whose original is still to be deleted. */
+  async move(
+    from: string,
+    to: string,
+    { attributes, onCopied }: MoveOptions,
+  ): Promise<(Written & { spent: Spent }) | undefined> {
     await this.ensureFolderOf(to);
     try {
       await this.renameIfFree(from, to);
@@ -256,26 +262,23 @@ export class Files {
     } catch (error) {
       if (errorCode(error) !== 'EXDEV') throw error;
     }
-    const original = await this.disk.lstat(from);
-    if (!original?.isFile()) throw new StepError('It is no longer a plain file.');
-    const wanted = attributes ?? attributesOf(original);
-    const written = await this.withDraft(to, async (draft) => {
+    const stats = await this.disk.lstat(from);
+    if (!stats?.isFile()) throw new StepError('It is no longer a plain file.');
+    const wanted = attributes ?? attributesOf(stats);
+    return this.withDraft(to, async (draft) => {
       const copy = await withFile(from, (descriptor, { size }) =>
-        this.#writeCopy(draft, { descriptor, size }, { mode: wanted.mode | 0o600, flush: true }),
+        this.#writeCopy(draft, { descriptor, size }, { mode: wanted.mode | 0o600 }),
       );
-      if (copy.bytes !== original.size || (await this.checksum(draft)) !== copy.sha256)
+      if (copy.bytes !== stats.size || (await this.checksum(draft)) !== copy.sha256)
         throw new StepError('Its copy does not read back the same.');
-      await ifSupported(this.disk.setModified(draft, wanted.mtimeMs));
+      await ifPossible(() => this.disk.setModified(draft, wanted.mtimeMs));
       // On the way out the folder decides the group; on the way back the file gets its own again.
       await (attributes
         ? this.restoreAttributes(draft, attributes)
-        : ifSupported(this.disk.chmod(draft, wanted.mode)));
+        : ifPossible(() => this.disk.chmod(draft, wanted.mode)));
       await onCopied?.(copy);
       await this.publish(draft, to);
-      return copy;
+      return { ...copy, spent: { file: from, stats } };
     });
-    await this.#flushWayTo(to);
-    await this.#deleteUnchanged(from, original);
-    return written;
   }
 }

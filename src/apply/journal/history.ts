@@ -14,6 +14,7 @@ import {
   JOURNAL_NAME,
   JOURNAL_VERSION,
   runSchema,
+  type Claim,
   type Done,
   type Intent,
   type JournalEvent,
@@ -25,9 +26,12 @@ import {
 /** What the journals say of one path in the output. Without `done`, only the disk knows how far it got. */
 export interface Entry {
   intent: Intent;
-  done?: Pick<Done, 'bytes' | 'sha256'>;
+  done?: Omit<Done, 'event' | 'target'>;
+  /** For a file without a checksum: when the run that moved it last wrote to its journal. */
+  movedBy?: number;
   /** Checksums of versions that this tool wrote there before, one of which may still be there. */
   earlier?: string[];
+  earlierClaim?: Claim;
   proposed?: string;
 }
 
@@ -36,6 +40,8 @@ export class History {
   journals: string[] = [];
   readonly runs: Run[] = [];
   readonly entries = new Map<string, Entry>();
+  /** Files that were in the output before the first apply. */
+  readonly found = new Set<string>();
   readonly pruned = new Map<string, Pruned>();
 
   /** Renames that were announced and not confirmed, by the old path. */
@@ -53,7 +59,7 @@ export class History {
     this.entries.set(target, { ...entry, intent: { ...entry.intent, target, rule } });
   }
 
-  note(event: JournalEvent): void {
+  note(event: JournalEvent, time?: number): void {
     const entry = 'target' in event ? this.entries.get(event.target) : undefined;
     if (event.event === 'pruned') this.pruned.set(event.folder, event);
     else if (event.event === 'renaming') {
@@ -61,15 +67,23 @@ export class History {
       this.renamedPaths.add(event.from).add(event.target);
     } else if (event.event === 'renamed') this.#rename(event);
     else if (event.event === 'gone') this.entries.delete(event.target);
+    else if (event.event === 'found') this.found.add(event.target);
     else if (event.event === 'intent')
-      this.entries.set(event.target, { intent: event, earlier: entry && ownChecksums(entry) });
+      this.entries.set(
+        event.target,
+        entry
+          ? { intent: event, earlier: ownChecksums(entry), earlierClaim: claimOf(entry) }
+          : { intent: event },
+      );
     else if (entry && event.event === 'proposed')
       this.entries.set(event.target, { ...entry, proposed: event.recipe });
     else if (entry && event.event === 'done') {
       const { intent } = entry;
       // The intent's string serves for both, where they are equal.
       const sha256 = event.sha256 === intent.sha256 ? intent.sha256 : event.sha256;
-      this.entries.set(event.target, { intent, done: { bytes: event.bytes, sha256 } });
+      const done = { bytes: event.bytes, sha256, time: event.time, sourceTimes: event.sourceTimes };
+      const movedBy = entry.done ? entry.movedBy : time;
+      this.entries.set(event.target, sha256 === undefined ? { intent, done, movedBy } : { intent, done });
     }
   }
 
@@ -88,6 +102,16 @@ export class History {
 /** Every content that this tool may have left at the entry's path. */
 export function ownChecksums({ intent, done, earlier = [] }: Entry): string[] {
   return unique(done ? [done.sha256] : [intent.sha256, ...earlier]).filter((sha256) => sha256 !== undefined);
+}
+
+/** Every cell that this tool may have left in the entry's table. */
+export function claimOf({ intent, earlierClaim }: Entry): Claim | undefined {
+  return intent.claim && [...intent.claim, ...(earlierClaim ?? [])];
+}
+
+/** The files of the archive whose content an entry's file holds, each with its recipe. */
+export function originalsOf({ method, source = '', recipe, originals = {} }: Intent): [string, string][] {
+  return method === 'make' ? Object.entries(originals) : [[source, recipe]];
 }
 
 function parseRecord<T extends z.ZodType>(schema: T, line: string, place: string): z.output<T> {
@@ -111,7 +135,7 @@ function parseRecord<T extends z.ZodType>(schema: T, line: string, place: string
 
 async function replay(file: string, history: History): Promise<void> {
   const name = shownPath(file);
-  const share = textSharer();
+  const [share, { mtimeMs }] = [textSharer(), await fs.stat(file)];
   let [number, isTorn] = [0, false];
   // A kill leaves a line unended, and a power cut leaves zeros. Nothing was done on the strength of either.
   await readLines(file, (text) => {
@@ -120,8 +144,21 @@ async function replay(file: string, history: History): Promise<void> {
     if (number === 1) return void history.runs.push(parseRecord(runSchema, text, place));
     const event = parseRecord(eventSchema, text, place);
     if (event.event === 'intent') event.rule &&= share(event.rule);
-    history.note(event);
+    history.note(event, mtimeMs);
   });
+}
+
+/** Version 1 did not record what a converted file was made from. It was the original that went to the output with it. */
+function upgradeFromVersion1(history: History): void {
+  const copies = history.copies();
+  for (const { intent } of history.entries.values()) {
+    if (!intent.originals) continue;
+    const known = Object.keys(intent.originals).flatMap((source) => {
+      const sha256 = history.entries.get(copies.get(source) ?? '')?.done?.sha256;
+      return sha256 === undefined ? [] : [[source, sha256] as const];
+    });
+    intent.madeFrom = { ...Object.fromEntries(known), ...intent.madeFrom };
+  }
 }
 
 /** A rename is atomic, so the disk tells whether one that was cut off took place. */
@@ -148,7 +185,11 @@ export async function readHistory(out: string): Promise<History> {
     history.journals = names
       .filter((name) => JOURNAL_NAME.test(name))
       .sort((a, b) => journalNumber(a) - journalNumber(b) || compareText(a, b));
-    for (const name of history.journals) await replay(path.join(folder, name), history);
+    for (const [at, name] of history.journals.entries()) {
+      await replay(path.join(folder, name), history);
+      const endsRun = journalNumber(history.journals[at + 1] ?? '') !== journalNumber(name);
+      if (endsRun && history.runs.at(-1)?.journal === 1) upgradeFromVersion1(history);
+    }
     await settleRenames(history, out);
   } catch (cause) {
     throw refusal('bad-journal', shownPath(folder), `Cannot read it: ${systemCause(cause)}.`, cause);

@@ -1,7 +1,8 @@
 import path from 'node:path';
 import { packLines } from '../../formats/lines.js';
 import { STATE_FOLDER } from '../../plan-file/operations.js';
-import { flushPath, ifSupported, writeAll, type Disk } from '../disk/disk.js';
+import { flushDescriptor, writeAll, type Disk } from '../disk/disk.js';
+import { flushFolder } from '../disk/flusher.js';
 import { journalNumber, type History } from './history.js';
 import { JOURNAL_VERSION, type JournalEvent, type Run } from './journal-format.js';
 
@@ -43,15 +44,13 @@ export class Journal {
       if (lines.length === 0 && !this.#wanted) return;
       this.#descriptor = await disk.open(this.file, 'ax');
       this.history.journals.push(path.basename(this.file));
-      const opening = [
-        { journal: JOURNAL_VERSION, ...run, started: new Date().toISOString() },
-        ...this.history.unrecorded,
-      ];
-      lines = [...opening.map((record) => JSON.stringify(record)), ...lines];
-      for (const folder of [path.dirname(this.file), out]) await flushPath(disk, folder);
+      const header: Run = { journal: JOURNAL_VERSION, ...run, started: new Date().toISOString() };
+      this.history.runs.push(header);
+      lines = [...[header, ...this.history.unrecorded].map((record) => JSON.stringify(record)), ...lines];
+      for (const folder of [path.dirname(this.file), out]) await flushFolder(disk, folder);
     }
     for (const bytes of packLines(lines)) await writeAll(disk, this.#descriptor, bytes);
-    if (flush) await ifSupported(disk.flush(this.#descriptor));
+    if (flush) await flushDescriptor(disk, this.#descriptor);
   }
 
   #write(flush: boolean): Promise<void> {
@@ -70,13 +69,7 @@ export class Journal {
     this.#wanted = false;
   }
 
-  /** For what can be worked out again from the disk if the line is lost. */
-  async note(event: JournalEvent): Promise<void> {
-    this.#add(event);
-    if (this.#waiting.length >= BATCH) await this.#write(false);
-  }
-
-  /** For what must be on record before it is done. Unflushed, it survives a kill but not a power cut. */
+  /** Unflushed, the events survive a kill but not a power cut. */
   async announce(events: Iterable<JournalEvent>, { flush = true } = {}): Promise<void> {
     for (const event of events) {
       this.#add(event);

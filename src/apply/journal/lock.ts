@@ -15,7 +15,7 @@ const HEARTBEAT_MS = 10_000;
 const SILENCE_MS = 120_000;
 const ATTEMPTS = 4;
 
-export interface Claim extends Owner {
+interface Claim extends Owner {
   file: string;
   /** `all`, or `2of8-<digest of the plan>` for a shard. */
   scope: string;

@@ -14,7 +14,12 @@ import type { Workspace } from './workspace.js';
 export async function removeEmptyFolders(
   root: string,
   folders: readonly string[],
-  { disk, work, beforeRemoving }: Workspace & { beforeRemoving?: (folders: Pruned[]) => Promise<void> },
+  {
+    disk,
+    flusher,
+    work,
+    beforeRemoving,
+  }: Workspace & { beforeRemoving?: (folders: Pruned[]) => Promise<void> },
 ): Promise<void> {
   const reachable = new Folders(disk, root);
   const levels = [...groupBy(folders, (folder) => folder.split('/').length)].sort(([a], [b]) => b - a);
@@ -32,7 +37,7 @@ export async function removeEmptyFolders(
     });
     await beforeRemoving?.(empty);
     await forEach(empty, work, async ({ folder }) => {
-      await removeIfEmpty(disk, path.join(root, folder));
+      if (await removeIfEmpty(disk, path.join(root, folder))) flusher.addName(path.join(root, folder));
     });
   }
 }

@@ -1,26 +1,24 @@
 import path from 'node:path';
-import { finding, Refusal, refusal } from '../../findings/finding.js';
+import { refusal, Refusal } from '../../findings/finding.js';
 import { STATE_FOLDER, type Plan } from '../../plan-file/operations.js';
 import { relativePath, shownPath } from '../../support/paths.js';
 import { errorCode, isSystemError, systemCause } from '../../support/system-errors.js';
 import type { WorkOptions } from '../../support/work.js';
 import { realDisk, removeIfEmpty, type Disk } from '../disk/disk.js';
 import { Files } from '../disk/files.js';
+import { Flusher } from '../disk/flusher.js';
 import { readHistory, type History } from './history.js';
 import type { Run } from './journal-format.js';
 import { Journal } from './journal.js';
+import { doubtAboutArchive, landmarksOf, type Site } from './known-archive.js';
 import { acquireLock } from './lock.js';
-
-/** The real, absolute paths of a migration's two folders. */
-export interface Site {
-  archive: string;
-  out: string;
-}
 
 export interface Migration extends Site {
   plan: Plan;
   /** The sha256 of the plan file. */
   digest: string;
+  /** The plan file's real path. It may lie in the output. */
+  planFile?: string;
 }
 
 export interface RunOptions extends WorkOptions {
@@ -31,13 +29,14 @@ export interface RunOptions extends WorkOptions {
 export interface Workspace extends Site {
   disk: Disk;
   files: Files;
+  flusher: Flusher;
   history: History;
   journal: Journal;
   work: WorkOptions;
 }
 
 /** What apply knows before it writes. */
-export type Outlook = Migration & Omit<Workspace, 'journal'>;
+export type Outlook = Migration & Pick<Workspace, 'disk' | 'history' | 'work'>;
 
 /** Turns a failure of the disk into a refusal that names the file. Anything else passes through. */
 export function asRefusal(error: unknown, file: string): unknown {
@@ -47,15 +46,6 @@ export function asRefusal(error: unknown, file: string): unknown {
   if (!isSystemError(error)) return error;
   const code = errorCode(error) === 'EEXIST' ? 'target-exists' : 'io-error';
   return refusal(code, file, `Stopped here: ${systemCause(error)}.`, error);
-}
-
-/** Undo would put one archive's files into the other. An archive that has merely moved is welcome. */
-async function checkSameArchive({ history, disk, out, archive }: Workspace): Promise<void> {
-  const recorded = path.resolve(out, history.runs.at(-1)?.archive ?? archive);
-  if (recorded === archive || history.entries.size === 0 || !(await disk.lstat(recorded))?.isDirectory())
-    return;
-  const message = `It holds the migration of another archive, ${shownPath(recorded)}.`;
-  throw new Refusal([finding('other-migration', shownPath(out), message)]);
 }
 
 /** Locks the output, then reads its history. A run that leaves no journal leaves no folder either. */
@@ -75,20 +65,26 @@ export async function withWorkspace<S extends Site, T>(
     let history: History | undefined;
     try {
       history = await readHistory(out);
+      const landmarks = await landmarksOf(site);
       const label = scope === 'all' ? command : `shard-${scope.replace(/-.*/, '')}`;
       const journal = new Journal(history, {
         disk,
         out,
         label,
-        run: { command, archive: relativePath(out, archive), madeOutput },
+        run: { command, archive: relativePath(out, archive), landmarks, madeOutput },
       });
       madeOutput ||= history.runs.some((earlier) => earlier.madeOutput);
       const work = {
         ...options,
         signal: AbortSignal.any([lock.signal, ...(options.signal ? [options.signal] : [])]),
       };
-      const workspace = { ...site, disk, history, journal, work, files: new Files(disk, work) };
-      await checkSameArchive(workspace);
+      const [files, flusher] = [new Files(disk, work), new Flusher(disk, out, work)];
+      const workspace = { ...site, disk, history, journal, work, files, flusher };
+      // Only undo writes into the archive.
+      const mustBeSure = command === 'undo' && history.movedSources().size > 0;
+      const doubt = await doubtAboutArchive(site, history, { mustBeSure });
+      if (doubt) throw new Refusal([doubt]);
+      if (site.isArchiveConfirmed && history.entries.size > 0) await journal.open();
       const result = await run(workspace).catch(async (error: unknown) => {
         // The first failure is the one to report; what the journal misses is found on the disk next time.
         await journal.close().catch(() => undefined);

@@ -1,35 +1,38 @@
 import path from 'node:path';
-import { errorsIn, finding, Refusal, refusal, type Finding } from '../../findings/finding.js';
-import type { Placement } from '../../plan-file/operations.js';
-import { sum, unique } from '../../support/collections.js';
-import { foldersAbove, shownPath } from '../../support/paths.js';
-import { systemCause, unlessMissing } from '../../support/system-errors.js';
+import { errorsIn, finding, Refusal, type Finding } from '../../findings/finding.js';
+import { placementsOf, STATE_FOLDER, type Placement } from '../../plan-file/operations.js';
+import { operationsOf, type Shard } from '../../plan-file/shards.js';
+import { sortedBy, sum } from '../../support/collections.js';
+import { below, shownPath } from '../../support/paths.js';
+import { systemCause } from '../../support/system-errors.js';
 import { isWorthThreads, warmThreads } from '../../support/threads.js';
 import { plural } from '../../support/words.js';
-import { forEach, runTask } from '../../support/work.js';
-import { job } from '../disk/create-job.js';
+import { job as createJob } from '../disk/create-job.js';
 import { realDisk } from '../disk/disk.js';
-import { execute, PROPOSED_FOLDER } from './execute.js';
-import { Files } from '../disk/files.js';
+import { flushFindings } from '../disk/flusher.js';
 import { Folders } from '../disk/folders.js';
+import { commit } from '../journal/commit.js';
 import { readHistory } from '../journal/history.js';
-import { addChecksums } from './late-checksums.js';
-import { manifestOf } from '../journal/manifest.js';
-import { preflight, type Agenda } from './preflight.js';
-import { operationsOf, type Shard } from '../../plan-file/shards.js';
-import { bytesOf, StepFinder, type Step } from './steps.js';
-import { pruneArchive, removeEmptyFolders } from '../journal/tidy.js';
+import { foundListOf, manifestOf } from '../journal/manifest.js';
+import { pruneArchive } from '../journal/tidy.js';
 import {
-  asRefusal,
   withWorkspace,
   type Migration,
+  type Outlook,
   type RunOptions,
   type Workspace,
 } from '../journal/workspace.js';
+import { listOutput } from '../standing/presence.js';
+import { emptyAgenda } from './agenda.js';
+import { execute, type Execution } from './execute.js';
+import { addChecksums } from './late-checksums.js';
+import { preflight } from './preflight.js';
+import { rearrange } from './rearrange.js';
+import { bytesOf } from './steps.js';
 
 export interface ApplyOptions extends RunOptions {
   shard?: Shard | undefined;
-  /** Reads files that this run or an earlier one moves by renaming, to record their checksums. */
+  /** False leaves out the checksums of files that are moved by renaming; true adds those that earlier runs left out. */
   checksums?: boolean | undefined;
 }
 
@@ -42,72 +45,40 @@ export interface ApplyResult {
   findings: Finding[];
 }
 
-async function runSteps(
-  steps: readonly Step[],
-  workspace: Workspace,
-  checksums: boolean,
-): Promise<Finding[]> {
-  const { journal } = workspace;
-  const context = { ...workspace, checksums };
-  await journal.announce(steps.filter(({ kind }) => kind !== 'propose').map(({ intent }) => intent));
-  // A conversion reads its source, which a transfer may move away.
-  const phases: [string, Placement['op'][]][] = [
-    ['Converting', ['convert', 'sidecar']],
-    ['Transferring', ['transfer']],
-    ['Writing metadata', ['write']],
-  ];
-  for (const [name, kinds] of phases) {
-    const items = steps.filter(({ operation }) => kinds.includes(operation.op));
-    await execute(name, items, context);
+/** What is in the output before anything of ours is, was someone else's, and is never unexpected. */
+async function noteFound({ plan, planFile, out, history, work }: Outlook): Promise<void> {
+  if (history.entries.size > 0) return;
+  const { files } = await listOutput(out, planFile ? [planFile] : [], work);
+  // Another shard may have begun.
+  const ofSubjects = new Set(
+    files.length > 0 ? placementsOf(plan).map(({ subject, target }) => subject && target) : [],
+  );
+  for (const { path: target } of files.filter((file) => !ofSubjects.has(file.path))) {
+    history.note({ event: 'found', target });
+    history.unrecorded.push({ event: 'found', target });
   }
-  const proposals = steps.filter(({ kind }) => kind === 'propose');
-  for (const {
-    intent: { target, recipe },
-  } of proposals)
-    await journal.note({ event: 'proposed', target, recipe });
-  return proposals.map(({ intent: { target } }) =>
-    finding('edited-file', target, `It has been edited. The new version is ${PROPOSED_FOLDER}/${target}.`),
-  );
 }
 
-/** Clears away what the plan no longer has, and gives transferred files the paths that it wants now. */
-async function rearrange({ obsolete, renames }: Agenda, workspace: Workspace): Promise<void> {
-  const { disk, files, journal, out, work } = workspace;
-  const folders = new Folders(disk, out);
-  await forEach(obsolete, work, async ({ intent: { target, method } }) => {
-    if (!(await folders.above(target)).exists) return;
-    await files.discardDraft(path.join(out, target));
-    if (method === 'make' || method === 'symlink') await unlessMissing(disk.unlink(path.join(out, target)));
-  });
-  await removeEmptyFolders(
-    out,
-    unique(obsolete.flatMap(({ intent }) => foldersAbove(intent.target))),
-    workspace,
-  );
-  await journal.announce([
-    ...obsolete.map(({ intent: { target } }) => ({ event: 'gone' as const, target })),
-    ...renames.map((rename) => ({ event: 'renaming' as const, ...rename })),
-  ]);
-  await runTask({ name: 'Renaming', items: renames }, work, async (rename) => {
-    const [from, to] = [path.join(out, rename.from), path.join(out, rename.target)];
-    try {
-      await files.discardDraft(from);
-      await files.ensureFolderOf(to);
-      await files.renameIfFree(from, to);
-    } catch (error) {
-      throw asRefusal(error, rename.target);
-    }
-    await journal.note({ event: 'renamed', ...rename });
-  });
-  await removeEmptyFolders(out, unique([...workspace.history.renamedPaths].flatMap(foldersAbove)), workspace);
+/** The manifest comes last, for it lists all the others. */
+async function writeRecords(context: Migration & Execution): Promise<void> {
+  const quiet = { ...context, work: { ...context.work, progress: undefined } };
+  for (const operation of [...foundListOf(context.history), manifestOf(context.plan, context.history)]) {
+    const agenda = emptyAgenda(quiet);
+    await agenda.take(operation);
+    if (agenda.refusals.length > 0) throw new Refusal(agenda.refusals);
+    await commit({ events: agenda.refreshed }, quiet);
+    await execute(
+      [...agenda.steps, ...agenda.fresh.map(() => agenda.builder.written('create', operation))],
+      quiet,
+    );
+  }
 }
 
-async function writeManifest(workspace: Migration & Workspace): Promise<Finding[]> {
-  const step = await new StepFinder(workspace).stepFor(manifestOf(workspace.history));
-  if (step && 'code' in step) throw new Refusal([step]);
-  return step
-    ? runSteps([step], { ...workspace, work: { ...workspace.work, progress: undefined } }, false)
-    : [];
+/** A run that was killed at its very end has left nothing to do but the flush of its journal. */
+async function flushJournals({ journal, history, flusher, out }: Workspace): Promise<void> {
+  await journal.close();
+  for (const name of history.journals) flusher.addFile(path.join(out, STATE_FOLDER, name));
+  await flusher.flush();
 }
 
 /** An output that cannot even hold the lock is refused together with whatever else is wrong. */
@@ -126,13 +97,8 @@ async function checkOutputWritable(
         ? 'it is not a folder'
         : await folders.whyNotWritable(root);
   if (cause === undefined) return;
-  await preflight(operations, {
-    ...migration,
-    disk,
-    files: new Files(disk, options),
-    history: await readHistory(migration.out),
-    work: options,
-  });
+  const history = await readHistory(migration.out);
+  await preflight(operations, { ...migration, disk, history, work: options }, { isLocked: false });
   throw new Refusal([finding('no-permission', shownPath(migration.out), `Cannot write there: ${cause}.`)]);
 }
 
@@ -147,34 +113,44 @@ export function checkApplicable({ plan }: Pick<Migration, 'plan'>): void {
 
 /** Carries out a plan, or whatever earlier runs have left of it. */
 export async function applyMigration(migration: Migration, options: ApplyOptions = {}): Promise<ApplyResult> {
-  const { shard, checksums = false } = options;
+  const { shard, checksums } = options;
   checkApplicable(migration);
   const operations = operationsOf(migration.plan, shard);
   const size = {
     files: operations.length,
     bytes: sum(operations, (each) => ('size' in each ? each.size : 0)),
   };
-  if (isWorthThreads(size, options)) warmThreads(job);
+  if (isWorthThreads(size, options)) warmThreads(createJob);
   await checkOutputWritable(migration, operations, options);
   const scope = shard && `${shard.index}of${shard.count}-${migration.digest.slice(0, 12)}`;
   return withWorkspace(migration, { ...options, command: 'apply', scope }, async (workspace) => {
-    const agenda = await preflight(operations, workspace);
-    const { renames, warnings } = agenda;
-    if (shard && renames[0])
-      throw refusal(
-        'other-migration',
-        renames[0].from,
-        'This plan renames it, which only an apply without --shard does.',
-      );
-    if (!shard) await rearrange(agenda, workspace);
-    const { steps } = renames.length > 0 ? await preflight(operations, workspace) : agenda;
-    const findings = await runSteps(steps, workspace, checksums);
-    const written = steps.length - findings.length + renames.length;
-    if (!shard) {
+    const isShard = shard !== undefined;
+    await noteFound(workspace);
+    const agenda = await preflight(operations, workspace, { isShard });
+    const { steps, renames, refreshed } = agenda;
+    const context = {
+      ...workspace,
+      checksums: checksums !== false,
+      warnings: isShard ? [] : agenda.warnings,
+    };
+    for (const event of refreshed)
+      if (event.event === 'done') workspace.flusher.addFile(below(migration.out, event.target));
+    await commit({ events: refreshed }, workspace);
+    if (checksums && !isShard) await addChecksums(context);
+    await rearrange(agenda, workspace, { isShard });
+    await execute(steps, context);
+    if (!isShard) {
       await pruneArchive(workspace);
-      for (const each of checksums ? await addChecksums(workspace) : []) findings.push(each);
-      findings.push(...warnings, ...(await writeManifest(workspace)));
+      await writeRecords(context);
     }
+    await (isShard ? workspace.flusher.flush() : flushJournals(workspace));
+    const findings = [
+      ...sortedBy(context.warnings, (each) => each.path),
+      ...flushFindings(workspace.flusher),
+    ];
+    const placed = steps.flatMap(({ kind, intent }) => (kind === 'propose' ? [] : intent.target));
+    const written =
+      renames.length > 0 ? new Set([...placed, ...renames.map(({ target }) => target)]).size : placed.length;
     return { written, bytes: bytesOf(steps), alreadyDone: operations.length - written, findings };
   });
 }

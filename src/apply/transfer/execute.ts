@@ -1,85 +1,124 @@
 import path from 'node:path';
-import { FormatError, refusal } from '../../findings/finding.js';
-import { STATE_FOLDER, textOf } from '../../plan-file/operations.js';
+import { finding, FormatError, refusal, type Finding } from '../../findings/finding.js';
+import { sha256Of } from '../../formats/file-bytes.js';
+import { madeContent, type Making } from '../../plan-file/make.js';
+import { inputsOf, PROPOSED_FOLDER, textOf, type Placement, type Write } from '../../plan-file/operations.js';
+import { batchesOf } from '../../support/collections.js';
 import { fileCalls } from '../../support/file-calls.js';
 import { below } from '../../support/paths.js';
-import { systemCause } from '../../support/system-errors.js';
 import { forEachInThreads, isWorthThreads } from '../../support/threads.js';
+import { listSome } from '../../support/words.js';
 import { asTask, forEach } from '../../support/work.js';
-import { create, job, type Creation } from '../disk/create-job.js';
-import { isUnsupported, realDisk } from '../disk/disk.js';
-import type { Written } from '../disk/files.js';
-import { madeContent, type Making } from '../../plan-file/make.js';
-import { linkText } from '../standing/recognise.js';
-import { bytesOf, type Step } from './steps.js';
+import { create, job as createJob, type Creation } from '../disk/create-job.js';
+import { realDisk } from '../disk/disk.js';
+import { StepError, type Spent, type Written } from '../disk/files.js';
+import { Folders } from '../disk/folders.js';
+import { commit, COMMIT_BATCH } from '../journal/commit.js';
+import type { Done, Intent, JournalEvent } from '../journal/journal-format.js';
 import { asRefusal, type Workspace } from '../journal/workspace.js';
+import { linkText } from '../standing/presence.js';
+import { mergeInto } from '../standing/shared-file.js';
+import { sheetFormOf, type SheetForm } from '../standing/sheets.js';
+import { bytesOf, mergedIntent, type Step } from './steps.js';
 
-/** Where the new version of an edited file is put, within the output. */
-export const PROPOSED_FOLDER = `${STATE_FOLDER}/new`;
+type Outcome = Omit<Done, 'event' | 'target' | 'sourceTimes'> & { spent?: Spent };
 
-type Outcome = Omit<Written, 'sha256'> & Partial<Written>;
-type Context = Workspace & { checksums: boolean };
+export interface Execution extends Workspace {
+  /** Whether a file that is moved by renaming is read for its checksum. */
+  checksums: boolean;
+  warnings: Finding[];
+}
 
 async function make(
   { kind, intent, inputs }: Step,
   operation: Making,
-  { out, files, disk, journal }: Context,
+  { out, files, disk, journal }: Execution,
 ): Promise<Outcome> {
   const target = path.join(out, kind === 'propose' ? PROPOSED_FOLDER : '', intent.target);
+  // Before they are converted, so that a change in between shows.
+  const madeFrom = await Promise.all(
+    inputsOf(operation).map(async (source, at) => [source, await files.checksum(inputs[at] ?? '')] as const),
+  );
   return files.withDraft(target, async (draft) => {
-    // A power cut must not leave an empty file where there was a whole one.
-    const written = await files.write(draft, madeContent(operation, inputs), { flush: kind === 'replace' });
+    const written = await files.write(draft, madeContent(operation, inputs));
     if (kind !== 'propose' && intent.sha256 === undefined)
-      await journal.announce([{ ...intent, sha256: written.sha256 }], { flush: false });
+      await journal.announce(
+        [{ ...intent, sha256: written.sha256, madeFrom: Object.fromEntries(madeFrom) }],
+        { flush: false },
+      );
     await (kind === 'create' ? files.publish(draft, target) : disk.rename(draft, target));
     return written;
   });
 }
 
-async function link({ intent, bytes }: Step, context: Context): Promise<Outcome> {
+/** The table is read only now, for the lab may have edited it while the scans were on their way. */
+async function merge(
+  { intent }: Step,
+  operation: Write,
+  form: SheetForm,
+  context: Execution,
+): Promise<Outcome> {
+  const { out, files, disk, history, journal, warnings } = context;
+  const [target, entry] = [below(out, intent.target), history.entries.get(intent.target)];
+  const { text, current, claim, conflicts, doubts, hasLabContent } = await mergeInto(target, operation, {
+    form,
+    entry,
+  });
+  if (doubts.length > 0) throw new StepError('It was edited during the run.');
+  if (conflicts.length > 0)
+    warnings.push(finding('edited-file', intent.target, `The ${listSome(conflicts, 3)}.`));
+  const sha256 = text === undefined ? current.sha256 : sha256Of(text);
+  await journal.announce([mergedIntent(intent, entry, { claim, sha256 })], { flush: hasLabContent });
+  if (text === undefined) return current;
+  return files.withDraft(target, async (draft) => {
+    // The lab's cells are nowhere else, so a power cut must not find them in an unflushed file.
+    const written = await files.write(draft, [Buffer.from(text)], { flush: hasLabContent });
+    await disk.rename(draft, target);
+    return written;
+  });
+}
+
+async function link({ intent, bytes }: Step, context: Execution): Promise<Outcome> {
   const { archive, out, files, disk } = context;
   const [source, target] = [below(archive, intent.source ?? ''), below(out, intent.target)];
   const sha256 = await files.checksum(source, true);
   await files.ensureFolderOf(target);
-  try {
-    await (intent.method === 'symlink'
-      ? disk.symlink(linkText(context, intent), target)
-      : disk.link(source, target));
-  } catch (cause) {
-    throw isUnsupported(cause)
-      ? refusal('cannot-link', intent.target, `Cannot make the link: ${systemCause(cause)}.`, cause)
-      : cause;
-  }
+  await (intent.method === 'symlink'
+    ? disk.symlink(linkText(context, intent), target)
+    : disk.link(source, target));
   return { bytes, sha256 };
 }
 
 async function move(
   { intent, bytes }: Step,
-  { archive, out, files, journal, checksums, work }: Context,
+  context: Execution,
+  isOneDevice: (step: Intent) => Promise<boolean>,
 ): Promise<Outcome> {
+  const { archive, out, files, flusher, journal, checksums, work } = context;
   const [source, target] = [below(archive, intent.source ?? ''), below(out, intent.target)];
-  const onCopied = ({ sha256 }: Written): Promise<void> =>
+  const record = ({ sha256 }: Pick<Written, 'sha256'>): Promise<void> =>
     journal.announce([{ ...intent, sha256 }], { flush: false });
-  const copied = await files.move(source, target, { onCopied });
+  // Taken before the rename, so that it is never of something that happened to the file afterwards.
+  let sha256 = checksums && (await isOneDevice(intent)) ? await files.checksum(source, true) : undefined;
+  if (sha256) await record({ sha256 });
+  const copied = await files.move(source, target, { onCopied: record });
   if (copied) return copied;
-  if (checksums) return { bytes, sha256: await files.checksum(target, true) };
-  work.progress?.advance({ bytes });
-  return { bytes };
+  flusher.addName(source);
+  if (checksums) sha256 ??= await files.checksum(target, true);
+  else work.progress?.advance({ bytes });
+  return { bytes, sha256 };
 }
 
 async function finish(
-  { intent, inputs: [source] }: Step,
-  { out, files, checksums }: Context,
+  { intent, inputs: [source], sourceTimes }: Step,
+  { out, files }: Execution,
 ): Promise<Outcome> {
-  const target = path.join(out, intent.target);
+  const target = below(out, intent.target);
   await files.discardDraft(target);
-  if (source !== undefined) return files.deleteInFavourOf(source, target);
-  const { size } = await fileCalls.stat(target);
-  const wasRenamed = intent.method === 'move' && intent.sha256 === undefined;
-  return {
-    bytes: size,
-    sha256: wasRenamed && !checksums ? undefined : (intent.sha256 ?? (await files.checksum(target))),
-  };
+  if (source !== undefined) return files.proveCopy(source, target);
+  // A file that was renamed without a checksum gets none here, for nothing is left to compare it with.
+  const sha256 = intent.sha256 ?? (sourceTimes && (await files.checksum(target)));
+  return { bytes: (await fileCalls.stat(target)).size, sha256 };
 }
 
 function isCreation({ kind, operation, intent }: Step): boolean {
@@ -90,7 +129,7 @@ function isCreation({ kind, operation, intent }: Step): boolean {
 
 function creationOf(
   { operation, intent: { source = '', target }, bytes }: Step,
-  { archive, out }: Context,
+  { archive, out }: Execution,
 ): Creation {
   const to = below(out, target);
   return operation.op === 'write'
@@ -98,44 +137,86 @@ function creationOf(
     : { to, from: below(archive, source), bytes };
 }
 
-function perform(step: Step, context: Context): Promise<Outcome> {
-  if (step.kind === 'finish') return finish(step, context);
-  if (isCreation(step)) return create(creationOf(step, context), context.files);
-  if (step.operation.op !== 'transfer') return make(step, step.operation, context);
-  return step.intent.method === 'move' ? move(step, context) : link(step, context);
+function performer(context: Execution): (step: Step) => Promise<Outcome> {
+  const [from, to] = [new Folders(context.disk, context.archive), new Folders(context.disk, context.out)];
+  const isOneDevice = async ({ source = '', target }: Intent): Promise<boolean> =>
+    (await from.above(source)).device === (await to.above(target)).device;
+  return (step) => {
+    const { kind, operation, intent } = step;
+    if (kind === 'finish') return finish(step, context);
+    if (isCreation(step)) return create(creationOf(step, context), context.files);
+    const form = kind === 'merge' && sheetFormOf(operation);
+    if (form && operation.op === 'write') return merge(step, operation, form, context);
+    if (operation.op !== 'transfer') return make(step, operation, context);
+    return intent.method === 'move' ? move(step, context, isOneDevice) : link(step, context);
+  };
 }
 
-function failure({ intent: { source, target } }: Step, error: unknown): unknown {
+function failure({ kind, intent: { source, target } }: Step, error: unknown): unknown {
   return error instanceof FormatError
-    ? refusal('stale-source', source ?? target, error.message, error)
+    ? refusal(kind === 'merge' ? 'io-error' : 'stale-source', source ?? target, error.message, error)
     : asRefusal(error, target);
 }
 
-/** Carries out steps whose intents are already in the journal. */
-export async function execute(name: string, steps: readonly Step[], context: Context): Promise<void> {
-  const { disk, journal, work } = context;
-  async function done(step: Step, { bytes, sha256 }: Outcome): Promise<void> {
-    if (step.kind !== 'propose')
-      await journal.note({ event: 'done', target: step.intent.target, bytes, sha256 });
+async function executeBatch(steps: readonly Step[], context: Execution): Promise<void> {
+  const { disk, flusher, out, work } = context;
+  const [spent, events, perform] = [[] as Spent[], [] as JournalEvent[], performer(context)];
+  async function done({ kind, intent, sourceTimes }: Step, outcome: Outcome): Promise<void> {
+    const { target, method, recipe } = intent;
+    const file = below(out, kind === 'propose' ? `${PROPOSED_FOLDER}/${target}` : target);
+    const { bytes, sha256, time = (await fileCalls.stat(file)).mtimeMs } = outcome;
+    if (method === 'symlink') flusher.addName(file);
+    else flusher.addFile(file);
+    if (outcome.spent) spent.push(outcome.spent);
+    events.push(
+      kind === 'propose'
+        ? { event: 'proposed', target, recipe }
+        : { event: 'done', target, bytes, sha256, time, sourceTimes },
+    );
     work.progress?.advance({ files: 1 });
   }
   const creations = steps.filter(isCreation);
   const isThreaded =
     disk === realDisk && isWorthThreads({ files: creations.length, bytes: bytesOf(creations) }, work);
-  await asTask({ name, files: steps.length, bytes: bytesOf(steps) }, work, async () => {
-    if (isThreaded) {
-      const inputOf = (step: Step): Creation => creationOf(step, context);
-      await forEachInThreads(
-        { job, items: creations, inputOf, bytesOf: ({ bytes }) => bytes, done, failed: failure },
-        work,
-      );
+  if (isThreaded) {
+    const inputOf = (step: Step): Creation => creationOf(step, context);
+    await forEachInThreads(
+      { job: createJob, items: creations, inputOf, bytesOf: ({ bytes }) => bytes, done, failed: failure },
+      work,
+    );
+  }
+  await forEach(isThreaded ? steps.filter((step) => !isCreation(step)) : steps, work, async (step) => {
+    try {
+      await done(step, await perform(step));
+    } catch (error) {
+      throw failure(step, error);
     }
-    await forEach(isThreaded ? steps.filter((step) => !isCreation(step)) : steps, work, async (step) => {
-      try {
-        await done(step, await perform(step, context));
-      } catch (error) {
-        throw failure(step, error);
-      }
-    });
   });
+  await commit({ spent, events }, context);
+}
+
+/** Announces steps, and carries them out. */
+export async function execute(steps: readonly Step[], context: Execution): Promise<void> {
+  await context.journal.announce(
+    steps.flatMap(({ kind, intent }) => (kind === 'propose' || kind === 'merge' ? [] : intent)),
+  );
+  // A conversion reads its source, which a transfer may move away.
+  const phases: [string, Placement['op'][]][] = [
+    ['Converting', ['convert', 'sidecar']],
+    ['Transferring', ['transfer']],
+    ['Writing metadata', ['write']],
+  ];
+  for (const [name, kinds] of phases) {
+    const items = steps.filter(({ operation }) => kinds.includes(operation.op));
+    await asTask({ name, files: items.length, bytes: bytesOf(items) }, context.work, async () => {
+      for (const batch of batchesOf(items, COMMIT_BATCH, ({ bytes }) => bytes))
+        await executeBatch(batch, context);
+    });
+  }
+  for (const {
+    intent: { target },
+  } of steps.filter(({ kind }) => kind === 'propose'))
+    context.warnings.push(
+      finding('edited-file', target, `It has been edited. The new version is ${PROPOSED_FOLDER}/${target}.`),
+    );
 }

@@ -1,38 +1,61 @@
-import { finding, type Finding } from '../../findings/finding.js';
-import { sortedBy, sum } from '../../support/collections.js';
+import type { Stats } from 'node:fs';
+import { finding } from '../../findings/finding.js';
+import { fingerprintCovers, isSoundGzip, readEnds } from '../../formats/file-bytes.js';
+import { isGzip } from '../../formats/gzip.js';
+import { keptPath } from '../../plan-file/operations.js';
+import { sum } from '../../support/collections.js';
 import { below } from '../../support/paths.js';
 import { runTask } from '../../support/work.js';
-import { Folders } from '../disk/folders.js';
-import { differenceFrom, ONLY_TIME_DIFFERS } from '../standing/recognise.js';
-import { asRefusal, type Workspace } from '../journal/workspace.js';
+import { commit } from '../journal/commit.js';
+import type { Entry } from '../journal/history.js';
+import type { JournalEvent } from '../journal/journal-format.js';
+import { asRefusal } from '../journal/workspace.js';
+import { hasOldTime, Holdings } from '../standing/holdings.js';
+import type { Execution } from './execute.js';
 
-/**
- * Records the checksums of files that earlier runs moved by renaming. From then on their times do not matter,
- * which a copy or a restored backup of the output may have lost.
- */
-export async function addChecksums(workspace: Workspace): Promise<Finding[]> {
-  const { history, journal, files, disk, out, work } = workspace;
+/** Whether a file whose ends are right is known to hold what was moved. Any write sets its change time, which no one can set back. */
+async function isProvenUnchanged(
+  { intent, movedBy = 0 }: Entry,
+  stats: Stats,
+  file: string,
+): Promise<boolean> {
+  if (fingerprintCovers(stats.size)) return true;
+  const isUntouched = hasOldTime(intent, stats) && stats.ctimeMs <= movedBy;
+  if (!isGzip((await readEnds(file)).head)) return isUntouched;
+  // A kept file may have been damaged all along.
+  return (await isSoundGzip(file)) || (isUntouched && intent.target === keptPath(intent.source ?? ''));
+}
+
+/** Records the checksums of files that earlier runs moved without one, where they cannot have changed since. */
+export async function addChecksums(context: Execution): Promise<void> {
+  const { history, files, out, work, warnings } = context;
   const items = [...history.entries.values()].filter(
     ({ intent, done }) => intent.method === 'move' && done && done.sha256 === undefined,
   );
-  if (items.length === 0) return [];
-  const [folders, findings] = [new Folders(disk, out), [] as Finding[]];
-  await journal.open();
+  const [holdings, events] = [new Holdings({ ...context, depth: 'times' }), [] as JournalEvent[]];
   const bytes = sum(items, ({ done }) => done?.bytes ?? 0);
   await runTask({ name: 'Adding checksums', items, bytes }, work, async (entry) => {
     const { target } = entry.intent;
+    const file = below(out, target);
     try {
-      const stats = await folders.lstat(target);
-      const difference = stats && (await differenceFrom(entry, stats, workspace));
+      const { state, stats } = (await holdings.of(entry)) ?? {};
       // What has plainly changed stays for verify to report.
-      if (!stats || (difference && difference !== ONLY_TIME_DIFFERS)) return;
-      const sha256 = await files.checksum(below(out, target), true);
-      await journal.note({ event: 'done', target, bytes: stats.size, sha256 });
-      const message = 'Its time has changed since it was moved. The checksum is of what it holds now.';
-      if (difference) findings.push(finding('time-changed', target, message));
+      if (state !== 'intact' || !stats) return;
+      if (await isProvenUnchanged(entry, stats, file))
+        events.push({
+          event: 'done',
+          target,
+          bytes: stats.size,
+          sha256: await files.checksum(file, true),
+          time: stats.mtimeMs,
+        });
+      else
+        warnings.push(
+          finding('time-changed', target, 'It may have changed since it was moved, so it gets no checksum.'),
+        );
     } catch (error) {
       throw asRefusal(error, target);
     }
   });
-  return sortedBy(findings, ({ path }) => path);
+  await commit({ events }, context);
 }

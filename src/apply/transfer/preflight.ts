@@ -1,79 +1,74 @@
 import { finding, Refusal, type Finding } from '../../findings/finding.js';
-import { MANIFEST, type Placement, type Transfer } from '../../plan-file/operations.js';
+import { transferRecipe } from '../../plan-file/identity.js';
+import { FOUND_LIST, MANIFEST, type Placement, type Transfer } from '../../plan-file/operations.js';
+import { decodeName } from '../../support/byte-names.js';
 import { groupBy, sortedBy } from '../../support/collections.js';
-import { below, shownPath } from '../../support/paths.js';
+import { fileCalls } from '../../support/file-calls.js';
+import { baseName, below, folderOf, foldersAbove } from '../../support/paths.js';
+import { systemCause } from '../../support/system-errors.js';
 import { forEachInThreads, isWorthThreads } from '../../support/threads.js';
-import { formatBytes } from '../../support/words.js';
 import { asTask, forEach } from '../../support/work.js';
 import { realDisk } from '../disk/disk.js';
-import type { Attributes } from '../disk/files.js';
-import { transferRecipe } from '../../plan-file/identity.js';
-import { reviewLeftovers, type Leftovers } from './leftovers.js';
-import { job } from './source-job.js';
-import { StepFinder, type Step } from './steps.js';
 import type { Outlook } from '../journal/workspace.js';
+import { drawUpAgenda, type Agenda } from './agenda.js';
+import { checkRoom } from './room.js';
+import { job as sourceJob, type Seen } from './source-job.js';
+import { folded, tryFileSystem } from './trial.js';
 
-export interface Agenda extends Omit<Leftovers, 'refusals'> {
-  /** With renames to do first, these are incomplete. */
-  steps: Step[];
-}
-
-/** What a file takes beyond its bytes: its last block, its name, and its lines in the journal and manifest. */
-const OVERHEAD_BYTES = 4096;
-
-async function checkRoom(steps: readonly Step[], context: Outlook, finder: StepFinder): Promise<Finding[]> {
-  const { archiveFolders, outFolders } = finder;
-  const refusals: Finding[] = [];
-  const needs = new Map<number, { folder: string; bytes: number }>();
-  await forEach(steps, context.work, async ({ kind, intent: { method, source = '', target }, bytes }) => {
-    const to = await outFolders.above(target);
-    const from = method === 'move' || method === 'hardlink' ? await archiveFolders.above(source) : undefined;
-    for (const folder of method === 'move' && from ? [to, from] : [to]) {
-      const cause = await outFolders.whyNotWritable(folder);
-      if (cause)
-        refusals.push(
-          finding('no-permission', shownPath(folder.nearest), `Cannot change the folder: ${cause}.`),
-        );
+/** Tells whether a new file's path is free, or will be once the output has been rearranged. */
+function placeChecker(
+  { renames, obsolete, standings }: Agenda,
+  { history, out }: Outlook,
+): (target: string) => Promise<Finding | undefined> {
+  const { folders } = standings.holdings;
+  const vacated = new Set([
+    ...renames.map(({ from }) => from),
+    ...obsolete.map(({ entry }) => entry.intent.target),
+  ]);
+  const twins = new Map([...vacated].map((file) => [folded(file), file]));
+  async function isVacated(target: string): Promise<boolean> {
+    if (vacated.has(target)) return true;
+    if (!twins.has(folded(target))) return false;
+    // A file system that ignores case finds the file under its new spelling too, but lists only the old.
+    for (const each of [target, ...foldersAbove(target)]) {
+      const names = await fileCalls.list(below(out, folderOf(each)));
+      if (!names.some(({ name }) => decodeName(name) === baseName(each))) return true;
     }
-    if (kind === 'finish') return;
-    const staysOnDevice = method === 'symlink' || from?.device === to.device;
-    if (method === 'hardlink' && !staysOnDevice)
-      refusals.push(finding('cannot-link', source, 'A hard link cannot lead to another device.'));
-    const need = needs.get(to.device) ?? { folder: to.nearest, bytes: 0 };
-    need.bytes += staysOnDevice ? 512 : OVERHEAD_BYTES + bytes;
-    needs.set(to.device, need);
-  });
-  for (const { folder, bytes } of needs.values()) {
-    const free = (await context.disk.freeBytes(folder)) ?? Infinity;
-    if (free < bytes)
-      refusals.push(
-        finding(
-          'no-space',
-          shownPath(folder),
-          `It needs ${formatBytes(bytes)}, and ${formatBytes(free)} are free.`,
-        ),
-      );
+    return false;
   }
-  return refusals;
+  return async (target) => {
+    try {
+      const { obstacle } = await folders.above(target);
+      if (obstacle?.isLink)
+        return finding('unsafe-path', obstacle.path, 'It is a link, and nothing is written through a link.');
+      if (obstacle) return finding('target-exists', obstacle.path, 'It is a file where a folder must be.');
+      if (!(await folders.lstat(target)) || (await isVacated(target))) return undefined;
+      const { intent, done } = history.entries.get(target) ?? {};
+      return done
+        ? finding('other-migration', target, `An earlier plan put ${intent?.source ?? 'another file'} there.`)
+        : finding('target-exists', target, 'Something that this migration did not write is already there.');
+    } catch (error) {
+      return finding('no-permission', target, `Cannot look at it: ${systemCause(error)}.`);
+    }
+  };
 }
 
 /** The sources of many new transfers are read in threads, while this one looks at their targets. */
 function checkEach(
   operations: readonly Placement[],
-  { archive, history, disk, work }: Outlook,
-  check: (operation: Placement, seen?: Attributes) => Promise<void>,
+  { archive, disk, work }: Outlook,
+  check: (operation: Placement, seen?: Seen) => Promise<void>,
 ): Promise<void> {
-  const isNew = (each: Placement): each is Transfer =>
-    each.op === 'transfer' && !each.linked && !history.entries.has(each.target);
-  const items = operations.filter(isNew);
+  const isPlain = (each: Placement): each is Transfer => each.op === 'transfer' && !each.linked;
+  const items = operations.filter(isPlain);
   const inputOf = (each: Transfer): [string, string] => [below(archive, each.source), transferRecipe(each)];
   return asTask({ name: 'Checking', files: operations.length }, work, async () => {
     if (disk !== realDisk || !isWorthThreads({ files: items.length }, work))
       return forEach(operations, work, check);
     const outcomes = await Promise.allSettled([
-      forEachInThreads({ job, items, inputOf, done: check }, work),
+      forEachInThreads({ job: sourceJob, items, inputOf, done: check }, work),
       forEach(
-        operations.filter((each) => !isNew(each)),
+        operations.filter((each) => !isPlain(each)),
         work,
         check,
       ),
@@ -82,34 +77,48 @@ function checkEach(
   });
 }
 
+/** Shards run side by side, so each touches only its own targets. */
+function confineToShard(agenda: Agenda, operations: readonly Placement[]): void {
+  const own = new Set(operations.map(({ target }) => target));
+  agenda.obsolete = agenda.obsolete.filter(({ entry }) => own.has(entry.intent.target));
+  for (const { from } of agenda.renames.splice(0).slice(0, 1))
+    agenda.add(
+      finding('other-migration', from, 'This plan renames it, which only an apply without --shard does.'),
+    );
+}
+
 /** Finds what is left to do, and refuses with every obstacle before anything is written. */
-export async function preflight(operations: readonly Placement[], context: Outlook): Promise<Agenda> {
-  const finder = new StepFinder({ ...context, files: { checksum: (file) => context.files.checksum(file) } });
-  const { refusals, ...leftovers } = await reviewLeftovers(context, finder);
-  const agenda: Agenda = { ...leftovers, steps: [] };
-  const renamed = new Set(agenda.renames.flatMap(({ from, target }) => [from, target]));
-  const items = operations.filter(({ target }) => !renamed.has(target));
-  await checkEach(items, context, async (operation, seen) => {
-    const step = await finder.stepFor(operation, seen);
-    if (step && 'code' in step) refusals.push(step);
-    else if (step) agenda.steps.push(step);
+export async function preflight(
+  operations: readonly Placement[],
+  context: Outlook,
+  { isShard = false, isLocked = true } = {},
+): Promise<Agenda> {
+  const agenda = await drawUpAgenda(operations, context);
+  if (isShard) confineToShard(agenda, operations);
+  const whyTaken = placeChecker(agenda, context);
+  await checkEach(agenda.fresh.splice(0), context, async (operation, seen) => {
+    agenda.add((await whyTaken(operation.target)) ?? (await agenda.builder.creation(operation, seen)));
     context.work.progress?.advance({ files: 1 });
   });
-  if (!context.history.entries.has(MANIFEST) && (await finder.outFolders.lstat(MANIFEST))) {
-    refusals.push(
-      finding('target-exists', MANIFEST, 'Something that this migration did not write is already there.'),
-    );
-  }
+  const records = [MANIFEST, FOUND_LIST].filter((target) => !context.history.entries.has(target));
+  await forEach([...records, ...agenda.renames.map(({ target }) => target)], context.work, async (target) => {
+    const problem = await whyTaken(target);
+    if (problem) agenda.add(problem);
+  });
   // A plan that leaves out a migrated file also leaves out its conversions; the first says it all.
-  const isOtherPlan = refusals.some(({ code }) => code === 'other-migration');
+  const isOtherPlan = agenda.refusals.some(({ code }) => code === 'other-migration');
   const all = [
-    ...refusals.filter(({ code }) => !isOtherPlan || code !== 'last-copy'),
-    ...(await checkRoom(agenda.steps, context, finder)),
+    ...agenda.refusals.filter(({ code }) => !isOtherPlan || code !== 'last-copy'),
+    ...(await checkRoom(agenda, context)),
   ];
+  // A trial takes room of its own.
+  const mayTry = isLocked && !all.some(({ code }) => code === 'no-space');
+  const refusals = [...all, ...(mayTry ? await tryFileSystem(agenda, context) : [])];
   const distinct = sortedBy(
-    groupBy(all, ({ code, path }) => `${code}\0${path}`),
+    groupBy(refusals, ({ code, path }) => `${code}\0${path}`),
     ([key]) => key,
   ).map(([, [first]]) => first);
   if (distinct.length > 0) throw new Refusal(distinct);
-  return { ...agenda, steps: sortedBy(agenda.steps, ({ intent }) => intent.target) };
+  agenda.steps = sortedBy(agenda.steps, ({ intent }) => intent.target);
+  return agenda;
 }

@@ -1,29 +1,31 @@
-import type { Stats } from 'node:fs';
-import path from 'node:path';
-import fs from 'fs-extra';
 import { finding, type Finding } from '../../findings/finding.js';
-import { inputsOf, type Placement, type Transfer } from '../../plan-file/operations.js';
-import { nativePath } from '../../support/byte-names.js';
+import { recipeAt, transferRecipe } from '../../plan-file/identity.js';
+import type { Making } from '../../plan-file/make.js';
+import { inputsOf, textOf, type Placement, type Transfer, type Write } from '../../plan-file/operations.js';
+import { measure, methodFor, recipeOf, transfersOf } from '../../plan-file/recipes.js';
 import { cached, sum } from '../../support/collections.js';
+import { fileCalls } from '../../support/file-calls.js';
 import { below } from '../../support/paths.js';
 import { systemCause, unlessMissing } from '../../support/system-errors.js';
-import { attributesOf, type Attributes, type Files } from '../disk/files.js';
 import { Folders } from '../disk/folders.js';
 import type { Entry } from '../journal/history.js';
-import { recipeAt, transferRecipe } from '../../plan-file/identity.js';
-import type { Intent } from '../journal/journal-format.js';
-import type { Making } from '../../plan-file/make.js';
-import { measure, methodFor, originalsOf, recipeOf, transfersOf } from '../../plan-file/recipes.js';
-import { differenceFrom, isOwnLink } from '../standing/recognise.js';
-import type { Migration, Workspace } from '../journal/workspace.js';
+import type { Done, Intent } from '../journal/journal-format.js';
+import type { Outlook } from '../journal/workspace.js';
+import type { Holding } from '../standing/holdings.js';
+import { cellsOf } from '../standing/merge.js';
+import { UNLOCK } from '../standing/presence.js';
+import { sheetFormOf } from '../standing/sheets.js';
+import type { Standings } from '../standing/standings.js';
+import { seenOf, type Seen } from './source-job.js';
 
 /**
- * - create: nothing is at the target
+ * - create: nothing is at the target, or will be once the output has been rearranged
  * - finish: the target is in place; the journal does not say so yet, or a move has still to delete the source
  * - replace: an earlier, unedited version of a made file is there
- * - propose: the lab has edited that version, so the new one is put aside
+ * - merge: the plan's cells join the table that is there
+ * - propose: the lab has edited the file, so the new version is put aside
  */
-export type StepKind = 'create' | 'finish' | 'replace' | 'propose';
+export type StepKind = 'create' | 'finish' | 'replace' | 'merge' | 'propose';
 
 export interface Step {
   kind: StepKind;
@@ -33,6 +35,7 @@ export interface Step {
   inputs: readonly string[];
   /** The size of the operation's inputs, or of a generated file. */
   bytes: number;
+  sourceTimes?: Done['sourceTimes'];
 }
 
 const NONE: readonly string[] = [];
@@ -42,69 +45,57 @@ export function bytesOf(steps: readonly Step[]): number {
 }
 
 /** A source that is as the plan saw it. */
-interface Source {
+interface Source extends Seen {
+  /** Where it is when the steps are carried out. */
   file: string;
   size: number;
-  attributes: Attributes;
   inArchive: boolean;
 }
 
-type Context = Migration & Pick<Workspace, 'disk' | 'history'> & { files: Pick<Files, 'checksum'> };
-
-export function sourceReplaced(source: string, target: string): Finding {
-  return finding('source-replaced', source, `It has changed since it was migrated to ${target}.`);
-}
-
-/** Works out what an operation still needs, from the journal and the disk. It writes nothing. */
-export class StepFinder {
+/** Builds steps, once their sources are found to be what the plan saw. It writes nothing. */
+export class StepBuilder {
   readonly archiveFolders: Folders;
-  readonly outFolders: Folders;
   readonly #transfers: ReadonlyMap<string, Transfer>;
-  #copies: Map<string, string> | undefined;
   readonly #sources = new Map<string, Promise<Source | Finding>>();
 
-  constructor(private readonly context: Context) {
+  constructor(
+    private readonly context: Outlook,
+    private readonly standings: Standings,
+  ) {
     this.archiveFolders = new Folders(context.disk, context.archive);
-    this.outFolders = new Folders(context.disk, context.out);
     this.#transfers = transfersOf(context.plan);
   }
 
-  async #inArchive({ source, linked }: Transfer): Promise<Stats | undefined> {
-    if (linked) return unlessMissing(fs.stat(nativePath(path.join(this.context.archive, source))));
-    return this.archiveFolders.lstat(source);
-  }
-
-  async #checkSource(source: string, seen?: Attributes): Promise<Source | Finding> {
+  async #checkSource(source: string, seen?: Seen): Promise<Source | Finding> {
     const stale = (message: string): Finding => finding('stale-source', source, message);
     const transfer = this.#transfers.get(source);
     if (!transfer) return stale('The plan does not identify it.');
-    const { size } = transfer;
+    const [{ archive, out }, { size, linked, target }] = [this.context, transfer];
+    const file = below(archive, source);
     try {
       if (seen && (await this.archiveFolders.above(source)).exists)
-        return { file: below(this.context.archive, source), size, attributes: seen, inArchive: true };
-      const original = await this.#inArchive(transfer);
-      const copy = original?.isFile()
-        ? undefined
-        : (this.#copies ??= this.context.history.copies()).get(source);
-      const stats = copy === undefined ? original : await this.outFolders.lstat(copy);
-      if (!stats)
-        return stale(
-          (await this.archiveFolders.above(source)).obstacle?.isLink
-            ? 'A folder above it has become a link.'
-            : 'It is missing.',
-        );
+        return { file, size, attributes: seen.attributes, ctimeMs: seen.ctimeMs, inArchive: true };
+      const original = await (linked
+        ? unlessMissing(fileCalls.stat(file))
+        : this.archiveFolders.lstat(source));
+      const copy = original?.isFile() ? undefined : this.standings.copyOf(source)?.intent.target;
+      const stats = copy === undefined ? original : (await this.standings.holdings.presenceAt(copy))?.stats;
+      if (!stats) {
+        const { obstacle } = await this.archiveFolders.above(source);
+        return stale(obstacle?.isLink ? 'A folder above it has become a link.' : 'It is missing.');
+      }
       if (!stats.isFile()) return stale('It is no longer a plain file.');
-      const inArchive = stats === original;
-      const file = inArchive ? below(this.context.archive, source) : below(this.context.out, copy ?? '');
-      return (await recipeAt(file)) === transferRecipe(transfer)
-        ? { file, size, attributes: attributesOf(stats), inArchive }
+      const inArchive = copy === undefined;
+      return (await recipeAt(inArchive ? file : below(out, copy))) === transferRecipe(transfer)
+        ? { file: inArchive ? file : below(out, target), size, ...seenOf(stats), inArchive }
         : stale('It has changed since the plan was made.');
     } catch (error) {
       return finding('no-permission', source, `Cannot read it: ${systemCause(error)}.`);
     }
   }
 
-  async #transferStep(kind: StepKind, operation: Transfer, seen?: Attributes): Promise<Step | Finding> {
+  /** `seen` is what a thread found of a sound source. */
+  async transfer(kind: StepKind, operation: Transfer, seen?: Seen): Promise<Step | Finding> {
     const { target, source, rule } = operation;
     const found = await this.#checkSource(source, seen);
     if ('code' in found) return found;
@@ -119,7 +110,15 @@ export class StepFinder {
       recipe: transferRecipe(operation),
     };
     if (method === 'move') intent.attributes = found.attributes;
-    return { kind, operation, intent, inputs: kind === 'create' ? NONE : [found.file], bytes: found.size };
+    const inputs = kind === 'finish' && method === 'move' ? [found.file] : NONE;
+    return {
+      kind,
+      operation,
+      intent,
+      inputs,
+      bytes: found.size,
+      sourceTimes: [found.attributes.mtimeMs, found.ctimeMs],
+    };
   }
 
   /** What a made file's intent says of the files that it comes from. */
@@ -133,30 +132,39 @@ export class StepFinder {
     };
   }
 
-  async #makingStep(kind: StepKind, operation: Making): Promise<Step | Finding> {
-    const { target, rule } = operation;
-    const origin = this.#originOf(operation);
-    if (operation.op === 'write') {
-      const { bytes, sha256 } = measure(operation);
-      const intent: Intent = {
-        event: 'intent',
-        target,
-        method: 'make',
-        rule,
-        recipe: sha256,
-        sha256,
-        ...origin,
-      };
-      return { kind, operation, intent, inputs: NONE, bytes };
-    }
+  written(kind: StepKind, operation: Write): Step {
+    const [{ target, rule }, { bytes, sha256 }] = [operation, measure(operation)];
+    const intent: Intent = {
+      event: 'intent',
+      target,
+      method: 'make',
+      rule,
+      recipe: sha256,
+      sha256,
+      ...this.#originOf(operation),
+    };
+    const form = sheetFormOf(operation);
+    if (form) intent.claim = cellsOf(form.parse(textOf(operation)));
+    return { kind, operation, intent, inputs: NONE, bytes };
+  }
+
+  async making(kind: StepKind, operation: Making): Promise<Step | Finding> {
+    if (operation.op === 'write') return this.written(kind, operation);
     const sources: Source[] = [];
     for (const name of inputsOf(operation)) {
       const found = await cached(this.#sources, name, () => this.#checkSource(name));
       if ('code' in found) return found;
       sources.push(found);
     }
-    const recipe = recipeOf(operation, this.context.plan);
-    const intent: Intent = { event: 'intent', target, method: 'make', rule, recipe, ...origin };
+    const [{ target, rule }, recipe] = [operation, recipeOf(operation, this.context.plan)];
+    const intent: Intent = {
+      event: 'intent',
+      target,
+      method: 'make',
+      rule,
+      recipe,
+      ...this.#originOf(operation),
+    };
     return {
       kind,
       operation,
@@ -166,100 +174,46 @@ export class StepFinder {
     };
   }
 
-  async #afterTransfer(operation: Transfer, entry: Entry, stats: Stats): Promise<Step | Finding | undefined> {
-    const { intent, done } = entry;
-    const { source, target } = operation;
-    const method = methodFor(operation, this.context.plan.header.mode);
-    if (intent.source !== source || intent.method === 'make') {
-      return finding(
-        'other-migration',
-        target,
-        `It was made from ${intent.source ?? 'no file'}, and this plan wants ${source} there.`,
-      );
-    }
-    if (intent.method === 'symlink' && method !== 'symlink')
-      return finding('other-migration', target, 'An earlier plan made it a link.');
-    const isInArchive = (await this.#inArchive(operation))?.isFile() === true;
-    if (intent.recipe !== transferRecipe(operation) && isInArchive && intent.method !== 'symlink') {
-      // A hard link shows the change under both names.
-      const isSame = (await recipeAt(path.join(this.context.out, target))) === transferRecipe(operation);
-      if (!isSame) return sourceReplaced(source, target);
-    }
-    const mustDelete = method === 'move' && isInArchive;
-    if (done && !mustDelete) return undefined;
-    const isOwn =
-      (await isOwnLink(this.context, intent, stats)) || !(await differenceFrom(entry, stats, this.context));
-    if (!isOwn) return finding('target-exists', target, `It is not a copy of ${source}.`);
-    return mustDelete
-      ? this.#transferStep('finish', operation)
-      : { kind: 'finish', operation, intent, inputs: [], bytes: 0 };
+  creation(operation: Placement, seen?: Seen): Promise<Step | Finding> {
+    return operation.op === 'transfer'
+      ? this.transfer('create', operation, seen)
+      : this.making('create', operation);
   }
 
-  async #afterMaking(operation: Making, entry: Entry, stats: Stats): Promise<Step | Finding | undefined> {
-    const { intent, done, earlier = [] } = entry;
-    const recipe = recipeOf(operation, this.context.plan);
-    const isCurrent = intent.method === 'make' && intent.recipe === recipe;
-    if ((done && isCurrent) || entry.proposed === recipe) return undefined;
-    if (await isOwnLink(this.context, intent, stats)) return this.#makingStep('replace', operation);
-    if (intent.method !== 'make') {
-      return finding(
-        'other-migration',
-        operation.target,
-        `An earlier plan put ${intent.source ?? ''} there, and this one rewrites it.`,
-      );
-    }
-    if (!(await differenceFrom(entry, stats, this.context))) {
-      const isFinished =
-        isCurrent &&
-        intent.sha256 === (await this.context.files.checksum(path.join(this.context.out, intent.target)));
-      return isFinished
-        ? { kind: 'finish', operation, intent, inputs: [], bytes: 0 }
-        : (this.lastCopyFinding(entry) ?? this.#makingStep('replace', operation));
-    }
-    if (done || earlier.length > 0) return this.#makingStep('propose', operation);
-    return finding(
-      'target-exists',
-      operation.target,
-      'It is not the file that an interrupted run was writing.',
-    );
+  /** For a file whose bytes are right. */
+  async finishing(
+    operation: Placement,
+    entry: Entry,
+    { original, form, sha256 }: Holding,
+  ): Promise<Step | Finding> {
+    const { target, rule } = operation;
+    if (operation.op !== 'transfer' || !original)
+      return {
+        kind: 'finish',
+        operation,
+        intent: { ...entry.intent, target, rule, sha256 },
+        inputs: NONE,
+        bytes: 0,
+      };
+    const step = await this.transfer('finish', operation);
+    if ('code' in step) return step;
+    step.intent.sha256 = sha256;
+    return form === 'annexed' && step.inputs.length > 0
+      ? finding('target-exists', entry.intent.target, UNLOCK)
+      : step;
   }
+}
 
-  /** A converted file may be replaced or removed only while the plan keeps the original that it was made from. */
-  lastCopyFinding({ intent }: Entry): Finding | undefined {
-    const [lost] =
-      originalsOf(intent).find(
-        ([source, recipe]) =>
-          transferRecipe(this.#transfers.get(source) ?? { size: -1, fingerprint: '' }) !== recipe,
-      ) ?? [];
-    return lost === undefined
-      ? undefined
-      : finding('last-copy', intent.target, `It was made from ${lost}, which is gone or has changed.`);
-  }
-
-  /** The step that is still to do, or why it cannot be done, or nothing. `seen` is what a thread found of a sound source. */
-  async stepFor(operation: Placement, seen?: Attributes): Promise<Step | Finding | undefined> {
-    const { target } = operation;
-    try {
-      const { obstacle } = await this.outFolders.above(target);
-      if (obstacle?.isLink)
-        return finding('unsafe-path', obstacle.path, 'It is a link, and nothing is written through a link.');
-      if (obstacle) return finding('target-exists', obstacle.path, 'It is a file where a folder must be.');
-      const [stats, entry] = [await this.outFolders.lstat(target), this.context.history.entries.get(target)];
-      if (!stats)
-        return await (operation.op === 'transfer'
-          ? this.#transferStep('create', operation, seen)
-          : this.#makingStep('create', operation));
-      if (!entry)
-        return finding(
-          'target-exists',
-          target,
-          'Something that this migration did not write is already there.',
-        );
-      return await (operation.op === 'transfer'
-        ? this.#afterTransfer(operation, entry, stats)
-        : this.#afterMaking(operation, entry, stats));
-    } catch (error) {
-      return finding('no-permission', target, `Cannot look at it: ${systemCause(error)}.`);
-    }
-  }
+/** The intent of a table that holds the plan's cells among the lab's. */
+export function mergedIntent(
+  planned: Intent,
+  entry: Entry | undefined,
+  merged: Pick<Intent, 'claim' | 'sha256'>,
+): Intent {
+  return {
+    ...planned,
+    claim: merged.claim,
+    sha256: merged.sha256,
+    adopted: entry ? entry.intent.adopted : true,
+  };
 }

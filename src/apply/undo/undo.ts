@@ -1,29 +1,24 @@
-import type { Stats } from 'node:fs';
 import path from 'node:path';
 import fs from 'fs-extra';
-import { finding, type Finding } from '../../findings/finding.js';
-import { STATE_FOLDER } from '../../plan-file/operations.js';
-import { sortedBy, sum, unique } from '../../support/collections.js';
-import { foldersAbove } from '../../support/paths.js';
-import { realPath } from '../../support/real-path.js';
-import { unlessMissing } from '../../support/system-errors.js';
-import { forEach, runTask } from '../../support/work.js';
+import { finding, FormatError, type Finding } from '../../findings/finding.js';
+import { PROPOSED_FOLDER, STATE_FOLDER, TRIAL_PREFIX } from '../../plan-file/operations.js';
+import { batchesOf, sortedBy, sum, unique } from '../../support/collections.js';
+import { below, foldersAbove } from '../../support/paths.js';
+import { asTask, forEach } from '../../support/work.js';
 import { realDisk } from '../disk/disk.js';
-import { PROPOSED_FOLDER } from '../transfer/execute.js';
+import type { Spent } from '../disk/files.js';
 import { Folders } from '../disk/folders.js';
-import type { Entry } from '../journal/history.js';
-import { recipeAt } from '../../plan-file/identity.js';
-import { originalsOf } from '../../plan-file/recipes.js';
-import { forgetVerification } from '../verify/last-verification.js';
-import { differenceFrom, isOwnLink } from '../standing/recognise.js';
+import { commit, COMMIT_BATCH } from '../journal/commit.js';
+import { claimOf, type Entry } from '../journal/history.js';
+import type { Site } from '../journal/known-archive.js';
 import { removeEmptyFolders } from '../journal/tidy.js';
-import {
-  asRefusal,
-  withWorkspace,
-  type RunOptions,
-  type Site,
-  type Workspace,
-} from '../journal/workspace.js';
+import { asRefusal, withWorkspace, type RunOptions, type Workspace } from '../journal/workspace.js';
+import { Holdings, type Holding } from '../standing/holdings.js';
+import { withoutClaim } from '../standing/merge.js';
+import { UNLOCK } from '../standing/presence.js';
+import { readSheet } from '../standing/shared-file.js';
+import { sheetFormOf, type SheetForm } from '../standing/sheets.js';
+import { forgetVerification } from '../verify/last-verification.js';
 
 export interface UndoResult {
   /** Files moved back into the archive. */
@@ -34,65 +29,93 @@ export interface UndoResult {
   findings: Finding[];
 }
 
+interface Undoing extends Workspace {
+  holdings: Holdings;
+  archiveFolders: Folders;
+  /** What is to be deleted when the batch is committed. */
+  spent: Spent[];
+}
+
 /** Each function below returns why the file must be left alone, or nothing once it has dealt with it. */
 type Reason = Promise<string | undefined>;
 
-async function moveBack(entry: Entry, stats: Stats, workspace: Workspace, archiveFolders: Folders): Reason {
-  const { archive, out, files, disk } = workspace;
-  const { source = '', target, attributes } = entry.intent;
-  const [from, to] = [path.join(out, target), path.join(archive, source)];
+async function moveBack({ intent }: Entry, holding: Holding, context: Undoing): Reason {
+  const { archive, out, files, flusher, disk, archiveFolders, spent } = context;
+  const { source = '', target, attributes } = intent;
+  const [from, to] = [below(out, target), below(archive, source)];
   const { obstacle } = await archiveFolders.above(source);
   if (obstacle) return `Its way back is blocked: ${obstacle.path} is not a real folder.`;
-  const difference = await differenceFrom(entry, stats, workspace);
-  if (difference) return `${difference} Its old path is ${source}.`;
+  if (holding.form === 'annexed') return UNLOCK;
+  // A power cut has hit a move across devices before it deleted the source.
+  if (holding.state === 'cut-short' && holding.original)
+    return void spent.push({ file: from, stats: holding.own });
+  if (holding.state !== 'intact') return `${holding.why ?? ''} Its old path is ${source}.`;
   const occupant = await disk.lstat(to);
   if (!occupant) {
-    await files.move(from, to, { attributes });
+    const copied = await files.move(from, to, { attributes });
+    if (copied) spent.push(copied.spent);
     // A file that was first copied and only later moved has a copy's permissions.
-    if (attributes && (stats.mode & 0o7777) !== attributes.mode)
+    else if (attributes && (holding.own.mode & 0o7777) !== attributes.mode)
       await files.restoreAttributes(to, attributes);
   } else if (occupant.isFile() && (await files.checksum(to)) === (await files.checksum(from))) {
     await files.discardDraft(to);
-    await files.deleteInFavourOf(from, to);
+    spent.push((await files.proveCopy(from, to)).spent);
   } else return `Another file is now at ${source} in the archive.`;
+  flusher.addName(from);
+  flusher.addFile(to);
   return undefined;
 }
 
-async function remove(entry: Entry, stats: Stats, workspace: Workspace): Reason {
-  const { archive, out, files, disk } = workspace;
-  const { target, method } = entry.intent;
-  if (!(await isOwnLink(workspace, entry.intent, stats))) {
-    const difference = await differenceFrom(entry, stats, workspace);
-    if (difference) return difference;
-    for (const [source, recipe] of originalsOf(entry.intent)) {
-      const [original, copy] = [path.join(archive, source), path.join(out, target)];
-      const real = await unlessMissing(realPath(original));
-      if (real === undefined || real === copy) return `The archive no longer has ${source}.`;
-      const isSame =
-        method === 'make'
-          ? (await recipeAt(original)) === recipe
-          : (await files.checksum(original)) === (entry.done?.sha256 ?? (await files.checksum(copy)));
-      if (!isSame) return `Its original, ${source}, has changed in the archive.`;
-    }
+/** A table that was the lab's before the migration gets its own cells back, and no others. */
+async function unmerge(entry: Entry, form: SheetForm, { out, files, flusher, disk }: Undoing): Reason {
+  const file = below(out, entry.intent.target);
+  try {
+    const { sheet } = await readSheet(file, form);
+    const text = form.format(withoutClaim(sheet, claimOf(entry) ?? []));
+    if (text === form.format(sheet)) return undefined;
+    await files.withDraft(file, async (draft) => {
+      await files.write(draft, [Buffer.from(text)], { flush: true });
+      await disk.rename(draft, file);
+    });
+    flusher.addName(file);
+    return undefined;
+  } catch (error) {
+    if (error instanceof FormatError) return error.message;
+    throw error;
   }
-  await disk.unlink(path.join(out, target));
+}
+
+async function remove(entry: Entry, holding: Holding, context: Undoing): Reason {
+  const { archive, out, flusher, holdings, spent } = context;
+  const { intent } = entry;
+  const form = intent.adopted && holding.stats && sheetFormOf(intent);
+  if (form) return unmerge(entry, form, context);
+  const why = await holdings.whyIndispensable(entry, holding);
+  if (why) return why;
+  if (holding.original && !holding.isAlias) flusher.addFile(below(archive, intent.source ?? ''));
+  spent.push({ file: below(out, intent.target), stats: holding.own });
   return undefined;
 }
 
-async function restoreFolders({ history, archive, disk, files, work }: Workspace): Promise<void> {
+async function restoreFolders({ history, archive, disk, files, flusher, work }: Workspace): Promise<void> {
   const folders = new Folders(disk, archive);
   await forEach(history.pruned.values(), work, async ({ folder, ...wanted }) => {
     const stats = await folders.lstat(folder);
     const isRight =
       stats && (stats.mode & 0o7777) === wanted.mode && stats.uid === wanted.uid && stats.gid === wanted.gid;
-    if (stats?.isDirectory() && !isRight) await files.restoreAttributes(path.join(archive, folder), wanted);
+    if (!stats?.isDirectory() || isRight) return;
+    await files.restoreAttributes(path.join(archive, folder), wanted);
+    flusher.addName(path.join(archive, folder, 'any'));
   });
 }
 
 /** Oldest first, so that an interruption cannot leave an entry without the line that ends it. */
 async function forgetHistory({ history, journal, disk, out }: Workspace): Promise<void> {
   await journal.close();
-  await fs.remove(path.join(out, PROPOSED_FOLDER));
+  for (const name of await fs.readdir(path.join(out, STATE_FOLDER))) {
+    const own = `${STATE_FOLDER}/${name}`;
+    if (own === PROPOSED_FOLDER || own.startsWith(TRIAL_PREFIX)) await fs.remove(path.join(out, own));
+  }
   for (const name of history.journals) await disk.unlink(path.join(out, STATE_FOLDER, name));
   history.journals = [];
 }
@@ -101,7 +124,14 @@ async function undoEntries(workspace: Workspace): Promise<UndoResult> {
   const { history, journal, files, disk, archive, out, work } = workspace;
   await forgetVerification(out);
   const result: UndoResult = { restored: 0, removed: 0, findings: [] };
-  const [archiveFolders, outFolders] = [new Folders(disk, archive), new Folders(disk, out)];
+  const context: Undoing = {
+    ...workspace,
+    holdings: new Holdings({ ...workspace, depth: 'output' }),
+    archiveFolders: new Folders(disk, archive),
+    spent: [],
+  };
+  // A file that goes back is not deleted, so its size and time say enough.
+  const atAGlance = new Holdings({ ...workspace, depth: 'times' });
   const entries = sortedBy(history.entries.values(), ({ intent }) => intent.target);
   const finished: string[] = [];
 
@@ -109,21 +139,19 @@ async function undoEntries(workspace: Workspace): Promise<UndoResult> {
 
   async function undoEntry(entry: Entry): Reason {
     const { target, source = '', method } = entry.intent;
-    const { exists, obstacle } = await outFolders.above(target);
+    const { exists, obstacle } = await context.holdings.folders.above(target);
     if (obstacle?.isLink) return `${obstacle.path} has become a link.`;
     if (exists && !entry.done) await files.discardDraft(path.join(out, target));
-    const stats = await outFolders.lstat(target);
-    if (!stats) {
+    const holding = await (method === 'move' ? atAGlance : context.holdings).of(entry);
+    if (!holding) {
       // Nothing can be done about it, so it is reported once and does not hold the undo up.
       if (method === 'move' && !(await disk.lstat(path.join(archive, source)))) {
         result.findings.push(finding('file-dropped', target, `It is missing, and so is ${source}.`));
       }
       return undefined;
     }
-    const reason = await (method === 'move'
-      ? moveBack(entry, stats, workspace, archiveFolders)
-      : remove(entry, stats, workspace));
-    if (!reason) result[method === 'move' ? 'restored' : 'removed']++;
+    const reason = await (method === 'move' ? moveBack : remove)(entry, holding, context);
+    if (!reason && !entry.intent.adopted) result[method === 'move' ? 'restored' : 'removed']++;
     return reason;
   }
 
@@ -133,18 +161,21 @@ async function undoEntries(workspace: Workspace): Promise<UndoResult> {
     ['Removing', false],
   ] as const) {
     const items = entries.filter(({ intent }) => (intent.method === 'move') === moves);
-    await runTask(
-      { name, items, bytes: moves ? 0 : sum(items, ({ done }) => done?.bytes ?? 0) },
-      work,
-      async (entry) => {
-        const { target } = entry.intent;
-        const reason = await undoEntry(entry).catch((error: unknown) => {
-          throw asRefusal(error, target);
+    const sizeOf = ({ done }: Entry): number => done?.bytes ?? 0;
+    await asTask({ name, files: items.length, bytes: moves ? 0 : sum(items, sizeOf) }, work, async () => {
+      for (const batch of batchesOf(items, COMMIT_BATCH, sizeOf)) {
+        await forEach(batch, work, async (entry) => {
+          const { target } = entry.intent;
+          const reason = await undoEntry(entry).catch((error: unknown) => {
+            throw asRefusal(error, target);
+          });
+          if (reason) result.findings.push(finding('left-alone', target, reason));
+          else finished.push(target);
+          work.progress?.advance({ files: 1 });
         });
-        if (reason) result.findings.push(finding('left-alone', target, reason));
-        else finished.push(target);
-      },
-    );
+        await commit({ spent: context.spent.splice(0) }, workspace);
+      }
+    });
   }
   // Entries end only after their folders have gone, so a run that resumes still knows the folders.
   await removeEmptyFolders(
@@ -153,7 +184,7 @@ async function undoEntries(workspace: Workspace): Promise<UndoResult> {
     workspace,
   );
   await restoreFolders(workspace);
-  await journal.announce(finished.map((target) => ({ event: 'gone', target })));
+  await commit({ events: finished.map((target) => ({ event: 'gone', target })) }, workspace);
   if (history.entries.size === 0) await forgetHistory(workspace);
   return { ...result, findings: sortedBy(result.findings, (each) => each.path) };
 }

@@ -1,10 +1,10 @@
 import path from 'node:path';
 import fs from 'fs-extra';
 import { z } from 'zod';
+import type { Finding } from '../../findings/finding.js';
 import { STATE_FOLDER } from '../../plan-file/operations.js';
 import { isSystemError } from '../../support/system-errors.js';
 import { draftOf } from '../disk/files.js';
-import type { VerifyResult } from './verify.js';
 import type { Migration } from '../journal/workspace.js';
 
 const schema = z.object({
@@ -22,8 +22,8 @@ const fileOf = (out: string): string => path.join(out, STATE_FOLDER, 'verified.j
 
 /** Notes the result for the report. An output that cannot be written to can still be verified. */
 export async function recordVerification(
-  { out, digest }: Omit<Migration, 'plan'>,
-  { intact, findings }: VerifyResult,
+  { out, digest }: Pick<Migration, 'out' | 'digest'>,
+  { intact, findings }: { intact: number; findings: readonly Finding[] },
 ): Promise<void> {
   const record: Verification = {
     version: 1,

@@ -1,50 +1,65 @@
-import path from 'node:path';
-import fs from 'fs-extra';
 import type { Mode } from '../../plan-file/choices.js';
-import { MANIFEST, placementsOf, type Placement } from '../../plan-file/operations.js';
-import { nativePath } from '../../support/byte-names.js';
-import { sum } from '../../support/collections.js';
+import { placementsOf, type Placement } from '../../plan-file/operations.js';
+import { recipeOf } from '../../plan-file/recipes.js';
+import { forEach, type WorkOptions } from '../../support/work.js';
+import { realDisk } from '../disk/disk.js';
 import { readHistory } from '../journal/history.js';
 import { readClaims } from '../journal/lock.js';
-import { methodFor, recipeOf } from '../../plan-file/recipes.js';
+import { manifestOf } from '../journal/manifest.js';
 import type { Migration } from '../journal/workspace.js';
+import { Standings } from '../standing/standings.js';
 
 export interface Status {
   state: 'not-started' | 'running' | 'incomplete' | 'undoing' | 'complete';
   mode: Mode;
   done: { files: number; bytes: number };
   pending: { files: number; bytes: number };
+  /** Those that are done, but have been edited since. */
+  edited: number;
   running: { host: string; pid: number }[];
 }
 
-/** How far the journals say that a plan has got. It does not look at the files; `verify` does. */
-export async function migrationStatus({ plan, archive, out }: Migration): Promise<Status> {
-  const { entries, runs } = await readHistory(out);
-  const { mode } = plan.header;
-  const isDone = (operation: Placement): boolean => {
-    const { intent, done, proposed } = entries.get(operation.target) ?? {};
-    if (!done || !intent) return false;
-    if (operation.op !== 'transfer') return [intent.recipe, proposed].includes(recipeOf(operation, plan));
-    const wasOnlyCopied = methodFor(operation, mode) === 'move' && intent.method !== 'move';
-    return (
-      intent.source === operation.source &&
-      !(wasOnlyCopied && fs.existsSync(nativePath(path.join(archive, operation.source))))
-    );
-  };
-  const total = (operations: Placement[]): Status['done'] => ({
-    files: operations.length,
-    bytes: sum(operations, (operation) => ('size' in operation ? operation.size : 0)),
-  });
-  const placements = placementsOf(plan);
+/** How far a plan has got. It reads only files whose size or time is not the recorded one; `verify` reads them all. */
+export async function migrationStatus(migration: Migration, work: WorkOptions = {}): Promise<Status> {
+  const { plan, out } = migration;
+  const history = await readHistory(out);
+  const standings = new Standings({ ...migration, history, disk: realDisk, work, depth: 'times' });
   const [done, pending] = [
-    total(placements.filter(isDone)),
-    total(placements.filter((operation) => !isDone(operation))),
+    { files: 0, bytes: 0 },
+    { files: 0, bytes: 0 },
   ];
+  let edited = 0;
+  async function isDone(operation: Placement): Promise<boolean> {
+    const entry = standings.recordOf(operation);
+    if (
+      !standings.mayExist(operation) ||
+      (entry && (!entry.done || entry.intent.target !== operation.target))
+    )
+      return false;
+    const { state, shared } = await standings.of(operation);
+    if (state !== 'edited') return state === 'done';
+    const isCurrent = shared ?? [entry?.intent.recipe, entry?.proposed].includes(recipeOf(operation, plan));
+    if (isCurrent || operation.op === 'transfer') edited++;
+    return !!isCurrent || operation.op === 'transfer';
+  }
+  await forEach(placementsOf(plan), work, async (operation) => {
+    const total = (await isDone(operation)) ? done : pending;
+    total.files++;
+    total.bytes += 'size' in operation ? operation.size : 0;
+  });
   const running = (await readClaims(out, Date.now()))
     .filter(({ alive }) => alive)
     .map(({ host, pid }) => ({ host, pid }));
-  let state: Status['state'] = pending.files === 0 && entries.get(MANIFEST)?.done ? 'complete' : 'incomplete';
-  if (entries.size === 0) state = 'not-started';
-  else if (runs.at(-1)?.command === 'undo') state = 'undoing';
-  return { state: running.length > 0 ? 'running' : state, mode, done, pending, running };
+  let state: Status['state'] =
+    pending.files === 0 && (await isDone(manifestOf(plan, history))) ? 'complete' : 'incomplete';
+  if (history.entries.size === 0) state = 'not-started';
+  else if (history.runs.at(-1)?.command === 'undo') state = 'undoing';
+  return {
+    state: running.length > 0 ? 'running' : state,
+    mode: plan.header.mode,
+    done,
+    pending,
+    edited,
+    running,
+  };
 }

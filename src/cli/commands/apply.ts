@@ -16,7 +16,7 @@ export async function run(
   options: CommonOptions & { checksums?: boolean },
 ): Promise<ExitCode> {
   const planFile = await planFileOf(given, options);
-  const migration = await openMigration(planFile);
+  const migration = await openMigration(planFile, options);
   const { plan, archive, out } = migration;
   const { shard } = options;
   checkApplicable(migration);
@@ -34,7 +34,10 @@ export async function run(
   if (options.json) printJson(result);
   else {
     const { written, bytes, alreadyDone, findings } = result;
-    const before = alreadyDone > 0 ? `; ${formatCount(alreadyDone)} were already there` : '';
+    const before =
+      alreadyDone > 0
+        ? `; ${formatCount(alreadyDone)} ${alreadyDone === 1 ? 'was' : 'were'} already there`
+        : '';
     showFindings(findings);
     if (written === 0)
       print(

@@ -11,7 +11,7 @@ function verdict({ state, running }: Status, planFile: string): string {
   return {
     'not-started': `Not started. Next: ${apply ?? ''}`,
     running: `Running: ${running.map(({ pid, host }) => `process ${pid} on ${host}`).join(', ')}.`,
-    incomplete: `Incomplete: the plan has changed, or a run was stopped and may have done more than it recorded. To finish: ${apply ?? ''}`,
+    incomplete: `Incomplete: the plan or the files have changed, or a run was stopped and may have done more than it recorded. To finish: ${apply ?? ''}`,
     undoing: `An undo has not finished, so these counts may be too high. To finish it: ${undo ?? ''}`,
     complete: `Complete. To check the files: ${verify ?? ''}`,
   }[state];
@@ -19,14 +19,15 @@ function verdict({ state, running }: Status, planFile: string): string {
 
 export async function run(given: string | undefined, options: CommonOptions): Promise<ExitCode> {
   const planFile = await planFileOf(given, options);
-  const migration = await openMigration(planFile);
-  const status = await migrationStatus(migration);
+  const migration = await openMigration(planFile, { needsArchive: false });
+  const status = await migrationStatus(migration, options);
   const { done, pending, mode } = status;
   if (options.json) printJson(status);
   else {
     print([
       `${shownPath(migration.archive)} → ${shownPath(migration.out)} (${mode})`,
       `${formatCount(done.files)} of ${plural(done.files + pending.files, 'file')} done, ${formatBytes(done.bytes)} of ${formatBytes(done.bytes + pending.bytes)}.`,
+      ...(status.edited > 0 ? [`Edited since: ${plural(status.edited, 'file')}.`] : []),
       ...leftInArchive(migration.plan),
       verdict(status, planFile),
     ]);

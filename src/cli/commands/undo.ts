@@ -10,7 +10,7 @@ import { print, printJson } from '../terminal.js';
 
 export async function run(given: string | undefined, options: CommonOptions): Promise<ExitCode> {
   const planFile = await planFileOf(given, options);
-  const site = await openSite(planFile);
+  const site = await openSite(planFile, options.archive);
   const [archive, out] = [shownPath(site.archive), shownPath(site.out)];
   await confirm(
     planFile,

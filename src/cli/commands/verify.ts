@@ -1,26 +1,51 @@
-import { verifyPlanFile } from '../../migration/plan-store.js';
+import type { ArchiveVerdict } from '../../apply/verify/judge-archive.js';
+import { isFolder } from '../../migration/plan-store.js';
+import { verifyPlanOrFolder } from '../../migration/verify.js';
 import { formatCount, plural } from '../../support/words.js';
-import { EXIT, planFileOf, type CommonOptions, type ExitCode } from '../context.js';
+import { commandFor, EXIT, planFileOf, type CommonOptions, type ExitCode } from '../context.js';
 import { createProgress } from '../progress.js';
 import { showFindings } from '../show-findings.js';
 import { print, printJson } from '../terminal.js';
 
-export async function run(given: string | undefined, options: CommonOptions): Promise<ExitCode> {
+function verdict({ deletable, reasons, skipped, unmatched }: ArchiveVerdict): string[] {
+  const lost = `${formatCount(skipped)} skipped and ${plural(unmatched, 'unmatched file')}`;
+  const hasLost = skipped + unmatched > 0;
+  if (deletable)
+    return [
+      `The archive can be deleted${hasLost ? `; that destroys ${lost}, which the output does not have` : ''}.`,
+    ];
+  return [
+    ...(hasLost ? [`Only in the archive: ${lost}.`] : []),
+    `The archive cannot be deleted: ${reasons.join('; ')}.`,
+  ];
+}
+
+export async function run(
+  given: string | undefined,
+  options: CommonOptions & { sources?: boolean },
+): Promise<ExitCode> {
   const planFile = await planFileOf(given, options);
-  const result = await verifyPlanFile(planFile, { ...options, progress: createProgress() });
-  const { intact, withoutChecksum, findings } = result;
+  const result = await verifyPlanOrFolder(planFile, { ...options, progress: createProgress() });
+  const { intact, withoutChecksum, findings, archive } = result;
   if (options.json) printJson(result);
   else {
-    showFindings(findings);
+    // A trial with links gives one finding for each file, and none of them says more than the first.
+    showFindings(findings.filter(({ code }) => code !== 'needs-archive'));
+    showFindings(
+      findings.filter(({ code }) => code === 'needs-archive'),
+      2,
+    );
     const counts = (['changed', 'missing', 'unexpected'] as const).map(
       (kind) => `${formatCount(result[kind])} ${kind}`,
     );
     print(`${plural(intact, 'file')} intact, ${counts.join(', ')}.`);
-    if (withoutChecksum > 0) {
+    if (withoutChecksum > 0)
       print(
-        `${formatCount(withoutChecksum)} were moved by renaming and have no checksum; their size, time, and first and last bytes were compared.`,
+        `Not read in full: ${plural(withoutChecksum, 'file')} moved without a checksum. A change in the middle may go unseen; \`migrate apply --checksums\` records them.`,
       );
-    }
+    if (archive) print(verdict(archive));
+    else if (findings.length === 0 && !options.shard && !(await isFolder(planFile)))
+      print(`Before you delete the archive: ${commandFor('verify', planFile)} --sources`);
   }
   return findings.length > 0 ? EXIT.failed : EXIT.done;
 }

@@ -1,0 +1,91 @@
+import path from 'node:path';
+import { finding, type Finding } from '../../findings/finding.js';
+import { cached, groupBy } from '../../support/collections.js';
+import { fileCalls } from '../../support/file-calls.js';
+import { shownPath } from '../../support/paths.js';
+import { errorCode, unlessMissing } from '../../support/system-errors.js';
+import { forEach, type WorkOptions } from '../../support/work.js';
+import { flushDescriptor, type Disk } from './disk.js';
+
+/** With more paths than this, one flush of their file system is quicker than one of each. */
+const FEW_PATHS = 8;
+
+async function flushPath(disk: Disk, file: string): Promise<boolean> {
+  // Windows flushes only what is open for writing.
+  const descriptor = await disk.open(file, process.platform === 'win32' ? 'r+' : 'r');
+  try {
+    return await flushDescriptor(disk, descriptor);
+  } finally {
+    await disk.close(descriptor);
+  }
+}
+
+/** Flushes a folder's list of names. Windows and its shares see to that themselves, and cannot be asked. */
+export async function flushFolder(disk: Disk, folder: string): Promise<void> {
+  try {
+    await flushPath(disk, folder);
+  } catch (error) {
+    if (!/^E(ACCES|PERM|ISDIR)$/.test(errorCode(error) ?? '')) throw error;
+  }
+}
+
+/** Collects what has changed, and puts it on the disk all at once. */
+export class Flusher {
+  /** A folder whose file system cannot flush, once one has been met. */
+  unable: string | undefined;
+  /** The changed files of each changed folder. */
+  #changed = new Map<string, string[]>();
+
+  constructor(
+    private readonly disk: Disk,
+    private readonly out: string,
+    private readonly work: Pick<WorkOptions, 'jobs'>,
+  ) {}
+
+  /** A name that has come or gone. */
+  addName(file: string): void {
+    cached(this.#changed, path.dirname(file), () => []);
+  }
+
+  /** A file's name and content. */
+  addFile(file: string): void {
+    cached(this.#changed, path.dirname(file), () => []).push(file);
+  }
+
+  /** A file survives a power cut only if every folder on the way to it does, as far as its file system reaches. */
+  async #withFoldersAbove(changed: Iterable<string>): Promise<Map<string, number>> {
+    const devices = new Map<string, number>();
+    await forEach(changed, { jobs: this.work.jobs }, async (start) => {
+      let own: number | undefined;
+      for (let folder = start; !devices.has(folder); folder = path.dirname(folder)) {
+        const device = (await unlessMissing(fileCalls.stat(folder)))?.dev;
+        if (device !== undefined && device !== (own ??= device)) return;
+        if (device !== undefined) devices.set(folder, device);
+      }
+    });
+    return devices;
+  }
+
+  /** An interruption does not stop it. */
+  async flush(): Promise<void> {
+    const [changed, disk, work] = [this.#changed, this.disk, { jobs: this.work.jobs }];
+    this.#changed = new Map();
+    const devices = await this.#withFoldersAbove(changed.keys());
+    for (const folders of groupBy(devices.keys(), (folder) => devices.get(folder)).values()) {
+      const files = folders.flatMap((folder) => changed.get(folder) ?? []);
+      const isFlushed =
+        files.length + folders.length > FEW_PATHS && (await disk.flushFileSystem(folders[0], this.out));
+      // Only the flush of a file tells whether the file system heeds any.
+      await forEach(isFlushed ? files.slice(0, 1) : files, work, async (file) => {
+        if (!(await flushPath(disk, file))) this.unable ??= path.dirname(file);
+      });
+      await forEach(isFlushed ? [] : folders, work, (folder) => flushFolder(disk, folder));
+    }
+  }
+}
+
+export function flushFindings({ unable }: Flusher): Finding[] {
+  return unable === undefined
+    ? []
+    : [finding('not-flushed', shownPath(unable), 'Its file system cannot be made to flush.')];
+}

@@ -1,0 +1,63 @@
+import { isJsonObject, type Json, type Metadata } from '../../bids/metadata.js';
+import { readWhole, sha256Of } from '../../formats/file-bytes.js';
+import { decodeText } from '../../formats/text.js';
+import { textOf, type Write } from '../../plan-file/operations.js';
+import { measure } from '../../plan-file/recipes.js';
+import { LIMITS } from '../../support/limits.js';
+import type { Written } from '../disk/files.js';
+import { claimOf, ownChecksums, type Entry } from '../journal/history.js';
+import { cellsOf, isBare, mergeSheets, withoutClaim, type Merge } from './merge.js';
+import type { Sheet, SheetForm } from './sheets.js';
+
+export interface SharedFile extends Omit<Merge, 'sheet'> {
+  /** The text that the file should have, if it has another. */
+  text: string | undefined;
+  /** What it holds now. */
+  current: Written;
+  hasLabContent: boolean;
+}
+
+export async function readSheet(file: string, form: SheetForm): Promise<{ sheet: Sheet; current: Written }> {
+  const bytes = await readWhole(file, LIMITS.tableBytes);
+  return { sheet: form.parse(decodeText(bytes)), current: { bytes: bytes.length, sha256: sha256Of(bytes) } };
+}
+
+/** Merges the plan's version of a table into the one at `file`. Throws a `FormatError` if that is no such table. */
+export async function mergeInto(
+  file: string,
+  operation: Write,
+  { form, entry }: { form: SheetForm; entry: Entry | undefined },
+): Promise<SharedFile> {
+  const { sheet: theirs, current } = await readSheet(file, form);
+  const planned = form.parse(textOf(operation));
+  // Version 1 recorded no cells: they are all of an unedited file, and at best the plan's of an edited one.
+  const claimed = entry
+    ? (claimOf(entry) ?? cellsOf(ownChecksums(entry).includes(current.sha256) ? theirs : planned))
+    : [];
+  const { sheet, ...merge } = mergeSheets(theirs, planned, claimed);
+  const hasLabContent = !isBare(withoutClaim(sheet, merge.claim));
+  const merged = form.format(sheet);
+  const isNewPlan = entry?.intent.recipe !== measure(operation).sha256;
+  const text = hasLabContent ? merged : textOf(operation);
+  const isSettled =
+    sha256Of(text) === current.sha256 || (merged === form.format(theirs) && (hasLabContent || !isNewPlan));
+  return { ...merge, current, hasLabContent, text: isSettled ? undefined : text };
+}
+
+/** Why the description of a dataset that another tool began does not suit what the plan adds to it. */
+export function descriptionMisfit(
+  theirs: Metadata,
+  { DatasetType, DatasetLinks }: Metadata,
+): string | undefined {
+  const { DatasetType: type = 'raw', DatasetLinks: links } = theirs;
+  if (type !== DatasetType && !(DatasetType === 'study' && type === 'raw'))
+    return `Its DatasetType is ${JSON.stringify(type)}, and the plan's files need ${JSON.stringify(DatasetType)}.`;
+  const leadsTo = (link: Json | undefined): unknown =>
+    typeof link === 'string' ? link.replace(/\/$/, '') : link;
+  const lacking = Object.entries(isJsonObject(DatasetLinks) ? DatasetLinks : {}).filter(
+    ([name, link]) => !isJsonObject(links) || leadsTo(links[name]) !== link,
+  );
+  return lacking.length > 0
+    ? `The plan's sidecars need these DatasetLinks in it: ${JSON.stringify(Object.fromEntries(lacking))}. Add them.`
+    : undefined;
+}

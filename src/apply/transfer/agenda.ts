@@ -1,0 +1,221 @@
+import { finding, type Finding } from '../../findings/finding.js';
+import { transferRecipe } from '../../plan-file/identity.js';
+import type { Placement } from '../../plan-file/operations.js';
+import { methodFor, recipeOf, transfersOf } from '../../plan-file/recipes.js';
+import { extensionOf, withoutExtension } from '../../support/paths.js';
+import { forEach, runTask } from '../../support/work.js';
+import { originalsOf, type Entry } from '../journal/history.js';
+import type { Done, Intent, JournalEvent, Rename } from '../journal/journal-format.js';
+import { asRefusal, type Outlook } from '../journal/workspace.js';
+import type { Holding } from '../standing/holdings.js';
+import { UNLOCK } from '../standing/presence.js';
+import { Standings, type Standing } from '../standing/standings.js';
+import { mergedIntent, StepBuilder, type Step } from './steps.js';
+
+/** A file of an earlier run that is to go, or whose entry is to end because it has gone. */
+export interface Obsolete {
+  entry: Entry;
+  holding: Holding | undefined;
+}
+
+/** Turns the standing of each operation, and each file that the plan no longer has, into work or a refusal. */
+export class Agenda {
+  steps: Step[] = [];
+  /** Transferred files that the plan wants elsewhere in the output. */
+  readonly renames: Rename[] = [];
+  obsolete: Obsolete[] = [];
+  /** New lines for files that are right, but whose times or cells are not those on record. */
+  readonly refreshed: JournalEvent[] = [];
+  readonly warnings: Finding[] = [];
+  readonly refusals: Finding[] = [];
+  /** Operations whose file is to be written from nothing, if their place is free. */
+  readonly fresh: Placement[] = [];
+  /** Generated files of a subject that hold something of the lab's. */
+  readonly #labFiles: Placement[] = [];
+  readonly #editedLeftovers: string[] = [];
+
+  constructor(
+    private readonly context: Outlook,
+    readonly standings: Standings,
+    readonly builder: StepBuilder,
+  ) {}
+
+  add(step: Step | Finding): void {
+    if ('code' in step) this.refusals.push(step);
+    else this.steps.push(step);
+  }
+
+  /** A converted file may be replaced or removed only while the plan keeps the original that it was made from. */
+  #lastCopyFinding({ intent }: Entry): Finding | undefined {
+    const transfers = transfersOf(this.context.plan);
+    const isKept = ([source, recipe]: [string, string]): boolean =>
+      transferRecipe(transfers.get(source) ?? { size: -1, fingerprint: '' }) === recipe;
+    const [lost] = originalsOf(intent).find((original) => !isKept(original)) ?? [];
+    return lost === undefined
+      ? undefined
+      : finding('last-copy', intent.target, `It was made from ${lost}, which is gone or has changed.`);
+  }
+
+  #refresh(operation: Placement, { entry, holding, shared }: Standing): void {
+    const { target } = operation;
+    if (shared && operation.op === 'write') {
+      const { current, claim } = shared;
+      const { intent: planned } = this.builder.written('merge', operation);
+      const intent = mergedIntent(planned, entry, { claim, sha256: current.sha256 });
+      const facts = (each?: Intent): string => JSON.stringify([each?.recipe, each?.sha256, each?.claim]);
+      if (!entry?.done || facts(entry.intent) !== facts(intent))
+        this.refreshed.push(intent, { event: 'done', target, ...current });
+    } else if (entry?.done && holding?.stats && entry.intent.target === target) {
+      const [done, stats, original] = [entry.done, holding.stats, holding.original];
+      // Only a source with another modification time has been read.
+      const hasNewTime = original && !holding.isAlias && original.mtimeMs !== done.sourceTimes?.[0];
+      const sourceTimes: Done['sourceTimes'] = hasNewTime
+        ? [original.mtimeMs, original.ctimeMs]
+        : done.sourceTimes;
+      if (hasNewTime || done.time !== stats.mtimeMs)
+        this.refreshed.push({ event: 'done', target, ...done, time: stats.mtimeMs, sourceTimes });
+    }
+  }
+
+  async #takeOutdated(operation: Placement, { entry, holding, shared }: Standing): Promise<void> {
+    if (shared && operation.op === 'write') return this.add(this.builder.written('merge', operation));
+    if (!entry || !holding) return;
+    if (operation.op !== 'transfer')
+      return this.add(this.#lastCopyFinding(entry) ?? (await this.builder.making('replace', operation)));
+    const why = await this.standings.holdings.whyIndispensable(entry, holding);
+    if (why)
+      return this.add(finding('other-migration', entry.intent.target, `The plan wants a link here. ${why}`));
+    this.obsolete.push({ entry, holding });
+    this.fresh.push(operation);
+  }
+
+  async #takeEdited(operation: Placement, standing: Standing): Promise<void> {
+    const [{ plan }, { entry, holding, shared, problem }] = [this.context, standing];
+    const { path: place = '', message = '' } = problem ?? {};
+    if (operation.op === 'transfer' && holding?.original && methodFor(operation, plan.header.mode) === 'move')
+      this.add(finding('target-exists', place, `It is not a copy of ${operation.source}.`));
+    else if (operation.op === 'transfer' || shared)
+      this.warnings.push(finding('edited-file', place, message));
+    else if (![entry?.done && entry.intent.recipe, entry?.proposed].includes(recipeOf(operation, plan)))
+      this.add(await this.builder.making('propose', operation));
+    if (shared) this.#refresh(operation, standing);
+  }
+
+  async take(operation: Placement): Promise<void> {
+    const standing = await this.standings.of(operation);
+    const { state, entry, holding, shared, problem } = standing;
+    const { target, rule = '' } = operation;
+    const isElsewhere = entry && entry.intent.target !== target;
+    if (operation.op !== 'transfer' && (state === 'edited' || shared?.hasLabContent))
+      this.#labFiles.push(operation);
+    if (state === 'blocked') return problem && this.add(problem);
+    if (state === 'outdated') return this.#takeOutdated(operation, standing);
+    if (state === 'absent' || state === 'occupied') {
+      if (isElsewhere) this.obsolete.push({ entry, holding: undefined });
+      return void this.fresh.push(operation);
+    }
+    if (isElsewhere) {
+      const from = entry.intent.target;
+      // The link of an annexed file would lead nowhere from another folder.
+      if (holding?.form === 'file') this.renames.push({ from, target, rule });
+      else
+        this.add(
+          finding(
+            'target-exists',
+            from,
+            holding?.form === 'annexed' ? UNLOCK : 'It is no longer a plain file.',
+          ),
+        );
+    }
+    if (state === 'done') this.#refresh(operation, standing);
+    else if (state === 'edited') await this.#takeEdited(operation, standing);
+    else if (entry && holding) this.add(await this.builder.finishing(operation, entry, holding));
+  }
+
+  async takeLeftover(entry: Entry): Promise<void> {
+    const { target, source = '', method } = entry.intent;
+    const holding = await this.standings.holdings.of(entry);
+    const isPlanned = transfersOf(this.context.plan).has(source);
+    if (!holding) {
+      if (entry.done && method !== 'make' && !isPlanned)
+        this.warnings.push(
+          finding('file-dropped', target, 'It is gone from the output, and the plan no longer has it.'),
+        );
+    } else if (method === 'make') {
+      if (holding.state === 'changed') return void this.#editedLeftovers.push(target);
+      const lastCopy = this.#lastCopyFinding(entry);
+      if (lastCopy) return this.add(lastCopy);
+    } else if (
+      isPlanned
+        ? await this.standings.holdings.whyIndispensable(entry, holding)
+        : !holding.isAlias || holding.stats
+    ) {
+      const outcome = isPlanned ? 'puts it elsewhere' : 'leaves it out';
+      return this.add(
+        finding('other-migration', target, `An earlier plan put ${source} here, and this one ${outcome}.`),
+      );
+    }
+    this.obsolete.push({ entry, holding });
+  }
+
+  /** What the lab wrote about one person must not come to stand beside another's scans. */
+  #checkLabFiles(): void {
+    const [{ plan, history }, received] = [this.context, new Map<string | undefined, string>()];
+    const subjectIn = (file = ''): string | undefined =>
+      /^(?:derivatives\/[^/]+\/)?sub-([^/]+)\//.exec(file)?.[1];
+    for (const [source, from] of this.#labFiles.length > 0 ? history.copies() : []) {
+      const [was, now] = [subjectIn(from), subjectIn(transfersOf(plan).get(source)?.target)];
+      if (was && now && was !== now) received.set(now, was);
+    }
+    for (const { target } of this.#labFiles) {
+      const was = received.get(subjectIn(target));
+      if (was)
+        this.add(
+          finding(
+            'edits-in-doubt',
+            target,
+            `It has been edited, and its subject now gets the scans of sub-${was}. Move it out of the output.`,
+          ),
+        );
+    }
+  }
+
+  /** For what shows only when every operation and leftover has been taken. */
+  conclude(): void {
+    this.#checkLabFiles();
+    const newStems = new Map(
+      this.renames.map(({ from, target }) => [withoutExtension(from), withoutExtension(target)]),
+    );
+    for (const target of this.#editedLeftovers.sort()) {
+      const successor = `${newStems.get(withoutExtension(target)) ?? ''}${extensionOf(target)}`;
+      const hint = this.fresh.some((each) => each.target === successor)
+        ? ` The new one is ${successor}.`
+        : '';
+      this.warnings.push(
+        finding('edited-file', target, `The plan no longer has this file, but it has been edited.${hint}`),
+      );
+    }
+  }
+}
+
+export function emptyAgenda(context: Outlook): Agenda {
+  const standings = new Standings({ ...context, depth: 'times' });
+  return new Agenda(context, standings, new StepBuilder(context, standings));
+}
+
+/** Judges the operations that an earlier run, or the lab, may have had a hand in. The others are simply fresh. */
+export async function drawUpAgenda(operations: readonly Placement[], context: Outlook): Promise<Agenda> {
+  const agenda = emptyAgenda(context);
+  const { standings } = agenda;
+  const known: Placement[] = [];
+  for (const each of operations) (standings.mayExist(each) ? known : agenda.fresh).push(each);
+  const work = context.history.entries.size > 0 ? context.work : { ...context.work, progress: undefined };
+  await runTask({ name: 'Comparing', items: known }, work, (each) => agenda.take(each));
+  await forEach(standings.leftovers(), context.work, (entry) =>
+    agenda.takeLeftover(entry).catch((error: unknown) => {
+      throw asRefusal(error, entry.intent.target);
+    }),
+  );
+  agenda.conclude();
+  return agenda;
+}

@@ -1,0 +1,81 @@
+import { finding, type Finding } from '../../findings/finding.js';
+import { cached } from '../../support/collections.js';
+import { below, folderOf, shownPath } from '../../support/paths.js';
+import { formatBytes, formatCount } from '../../support/words.js';
+import { DEFAULT_JOBS, forEach } from '../../support/work.js';
+import type { Outlook } from '../journal/workspace.js';
+import type { Agenda } from './agenda.js';
+import { canCreateFiles } from './trial.js';
+
+/** What a file takes beyond its bytes: its last block, its name, and its lines in the journal and manifest. */
+const OVERHEAD_BYTES = 4096;
+/** For the journal, the manifest and its folders. Drafts come on top. */
+const OVERHEAD_INODES = 4;
+
+interface Need {
+  folder: string;
+  bytes: number;
+  files: number;
+  folders: Set<string>;
+}
+
+async function* shortages(
+  { folder, bytes, files, folders }: Need,
+  { disk, out, work }: Outlook,
+): AsyncGenerator<string> {
+  const free = (await disk.freeBytes(folder)) ?? Infinity;
+  if (free < bytes) yield `It needs ${formatBytes(bytes)}, and ${formatBytes(free)} are free.`;
+  const inodes = (await disk.freeInodes(folder)) ?? Infinity;
+  const needed = files + folders.size + OVERHEAD_INODES + Math.min(files, work.jobs ?? DEFAULT_JOBS);
+  // Some file systems always say that they have none.
+  if (inodes < needed && (inodes > 0 || !(await canCreateFiles(disk, out))))
+    yield `It needs ${formatCount(needed)} inodes, one for each file and folder, and ${formatCount(inodes)} are free.`;
+}
+
+/** Refusals for want of permission, space or inodes. */
+export async function checkRoom({ steps, builder, standings }: Agenda, context: Outlook): Promise<Finding[]> {
+  const outFolders = standings.holdings.folders;
+  const refusals: Finding[] = [];
+  const needs = new Map<number, Need>();
+  await forEach(
+    steps,
+    context.work,
+    async ({ kind, intent: { method, source = '', target }, inputs, bytes }) => {
+      const to = await outFolders.above(target);
+      const takesSource = method === 'move' && (kind === 'create' || inputs.length > 0);
+      const from =
+        takesSource || method === 'hardlink' ? await builder.archiveFolders.above(source) : undefined;
+      for (const folder of takesSource && from ? [to, from] : [to]) {
+        const cause = await outFolders.whyNotWritable(folder);
+        if (cause)
+          refusals.push(
+            finding('no-permission', shownPath(folder.nearest), `Cannot change the folder: ${cause}.`),
+          );
+      }
+      if (kind === 'finish') return;
+      const staysOnDevice = method === 'symlink' || from?.device === to.device;
+      if (method === 'hardlink' && !staysOnDevice)
+        refusals.push(finding('cannot-link', source, 'A hard link cannot lead to another device.'));
+      const need = cached(needs, to.device, () => ({
+        folder: to.nearest,
+        bytes: 0,
+        files: 0,
+        folders: new Set<string>(),
+      }));
+      need.bytes += staysOnDevice ? 512 : OVERHEAD_BYTES + bytes;
+      if (kind === 'create' && !(takesSource && staysOnDevice)) need.files++;
+      for (
+        let folder = to.exists ? '' : folderOf(target);
+        folder && !need.folders.has(folder);
+        folder = folderOf(folder)
+      ) {
+        if (below(context.out, folder) === to.nearest) break;
+        need.folders.add(folder);
+      }
+    },
+  );
+  for (const need of needs.values())
+    for await (const message of shortages(need, context))
+      refusals.push(finding('no-space', shownPath(need.folder), message));
+  return refusals;
+}

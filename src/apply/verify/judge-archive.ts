@@ -1,0 +1,154 @@
+import path from 'node:path';
+import fs from 'fs-extra';
+import { walk, type Listing } from '../../archive/walk.js';
+import { finding, type Finding } from '../../findings/finding.js';
+import { STATE_FOLDER, type Leave } from '../../plan-file/operations.js';
+import { nativePath } from '../../support/byte-names.js';
+import { sortedBy } from '../../support/collections.js';
+import { below, isWithin, shownPath } from '../../support/paths.js';
+import { realPath } from '../../support/real-path.js';
+import { plural } from '../../support/words.js';
+import { forEach, type WorkOptions } from '../../support/work.js';
+import { realDisk } from '../disk/disk.js';
+import { Flusher, flushFindings } from '../disk/flusher.js';
+import type { History } from '../journal/history.js';
+import { doubtAboutArchive } from '../journal/known-archive.js';
+import { asRefusal, type Migration, type RunOptions } from '../journal/workspace.js';
+import { presenceAt } from '../standing/presence.js';
+import { unreadableIn } from './tally.js';
+
+/** The answer to "may I delete the archive now?" */
+export interface ArchiveVerdict {
+  deletable: boolean;
+  /** Why not. */
+  reasons: string[];
+  /** The files that only the archive has. Those of operating systems and of git count as skipped. */
+  skipped: number;
+  unmatched: number;
+}
+
+interface Verified {
+  history: History;
+  /** Of the output. */
+  listing: Listing;
+  findings: readonly Finding[];
+}
+
+type Options = RunOptions & { ownFiles?: readonly string[] };
+
+/** A file that could not be read, or that waits for a later plan, was skipped by no rule of the lab's. */
+const isWaiting = ({ rule = '' }: Leave): boolean =>
+  ['--subject', 'unreadable-file', 'unfetched-content'].includes(rule);
+
+async function linksInto(
+  archive: string,
+  out: string,
+  { files }: Listing,
+  work: WorkOptions,
+): Promise<Finding[]> {
+  const findings: Finding[] = [];
+  await forEach(
+    files.filter(({ linked }) => linked),
+    work,
+    async ({ path: file }) => {
+      const [real, { link }] = [
+        await realPath(below(out, file)),
+        await presenceAt(below(out, file), await fs.lstat(nativePath(below(out, file)))),
+      ];
+      // A link to a link in the archive depends on it, wherever that one leads.
+      const next = path.resolve(path.dirname(below(out, file)), link ?? '.');
+      if ([real, next].some((each) => isWithin(archive, each) && !isWithin(out, each)))
+        findings.push(finding('needs-archive', file, 'It is a link into the archive.'));
+    },
+  );
+  return sortedBy(findings, (each) => each.path);
+}
+
+async function flushOutput(
+  out: string,
+  { history, listing }: Verified,
+  options: Options,
+): Promise<Finding[]> {
+  const flusher = new Flusher(options.disk ?? realDisk, out, options);
+  for (const name of history.journals) flusher.addFile(path.join(out, STATE_FOLDER, name));
+  for (const { path: file, linked, problem } of listing.files) {
+    flusher.addName(below(out, file));
+    if (!problem && !history.found.has(file))
+      flusher.addFile(linked ? await realPath(below(out, file)) : below(out, file));
+  }
+  await flusher.flush().catch((error: unknown) => {
+    throw asRefusal(error, shownPath(out));
+  });
+  return flushFindings(flusher);
+}
+
+/** Adds, to the verification of the output and of the plan's sources, whatever else speaks against deleting the archive. */
+export async function judgeArchive(
+  migration: Migration,
+  verified: Verified,
+  options: Options,
+): Promise<{ archive: ArchiveVerdict; findings: Finding[] }> {
+  const { plan, archive, out } = migration;
+  const present = await walk(archive, [out, ...(options.ownFiles ?? [])], options);
+  const fates = new Map(
+    plan.operations.flatMap((each) => ('fate' in each ? [[each.source, each] as const] : [])),
+  );
+  const left = present.files.flatMap(({ path: file }) => {
+    const operation = fates.get(file);
+    return operation?.op === 'leave' ? operation : [];
+  });
+  const [findings, reasons]: [Finding[], string[]] = [[], []];
+  const object = (problems: readonly Finding[], reason: (count: string) => string, isNew = true): void => {
+    if (problems.length > 0) reasons.push(reason(plural(problems.length, 'file')));
+    for (const problem of isNew ? problems : []) findings.push(problem);
+  };
+  const isOfSource = ({ code }: Finding): boolean => code === 'source-replaced' || code === 'stale-source';
+  const doubt = await doubtAboutArchive(migration, verified.history, { mustBeSure: true });
+  object(doubt ? [doubt] : [], () => 'it may not be the one that the output came from');
+  object(
+    verified.findings.filter((each) => !isOfSource(each)),
+    (count) => `the output differs from the plan in ${count}`,
+    false,
+  );
+  object(
+    verified.findings.filter(isOfSource),
+    (count) => `${count} in it changed after the migration`,
+    false,
+  );
+  object(
+    present.files
+      .filter(({ path: file }) => !fates.has(file))
+      .map(({ path: file }) => finding('source-new', file, 'The plan does not know it.')),
+    (count) => `it has ${count} that the plan does not know`,
+  );
+  object(
+    left
+      .filter(isWaiting)
+      .map(({ source, rule }) =>
+        finding('needs-archive', source, `It has not been migrated (${rule ?? ''}).`),
+      ),
+    (count) => `${count} in it must still be migrated`,
+  );
+  object(unreadableIn(present), () => 'not all of its folders can be read');
+  object(
+    await linksInto(archive, out, verified.listing, options),
+    (count) => `the output reaches ${count} through links into it`,
+  );
+  if (isWithin(archive, out))
+    object(
+      [finding('needs-archive', shownPath(out), 'It lies in the archive. Move it out first.')],
+      () => 'the output lies in it',
+    );
+  if (reasons.length === 0)
+    object(await flushOutput(out, verified, options), () => 'the output cannot be flushed to its disk');
+  const count = (fate: Leave['fate']): number => left.filter((each) => each.fate === fate).length;
+  return {
+    findings,
+    archive: {
+      deletable: reasons.length === 0,
+      reasons,
+      skipped: count('skipped') + present.litter,
+      unmatched: count('unmatched'),
+    },
+  };
+}

@@ -1,0 +1,46 @@
+import type { Migration } from '../apply/journal/workspace.js';
+import type { ArchiveVerdict } from '../apply/verify/judge-archive.js';
+import type { VerifyResult } from '../apply/verify/tally.js';
+import { verifyFolder } from '../apply/verify/verify-folder.js';
+import { verifyMigration, type VerifyOptions } from '../apply/verify/verify.js';
+import { Refusal, refusal } from '../findings/finding.js';
+import type { InputFile } from '../mapping/types.js';
+import { shownPath } from '../support/paths.js';
+import { realPath } from '../support/real-path.js';
+import type { WorkOptions } from '../support/work.js';
+import { loadInputs, ownFiles } from './make-plan.js';
+import { isFolder, openMigration, planFolder } from './plan-store.js';
+import { requestOf } from './settings.js';
+
+/** The files that `plan` leaves out of the archive. Mappings that can no longer be read count as new files. */
+async function ownFilesOf({ plan }: Migration, planFile: string): Promise<string[]> {
+  const request = requestOf(plan.header, await planFolder(planFile));
+  let inputs: InputFile[] = [];
+  try {
+    inputs = loadInputs(request).inputs;
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+  }
+  return ownFiles(planFile, inputs);
+}
+
+/** Verifies the output of a plan, or a dataset by its manifest. */
+export async function verifyPlanOrFolder(
+  given: string,
+  options: Pick<VerifyOptions, 'shard' | 'sources' | keyof WorkOptions> & { archive?: string | undefined },
+): Promise<VerifyResult & { archive?: ArchiveVerdict }> {
+  const { shard, sources } = options;
+  if (shard && sources) throw new RangeError('The archive is judged as a whole, not by shards.');
+  if (await isFolder(given)) {
+    if (sources || shard)
+      throw refusal(
+        'no-plan',
+        shownPath(given),
+        `It is a folder, and ${sources ? '--sources' : '--shard'} needs the plan.`,
+      );
+    return verifyFolder(await realPath(given), options);
+  }
+  const migration = await openMigration(given, { archive: options.archive, needsArchive: sources === true });
+  const own = sources ? await ownFilesOf(migration, given) : [];
+  return verifyMigration(migration, { ...options, ownFiles: own });
+}

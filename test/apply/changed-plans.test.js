@@ -1,0 +1,177 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { sha256, snapshot, writeFiles } from '../helpers/folders.js';
+import { codesOf, refusalOf } from '../helpers/lab.js';
+import { flipBit, lesion, listed, renaming, scan, scanOf, SCANS, study } from '../helpers/study.js';
+
+const MODES = ['copy', 'move', 'hardlink', 'symlink'];
+
+async function expectPending(lab) {
+  expect((await lab.status()).state).toBe('incomplete');
+  expect((await lab.verify()).findings).not.toEqual([]);
+}
+
+async function expectSettled(lab, fresh) {
+  expect([(await lab.status()).state, listed(await lab.verify())]).toEqual(['complete', []]);
+  expect([snapshot(lab.out), snapshot(lab.archive)]).toEqual([snapshot(fresh.out), snapshot(fresh.archive)]);
+}
+
+test.each(
+  MODES.filter((from) => from !== 'move').flatMap((from) =>
+    MODES.filter((to) => to !== from).map((to) => [from, to]),
+  ),
+)('a plan to %s that becomes one to %s is pending until it is carried out', async (from, mode) => {
+  const lab = await study().migrate({ mode: from });
+  await expectPending(await lab.plan({ mode }));
+  await lab.apply();
+  await expectSettled(lab, await study().migrate({ mode }));
+  expect(fs.lstatSync(path.join(lab.out, scanOf('A'))).nlink).toBe(mode === 'hardlink' ? 2 : 1);
+  expect([listed(await lab.undo()), snapshot(lab.archive)]).toEqual([[], snapshot(study().archive)]);
+});
+
+test('a copy gives way to a link only while its source is the same, byte for byte', async () => {
+  const lab = await study().migrate();
+  flipBit(lab.archive, 'A/t1.nii');
+  expect(codesOf(await refusalOf(lab.migrate({ mode: 'symlink' })))).toEqual(['other-migration']);
+  expect(lab.bytes(scanOf('A'))).toEqual(scan(1));
+});
+
+describe.each(MODES)('after a %s', (mode) => {
+  test.each([
+    ['exchanged', { A: 'B', B: 'A', C: 'C' }],
+    ['rotated', { A: 'B', B: 'C', C: 'A' }],
+  ])('%s IDs are pending until every scan is under its new subject', async (_, labels) => {
+    const lab = await study().migrate({ mode });
+    await expectPending(await lab.plan({ mode, ...renaming(lab, labels) }));
+    await lab.apply();
+    const fresh = study();
+    await expectSettled(lab, await fresh.migrate({ mode, ...renaming(fresh, labels) }));
+    expect(lab.bytes(scanOf('B'))).toEqual(scan(1));
+    expect([listed(await lab.undo()), snapshot(lab.archive)]).toEqual([[], snapshot(study().archive)]);
+  });
+});
+
+function exchangeFolders({ archive }) {
+  for (const [from, to] of ['Ax', 'BA', 'xB'])
+    fs.renameSync(path.join(archive, from), path.join(archive, to));
+}
+
+test('folders that are exchanged in the archive after a copy are refused', async () => {
+  const lab = await study().migrate();
+  // One clock tick may have stamped both scans.
+  fs.utimesSync(path.join(lab.archive, 'A/t1.nii'), 1e9, 1e9);
+  await lab.apply();
+  exchangeFolders(lab);
+  await expectPending(await lab.plan());
+  expect(lab.findings('output-differs').map((each) => each.path)).toEqual(['A/t1.nii', 'B/t1.nii']);
+  expect(codesOf(await refusalOf(lab.apply()))).toEqual(['source-replaced', 'source-replaced']);
+});
+
+test('links follow a folder that is renamed in the archive', async () => {
+  const lab = await study().migrate({ mode: 'symlink' });
+  fs.renameSync(path.join(lab.archive, 'C'), path.join(lab.archive, 'D'));
+  await lab.migrate({ mode: 'symlink' });
+  expect([lab.has('sub-C'), lab.bytes(scanOf('D')), listed(await lab.verify())]).toEqual([
+    false,
+    scan(3),
+    [],
+  ]);
+});
+
+test('a mask that is corrected in the middle is refused, and then converted anew', async () => {
+  const lab = await study({ ...SCANS, 'A/lesion.nii': lesion(50) }).migrate();
+  lab.add({ 'A/lesion.nii': lesion(90) });
+  await expectPending(await lab.plan());
+  expect(listed({ findings: await refusalOf(lab.apply()) })).toEqual(['source-replaced A/lesion.nii']);
+  fs.renameSync(path.join(lab.out, 'sourcedata/A/lesion.nii'), lab.path('earlier.nii'));
+  await lab.apply();
+  await expectSettled(lab, await study({ ...SCANS, 'A/lesion.nii': lesion(90) }).migrate());
+});
+
+test('a source that is only touched is read once, and is no change', async () => {
+  const lab = await study().migrate();
+  fs.utimesSync(path.join(lab.archive, 'A/t1.nii'), 1e9, 1e9);
+  expect([(await lab.status()).state, await lab.apply()]).toMatchObject([
+    'complete',
+    { written: 0, findings: [] },
+  ]);
+});
+
+test.each([
+  [scanOf('A'), 0],
+  [scanOf('A'), 5000],
+  ['sub-A/anat/sub-A_T1w.json', 0],
+])('%s, cut to %i bytes, is written again', async (file, size) => {
+  const lab = await study().migrate();
+  fs.truncateSync(path.join(lab.out, file), size);
+  await expectPending(lab);
+  expect((await lab.apply()).written).toBe(1);
+  await expectSettled(lab, await study().migrate());
+});
+
+test('a moved scan that has been emptied is refused, also by a new plan', async () => {
+  const lab = await study().migrate({ mode: 'move' });
+  fs.truncateSync(path.join(lab.out, scanOf('A')));
+  expect(listed({ findings: await refusalOf(lab.migrate({ mode: 'move' })) })).toContain(
+    `file-changed ${scanOf('A')}`,
+  );
+});
+
+test('a copy from which the lab has deleted lines stays, with a warning', async () => {
+  const lab = await study({ ...SCANS, 'A/notes.txt': 'One\nTwo\n' }).migrate();
+  writeFiles(lab.out, { 'sourcedata/A/notes.txt': 'One\n' });
+  expect(listed(await lab.apply())).toEqual(['edited-file sourcedata/A/notes.txt']);
+  expect(lab.text('sourcedata/A/notes.txt')).toBe('One\n');
+});
+
+test('a flipped bit in a renamed scan is found, and no later checksum covers it up', async () => {
+  const lab = await study().migrate({ mode: 'move' });
+  flipBit(lab.out, scanOf('A'));
+  await lab.apply({ checksums: true });
+  expect(listed(await lab.verify())).toEqual([`file-changed ${scanOf('A')}`]);
+});
+
+describe('a move without checksums', () => {
+  const checksumOf = (lab, file) =>
+    lab.rows('code/migrate/manifest.tsv').find(({ source }) => source === file).sha256;
+  async function moved(files) {
+    const lab = await study(files).plan({ mode: 'move' });
+    await lab.apply({ checksums: false });
+    return lab;
+  }
+
+  test('is counted by verify, and gets them later only for files that cannot have changed', async () => {
+    const lab = await moved();
+    expect(await lab.verify()).toMatchObject({ withoutChecksum: 4, findings: [] });
+    await new Promise((resolve) => setTimeout(resolve, 20));
+    flipBit(lab.out, scanOf('A'));
+    fs.utimesSync(path.join(lab.out, scanOf('B')), 2e9, 2e9);
+    expect(listed(await lab.apply({ checksums: true }))).toEqual([
+      `time-changed ${scanOf('A')}`,
+      `edited-file ${scanOf('B')}`,
+    ]);
+    expect(['A', 'B', 'C'].map((each) => checksumOf(lab, `${each}/t1.nii`))).toEqual([
+      'n/a',
+      'n/a',
+      sha256(scan(3)),
+    ]);
+
+    lab.add({ 'B/t1.nii': scan(2) });
+    await lab.apply();
+    expect([checksumOf(lab, 'B/t1.nii'), snapshot(lab.archive)]).toEqual([sha256(scan(2)), {}]);
+  });
+
+  test('whose times are lost still verifies and goes back, where the files vouch for themselves', async () => {
+    const noise = Buffer.concat(Array.from({ length: 999 }, (_, n) => Buffer.from(sha256(String(n)), 'hex')));
+    const files = { 'a.txt': gzipSync(noise), 'b.txt': gzipSync(noise), 'c.txt': 'small' };
+    const lab = await moved(files);
+    for (const name of Object.keys(files)) fs.utimesSync(path.join(lab.out, 'sourcedata', name), 2e9, 2e9);
+    flipBit(lab.out, 'sourcedata/b.txt');
+    await lab.apply({ checksums: true });
+    const verified = await lab.verify();
+    expect([listed(verified), verified.withoutChecksum]).toEqual([['file-changed sourcedata/b.txt'], 0]);
+    flipBit(lab.out, 'sourcedata/b.txt');
+    expect([listed(await lab.undo()), snapshot(lab.archive)]).toEqual([[], snapshot(study(files).archive)]);
+  });
+});

@@ -1,0 +1,69 @@
+import path from 'node:path';
+import { realDisk } from '../../src/apply/disk/disk.ts';
+import { verifyMigration } from '../../src/apply/verify/verify.ts';
+import { openMigration } from '../../src/migration/plan-store.ts';
+import { diskWithBorder, diskWithout, failingDisk, watchedDisk } from '../helpers/faults.js';
+import { snapshot } from '../helpers/folders.js';
+import { codesOf, refusalOf } from '../helpers/lab.js';
+import { renaming, SCANS, study } from '../helpers/study.js';
+
+describe.each([true, false])('with a flush of the whole file system: %s', (flushesAll) => {
+  test.each([...['copy', 'move', 'hardlink', 'symlink'].map((mode) => [mode, 1]), ['move', 2]])(
+    'a %s on %i device(s) leaves nothing unflushed, and deletes a source only after its copy is flushed',
+    async (mode, devices) => {
+      const lab = await study().plan({ mode });
+      const atRisk = [];
+      const onUnlink = (file) => {
+        if (file.startsWith(lab.archive))
+          atRisk.push(
+            unflushed().filter((each) => !each.startsWith(lab.archive) && !each.includes('.migrate/')),
+          );
+      };
+      const { disk, unflushed } = watchedDisk(devices === 2 ? diskWithBorder(lab.out) : realDisk, {
+        flushesAll,
+        onUnlink,
+      });
+      await lab.apply({ disk });
+      expect([unflushed(), atRisk]).toEqual([[], Array(devices === 2 ? 4 : 0).fill([])]);
+      await lab.plan({ mode, ...renaming(lab, { A: 'B', B: 'A', C: 'D' }) });
+      await lab.apply({ disk });
+      expect(unflushed()).toEqual([]);
+    },
+  );
+});
+
+test('many files take no more flushes than few', async () => {
+  async function flushesFor(count) {
+    const notes = Array.from({ length: count }, (_, n) => [`${n}/a.txt`, String(n)]);
+    const lab = await study({ ...SCANS, ...Object.fromEntries(notes) }).plan({ mode: 'move' });
+    const { disk, calls } = failingDisk(
+      {},
+      { ...diskWithBorder(lab.out), flushFileSystem: async () => true },
+    );
+    await lab.apply({ disk });
+    return calls.filter(([name]) => name.startsWith('flush')).length;
+  }
+  expect(await flushesFor(100)).toBe(await flushesFor(20));
+});
+
+test('a flush that fails stops a move before it deletes anything', async () => {
+  const lab = await study().plan({ mode: 'move' });
+  const before = snapshot(lab.archive);
+  const base = { ...diskWithBorder(lab.out), flushFileSystem: async () => false };
+  const broken = diskWithout({ flush: 'EIO' }, base);
+  const flush = (descriptor) => (lab.has('sub-A') ? broken : base).flush(descriptor);
+  expect(codesOf(await refusalOf(lab.apply({ disk: { ...base, flush } })))).toEqual(['io-error']);
+  expect(snapshot(lab.archive)).toEqual(before);
+});
+
+test('verify --sources flushes the output, and says no where it cannot', async () => {
+  const lab = await study().migrate();
+  const migration = await openMigration(lab.planFile);
+  const { disk, calls } = failingDisk({}, { ...realDisk, flushFileSystem: async () => false });
+  expect((await verifyMigration(migration, { sources: true, disk })).archive.deletable).toBe(true);
+  expect(calls.filter(([name]) => name === 'open').map(([, file]) => path.relative(lab.out, file))).toEqual(
+    expect.arrayContaining(Object.keys(snapshot(lab.out))),
+  );
+  const unable = await verifyMigration(migration, { sources: true, disk: diskWithout({ flush: 'EINVAL' }) });
+  expect([unable.archive.deletable, codesOf(unable.findings)]).toEqual([false, ['not-flushed']]);
+});
