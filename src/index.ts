@@ -2,7 +2,7 @@
 import { applyMigration } from './apply/transfer/apply.js';
 import { undoMigration } from './apply/undo/undo.js';
 import type { Finding } from './findings/finding.js';
-import { loadMapping as loadRules } from './mapping/load.js';
+import { loadMapping as loadRules } from './mapping/load/load.js';
 import { explainByMapping } from './migration/explain.js';
 import { openMigration, openSite } from './migration/plan-store.js';
 import { verifyPlanOrFolder } from './migration/verify.js';

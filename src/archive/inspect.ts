@@ -1,16 +1,16 @@
 import { FormatError, type Problem } from '../findings/finding.js';
-import { fingerprintOf, readChunks, readWhole, type FileEnds } from '../formats/file-bytes.js';
+import { fingerprintOf, readChunks, readWhole, type FileEnds } from '../formats/bytes/file-bytes.js';
 import { openMgh } from '../formats/freesurfer/mgh.js';
-import { inflate, isGzip, storedName } from '../formats/gzip.js';
+import { inflate, isGzip, storedName } from '../formats/bytes/gzip.js';
 import type { Idd } from '../formats/idd/types.js';
-import { checkWhole, openFile, openNifti, type OpenFile } from '../formats/nifti-file.js';
-import type { NiftiHeader } from '../formats/nifti-header.js';
-import { summariseVoxels, type VoxelSummary } from '../formats/nifti-voxels.js';
-import type { SurfaceFile } from '../formats/surface-files.js';
+import { checkWhole, openFile, openNifti, type OpenFile } from '../formats/nifti/file.js';
+import type { NiftiHeader } from '../formats/nifti/header.js';
+import { summariseVoxels, type VoxelSummary } from '../formats/nifti/voxels.js';
+import type { SurfaceFile } from '../formats/surfaces/read.js';
 import { LIMITS } from '../support/limits.js';
 import { isOutOfDescriptors, systemCause } from '../support/system-errors.js';
 import type { Job } from '../support/thread.js';
-import { voxelsOf } from './voxel-cache.js';
+import { voxelsOf } from '../formats/nifti/voxel-cache.js';
 
 export type Request =
   | { read: 'nothing' | 'gzip' | 'mgh' | 'idd' | 'gifti' | 'gifti-labels' | 'cifti' | 'cifti-labels' }
@@ -67,7 +67,7 @@ async function inspectIdd(path: string): Promise<IddContent> {
 }
 
 /** Its XML parser takes long to load, and most archives have no use for it. */
-const surfaceFiles = () => import('../formats/surface-files.js');
+const surfaceFiles = () => import('../formats/surfaces/read.js');
 
 async function readRequested(file: OpenFile, request: Request): Promise<Partial<Readable>> {
   const { path, ends } = file;

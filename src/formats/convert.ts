@@ -1,16 +1,16 @@
 import { z } from 'zod';
 import { LIMITS } from '../support/limits.js';
-import { readWhole } from './file-bytes.js';
+import { readWhole } from './bytes/file-bytes.js';
 import { parseAnnotation } from './freesurfer/annotation.js';
 import { openMgh } from './freesurfer/mgh.js';
 import { parseSurface, parseVertexValues, transformPoints } from './freesurfer/surface.js';
-import { writeGifti, type GiftiArray } from './gifti-write.js';
-import type { Chunks } from './gzip.js';
+import { writeGifti, type GiftiArray } from './surfaces/write.js';
+import type { Chunks } from './bytes/gzip.js';
 import { iddMask, iddSurface, iddVolume } from './idd/images.js';
 import { readIdd } from './idd/reader.js';
-import { openFile } from './nifti-file.js';
-import { openAsStream, repairNifti, REPAIRS } from './nifti-repair.js';
-import { newNifti, type NiftiStream } from './nifti-write.js';
+import { openFile } from './nifti/file.js';
+import { openAsStream, repairNifti, REPAIRS } from './nifti/repair.js';
+import { newNifti, type NiftiStream } from './nifti/write.js';
 import { fillMask, parseOctreeMask } from './octree-mask.js';
 
 const matrix = z.array(z.number()).length(12);

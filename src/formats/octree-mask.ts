@@ -1,5 +1,5 @@
 import { FormatError } from '../findings/finding.js';
-import { columnOf, spacingOf, type Grid } from './nifti-write.js';
+import { columnOf, spacingOf, type Grid } from './nifti/write.js';
 
 /** BRAINS2's mask format: a text header, then an octree. */
 export interface OctreeMask {

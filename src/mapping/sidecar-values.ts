@@ -4,8 +4,8 @@ import { didYouMean } from '../support/words.js';
 import { referenceSchema, type ReferenceInput } from './schema.js';
 import { placeholdersIn } from './template.js';
 import type { Reference, SidecarValue } from './types.js';
-import { validate } from './validate.js';
-import type { KeyPath, YamlSource } from './yaml-source.js';
+import { validate } from './load/validate.js';
+import type { KeyPath, YamlSource } from './load/yaml-source.js';
 
 /** Fields whose values name other files. */
 export const CITING_FIELDS = ['Sources', 'RawSources', 'IntendedFor', 'SpatialReference'];

@@ -1,7 +1,7 @@
 import type { Json, Metadata } from '../bids/metadata.js';
 import type { Converter } from '../formats/conversions.js';
-import type { Edit } from '../formats/edits.js';
-import type { LabelTable } from '../formats/label-table.js';
+import type { Edit } from '../formats/text/edits.js';
+import type { LabelTable } from '../formats/text/label-table.js';
 import type { Pattern } from './pattern.js';
 import type { About, Atlas, DatasetInput } from './schema.js';
 

@@ -3,16 +3,16 @@ import fs from 'fs-extra';
 import { madeText } from '../plan-file/make.js';
 import { isLitter } from '../archive/litter.js';
 import type { Finding } from '../findings/finding.js';
-import { readWhole } from '../formats/file-bytes.js';
-import { decodeText } from '../formats/text.js';
-import { loadMapping } from '../mapping/load.js';
+import { readWhole } from '../formats/bytes/file-bytes.js';
+import { decodeText } from '../formats/text/text.js';
+import { loadMapping } from '../mapping/load/load.js';
 import type { Captures } from '../mapping/match-pattern.js';
 import { nearestRule } from '../mapping/match-rules.js';
 import { renderPath } from '../mapping/target-name.js';
 import type { Mapping } from '../mapping/types.js';
 import { DEFAULT_MAPPING } from '../plan-file/choices.js';
-import { IdLabels } from '../plan/id-labels.js';
-import { nameUnits, targetOf } from '../plan/items.js';
+import { IdLabels } from '../plan/name/id-labels.js';
+import { nameUnits, targetOf } from '../plan/name/items.js';
 import {
   inputsOf,
   keptPath,
@@ -22,7 +22,7 @@ import {
   type Plan,
 } from '../plan-file/operations.js';
 import { SYSTEM_FILES } from '../plan-file/summary.js';
-import { filesOf, formUnits, isImage, type Unit } from '../plan/units.js';
+import { filesOf, formUnits, isImage, type Unit } from '../plan/match/units.js';
 import { LIMITS } from '../support/limits.js';
 import { extensionOf, isWithin, relativePath, withoutExtension } from '../support/paths.js';
 import { futureRealPath } from '../support/real-path.js';

@@ -1,17 +1,17 @@
 import fs from 'fs-extra';
 import { refusal } from '../findings/finding.js';
-import { inlineYaml } from '../mapping/infer/draft.js';
-import { builtInNames } from '../mapping/input-files.js';
-import { loadMapping } from '../mapping/load.js';
+import { inlineYaml } from '../infer/propose/draft.js';
+import { builtInNames } from '../mapping/load/input-files.js';
+import { loadMapping } from '../mapping/load/load.js';
 import { DEFAULT_REPORT_FILE, LAB_MAPPING_FILE, SETTINGS_FILE } from '../plan-file/choices.js';
-import { filesOf, formUnits, type Unit } from '../plan/units.js';
+import { filesOf, formUnits, type Unit } from '../plan/match/units.js';
 import { sum } from '../support/collections.js';
 import { isWithin } from '../support/paths.js';
 import type { WorkOptions } from '../support/work.js';
 import { locateArchive, locateOutput, portablePath } from './locations.js';
 import { viewArchive } from './make-plan.js';
-import { newMappingText } from './mapping-file.js';
-import { replaceFile } from './replace-file.js';
+import { newMappingText } from '../infer/mapping-file.js';
+import { replaceFile } from '../formats/bytes/replace-file.js';
 import { SETTINGS_VERSION } from './settings.js';
 
 export interface Coverage {

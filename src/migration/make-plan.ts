@@ -4,10 +4,10 @@ import { readHistory } from '../apply/journal/history.js';
 import { asRefusal } from '../apply/journal/workspace.js';
 import { openArchive, type Archive, type ArchiveOptions } from '../archive/archive.js';
 import { refusal } from '../findings/finding.js';
-import { sha256Of } from '../formats/file-bytes.js';
-import { parseIdTable } from '../formats/id-table.js';
-import { isBuiltInName, readInput } from '../mapping/input-files.js';
-import { loadMapping } from '../mapping/load.js';
+import { sha256Of } from '../formats/bytes/file-bytes.js';
+import { parseIdTable } from '../formats/text/id-table.js';
+import { isBuiltInName, readInput } from '../mapping/load/input-files.js';
+import { loadMapping } from '../mapping/load/load.js';
 import type { InputFile, Mapping } from '../mapping/types.js';
 import {
   DEFAULT_MAPPING,
@@ -18,8 +18,8 @@ import {
   type UnmatchedPolicy,
 } from '../plan-file/choices.js';
 import { STATE_FOLDER, type Plan, type PlanHeader } from '../plan-file/operations.js';
-import { IdLabels } from '../plan/id-labels.js';
-import { inputNames } from '../plan/mapping-record.js';
+import { IdLabels } from '../plan/name/id-labels.js';
+import { inputNames } from '../plan/place/mapping-record.js';
 import { planArchive } from '../plan/planner.js';
 import { sortedBy, unique } from '../support/collections.js';
 import { isWithin, shownPath } from '../support/paths.js';

@@ -12,8 +12,8 @@ import {
 } from '../apply/journal/known-archive.js';
 import type { Migration } from '../apply/journal/workspace.js';
 import { refusal, Refusal } from '../findings/finding.js';
-import { readEnds } from '../formats/file-bytes.js';
-import { packLines, readLines } from '../formats/lines.js';
+import { readEnds } from '../formats/bytes/file-bytes.js';
+import { packLines, readLines } from '../formats/bytes/lines.js';
 import { STATE_FOLDER, type Plan } from '../plan-file/operations.js';
 import { formatPlan, looksLikePlan, PlanReader } from '../plan-file/plan-file.js';
 import { fileCalls } from '../support/file-calls.js';
@@ -21,7 +21,7 @@ import { isWithin, relativePath, shownPath } from '../support/paths.js';
 import { futureRealPath } from '../support/real-path.js';
 import { errorCode, isMissing, systemCause, unlessMissing } from '../support/system-errors.js';
 import { locateArchive, locateOutput } from './locations.js';
-import { replaceFile } from './replace-file.js';
+import { replaceFile } from '../formats/bytes/replace-file.js';
 
 /** The folder that a plan's paths are relative to. */
 export function planFolder(file: string): Promise<string> {

@@ -3,7 +3,7 @@ import fs from 'fs-extra';
 import { madeText } from '../plan-file/make.js';
 import { walk } from '../archive/walk.js';
 import { refusal } from '../findings/finding.js';
-import { sha256Of, sha256OfFile } from '../formats/file-bytes.js';
+import { sha256Of, sha256OfFile } from '../formats/bytes/file-bytes.js';
 import type { Plan } from '../plan-file/operations.js';
 import { lookUp } from '../support/collections.js';
 import { isWithin, shownPath } from '../support/paths.js';

@@ -5,7 +5,7 @@ import { readHistory } from '../apply/journal/history.js';
 import { doubtAboutArchive, type Site } from '../apply/journal/known-archive.js';
 import { drawUpAgenda } from '../apply/transfer/agenda.js';
 import { finding, Refusal, refusal, type Finding } from '../findings/finding.js';
-import { readEnds } from '../formats/file-bytes.js';
+import { readEnds } from '../formats/bytes/file-bytes.js';
 import { transferRecipe } from '../plan-file/identity.js';
 import { placementsOf, type Operation, type Plan } from '../plan-file/operations.js';
 import { methodFor, transfersOf } from '../plan-file/recipes.js';

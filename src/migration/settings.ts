@@ -1,10 +1,10 @@
 import path from 'node:path';
 import fs from 'fs-extra';
 import { z } from 'zod';
-import { isBuiltInName, readInput } from '../mapping/input-files.js';
+import { isBuiltInName, readInput } from '../mapping/load/input-files.js';
 import { oneOrMore, text } from '../mapping/schema.js';
-import { checkVersion, validate } from '../mapping/validate.js';
-import { parseYaml } from '../mapping/yaml-source.js';
+import { checkVersion, validate } from '../mapping/load/validate.js';
+import { parseYaml } from '../mapping/load/yaml-source.js';
 import { INSPECT_LEVELS, MODES, SETTINGS_FILE, UNMATCHED_POLICIES } from '../plan-file/choices.js';
 import type { PlanHeader } from '../plan-file/operations.js';
 import type { PlanRequest } from './make-plan.js';

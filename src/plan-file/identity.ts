@@ -1,4 +1,4 @@
-import { fingerprintOf, readEnds } from '../formats/file-bytes.js';
+import { fingerprintOf, readEnds } from '../formats/bytes/file-bytes.js';
 
 /** How plans and journals know a file without reading all of it. */
 export function transferRecipe({ size, fingerprint }: { size: number; fingerprint: string }): string {

@@ -1,6 +1,6 @@
 import { convert } from '../formats/convert.js';
-import { readWhole } from '../formats/file-bytes.js';
-import { editSidecar, formatJson, parseSidecar } from '../formats/json.js';
+import { readWhole } from '../formats/bytes/file-bytes.js';
+import { editSidecar, formatJson, parseSidecar } from '../formats/text/json.js';
 import { textOf, type Placement, type Transfer } from './operations.js';
 import { LIMITS } from '../support/limits.js';
 import type { LongWrite } from './recipes.js';

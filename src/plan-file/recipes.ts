@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { sha256Of } from '../formats/file-bytes.js';
+import { sha256Of } from '../formats/bytes/file-bytes.js';
 import type { Mode } from './choices.js';
 import { transferRecipe } from './identity.js';
 import { inputsOf, textOf, type Placement, type Plan, type Transfer, type Write } from './operations.js';

@@ -1,6 +1,6 @@
 import { draftPattern } from '../bids/check-name.js';
 import { parseName, withoutIds } from '../bids/name.js';
-import { groupPaths } from '../mapping/infer/group-paths.js';
+import { groupPaths } from '../infer/group/group-paths.js';
 import { groupBy, sortedBy, sum } from '../support/collections.js';
 import { baseName } from '../support/paths.js';
 import { inputsOf, keptPath, type Fate, type Plan, type Transfer } from './operations.js';

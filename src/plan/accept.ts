@@ -1,12 +1,12 @@
 import type { Problem } from '../findings/finding.js';
 import type { Mapping } from '../mapping/types.js';
-import type { Content } from './examine.js';
-import { targetOf, type Item } from './items.js';
-import { decideMetadata, type MetadataContext } from './metadata.js';
+import type { Content } from './read/examine.js';
+import { targetOf, type Item } from './name/items.js';
+import { decideMetadata, type MetadataContext } from './describe/metadata.js';
 import type { Accepted } from './place-item.js';
 import { placeInSpace } from './place-in-space.js';
-import { References } from './references.js';
-import type { Survey } from './survey.js';
+import { References } from './describe/references.js';
+import type { Survey } from './read/survey.js';
 
 function accept(item: Item, content: Content, context: MetadataContext): Accepted | Problem {
   const metadata = decideMetadata(item, content, context);

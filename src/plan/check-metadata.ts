@@ -1,8 +1,8 @@
 import { fieldProblem, metadataConflict, requiredFields, type Metadata } from '../bids/metadata.js';
 import type { Problem } from '../findings/finding.js';
-import { volumeCount, type NiftiHeader } from '../formats/nifti-header.js';
+import { volumeCount, type NiftiHeader } from '../formats/nifti/header.js';
 import { CITING_FIELDS } from '../mapping/sidecar-values.js';
-import type { Item } from './items.js';
+import type { Item } from './name/items.js';
 
 /** More than this is milliseconds that a header calls seconds. */
 const LONGEST_REPETITION = 100;

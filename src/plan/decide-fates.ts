@@ -6,16 +6,16 @@ import { groupBy } from '../support/collections.js';
 import { asTask, type WorkOptions } from '../support/work.js';
 import { acceptItems } from './accept.js';
 import type { InspectLevel, UnmatchedPolicy } from '../plan-file/choices.js';
-import { Citations } from './citations.js';
-import type { Item, NamedUnits } from './items.js';
-import { LabelNames, type Segmentation } from './label-names.js';
-import { Ledger } from './ledger.js';
+import { Citations } from './describe/citations.js';
+import type { Item, NamedUnits } from './name/items.js';
+import { LabelNames, type Segmentation } from './read/label-names.js';
+import { Ledger } from './place/ledger.js';
 import type { Leave } from '../plan-file/operations.js';
 import { citesByName } from './place-item.js';
 import { makeCitable, record, routeOf } from './routes.js';
-import type { Subjects } from './subjects.js';
-import { surveyUnits, type Survey } from './survey.js';
-import { filesOf, type Unit } from './units.js';
+import type { Subjects } from './name/subjects.js';
+import { surveyUnits, type Survey } from './read/survey.js';
+import { filesOf, type Unit } from './match/units.js';
 
 /** The rule that is recorded for files which `--subject` leaves for later. */
 const OTHER_SUBJECTS = '--subject';

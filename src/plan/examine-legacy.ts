@@ -4,12 +4,12 @@ import { parseAnnotation } from '../formats/freesurfer/annotation.js';
 import { parseStats } from '../formats/freesurfer/stats.js';
 import { parseSurface, parseVertexValues } from '../formats/freesurfer/surface.js';
 import { parseOctreeMask } from '../formats/octree-mask.js';
-import { decodeText } from '../formats/text.js';
-import { toTsv } from '../formats/tsv.js';
+import { decodeText } from '../formats/text/text.js';
+import { toTsv } from '../formats/text/tsv.js';
 import { unique } from '../support/collections.js';
 import { folderOf, joinPath } from '../support/paths.js';
-import type { Content } from './examine.js';
-import type { Item } from './items.js';
+import type { Content } from './read/examine.js';
+import type { Item } from './name/items.js';
 
 /**
  * The neighbour that a file stands for, if it is what a copy through Windows leaves of a link:

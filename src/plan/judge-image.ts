@@ -2,13 +2,13 @@ import type { Readable } from '../archive/inspect.js';
 import { isSegmentation } from '../bids/check-name.js';
 import { REQUIRED_DIMENSIONS } from '../bids/metadata.js';
 import type { Problem } from '../findings/finding.js';
-import { volumeCount, type NiftiHeader } from '../formats/nifti-header.js';
-import type { Repair } from '../formats/nifti-repair.js';
-import { LABEL_TOLERANCE, type VoxelSummary } from '../formats/nifti-voxels.js';
+import { volumeCount, type NiftiHeader } from '../formats/nifti/header.js';
+import type { Repair } from '../formats/nifti/repair.js';
+import { LABEL_TOLERANCE, type VoxelSummary } from '../formats/nifti/voxels.js';
 import { lookUp, unique } from '../support/collections.js';
 import { listSome } from '../support/words.js';
 import type { InspectLevel } from '../plan-file/choices.js';
-import type { Item } from './items.js';
+import type { Item } from './name/items.js';
 
 export interface ImageVerdict {
   header: NiftiHeader;

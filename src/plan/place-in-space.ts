@@ -1,12 +1,12 @@
 import type { Problem } from '../findings/finding.js';
 import { isAnatomical } from '../formats/convert.js';
 import { scannerTransform } from '../formats/freesurfer/surface.js';
-import { newNifti, type Grid } from '../formats/nifti-write.js';
+import { newNifti, type Grid } from '../formats/nifti/write.js';
 import { gridDifference } from '../formats/octree-mask.js';
 import { baseName } from '../support/paths.js';
-import type { Content } from './examine.js';
-import type { Item } from './items.js';
-import type { MetadataContext } from './metadata.js';
+import type { Content } from './read/examine.js';
+import type { Item } from './name/items.js';
+import type { MetadataContext } from './describe/metadata.js';
 
 function gridFor(
   item: Item,

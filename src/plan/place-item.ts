@@ -2,17 +2,17 @@ import type { Metadata } from '../bids/metadata.js';
 import { isVagueTemplate } from '../bids/standard.js';
 import type { Problem } from '../findings/finding.js';
 import type { Conversion } from '../formats/convert.js';
-import { editSidecar } from '../formats/json.js';
-import { sameGrid } from '../formats/nifti-header.js';
-import { formatTsv } from '../formats/tsv.js';
+import { editSidecar } from '../formats/text/json.js';
+import { sameGrid } from '../formats/nifti/header.js';
+import { formatTsv } from '../formats/text/tsv.js';
 import { CITING_FIELDS } from '../mapping/sidecar-values.js';
 import { baseName } from '../support/paths.js';
-import type { Citations } from './citations.js';
-import type { Content } from './examine.js';
-import { targetOf, type Item } from './items.js';
-import type { ItemMetadata } from './metadata.js';
+import type { Citations } from './describe/citations.js';
+import type { Content } from './read/examine.js';
+import { targetOf, type Item } from './name/items.js';
+import type { ItemMetadata } from './describe/metadata.js';
 import type { Placement } from '../plan-file/operations.js';
-import { roleOf } from './units.js';
+import { roleOf } from './match/units.js';
 
 /** An item that will have its BIDS name. */
 export interface Accepted {

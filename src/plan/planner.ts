@@ -6,21 +6,21 @@ import { DESCRIPTION, placementsOf, type Operation } from '../plan-file/operatio
 import { sortedBy } from '../support/collections.js';
 import { plural } from '../support/words.js';
 import type { WorkOptions } from '../support/work.js';
-import { findCollisions, withoutRepeats } from './collisions.js';
-import { datasetFiles } from './dataset-files.js';
+import { findCollisions, withoutRepeats } from './place/collisions.js';
+import { datasetFiles } from './place/dataset-files.js';
 import { decideFates } from './decide-fates.js';
-import { IdLabels } from './id-labels.js';
-import { findDescribers, readDescription, resolveInheritance } from './inheritance.js';
-import { nameUnits } from './items.js';
-import { labelTables } from './label-tables.js';
-import { mappingRecord } from './mapping-record.js';
-import { borrowedEvents, shieldSidecars } from './neighbours.js';
-import { openDictionaries } from './open-dictionaries.js';
-import { sidecarsInPlace, tablesInPlace } from './stay-in-place.js';
-import { selectSubjects } from './subjects.js';
-import { unfitTemplates } from './templates.js';
-import { formUnits } from './units.js';
-import { isCurrent, oldDescription } from './upgraded-description.js';
+import { IdLabels } from './name/id-labels.js';
+import { findDescribers, readDescription, resolveInheritance } from './match/inheritance.js';
+import { nameUnits } from './name/items.js';
+import { labelTables } from './place/label-tables.js';
+import { mappingRecord } from './place/mapping-record.js';
+import { borrowedEvents, shieldSidecars } from './place/neighbours.js';
+import { openDictionaries } from './match/containers.js';
+import { sidecarsInPlace, tablesInPlace } from './place/stay-in-place.js';
+import { selectSubjects } from './name/subjects.js';
+import { unfitTemplates } from './check/templates.js';
+import { formUnits } from './match/units.js';
+import { isCurrent, oldDescription } from './place/upgraded-description.js';
 import {
   idleRules,
   missingSessions,
@@ -29,7 +29,7 @@ import {
   unreadableFolders,
   unusedFacts,
   vanishedSources,
-} from './whole-plan-findings.js';
+} from './place/whole-plan-findings.js';
 
 export interface PlannerOptions extends WorkOptions {
   ids?: IdLabels | undefined;

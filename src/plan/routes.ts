@@ -1,12 +1,12 @@
 import type { Problem } from '../findings/finding.js';
-import { freePathProblem } from '../mapping/check-rule.js';
+import { freePathProblem } from '../mapping/load/check-rule.js';
 import { renderPath } from '../mapping/target-name.js';
-import type { Citations } from './citations.js';
-import type { Ledger } from './ledger.js';
+import type { Citations } from './describe/citations.js';
+import type { Ledger } from './place/ledger.js';
 import { keptPath } from '../plan-file/operations.js';
 import { placeItem, type Accepted } from './place-item.js';
-import type { Survey } from './survey.js';
-import { filesOf, type Unit } from './units.js';
+import type { Survey } from './read/survey.js';
+import { filesOf, type Unit } from './match/units.js';
 
 /** Where a unit goes: to a BIDS name, to a path that a rule gives, or to sourcedata/, perhaps for a problem. */
 export type Route = Accepted | { path: string } | { problem: Problem | undefined };

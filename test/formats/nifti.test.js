@@ -4,9 +4,9 @@ import fc from 'fast-check';
 import * as independent from 'nifti-reader-js';
 import { nifti, niftiGz, niftiParts, TYPES } from '../../fixtures/nifti.js';
 import { inspectFile } from '../../src/archive/inspect.ts';
-import { parseNiftiHeader } from '../../src/formats/nifti-header.ts';
+import { parseNiftiHeader } from '../../src/formats/nifti/header.ts';
 import { convert } from '../../src/formats/convert.ts';
-import { summariseVoxels } from '../../src/formats/nifti-voxels.ts';
+import { summariseVoxels } from '../../src/formats/nifti/voxels.ts';
 import { tempFolder, writeFiles } from '../helpers/folders.js';
 
 const onDisk = (bytes) => path.join(writeFiles(tempFolder(), { image: bytes }), 'image');

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { nifti } from '../../fixtures/nifti.js';
-import { parseNiftiHeader } from '../../src/formats/nifti-header.ts';
-import { summariseVoxels } from '../../src/formats/nifti-voxels.ts';
+import { parseNiftiHeader } from '../../src/formats/nifti/header.ts';
+import { summariseVoxels } from '../../src/formats/nifti/voxels.ts';
 
 const VOXELS = 70_001;
 

@@ -1,10 +1,10 @@
 import iconv from 'iconv-lite';
-import { parseIdTable } from '../../src/formats/id-table.ts';
-import { parseSidecar } from '../../src/formats/json.ts';
-import { parseLabelTable } from '../../src/formats/label-table.ts';
-import { readTable } from '../../src/formats/table.ts';
-import { decodeText } from '../../src/formats/text.ts';
-import { formatTsv, toTsv } from '../../src/formats/tsv.ts';
+import { parseIdTable } from '../../src/formats/text/id-table.ts';
+import { parseSidecar } from '../../src/formats/text/json.ts';
+import { parseLabelTable } from '../../src/formats/text/label-table.ts';
+import { readTable } from '../../src/formats/text/table.ts';
+import { decodeText } from '../../src/formats/text/text.ts';
+import { formatTsv, toTsv } from '../../src/formats/text/tsv.ts';
 
 const names = (text) =>
   Object.fromEntries([...parseLabelTable(text)].map(([index, { name }]) => [index, name]));

@@ -3,8 +3,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { stripVTControlCharacters } from 'node:util';
 import { interview } from '../../src/cli/map/interview.ts';
 import { createPrompts } from '../../src/cli/prompts.ts';
-import { MapSession } from '../../src/migration/map-session.ts';
-import { MappingFile } from '../../src/migration/mapping-file.ts';
+import { MapSession } from '../../src/infer/map-session.ts';
+import { MappingFile } from '../../src/infer/mapping-file.ts';
 
 const [UP, DOWN, ENTER, CLEAR_LINE] = ['\x1b[A', '\x1b[B', '\r', '\x15'];
 export const CTRL_C = '\x03';

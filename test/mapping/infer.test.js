@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { parse } from 'yaml';
-import { formatDraft, formatTo } from '../../src/mapping/infer/draft.ts';
-import { appendUnder, withDraft, withoutDraft } from '../../src/mapping/infer/edit-yaml.ts';
-import { groupPaths } from '../../src/mapping/infer/group-paths.ts';
-import { propose } from '../../src/mapping/infer/propose.ts';
-import { capturesIn, tighten } from '../../src/mapping/infer/tighten.ts';
+import { formatDraft, formatTo } from '../../src/infer/propose/draft.ts';
+import { appendUnder, withDraft, withoutDraft } from '../../src/infer/propose/edit-yaml.ts';
+import { groupPaths } from '../../src/infer/group/group-paths.ts';
+import { propose } from '../../src/infer/propose/propose.ts';
+import { capturesIn, tighten } from '../../src/infer/group/tighten.ts';
 import { combinations } from '../helpers/layouts.js';
 
 const paths = (make, ...lists) => combinations(...lists).map((parts) => make(...parts));

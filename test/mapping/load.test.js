@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { loadMapping } from '../../src/mapping/load.ts';
+import { loadMapping } from '../../src/mapping/load/load.ts';
 import { mappingJsonSchema } from '../../src/mapping/schema.ts';
 import { ROOT, tempFolder, writeFiles } from '../helpers/folders.js';
 import { refusalOf } from '../helpers/lab.js';

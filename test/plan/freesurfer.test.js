@@ -1,7 +1,7 @@
 import { gunzipSync } from 'node:zlib';
 import { niftiGz } from '../../fixtures/nifti.js';
-import { parseNiftiHeader } from '../../src/formats/nifti-header.ts';
-import { VOXEL_ARRAYS } from '../../src/formats/nifti-layout.ts';
+import { parseNiftiHeader } from '../../src/formats/nifti/header.ts';
+import { VOXEL_ARRAYS } from '../../src/formats/nifti/layout.ts';
 import { Link, snapshot } from '../helpers/folders.js';
 import { codesOf, image, Lab, migrated, planned, session, withIowa } from '../helpers/lab.js';
 import { annot, curv, mgh, octree, oldCurv, readGifti, stats, surface } from '../helpers/legacy.js';

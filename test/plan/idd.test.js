@@ -1,5 +1,5 @@
 import { gunzipSync } from 'node:zlib';
-import { parseNiftiHeader } from '../../src/formats/nifti-header.ts';
+import { parseNiftiHeader } from '../../src/formats/nifti/header.ts';
 import { denoisedVolume, maskedSurface, maskedVolume, parcellated } from '../helpers/dictionaries.js';
 import { snapshot, writeFiles } from '../helpers/folders.js';
 import { Lab, migrated } from '../helpers/lab.js';

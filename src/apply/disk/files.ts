@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { Stats } from 'node:fs';
 import path from 'node:path';
-import { passThrough, sha256Of, sha256OfFile, withFile } from '../../formats/file-bytes.js';
+import { passThrough, sha256Of, sha256OfFile, withFile } from '../../formats/bytes/file-bytes.js';
 import { nativePath } from '../../support/byte-names.js';
 import { cached } from '../../support/collections.js';
 import { fileCalls } from '../../support/file-calls.js';

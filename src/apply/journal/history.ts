@@ -3,7 +3,7 @@ import fs from 'fs-extra';
 import type { z } from 'zod';
 import { isJsonObject } from '../../bids/metadata.js';
 import { refusal } from '../../findings/finding.js';
-import { readLines } from '../../formats/lines.js';
+import { readLines } from '../../formats/bytes/lines.js';
 import { STATE_FOLDER } from '../../plan-file/operations.js';
 import { compareText, textSharer, unique } from '../../support/collections.js';
 import { shownPath } from '../../support/paths.js';

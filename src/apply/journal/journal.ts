@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { packLines } from '../../formats/lines.js';
+import { packLines } from '../../formats/bytes/lines.js';
 import { STATE_FOLDER } from '../../plan-file/operations.js';
 import { flushDescriptor, writeAll, type Disk } from '../disk/disk.js';
 import { flushFolder } from '../disk/flusher.js';

@@ -1,6 +1,6 @@
 import { hostname } from 'node:os';
 import fs from 'fs-extra';
-import { sha256Of } from '../../formats/file-bytes.js';
+import { sha256Of } from '../../formats/bytes/file-bytes.js';
 import { errorCode } from '../../support/system-errors.js';
 
 export interface Owner {

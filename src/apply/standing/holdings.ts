@@ -1,7 +1,7 @@
 import type { Stats } from 'node:fs';
 import { FormatError } from '../../findings/finding.js';
-import { fingerprintCovers, isSoundGzip, readEnds, sha256OfFile } from '../../formats/file-bytes.js';
-import { isGzip } from '../../formats/gzip.js';
+import { fingerprintCovers, isSoundGzip, readEnds, sha256OfFile } from '../../formats/bytes/file-bytes.js';
+import { isGzip } from '../../formats/bytes/gzip.js';
 import { recipeAt } from '../../plan-file/identity.js';
 import { keptPath } from '../../plan-file/operations.js';
 import { lookUp } from '../../support/collections.js';

@@ -1,6 +1,6 @@
 import { isJsonObject, type Json, type Metadata } from '../../bids/metadata.js';
-import { readWhole, sha256Of } from '../../formats/file-bytes.js';
-import { decodeText } from '../../formats/text.js';
+import { readWhole, sha256Of } from '../../formats/bytes/file-bytes.js';
+import { decodeText } from '../../formats/text/text.js';
 import { textOf, type Write } from '../../plan-file/operations.js';
 import { measure } from '../../plan-file/recipes.js';
 import { LIMITS } from '../../support/limits.js';

@@ -1,8 +1,8 @@
 import type { Json } from '../../bids/metadata.js';
 import { FormatError } from '../../findings/finding.js';
-import { formatJson, parseSidecar } from '../../formats/json.js';
-import { splitRows } from '../../formats/table.js';
-import { formatTsv } from '../../formats/tsv.js';
+import { formatJson, parseSidecar } from '../../formats/text/json.js';
+import { splitRows } from '../../formats/text/table.js';
+import { formatTsv } from '../../formats/text/tsv.js';
 import { RECORD_FOLDER, type Write } from '../../plan-file/operations.js';
 import { unique } from '../../support/collections.js';
 

@@ -1,7 +1,7 @@
 import type { Code } from '../../findings/catalogue.js';
 import { finding, FormatError, type Finding } from '../../findings/finding.js';
-import { readWhole } from '../../formats/file-bytes.js';
-import { parseSidecar } from '../../formats/json.js';
+import { readWhole } from '../../formats/bytes/file-bytes.js';
+import { parseSidecar } from '../../formats/text/json.js';
 import { recipeAt, transferRecipe } from '../../plan-file/identity.js';
 import type { Making } from '../../plan-file/make.js';
 import {

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { finding, FormatError, refusal, type Finding } from '../../findings/finding.js';
-import { sha256Of } from '../../formats/file-bytes.js';
+import { sha256Of } from '../../formats/bytes/file-bytes.js';
 import { madeContent, type Making } from '../../plan-file/make.js';
 import { inputsOf, PROPOSED_FOLDER, textOf, type Placement, type Write } from '../../plan-file/operations.js';
 import { batchesOf } from '../../support/collections.js';

@@ -1,7 +1,7 @@
 import type { Stats } from 'node:fs';
 import { finding } from '../../findings/finding.js';
-import { fingerprintCovers, isSoundGzip, readEnds } from '../../formats/file-bytes.js';
-import { isGzip } from '../../formats/gzip.js';
+import { fingerprintCovers, isSoundGzip, readEnds } from '../../formats/bytes/file-bytes.js';
+import { isGzip } from '../../formats/bytes/gzip.js';
 import { keptPath } from '../../plan-file/operations.js';
 import { sum } from '../../support/collections.js';
 import { below } from '../../support/paths.js';

@@ -1,4 +1,4 @@
-import { sha256Of } from '../../formats/file-bytes.js';
+import { sha256Of } from '../../formats/bytes/file-bytes.js';
 import { nativePath } from '../../support/byte-names.js';
 import { unique } from '../../support/collections.js';
 import { below, foldersAbove } from '../../support/paths.js';

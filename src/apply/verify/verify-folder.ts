@@ -1,5 +1,5 @@
 import { finding, FormatError, refusal } from '../../findings/finding.js';
-import { readWhole } from '../../formats/file-bytes.js';
+import { readWhole } from '../../formats/bytes/file-bytes.js';
 import { FOUND_LIST, MANIFEST } from '../../plan-file/operations.js';
 import { sum } from '../../support/collections.js';
 import { fileCalls } from '../../support/file-calls.js';

@@ -1,9 +1,9 @@
 import { refusal } from '../../findings/finding.js';
-import { isBuiltInName } from '../../mapping/input-files.js';
+import { isBuiltInName } from '../../mapping/load/input-files.js';
 import type { ArchiveRequest } from '../../migration/make-plan.js';
-import { MapSession } from '../../migration/map-session.js';
-import { mapUnattended } from '../../migration/map-unattended.js';
-import { MappingFile } from '../../migration/mapping-file.js';
+import { MapSession } from '../../infer/map-session.js';
+import { mapUnattended } from '../../infer/map-unattended.js';
+import { MappingFile } from '../../infer/mapping-file.js';
 import { printable } from '../../support/byte-names.js';
 import { shownPath } from '../../support/paths.js';
 import { formatCount, plural } from '../../support/words.js';

@@ -1,6 +1,6 @@
 import fs from 'fs-extra';
 import { errorsIn } from '../../findings/finding.js';
-import { isBuiltInName } from '../../mapping/input-files.js';
+import { isBuiltInName } from '../../mapping/load/input-files.js';
 import type { PlanRequest } from '../../migration/make-plan.js';
 import { loadPlan, planFolder } from '../../migration/plan-store.js';
 import { locatePreview, writePreview } from '../../migration/preview.js';

@@ -2,9 +2,9 @@ import path from 'node:path';
 import { fieldProblem, type Json } from '../../bids/metadata.js';
 import { STANDARD_TEMPLATES } from '../../bids/standard.js';
 import { Refusal } from '../../findings/finding.js';
-import { parseLabelTable } from '../../formats/label-table.js';
-import type { DraftName } from '../../mapping/infer/draft.js';
-import { builtInNames, isBuiltInName, readInput, resolveInput } from '../../mapping/input-files.js';
+import { parseLabelTable } from '../../formats/text/label-table.js';
+import type { DraftName } from '../../infer/propose/draft.js';
+import { builtInNames, isBuiltInName, readInput, resolveInput } from '../../mapping/load/input-files.js';
 import { relativePath } from '../../support/paths.js';
 import type { Prompts } from '../prompts.js';
 

@@ -1,9 +1,9 @@
 import { isSegmentation, rulesForSuffix } from '../../bids/check-name.js';
 import { ENTITY_CHOICES, ENTITY_ORDER, entityValueProblem, isEntity } from '../../bids/entities.js';
 import { FILE_RULES } from '../../bids/file-rules.js';
-import { unknownPlaceholder } from '../../mapping/check-rule.js';
-import type { Draft, DraftName } from '../../mapping/infer/draft.js';
-import { allowedEntities } from '../../mapping/infer/propose.js';
+import { unknownPlaceholder } from '../../mapping/load/check-rule.js';
+import type { Draft, DraftName } from '../../infer/propose/draft.js';
+import { allowedEntities } from '../../infer/propose/propose.js';
 import { capturesOf, IMAGE_EXTENSIONS, parsePattern } from '../../mapping/pattern.js';
 import { fillTemplate, placeholdersIn } from '../../mapping/template.js';
 import { unique } from '../../support/collections.js';

@@ -1,8 +1,8 @@
 import { Refusal } from '../../findings/finding.js';
-import { formatTo, type Draft, type DraftFate } from '../../mapping/infer/draft.js';
-import { KEEP, SKIP } from '../../mapping/infer/propose.js';
-import type { MapSession, Question } from '../../migration/map-session.js';
-import type { Trial } from '../../plan/trial.js';
+import { formatTo, type Draft, type DraftFate } from '../../infer/propose/draft.js';
+import { KEEP, SKIP } from '../../infer/propose/propose.js';
+import type { MapSession, Question } from '../../infer/map-session.js';
+import type { Trial } from '../../infer/trial.js';
 import { printable } from '../../support/byte-names.js';
 import { spread, unique } from '../../support/collections.js';
 import { baseName } from '../../support/paths.js';

@@ -1,5 +1,5 @@
 import { gzipSync } from 'node:zlib';
-import { formatJson } from '../../formats/json.js';
+import { formatJson } from '../../formats/text/json.js';
 import { textOf, type Fate, type Plan } from '../../plan-file/operations.js';
 import { mappedFiles } from '../../plan-file/summary.js';
 import { printable } from '../../support/byte-names.js';

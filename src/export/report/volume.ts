@@ -1,10 +1,10 @@
 import { FormatError } from '../../findings/finding.js';
 import { convert } from '../../formats/convert.js';
-import { readContent, readEnds } from '../../formats/file-bytes.js';
-import { inflate } from '../../formats/gzip.js';
-import { parseNiftiHeader, type NiftiHeader } from '../../formats/nifti-header.js';
-import { HEADER_BYTES } from '../../formats/nifti-layout.js';
-import { storedValues } from '../../formats/nifti-voxels.js';
+import { readContent, readEnds } from '../../formats/bytes/file-bytes.js';
+import { inflate } from '../../formats/bytes/gzip.js';
+import { parseNiftiHeader, type NiftiHeader } from '../../formats/nifti/header.js';
+import { HEADER_BYTES } from '../../formats/nifti/layout.js';
+import { storedValues } from '../../formats/nifti/voxels.js';
 import type { Placement } from '../../plan-file/operations.js';
 
 export type ImageOperation = Extract<Placement, { op: 'transfer' | 'convert' }>;

@@ -1,7 +1,7 @@
 import { FormatError } from '../../findings/finding.js';
 import { groupBy } from '../../support/collections.js';
-import { ByteReader } from '../byte-reader.js';
-import { namesNothing, type Label, type LabelTable } from '../label-table.js';
+import { ByteReader } from '../bytes/byte-reader.js';
+import { namesNothing, type Label, type LabelTable } from '../text/label-table.js';
 
 export interface Annotation {
   /** By the file's own index. */

@@ -1,10 +1,10 @@
 import { endianness } from 'node:os';
 import { FormatError } from '../../findings/finding.js';
-import { ByteReader } from '../byte-reader.js';
-import { readContent } from '../file-bytes.js';
-import { readStart, type OpenFile } from '../nifti-file.js';
-import { voxelBytes } from '../nifti-voxels.js';
-import { newNifti, type NiftiStream } from '../nifti-write.js';
+import { ByteReader } from '../bytes/byte-reader.js';
+import { readContent } from '../bytes/file-bytes.js';
+import { readStart, type OpenFile } from '../nifti/file.js';
+import { voxelBytes } from '../nifti/voxels.js';
+import { newNifti, type NiftiStream } from '../nifti/write.js';
 
 const DATA_OFFSET = 284;
 const TYPES: Record<number, string> = { 0: 'uint8', 1: 'int32', 3: 'float32', 4: 'int16', 10: 'uint16' };

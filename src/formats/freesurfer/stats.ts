@@ -1,7 +1,7 @@
 import type { Metadata } from '../../bids/metadata.js';
 import { FormatError } from '../../findings/finding.js';
-import type { LabelTable } from '../label-table.js';
-import type { Table } from '../table.js';
+import type { LabelTable } from '../text/label-table.js';
+import type { Table } from '../text/table.js';
 
 export interface Stats {
   table: Table;

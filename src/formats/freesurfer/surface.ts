@@ -1,6 +1,6 @@
 import { FormatError } from '../../findings/finding.js';
-import { ByteReader } from '../byte-reader.js';
-import { columnOf, spacingOf, type Grid } from '../nifti-write.js';
+import { ByteReader } from '../bytes/byte-reader.js';
+import { columnOf, spacingOf, type Grid } from '../nifti/write.js';
 import { affineOf } from './mgh.js';
 
 export interface Surface {

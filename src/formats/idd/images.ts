@@ -1,8 +1,8 @@
 import { FormatError } from '../../findings/finding.js';
-import { writeGifti, type GiftiArray, type Hemisphere } from '../gifti-write.js';
-import type { Chunks } from '../gzip.js';
-import type { LabelTable } from '../label-table.js';
-import { bytesOf, newNifti, type NiftiStream } from '../nifti-write.js';
+import { writeGifti, type GiftiArray, type Hemisphere } from '../surfaces/write.js';
+import type { Chunks } from '../bytes/gzip.js';
+import type { LabelTable } from '../text/label-table.js';
+import { bytesOf, newNifti, type NiftiStream } from '../nifti/write.js';
 import { readFrames } from './reader.js';
 import type { Idd, IddVolume } from './types.js';
 

@@ -1,6 +1,6 @@
 import type { Metadata } from '../../bids/metadata.js';
-import type { Hemisphere } from '../gifti-write.js';
-import type { Grid } from '../nifti-write.js';
+import type { Hemisphere } from '../surfaces/write.js';
+import type { Grid } from '../nifti/write.js';
 
 /** Where one source's values lie among the rows of /data. */
 interface Rows {

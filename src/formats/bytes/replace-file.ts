@@ -1,0 +1,26 @@
+import path from 'node:path';
+import fs from 'fs-extra';
+import { draftOf } from '../../apply/disk/files.js';
+import { refusal } from '../../findings/finding.js';
+import { shownPath } from '../../support/paths.js';
+import { futureRealPath } from '../../support/real-path.js';
+import { systemCause, unlessMissing } from '../../support/system-errors.js';
+
+/** Writes one of the migration's own files, so that an interruption leaves the old content or the new. */
+export async function replaceFile(file: string, content: string | Iterable<Buffer>): Promise<void> {
+  let draft: string | undefined;
+  try {
+    const real = await futureRealPath(file);
+    draft = draftOf(real);
+    await fs.ensureDir(path.dirname(real));
+    await fs.remove(draft);
+    await fs.promises.writeFile(draft, content, {
+      flag: 'wx',
+      mode: (await unlessMissing(fs.stat(real)))?.mode,
+    });
+    await fs.rename(draft, real);
+  } catch (cause) {
+    if (draft) await fs.remove(draft).catch(() => undefined);
+    throw refusal('io-error', shownPath(file), `Cannot write it: ${systemCause(cause)}.`, cause);
+  }
+}

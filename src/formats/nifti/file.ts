@@ -1,0 +1,75 @@
+import { FormatError } from '../../findings/finding.js';
+import { readContent, readEnds, type FileEnds } from '../bytes/file-bytes.js';
+import { inflatePrefix, isGzip, trailerDeclares, type Chunks } from '../bytes/gzip.js';
+import { parseNiftiHeader, type NiftiHeader } from './header.js';
+import { HEADER_BYTES } from './layout.js';
+import { truncation, voxelBytes } from './voxels.js';
+
+export interface OpenFile {
+  path: string;
+  ends: FileEnds;
+}
+
+export interface NiftiFile {
+  header: NiftiHeader;
+  /** The file that holds the voxels: the image itself, or the .img of a pair. */
+  data: OpenFile;
+}
+
+/** At least `length` bytes from the start of the content, or all of it. */
+export async function readStart({ path, ends }: OpenFile, length: number): Promise<Buffer> {
+  // A short prefix nearly always holds the header, and cannot inflate to much.
+  for (const prefix of [320, 640]) {
+    const quick = isGzip(ends.head) ? inflatePrefix(ends.head.subarray(0, prefix)) : ends.head;
+    if (quick.length >= length) return quick;
+  }
+  const pieces: Buffer[] = [];
+  let read = 0;
+  for await (const chunk of readContent(path, ends)) {
+    pieces.push(chunk);
+    read += chunk.length;
+    if (read >= length) break;
+  }
+  return Buffer.concat(pieces);
+}
+
+export async function openFile(path: string): Promise<OpenFile> {
+  return { path, ends: await readEnds(path) };
+}
+
+let last: { bytes: Buffer; header: NiftiHeader } | undefined;
+
+/** Neighbouring images often have one header, and then share one object. */
+function headerIn(start: Buffer): NiftiHeader {
+  if (last?.bytes.equals(start.subarray(0, last.bytes.length))) return last.header;
+  const header = parseNiftiHeader(start);
+  last = { bytes: Buffer.from(start.subarray(0, HEADER_BYTES[header.version])), header };
+  return header;
+}
+
+export async function openNifti(file: OpenFile, pairedData: OpenFile | undefined): Promise<NiftiFile> {
+  const header = headerIn(await readStart(file, HEADER_BYTES[2]));
+  if (!header.paired) {
+    if (pairedData)
+      throw new FormatError('Its header says that it holds the voxels, yet an .img lies beside it.');
+    return { header, data: file };
+  }
+  if (!pairedData) throw new FormatError('It is a header whose .img file is missing.');
+  return { header, data: pairedData };
+}
+
+export function contentOf({ data }: NiftiFile): Chunks {
+  return readContent(data.path, data.ends);
+}
+
+/** Throws if voxels are missing. It inflates only on request, or where the gzip trailer looks wrong. */
+export async function checkWhole(image: NiftiFile, thorough: boolean): Promise<void> {
+  const { header, data } = image;
+  const expected = header.dataOffset + header.dataBytes;
+  if (!isGzip(data.ends.head)) {
+    if (data.ends.size < expected) throw truncation(header, data.ends.size);
+  } else if (thorough || !trailerDeclares(data.ends.tail, expected)) {
+    const pieces = voxelBytes(contentOf(image), header);
+    while (!(await pieces.next()).done);
+  }
+}

@@ -1,0 +1,117 @@
+import { endianness } from 'node:os';
+import { FormatError } from '../../findings/finding.js';
+import { LIMITS } from '../../support/limits.js';
+import { formatCount } from '../../support/words.js';
+import type { Chunks } from '../bytes/gzip.js';
+import type { NiftiHeader } from './header.js';
+import { VOXEL_ARRAYS } from './layout.js';
+import { Sieve } from './sieve.js';
+
+/** How far a stored label may lie from a whole number. Scaled 16-bit labels stray by about a thousandth. */
+export const LABEL_TOLERANCE = 0.01;
+
+export function truncation(header: NiftiHeader, present: number): FormatError {
+  const [has, needs] = [Math.max(0, present - header.dataOffset), header.dataBytes].map(formatCount);
+  return new FormatError(`It is cut short: it has ${has ?? ''} of its ${needs ?? ''} bytes of voxels.`);
+}
+
+/** The bytes of the voxels, in pieces of whole voxels. Reads to the end, where gzip checks its CRC. */
+export async function* voxelBytes(content: Chunks, header: NiftiHeader): AsyncGenerator<Buffer> {
+  const { dataOffset, dataBytes, type } = header;
+  let position = 0;
+  let partial: Buffer = Buffer.alloc(0);
+  for await (const chunk of content) {
+    const inside = chunk.subarray(
+      Math.max(0, dataOffset - position),
+      Math.max(0, dataOffset + dataBytes - position),
+    );
+    position += chunk.length;
+    const bytes = partial.length > 0 ? Buffer.concat([partial, inside]) : inside;
+    const whole = bytes.length - (bytes.length % type.bytes);
+    partial = bytes.subarray(whole);
+    if (whole > 0) yield bytes.subarray(0, whole);
+  }
+  if (position < dataOffset + dataBytes) throw truncation(header, position);
+}
+
+/** Turns whole voxels into their stored numbers. One array type for all keeps the loops over it fast. */
+function decoderFor({
+  type: { bytes: width, name },
+  littleEndian,
+}: NiftiHeader): (piece: Buffer) => Float64Array {
+  const array = VOXEL_ARRAYS[name];
+  if (!array)
+    throw new FormatError(`Its voxels are ${name}, which cannot be read as labels or probabilities.`);
+  const swap = width > 1 && littleEndian !== (endianness() === 'LE');
+  let values = new Float64Array(0);
+  return (piece) => {
+    const bytes = swap || piece.byteOffset % width !== 0 ? Buffer.from(new Uint8Array(piece).buffer) : piece;
+    if (swap) bytes[width === 2 ? 'swap16' : width === 4 ? 'swap32' : 'swap64']();
+    const stored = new array(bytes.buffer as ArrayBuffer, bytes.byteOffset, bytes.length / width);
+    if (values.length < stored.length) values = new Float64Array(stored.length);
+    values.set(name.endsWith('int64') ? Array.from(stored, Number) : (stored as ArrayLike<number>));
+    return values.subarray(0, stored.length);
+  };
+}
+
+/** The stored numbers, before scaling. */
+export async function* storedValues(content: Chunks, header: NiftiHeader): AsyncGenerator<Float64Array> {
+  const decode = decoderFor(header);
+  for await (const piece of voxelBytes(content, header)) yield decode(piece);
+}
+
+export interface VoxelSummary {
+  min: number;
+  max: number;
+  hasNaN: boolean;
+  /** The distinct values in rising order; absent where there are too many, or they are not labels. */
+  values: number[] | undefined;
+}
+
+function isWhole(value: number): boolean {
+  return Math.abs(value - Math.round(value)) <= LABEL_TOLERANCE;
+}
+
+const SMALL_BYTES = 64 * 1024;
+
+interface Tally {
+  low: number;
+  high: number;
+  hasNaN: boolean;
+  /** Absent once they are too many, or not labels. */
+  seen: Set<number> | undefined;
+}
+
+function count(values: Float64Array, tally: Tally, { slope, intercept }: NiftiHeader): void {
+  let { low, high, seen } = tally;
+  let previous = NaN;
+  for (let at = 0; at < values.length; at++) {
+    const value = values[at] ?? 0;
+    if (value === previous) continue;
+    previous = value;
+    if (value < low) low = value;
+    if (value > high) high = value;
+    if (Number.isNaN(value)) tally.hasNaN = true;
+    else if (seen?.has(value) === false) {
+      seen.add(value);
+      if (seen.size > LIMITS.distinctLabels || !isWhole(value * slope + intercept)) seen = undefined;
+    }
+  }
+  Object.assign(tally, { low, high, seen });
+}
+
+export async function summariseVoxels(content: Chunks, header: NiftiHeader): Promise<VoxelSummary> {
+  const decode = decoderFor(header);
+  const sieve = header.dataBytes > SMALL_BYTES ? new Sieve() : undefined;
+  const tally: Tally = { low: Infinity, high: -Infinity, hasNaN: false, seen: new Set() };
+  for await (const piece of voxelBytes(content, header))
+    for (const sifted of sieve?.pass(piece) ?? [piece]) count(decode(sifted), tally, header);
+  const scale = (stored: number): number => stored * header.slope + header.intercept;
+  const ends = [scale(tally.low), scale(tally.high)];
+  return {
+    min: Math.min(...ends),
+    max: Math.max(...ends),
+    hasNaN: tally.hasNaN,
+    values: tally.seen && [...tally.seen].map(scale).sort((a, b) => a - b),
+  };
+}

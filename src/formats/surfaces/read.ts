@@ -1,0 +1,145 @@
+import { unzipSync } from 'node:zlib';
+import { XMLParser } from 'fast-xml-parser';
+import { FormatError } from '../../findings/finding.js';
+import { lookUp, unique } from '../../support/collections.js';
+import { LIMITS } from '../../support/limits.js';
+import type { Label, LabelTable } from '../text/label-table.js';
+import { contentOf, openNifti, readStart, checkWhole, type OpenFile } from '../nifti/file.js';
+import { summariseVoxels } from '../nifti/voxels.js';
+
+/** What a GIFTI or CIFTI file says of itself. */
+export interface SurfaceFile {
+  vertices: number | undefined;
+  /** For a segmentation: the labels that it holds, and its own table. */
+  labels?: { values: number[]; table: LabelTable };
+}
+
+interface XmlNode {
+  [name: string]: XmlNode[] | string | undefined;
+}
+
+const SPARSE = 'NIFTI_INTENT_NODE_INDEX';
+const ENTITIES = { lt: '<', gt: '>', amp: '&', quot: '"', apos: "'" };
+const ignore = (): undefined => undefined;
+const decode = (text: string): string =>
+  text.replace(/&(?:#(\d{1,6}|x[\da-f]{1,5})|(\w+));/gi, (whole, code?: string, name?: string) =>
+    code ? String.fromCodePoint(Number(`0${code}`)) : (lookUp(ENTITIES, name ?? '') ?? whole),
+  );
+
+const parser = new XMLParser({
+  ignoreAttributes: false,
+  attributeNamePrefix: '@',
+  parseTagValue: false,
+  alwaysCreateTextNode: true,
+  // A file's own entities are not expanded, so it cannot grow without bound.
+  entityDecoder: {
+    decode,
+    setExternalEntities: ignore,
+    addInputEntities: ignore,
+    reset: ignore,
+    setXmlVersion: ignore,
+  },
+  isArray: (_name, _path, _leaf, isAttribute) => !isAttribute,
+});
+
+function parseXml(text: string, root: string): XmlNode {
+  if (!text.includes(`</${root}>`)) throw new FormatError(`It is not a whole ${root} file.`);
+  try {
+    return parser.parse(text) as XmlNode;
+  } catch (cause) {
+    throw new FormatError(`Its ${root} XML is not valid.`, { cause });
+  }
+}
+
+function findAll(node: XmlNode, name: string): XmlNode[] {
+  return Object.entries(node).flatMap(([key, children]) =>
+    Array.isArray(children)
+      ? key === name
+        ? children
+        : children.flatMap((child) => findAll(child, name))
+      : [],
+  );
+}
+
+const textOf = (node: XmlNode | undefined, key = '#text'): string =>
+  typeof node?.[key] === 'string' ? node[key] : '';
+
+function labelTable(document: XmlNode): LabelTable {
+  const table = new Map<number, Label>();
+  for (const label of findAll(document, 'Label')) {
+    const [key, name] = [Number(textOf(label, '@Key') || textOf(label, '@Index')), textOf(label).trim()];
+    const channels = ['@Red', '@Green', '@Blue'].map((channel) =>
+      Math.round(parseFloat(textOf(label, channel)) * 255),
+    );
+    if ((table.get(key)?.name ?? name) !== name)
+      throw new FormatError(`Its maps give label ${key} different names, which one dseg.tsv cannot hold.`);
+    if (name)
+      table.set(key, {
+        name,
+        ...(channels.every((value) => value >= 0 && value < 256) && {
+          color: `#${Buffer.from(channels).toString('hex')}`,
+        }),
+      });
+  }
+  return table;
+}
+
+function arrayValues(array: XmlNode): number[] {
+  const [data, encoding] = [textOf(findAll(array, 'Data')[0]), textOf(array, '@Encoding')];
+  if (encoding === 'ASCII') return unique(data.trim().split(/\s+/).map(Number));
+  if (!encoding.endsWith('Base64Binary')) throw new FormatError('Its values are in another file.');
+  let bytes = Buffer.from(data, 'base64');
+  try {
+    if (encoding.startsWith('GZip')) bytes = unzipSync(bytes, { maxOutputLength: LIMITS.legacyBytes });
+  } catch (cause) {
+    throw new FormatError('Its compressed values are corrupt.', { cause });
+  }
+  const type = textOf(array, '@DataType');
+  if (type.endsWith('UINT8')) return unique(bytes);
+  if (!/_(INT|FLOAT)32$/.test(type)) throw new FormatError(`GIFTI does not allow the type "${type}".`);
+  const read =
+    `read${type.endsWith('FLOAT32') ? 'Float' : 'Int32'}${textOf(array, '@Endian') === 'BigEndian' ? 'BE' : 'LE'}` as const;
+  return unique(Array.from({ length: bytes.length >> 2 }, (_, at) => bytes[read](4 * at)));
+}
+
+function wholeLabels(values: number[] | undefined, document: XmlNode): SurfaceFile['labels'] {
+  if (!values?.every(Number.isInteger)) throw new FormatError('Its labels are not whole numbers.');
+  return { values: values.sort((a, b) => a - b), table: labelTable(document) };
+}
+
+export function parseGifti(bytes: Buffer): SurfaceFile {
+  const document = parseXml(bytes.toString(), 'GIFTI');
+  const all = findAll(document, 'DataArray');
+  // A sparse file lists its vertices' numbers first. They are no labels, and do not tell how many there are.
+  const arrays = all.filter((array) => textOf(array, '@Intent') !== SPARSE);
+  return {
+    vertices: (arrays.length === all.length && Number(textOf(arrays[0], '@Dim0'))) || undefined,
+    labels: wholeLabels(unique(arrays.flatMap(arrayValues)), document),
+  };
+}
+
+/** Without labels to read, the first array's length is all that is needed, and it is near the start. */
+export async function openGifti(file: OpenFile): Promise<SurfaceFile> {
+  if (!file.ends.tail.includes('</GIFTI>')) throw new FormatError('It is not a whole GIFTI file.');
+  const start = (await readStart(file, 1 << 16)).toString('latin1');
+  return { vertices: (!start.includes(SPARSE) && Number(/\bDim0="(\d+)"/.exec(start)?.[1])) || undefined };
+}
+
+export async function openCifti(file: OpenFile, withLabels: boolean): Promise<SurfaceFile> {
+  const image = await openNifti(file, undefined);
+  if (image.header.dataOffset > LIMITS.legacyBytes) throw new FormatError('Its header is too large.');
+  await checkWhole(image, false);
+  const start = (await readStart(file, image.header.dataOffset))
+    .subarray(0, image.header.dataOffset)
+    .toString();
+  const document = parseXml(/<CIFTI.*<\/CIFTI>/s.exec(start)?.[0] ?? '', 'CIFTI');
+  const vertices = findAll(document, 'BrainModel')
+    .map((model) => Number(textOf(model, '@SurfaceNumberOfVertices')))
+    .find(Boolean);
+  return {
+    vertices,
+    labels: withLabels
+      ? wholeLabels((await summariseVoxels(contentOf(image), image.header)).values, document)
+      : undefined,
+  };
+}

@@ -1,0 +1,114 @@
+import type { Archive } from '../../archive/archive.js';
+import { volumeCount } from '../../formats/nifti/header.js';
+import type { VoxelSummary } from '../../formats/nifti/voxels.js';
+import { voxelKind, type VoxelKind } from './clues.js';
+import type { DraftName } from './draft.js';
+import type { PathGroup } from '../group/group-paths.js';
+import type { LooseGradients } from './loose-gradients.js';
+import { propose, type Evidence, type Proposal } from './propose.js';
+import { nameKeys } from './rivals.js';
+import { capturesIn, tighten } from '../group/tighten.js';
+import type { Captures } from '../../mapping/match-pattern.js';
+import type { Accepts } from '../../mapping/pattern.js';
+import { isImage, pairedDataOf, roleOf, type Unit } from '../../plan/match/units.js';
+import { cached, spread } from '../../support/collections.js';
+import { folderOf } from '../../support/paths.js';
+
+const VOXEL_SAMPLE = 3;
+/** Enough files of a pattern to meet one that another pattern would give the same name. */
+const RIVAL_SAMPLE = 200;
+
+/** Proposes a fate for a pattern from its words and a few of its images, with an eye on the patterns that wait. */
+export class Proposer {
+  readonly #voxels = new Map<string, Promise<VoxelKind | undefined>>();
+  readonly #keys = new Map<string, string[]>();
+
+  constructor(
+    private readonly archive: Archive,
+    private readonly unitsOf: (paths: readonly string[]) => Unit[],
+    private readonly loose: LooseGradients,
+  ) {}
+
+  async #sampleVoxels({ paths }: PathGroup): Promise<VoxelKind | undefined> {
+    const samples: (VoxelSummary | 'series')[] = [];
+    for (const unit of spread(this.unitsOf(paths.filter(isImage)), VOXEL_SAMPLE)) {
+      const inspect = (read: 'header' | 'voxels'): ReturnType<Archive['inspect']> =>
+        this.archive.inspect(unit.file.path, { read, data: pairedDataOf(unit) });
+      const brief = await inspect('header');
+      const full =
+        'header' in brief && brief.header && volumeCount(brief.header) > 1
+          ? 'series'
+          : await inspect('voxels');
+      if (full === 'series') samples.push(full);
+      else if ('voxels' in full && full.voxels) samples.push(full.voxels);
+    }
+    return voxelKind(samples);
+  }
+
+  #voxelsOf(group: PathGroup): Promise<VoxelKind | undefined> {
+    return cached(this.#voxels, group.pattern, () => this.#sampleVoxels(group));
+  }
+
+  #gradientsOf(paths: readonly string[]): Evidence['gradients'] {
+    const units = this.unitsOf(spread(paths, VOXEL_SAMPLE));
+    if (units.some(({ companions }) => companions.some((each) => roleOf(each) === '.bvec'))) return 'own';
+    return units.map(({ file }) => this.loose.namesBeside(file.path)).find(Boolean);
+  }
+
+  /** The names that some of a group's files would get, if its images were of that kind. */
+  #keysOf({ pattern, paths }: PathGroup, voxels: VoxelKind | undefined): string[] {
+    return cached(this.#keys, `${voxels ?? ''}/${pattern}`, () => {
+      const sample = spread(paths, RIVAL_SAMPLE);
+      const captures = capturesIn(pattern, tighten(pattern, sample, []).captures, sample);
+      const { fate } = propose({
+        pattern,
+        captures,
+        voxels,
+        gradients: this.#gradientsOf(paths),
+        dataset: '',
+      });
+      return 'suffix' in fate ? nameKeys(fate, captures) : [];
+    });
+  }
+
+  /** Of two patterns that want one name, the one that is asked about first is no likelier to be right. */
+  async #rivalOf(
+    group: PathGroup,
+    { name, captures, waiting }: { name: DraftName; captures: Captures[]; waiting: readonly PathGroup[] },
+  ): Promise<PathGroup | undefined> {
+    const [own, voxels] = [new Set(nameKeys(name, captures)), await this.#voxelsOf(group)];
+    const clashes = (other: PathGroup, kind: VoxelKind | undefined): boolean =>
+      this.#keysOf(other, kind).some((key) => own.has(key));
+    for (const other of waiting) {
+      // Derivatives in two folders may both be right, and are told apart by the folders' names.
+      const isApart = name.dataset !== undefined && folderOf(other.pattern) !== folderOf(group.pattern);
+      // Its images are read only once its words alone collide.
+      if (other.pattern === group.pattern || isApart || !clashes(other, voxels)) continue;
+      if (clashes(other, await this.#voxelsOf(other))) return other;
+    }
+    return undefined;
+  }
+
+  /** `kinds` limits what the pattern's captures take. */
+  async proposeFor(
+    group: PathGroup,
+    {
+      kinds,
+      waiting,
+      dataset,
+    }: { kinds: Record<string, Accepts>; waiting: readonly PathGroup[]; dataset: string },
+  ): Promise<Proposal & { voxels: VoxelKind | undefined }> {
+    const { pattern, paths } = group;
+    const [voxels, captures] = [await this.#voxelsOf(group), capturesIn(pattern, kinds, paths)];
+    const { fate, doubts } = propose({
+      pattern,
+      captures,
+      voxels,
+      gradients: this.#gradientsOf(paths),
+      dataset,
+    });
+    const rival = 'suffix' in fate && (await this.#rivalOf(group, { name: fate, captures, waiting }));
+    if (rival) doubts.push(`${rival.pattern} would get the same names`);
+    return { fate, doubts, voxels };
+  }
+}

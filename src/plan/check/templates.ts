@@ -1,0 +1,44 @@
+import type { Archive } from '../../archive/archive.js';
+import { isNifti } from '../../bids/check-name.js';
+import { includesEntities } from '../../bids/entities.js';
+import { requiredFields, type Metadata } from '../../bids/metadata.js';
+import { parseName } from '../../bids/name.js';
+import type { Problem } from '../../findings/finding.js';
+import { baseName } from '../../support/paths.js';
+import { readJson } from '../match/inheritance.js';
+import type { Unit } from '../match/units.js';
+
+/**
+ * Templates are carried over under their own names, so no rule gives them metadata.
+ * One that lacks what BIDS requires is kept instead, with its sidecar.
+ */
+export async function unfitTemplates(units: readonly Unit[], archive: Archive): Promise<[Unit, Problem][]> {
+  const named = units.flatMap((unit) => {
+    const { path } = unit.file;
+    const name = /^(tpl-|[^/]*$)/.test(path) ? parseName(baseName(path)) : undefined;
+    return name ? { unit, path, name } : [];
+  });
+  const isCarried = ({ match }: Unit): boolean =>
+    match?.rule.action.kind === 'path' && !match.rule.action.path;
+  const sidecars = named.filter(({ name }) => name.extension === '.json');
+  const [unfit, inUse] = [new Map<Unit, Problem>(), new Set<Unit>()];
+  for (const { unit, path, name } of named) {
+    if (!isCarried(unit) || !name.entities.tpl || !isNifti(name.extension)) continue;
+    const applying = sidecars.filter(
+      (sidecar) =>
+        isCarried(sidecar.unit) &&
+        path.startsWith(sidecar.path.slice(0, -baseName(sidecar.path).length)) &&
+        sidecar.name.suffix === name.suffix &&
+        includesEntities(name.entities, sidecar.name.entities),
+    );
+    const fields: Metadata = {};
+    for (const sidecar of applying) Object.assign(fields, await readJson(archive, sidecar.path));
+    const missing = requiredFields(name, true, fields).filter((field) => !(field in fields));
+    const message = `BIDS requires ${missing.join(' and ')} of this template. Add it to the sidecar in the archive.`;
+    for (const each of [unit, ...applying.map((sidecar) => sidecar.unit)]) {
+      if (missing.length === 0) inUse.add(each);
+      else unfit.set(each, { code: 'missing-metadata', message });
+    }
+  }
+  return [...unfit].filter(([unit]) => !inUse.has(unit));
+}

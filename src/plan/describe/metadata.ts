@@ -1,0 +1,222 @@
+import { isSegmentation } from '../../bids/check-name.js';
+import { ACQUISITION_FIELDS, type Json, type Metadata } from '../../bids/metadata.js';
+import { maskType, STANDARD_TEMPLATES } from '../../bids/standard.js';
+import type { Problem } from '../../findings/finding.js';
+import { editFields } from '../../formats/text/edits.js';
+import { factsFor } from '../../mapping/selector.js';
+import { fillJson } from '../../mapping/template.js';
+import type { Fact } from '../../mapping/types.js';
+import { baseName } from '../../support/paths.js';
+import { listSome } from '../../support/words.js';
+import { plausibleTime, problemWith, retimeFor, timeIn } from '../check-metadata.js';
+import type { Content } from '../read/examine.js';
+import { inheritedFields } from '../match/inheritance.js';
+import { variableOf, type Item } from '../name/items.js';
+import type { References } from './references.js';
+
+export interface MetadataContext {
+  facts: readonly Fact<Metadata>[];
+  references: References;
+  /** The content of every item that could be read. */
+  contents: ReadonlyMap<Item, Content>;
+  isPresent: (item: Item) => boolean;
+}
+
+export interface ItemMetadata {
+  /** Fields to add to the item's own sidecar, or to correct in it. */
+  set: Metadata;
+  /** Its own and inherited fields, after the rule's edits and without those that the lab has struck out. */
+  own: Metadata;
+  /** The repetition time, where the image's header must be corrected to it. */
+  retime: number | undefined;
+  /** Fields that cite other items. They become URIs once every item's fate is known. */
+  cites: Map<string, Item[]>;
+  remarks: Problem[];
+}
+
+/** A standard template needs none; nor does a name that was BIDS already and has no space. */
+function wantsReference({ name: { entities }, match }: Item): boolean {
+  return entities.space === undefined ? !match.carried : !STANDARD_TEMPLATES.includes(entities.space);
+}
+
+function fromRule(
+  item: Item,
+  { references, isPresent }: MetadataContext,
+): Pick<ItemMetadata, 'set' | 'cites'> & { undecided: [field: string, rivals: readonly Item[]][] } {
+  const set: Metadata = {};
+  const undecided: [string, readonly Item[]][] = [];
+  const cites = new Map<string, Item[]>();
+  for (const [field, value] of Object.entries(item.rule.action.sidecar)) {
+    if (value.kind === 'since') {
+      set[field] = references
+        .lineage(item)
+        .some(({ captures }) => captures.step?.toLowerCase() === value.step.toLowerCase());
+    } else if (value.kind !== 'references')
+      set[field] = fillJson(value.value, (name) => variableOf(item, name));
+    else if (field !== 'SpatialReference' || wantsReference(item)) {
+      const { found, rivals } = references.resolve(value.references, item);
+      const cited = found.filter(isPresent);
+      if (cited.length > 0) cites.set(field, cited);
+      if (rivals.length > 0) undecided.push([field, rivals]);
+    }
+  }
+  return { set, cites, undecided };
+}
+
+function inherited(item: Item, field: string, { references, contents }: MetadataContext): Json | undefined {
+  const sources = references
+    .lineage(item)
+    .slice(1)
+    .filter(({ name }) => name.suffix === item.name.suffix);
+  return sources
+    .map((source) => contents.get(source)?.sidecar?.fields[field])
+    .find((value) => value !== undefined);
+}
+
+/** What follows from the name, the header, and the scan that the image was made from. */
+function derivable(
+  item: Item,
+  { image, vertices }: Content,
+  own: Metadata,
+  context: MetadataContext,
+): Metadata {
+  const { suffix, entities } = item.name;
+  const header = image?.header;
+  const fields: Record<string, Json | undefined> = {};
+  if (entities.den !== undefined && vertices) fields.Density = `${vertices} vertices in each hemisphere`;
+  if (item.dataset && !item.match.carried && (header ?? vertices))
+    fields.Description = `Migrated from ${item.file.path}.`;
+  if (suffix === 'bold') {
+    fields.TaskName = variableOf(item, 'task');
+    if (!('VolumeTiming' in own))
+      fields.RepetitionTime = (header && plausibleTime(header)) ?? inherited(item, 'RepetitionTime', context);
+  }
+  for (const [key, field] of Object.entries(ACQUISITION_FIELDS)) {
+    if (header && key in entities)
+      fields[field] = key === 'mt' ? entities.mt === 'on' : inherited(item, field, context);
+  }
+  if (suffix === 'mask') fields.Type = maskType(entities.label ?? entities.desc ?? '');
+  if (isSegmentation(suffix) && entities.desc === 'manual') fields.Manual = true;
+  if (entities.res !== undefined)
+    fields.Resolution = header?.voxelSize && `${header.voxelSize.join(' x ')} mm`;
+  return Object.fromEntries(
+    Object.entries(fields).filter((entry): entry is [string, Json] => entry[1] !== undefined),
+  );
+}
+
+/** Whether earlier steps are missing from the archive, so that their names cannot be known. */
+function lacksSteps(item: Item, { references }: MetadataContext): boolean {
+  const orders = new Set(
+    references
+      .lineage(item)
+      .flatMap(({ captures }) => captures.order ?? [])
+      .map(Number),
+  );
+  return orders.size < Number(item.captures.order);
+}
+
+function* remarksOn(
+  item: Item,
+  set: Metadata,
+  stated: Metadata,
+  context: MetadataContext,
+): Generator<Problem> {
+  for (const [field, value] of Object.entries(item.rule.action.sidecar)) {
+    if (
+      (value.kind === 'assume' || (value.kind === 'since' && !set[field] && lacksSteps(item, context))) &&
+      field in set &&
+      !(field in stated)
+    ) {
+      yield {
+        code: 'assumed-metadata',
+        message: `Nothing in the archive states ${field}; ${JSON.stringify(set[field])} is assumed.`,
+      };
+    }
+  }
+  const [seconds, original] = [
+    set.RepetitionTime,
+    'RepetitionTime' in set && inherited(item, 'RepetitionTime', context),
+  ];
+  if (typeof seconds === 'number' && typeof original === 'number' && Math.abs(seconds - original) >= 0.001) {
+    yield {
+      code: 'metadata-differs',
+      message: `Its header gives a RepetitionTime of ${seconds} seconds; its source has ${original}.`,
+    };
+  }
+}
+
+/**
+ * Settles an item's sidecar, or finds why it must be kept. A field comes from the file's own sidecar,
+ * else from the lab's `metadata:`, else from the rule, else from the name and the header.
+ */
+export function decideMetadata(
+  item: Item,
+  content: Content,
+  context: MetadataContext,
+): ItemMetadata | Problem {
+  const header = content.image?.header;
+  const facts = factsFor(context.facts, { name: item.name, ruleName: item.rule.name });
+  const stated = facts.reduce<Metadata>((winning, { value }) => ({ ...value, ...winning }), {});
+  const isStruck = (field: string): boolean => stated[field] === null;
+  const written = Object.entries(
+    editFields({ ...inheritedFields(item), ...content.sidecar?.fields }, item.rule.action.edit.json),
+  );
+  const own = Object.fromEntries(written.filter(([field]) => !isStruck(field)));
+  const rule = fromRule(item, context);
+  const offered = {
+    ...derivable(item, content, { ...stated, ...own }, context),
+    ...rule.set,
+    ...content.known,
+    ...stated,
+  };
+  const added = Object.fromEntries(
+    Object.entries(offered).filter(([field]) => !(field in own) && !isStruck(field)),
+  );
+  const cites = new Map([...rule.cites].filter(([field]) => !(field in stated)));
+
+  const attempt = (set: Metadata): ItemMetadata | Problem => {
+    const fields = { ...own, ...set };
+    const retime = retimeFor(item, header, fields, stated);
+    const remarks = [...remarksOn(item, set, { ...content.known, ...stated }, context)];
+    for (const [field, rivals] of rule.undecided) {
+      if (field in fields || isStruck(field)) continue;
+      const names = listSome(
+        rivals.map(({ file }) => baseName(file.path)),
+        3,
+      );
+      remarks.push({
+        code: 'ambiguous-reference',
+        message: `${field} cites none of ${names}; each would fit.`,
+      });
+    }
+    if (retime && header && plausibleTime(header)) {
+      remarks.push({
+        code: 'metadata-differs',
+        message: `Its header gives a RepetitionTime of ${timeIn(header)} seconds; the mapping's ${retime} replaces it.`,
+      });
+    }
+    const corrected = header && { ...header, secondsPerVolume: retime ?? header.secondsPerVolume };
+    return (
+      problemWith(item, corrected, fields, [...cites.keys()]) ?? {
+        set,
+        own,
+        retime,
+        cites,
+        remarks,
+      }
+    );
+  };
+  const first = attempt(added);
+  if (!('code' in first)) return first;
+  // The lab's word replaces the sidecar's only where that is what makes the file valid.
+  const differing = Object.entries(stated).filter(
+    ([field, value]) => field in own && JSON.stringify(own[field]) !== JSON.stringify(value),
+  );
+  for (const entries of [...differing.map((entry) => [entry]), differing]) {
+    const fixed = attempt({ ...added, ...Object.fromEntries(entries) });
+    if ('code' in fixed) continue;
+    const message = `${first.message} The mapping's ${entries.map(([field]) => field).join(' and ')} replaces the sidecar's.`;
+    return { ...fixed, remarks: [...fixed.remarks, { code: 'repaired', message }] };
+  }
+  return first;
+}

@@ -1,0 +1,97 @@
+import type { ArchiveFile } from '../../archive/walk.js';
+import type { Metadata } from '../../bids/metadata.js';
+import type { Problem } from '../../findings/finding.js';
+import { Surroundings } from '../../mapping/conditions.js';
+import { findRule, type RuleMatch } from '../../mapping/match-rules.js';
+import { IMAGE_EXTENSIONS } from '../../mapping/pattern.js';
+import { fillTemplate } from '../../mapping/template.js';
+import type { Mapping } from '../../mapping/types.js';
+import { extensionOf, folderOf, simplifyPath, withoutExtension } from '../../support/paths.js';
+import type { Content } from '../read/examine.js';
+import type { Describer } from './inheritance.js';
+
+/** `role` is the extension that it stands for, where its name has another or none. */
+export type Companion = ArchiveFile & { role?: string };
+
+/** A file with its companions: they share one rule, and are mapped or kept together. */
+export interface Unit {
+  file: ArchiveFile;
+  companions: readonly Companion[];
+  match: RuleMatch | undefined;
+  /** For one of several files that are made from this one: what it holds. */
+  part?: Partial<Content>;
+  /** The sidecars and label tables above it that apply to it, farthest first. */
+  inherits?: Describer[];
+  /** Why it must be kept, where that is known before it has a name. */
+  problem?: Problem;
+}
+
+const NONE: readonly ArchiveFile[] = [];
+const IMAGE_COMPANIONS = ['.json', '.bval', '.bvec', '.tsv'];
+const PAIRED_DATA = ['.img', '.img.gz'];
+
+export function isImage(path: string): boolean {
+  return IMAGE_EXTENSIONS.includes(extensionOf(path));
+}
+
+export function filesOf({ file, companions }: Pick<Unit, 'file' | 'companions'>): Companion[] {
+  return [file, ...companions];
+}
+
+export function roleOf({ role, path }: Pick<Companion, 'role' | 'path'>): string {
+  return role ?? extensionOf(path);
+}
+
+/** Where the rule says that the image's .bval or .bvec is. */
+export function statedCompanion({ file, match }: Unit, role: string): string | undefined {
+  const gradients = match?.rule.action.kind === 'name' ? match.rule.action.gradients : undefined;
+  const template = role === '.bval' ? gradients?.bval : role === '.bvec' ? gradients?.bvec : undefined;
+  return (
+    template &&
+    simplifyPath(`${folderOf(file.path)}/${fillTemplate(template, (name) => match?.captures[name])}`)
+  );
+}
+
+/** The .img that holds a pair's voxels. */
+export function pairedDataOf({ companions }: Unit): string | undefined {
+  return companions.find(({ path }) => PAIRED_DATA.includes(extensionOf(path)))?.path;
+}
+
+function companionExtensions({ file, match }: Unit): string[] {
+  const action = match?.rule.action;
+  if (action?.kind === 'path') return [];
+  if (isImage(file.path))
+    return extensionOf(file.path).startsWith('.hdr')
+      ? [...PAIRED_DATA, ...IMAGE_COMPANIONS]
+      : IMAGE_COMPANIONS;
+  if (action?.kind !== 'name' || action.columns || action.convert) return [];
+  return /\.d?label\.[gn]ii$/.test(file.path) ? ['.json', '.tsv'] : ['.json'];
+}
+
+/** Gives each file its rule. A companion follows its image, unless an earlier rule matches it and the image's does not name it. */
+export function formUnits(files: readonly ArchiveFile[], mapping: Mapping, description?: Metadata): Unit[] {
+  const surroundings = new Surroundings(
+    files.map(({ path }) => path),
+    description,
+  );
+  const units = new Map(
+    files.map((file): [string, Unit] => [
+      file.path,
+      { file, companions: NONE, match: findRule(mapping, file.path, surroundings) },
+    ]),
+  );
+  const isNamed = (unit: Unit): boolean => unit.match?.rule.action.kind === 'name';
+  // Where x.nii is skipped and x.nii.gz is mapped, x.json belongs with the mapped one.
+  for (const unit of [...units.values()].sort((a, b) => Number(isNamed(b)) - Number(isNamed(a)))) {
+    if (!units.has(unit.file.path)) continue;
+    for (const extension of companionExtensions(unit)) {
+      const stated = units.get(statedCompanion(unit, extension) ?? '');
+      const companion = stated ?? units.get(withoutExtension(unit.file.path) + extension);
+      if (!companion || companion === unit || companion.companions.length > 0) continue;
+      if (!stated && (companion.match?.rank ?? Infinity) < (unit.match?.rank ?? Infinity)) continue;
+      unit.companions = [...unit.companions, stated ? { ...stated.file, role: extension } : companion.file];
+      units.delete(companion.file.path);
+    }
+  }
+  return [...units.values()];
+}

@@ -1,0 +1,61 @@
+import { cleanLabel } from '../../bids/entities.js';
+import { FormatError } from '../../findings/finding.js';
+import type { IdRow } from '../../formats/text/id-table.js';
+import { groupBy, unique } from '../../support/collections.js';
+
+export interface Ids {
+  sub?: string | undefined;
+  ses?: string | undefined;
+}
+
+/** `sub-01` and `01` are the same subject. */
+export function bareId(id: string, key: keyof Ids): string {
+  return (id.startsWith(`${key}-`) ? id.slice(4) : id).normalize('NFC');
+}
+
+const keyOf = (subject = '', session = ''): string => `${bareId(subject, 'sub')}/${bareId(session, 'ses')}`;
+
+/** The one place where an ID becomes a label: renamed by the lab's table if it has a row, then cleaned. */
+export class IdLabels {
+  readonly #subjects = new Map<string, string>();
+  readonly #sessions = new Map<string, string>();
+
+  constructor(readonly rows: readonly IdRow[] = []) {
+    for (const { line, subject, session, newSubject, newSession } of rows) {
+      this.#add(this.#subjects, keyOf(subject, session), newSubject && bareId(newSubject, 'sub'), line);
+      this.#add(this.#sessions, keyOf(subject, session), newSession && bareId(newSession, 'ses'), line);
+    }
+    // Rows that agree on a subject's new ID also cover its sessions that have no row.
+    for (const [subject, same] of groupBy(rows, (row) => keyOf(row.subject))) {
+      const [only, other] = unique(
+        same.flatMap(({ newSubject }) => (newSubject ? [bareId(newSubject, 'sub')] : [])),
+      );
+      if (only !== undefined && other === undefined) this.#subjects.set(subject, only);
+    }
+  }
+
+  #add(renames: Map<string, string>, key: string, id: string | undefined, line: number): void {
+    if (id === undefined) return;
+    if (!cleanLabel(id)) throw new FormatError(`Line ${line}: the new ID "${id}" has no letter or digit.`);
+    const earlier = renames.get(key) ?? id;
+    if (earlier !== id)
+      throw new FormatError(`Line ${line} gives "${id}" where an earlier line gives "${earlier}".`);
+    renames.set(key, id);
+  }
+
+  /** The new IDs that the table gives, if any. */
+  renamed({ sub, ses }: Ids): Ids {
+    return {
+      sub: this.#subjects.get(keyOf(sub, ses)) ?? this.#subjects.get(keyOf(sub)),
+      ses: this.#sessions.get(keyOf(sub, ses)) ?? (ses && this.#sessions.get(keyOf('', ses))),
+    };
+  }
+
+  labels(ids: Ids): Ids {
+    const renamed = this.rows.length > 0 ? this.renamed(ids) : {};
+    return {
+      sub: ids.sub && cleanLabel(renamed.sub ?? bareId(ids.sub, 'sub')),
+      ses: (renamed.ses ?? ids.ses) && cleanLabel(renamed.ses ?? bareId(ids.ses ?? '', 'ses')),
+    };
+  }
+}

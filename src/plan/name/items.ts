@@ -1,0 +1,215 @@
+import { nameProblem } from '../../bids/check-name.js';
+import { cleanLabel, pickEntities } from '../../bids/entities.js';
+import { formatPath, type BidsFile } from '../../bids/name.js';
+import { finding, type Finding, type Problem } from '../../findings/finding.js';
+import { CONVERTERS } from '../../formats/conversions.js';
+import type { Captures } from '../../mapping/match-pattern.js';
+import type { RuleMatch } from '../../mapping/match-rules.js';
+import { renderName, renderPath, valueOf } from '../../mapping/target-name.js';
+import { placeholdersIn } from '../../mapping/template.js';
+import type { Mapping, Naming, Rule } from '../../mapping/types.js';
+import { groupBy, lookUp, textSharer } from '../../support/collections.js';
+import { baseName, extensionOf, joinPath } from '../../support/paths.js';
+import { checkIds, doubtfulIds } from './check-ids.js';
+import type { IdLabels, Ids } from './id-labels.js';
+import { groupCollisions } from '../place/participants.js';
+import { isImage, type Unit } from '../match/units.js';
+
+/** A unit that a rule gives a BIDS name. */
+export interface Item extends Unit {
+  match: RuleMatch;
+  rule: Rule<Naming>;
+  captures: Captures;
+  /** The subject and session as the archive spells them. */
+  ids: Ids;
+  /** An image's extension is settled once its content is known. */
+  name: BidsFile;
+  /** The dataset's folder in the output; empty for the raw dataset. */
+  dataset: string;
+  /** A CIFTI series beside one of another density, whose sidecar would otherwise have the same name. */
+  hasRivalDensity?: true;
+}
+
+export function targetOf({ dataset, name, hasRivalDensity }: Item, extension = name.extension): string {
+  // BIDS has no BOLD sidecar with den; one without it applies to the CIFTI file by inheritance.
+  const isDense = extension === '.json' && name.extension === '.dtseries.nii' && !hasRivalDensity;
+  const entities = isDense
+    ? pickEntities(
+        name.entities,
+        Object.keys(name.entities).filter((key) => key !== 'den'),
+      )
+    : name.entities;
+  return joinPath(dataset, formatPath({ suffix: name.suffix, datatype: name.datatype, entities, extension }));
+}
+
+/** Where a rule stands, without the folders that differ from one machine to the next. */
+export function portableLocation(location: string): string {
+  return baseName(location.replaceAll('\\', '/'));
+}
+
+/** A capture as the archive spells it, or else a part of the new name. */
+export function variableOf({ captures, name }: Item, variable: string): string | undefined {
+  return (
+    lookUp(captures, variable) ?? (variable === 'suffix' ? name.suffix : lookUp(name.entities, variable))
+  );
+}
+
+/** Where the same processing step comes twice, the later one has its number in its name. */
+function repeatedSteps(units: Unit[]): Set<Unit> {
+  const steps = units.filter(({ match }) => match?.captures.order);
+  const order = (unit: Unit): number => Number(unit.match?.captures.order);
+  const chains = groupBy(steps, ({ match }) =>
+    JSON.stringify([match?.rank, { ...match?.captures, order: '' }]),
+  );
+  return new Set(
+    [...chains.values()].flatMap((same) =>
+      same.filter((unit) => same.some((other) => order(other) < order(unit))),
+    ),
+  );
+}
+
+function markRivalDensities(items: readonly Item[]): void {
+  const series = items.filter(({ name }) => name.extension === '.dtseries.nii');
+  for (const same of groupBy(series, (item) => targetOf(item, '.json')).values()) {
+    if (same.length > 1 && same.some(({ companions }) => companions.length > 0))
+      for (const item of same) item.hasRivalDensity = true;
+  }
+}
+
+function extensionFor(source: string, { columns, convert }: Naming, stated: string): string {
+  if (convert) return stated || CONVERTERS[convert];
+  if (columns) return '.tsv';
+  if (isImage(source)) return stated || (extensionOf(source) === '.nii' ? '.nii' : '.nii.gz');
+  return stated || extensionOf(source);
+}
+
+function datasetTemplate({ dataset }: Naming, mapping: Mapping): string {
+  return dataset === undefined ? '' : (lookUp(mapping.datasets, dataset)?.path ?? `derivatives/${dataset}`);
+}
+
+/** Two experiments whose names clean to one folder would be mixed. */
+function* datasetCollisions(items: Item[], mapping: Mapping): Generator<Finding> {
+  const spelling = (item: Item): string =>
+    placeholdersIn(datasetTemplate(item.rule.action, mapping))
+      .map((name) => valueOf(item.rule, item.captures, name))
+      .join(' ');
+  for (const same of groupBy(items, ({ dataset }) => dataset.toLowerCase()).values()) {
+    const [first] = same;
+    const other = same.find((item) => item.dataset !== first.dataset || spelling(item) !== spelling(first));
+    if (!other) continue;
+    const message = `"${spelling(other)}" and "${spelling(first)}" (in ${first.file.path}) both give the dataset ${first.dataset}.`;
+    yield finding('target-collision', other.file.path, message, other.rule.name);
+  }
+}
+
+/** What Finder, Explorer and synchronising programs add to a name. Cleaned, it would pass for a label. */
+const COPY_MARK = /^copy of | copy( \d+)?$|\((\d+|[^()]*copy[^()]*)\)$/i;
+
+/** What people add to the name of a version that they have put aside. */
+const DISCARD_MARK = /.(~|[-_. ](old|bak|backup|copy|tmp|bad|wrong|broken|do[-_ ]?not[-_ ]?use)[-_. \d]*)$/i;
+
+export interface NamedUnits {
+  items: Map<Unit, Item>;
+  /** Units that a rule would name, but that must be kept. */
+  unnamed: Map<Unit, Problem>;
+  findings: Finding[];
+}
+
+function nameUnit(
+  unit: Unit,
+  match: RuleMatch,
+  context: { mapping: Mapping; labels: IdLabels; repeated: boolean; share: (text: string) => string },
+): Item | Problem {
+  const { captures, ambiguity } = match;
+  const rule = match.rule as Rule<Naming>;
+  if (ambiguity) {
+    const reading = ({ sub, ses }: Captures): string =>
+      [sub && `subject "${sub}"`, ses && `session "${ses}"`].filter(Boolean).join(', ');
+    return {
+      code: 'ambiguous-id',
+      message: `The pattern can read ${reading(captures)} or ${reading(ambiguity)}.`,
+    };
+  }
+  const step = `${valueOf(rule, captures, 'step') ?? ''}${captures.order ?? ''}`;
+  const { file, ids, unusable } = renderName(
+    rule,
+    context.repeated ? { ...captures, step, repeat: captures.order ?? '' } : captures,
+    match.carried,
+  );
+  const isInName = (text: string): boolean =>
+    Object.values(file.entities).some((label) => label.includes(cleanLabel(text)));
+  const marked = Object.entries(captures).find(
+    ([key, text]) =>
+      (COPY_MARK.test(text) || (DISCARD_MARK.test(text) && isInName(text))) &&
+      !lookUp({ ...context.labels.renamed(ids) }, key) &&
+      valueOf(rule, captures, key) === text,
+  );
+  if (marked)
+    return {
+      code: 'looks-like-copy',
+      message: `"${marked[1]}" is named like a copy, or a version that was put aside.`,
+    };
+  const { sub, ses } = context.labels.labels(ids);
+  const empty = unusable ?? (sub === '' ? ids.sub : ses === '' ? ids.ses : undefined);
+  if (empty !== undefined)
+    return { code: 'unusable-label', message: `"${empty}" has no Latin letter or digit to make a label of.` };
+  const space = lookUp(context.mapping.spaces, file.entities.space ?? '');
+  const name = {
+    suffix: file.suffix,
+    // A name that is BIDS already lies in its datatype's folder.
+    datatype:
+      (match.carried &&
+        !rule.action.datatype &&
+        /\/(anat|func|dwi|fmap)\/[^/]*$/.exec(unit.file.path)?.[1]) ||
+      file.datatype,
+    entities: Object.assign(file.entities, sub && { sub }, ses && { ses }, space && { space }),
+    extension: extensionFor(unit.file.path, rule.action, file.extension),
+  };
+  const dataset = context.share(
+    renderPath(datasetTemplate(rule.action, context.mapping), rule, captures, true),
+  );
+  const problem =
+    (name.extension ? nameProblem(name, dataset !== '') : 'The file has no extension; state one in to:.') ??
+    (/\/\.*$/.test(dataset) ? `The dataset's folder "${dataset}" has no name.` : undefined);
+  // What a dictionary holds, or an old name carries over, is no mistake of the rule's.
+  if (problem && (unit.part ?? match.carried))
+    return {
+      code: 'wrong-content',
+      message: `Its ${name.suffix}${name.extension} cannot be named: ${problem}`,
+    };
+  if (problem)
+    return {
+      code: 'invalid-name',
+      message: `${problem} (The rule is at ${portableLocation(rule.location)}.)`,
+    };
+  // V8 gives each object that a spread has extended a hidden class of its own, which is slow and large.
+  const { companions, part, inherits } = unit;
+  return { file: unit.file, companions, part, inherits, match, rule, captures, ids, name, dataset };
+}
+
+/** Gives BIDS names, from paths alone. */
+export function nameUnits(units: Unit[], mapping: Mapping, labels: IdLabels): NamedUnits {
+  const [items, unnamed] = [new Map<Unit, Item>(), new Map<Unit, Problem>()];
+  const [repeated, share] = [repeatedSteps(units), textSharer()];
+  for (const unit of units) {
+    if (unit.match?.rule.action.kind !== 'name') continue;
+    const named =
+      unit.problem ?? nameUnit(unit, unit.match, { mapping, labels, share, repeated: repeated.has(unit) });
+    if ('code' in named) unnamed.set(unit, named);
+    else items.set(unit, named);
+  }
+  const doubt = doubtfulIds([...items.values()], labels);
+  for (const [unit, { ids }] of items) {
+    const message = doubt(ids);
+    if (message === undefined) continue;
+    unnamed.set(unit, { code: 'ambiguous-id', message });
+    items.delete(unit);
+  }
+  const named = [...items.values()];
+  markRivalDensities(named);
+  return {
+    items,
+    unnamed,
+    findings: [...checkIds(named, labels), ...groupCollisions(named), ...datasetCollisions(named, mapping)],
+  };
+}

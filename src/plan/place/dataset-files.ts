@@ -1,0 +1,172 @@
+import { SUFFIXES } from '../../bids/check-name.js';
+import { ignoreLines } from '../../bids/ignored.js';
+import { isJsonObject, type Metadata } from '../../bids/metadata.js';
+import { BIDS_VERSION } from '../../bids/standard.js';
+import { formatTsv } from '../../formats/text/tsv.js';
+import { renderPath } from '../../mapping/target-name.js';
+import type { Mapping } from '../../mapping/types.js';
+import { groupBy, lookUp, sortedBy, unique } from '../../support/collections.js';
+import { TOOL } from '../../support/package.js';
+import { baseName, joinPath } from '../../support/paths.js';
+import type { Item } from '../name/items.js';
+import { MANIFEST, type Write } from '../../plan-file/operations.js';
+import { participantFiles } from './participants.js';
+import { carriedFields, type OldDescription } from './upgraded-description.js';
+
+export interface DatasetContext {
+  mapping: Mapping;
+  archiveName: string;
+  links: ReadonlyMap<string, Record<string, string>>;
+  old: OldDescription | undefined;
+  /** Every path that the plan writes so far. */
+  targets: readonly string[];
+}
+
+const THIS_TOOL = {
+  Name: TOOL.name,
+  Version: TOOL.version,
+  Description: 'Renamed the files and wrote their metadata.',
+};
+
+const text = (target: string, content: string): Write => ({ op: 'write', target, text: content });
+const json = (target: string, content: object): Write => ({
+  op: 'write',
+  target,
+  json: JSON.parse(JSON.stringify(content)) as Metadata,
+});
+const paragraphs = (...parts: (string | undefined)[]): string => `${parts.filter(Boolean).join('\n\n')}\n`;
+const sortedLinks = (links: Metadata): object =>
+  Object.fromEntries(sortedBy(Object.entries(links), ([name]) => name));
+
+// A README holds no counts, so that new sessions do not outdate one that the lab has edited.
+function rootFiles(items: readonly Item[], { mapping, archiveName, links }: DatasetContext): Write[] {
+  const { Name = archiveName, ...about } = mapping.about;
+  const own = links.get('');
+  return [
+    json('dataset_description.json', {
+      Name,
+      BIDSVersion: BIDS_VERSION,
+      DatasetType: items.length > 0 ? 'raw' : 'study',
+      ...about,
+      GeneratedBy: [THIS_TOOL],
+      DatasetLinks: own && sortedLinks(own),
+    }),
+    text(
+      'README',
+      paragraphs(
+        Name,
+        `This dataset was migrated from a legacy folder layout to BIDS ${BIDS_VERSION} by ${TOOL.name}.`,
+        [
+          '- sub-*/ holds the raw scans, where the archive had any.',
+          '- derivatives/ holds one dataset for each processing pipeline.',
+          '- sourcedata/ holds, under their old paths, the files that have no BIDS name and the originals of rewritten files.',
+          `- ${MANIFEST} gives the old and new path of every file. The mappings that were used lie beside it.`,
+        ].join('\n'),
+      ),
+    ),
+    ...participantFiles(items),
+  ];
+}
+
+function descriptionsTable(items: readonly Item[], { descriptions }: Mapping): Write[] {
+  const byLabel = groupBy(
+    items.filter(({ name }) => name.entities.desc),
+    ({ name }) => name.entities.desc ?? '',
+  );
+  const rows = sortedBy(byLabel, ([label]) => label).map(([label, [{ captures }]]) => {
+    const step = lookUp(descriptions, captures.step ?? '');
+    const repeat =
+      step && label.endsWith(captures.order ?? '_')
+        ? `${step}, repeated as step ${captures.order ?? ''}`
+        : undefined;
+    const fallback = SUFFIXES.includes(label)
+      ? `Made from the ${label} scan`
+      : `Called "${label}" in the legacy archive`;
+    return [`desc-${label}`, lookUp(descriptions, label) ?? repeat ?? fallback];
+  });
+  return rows.length > 0
+    ? [text('descriptions.tsv', formatTsv({ header: ['desc_id', 'description'], rows }))]
+    : [];
+}
+
+function atlasDescriptions(items: readonly Item[], { atlases }: Mapping): Write[] {
+  return unique(items.flatMap(({ name }) => name.entities.atlas ?? [])).map((label) =>
+    json(`atlas-${label}_description.json`, {
+      Name: label,
+      License: 'Not recorded in the legacy archive',
+      ...lookUp(atlases, label),
+    }),
+  );
+}
+
+function ignoreFile(dataset: string, targets: readonly string[]): Write[] {
+  const start = dataset === '.' ? '' : `${dataset}/`;
+  const lines = ignoreLines(
+    targets.flatMap((path) => (path.startsWith(start) ? path.slice(start.length) : [])),
+  );
+  return lines.length > 0 ? [text('.bidsignore', `${lines.join('\n')}\n`)] : [];
+}
+
+function derivativeFiles(dataset: string, items: [Item, ...Item[]], context: DatasetContext): Write[] {
+  const { mapping, archiveName, links, targets } = context;
+  const [{ rule, captures }] = items;
+  const { name, description, generatedBy } = lookUp(mapping.datasets, rule.action.dataset ?? '') ?? {};
+  const pipeline = name === undefined ? baseName(dataset) : renderPath(name, rule, captures);
+  const { Name: study = archiveName, Authors, License } = mapping.about;
+  const ignore = ignoreFile(dataset, targets);
+  const isRoot = dataset === '.';
+  const old = isRoot && context.old ? carriedFields(context.old) : {};
+  const pipelines = [old.GeneratedBy ?? { Name: isRoot ? archiveName : pipeline, ...generatedBy }].flat();
+  const standingLinks = isRoot ? (isJsonObject(old.DatasetLinks) ? old.DatasetLinks : {}) : { raw: '../..' };
+  const title = isRoot
+    ? (mapping.about.Name ?? (typeof old.Name === 'string' ? old.Name : archiveName))
+    : `${study}: ${pipeline}`;
+  return [
+    json('dataset_description.json', {
+      Name: title,
+      ...old,
+      ...(isRoot ? mapping.about : { Authors, License }),
+      BIDSVersion: BIDS_VERSION,
+      DatasetType: 'derivative',
+      GeneratedBy: [
+        ...pipelines,
+        ...(JSON.stringify(pipelines).includes(JSON.stringify(THIS_TOOL)) ? [] : [THIS_TOOL]),
+      ],
+      ...((!isRoot || links.has(dataset)) && {
+        DatasetLinks: sortedLinks({ ...standingLinks, ...links.get(dataset) }),
+      }),
+    }),
+    text(
+      'README',
+      paragraphs(
+        title,
+        description,
+        `${isRoot ? '' : `The files were made by ${generatedBy?.Name ?? pipeline}. `}${TOOL.name} gave the files BIDS names and wrote their sidecars and tables; ${isRoot ? '' : '../../'}${MANIFEST} gives the old path of each.`,
+        ignore[0] &&
+          'The files that .bidsignore lists have their customary names, which only draft extensions of BIDS define.',
+      ),
+    ),
+    ...participantFiles(items),
+    ...descriptionsTable(items, mapping),
+    ...atlasDescriptions(items, mapping),
+    ...ignore,
+  ];
+}
+
+/** The files that describe each dataset as a whole. */
+export function datasetFiles(mapped: readonly Item[], context: DatasetContext): Write[] {
+  const datasets = groupBy(mapped, ({ dataset }) => dataset);
+  const derived = [...datasets].flatMap(([dataset, items]) =>
+    dataset
+      ? derivativeFiles(dataset, items, context).map((file) => ({
+          ...file,
+          target: joinPath(dataset, file.target),
+        }))
+      : [],
+  );
+  const generated = [...(datasets.has('.') ? [] : rootFiles(datasets.get('') ?? [], context)), ...derived];
+  // What the archive brings along for a place is not generated.
+  const free = new Set(generated.map(({ target }) => target));
+  for (const target of context.targets) free.delete(/^README\.\w+$/.test(target) ? 'README' : target);
+  return generated.filter(({ target }) => free.has(target));
+}
