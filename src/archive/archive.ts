@@ -1,11 +1,13 @@
 import path from 'node:path';
+import { FormatError } from '../findings/finding.js';
+import type { Ask } from '../formats/format.js';
 import { sortedBy } from '../support/collections.js';
 import { fileCalls } from '../support/file-calls.js';
 import { below } from '../support/paths.js';
 import { forEachInThreads, isWorthThreads, warmThreads } from '../support/threads.js';
 import { forEach, type WorkOptions } from '../support/work.js';
 import { inspectFile, job, type Inspection, type Request } from './inspect.js';
-import { walk, type Listing } from './walk.js';
+import { walk, type ArchiveFile, type Listing } from './walk.js';
 
 /** All that the planner may know of the disk. */
 export interface Archive extends Listing {
@@ -14,9 +16,12 @@ export interface Archive extends Listing {
   migrated: ReadonlyMap<string, string>;
   /** Those of them that have left the archive, though no move took them. */
   vanished: ReadonlySet<string>;
+  has: (file: string) => boolean;
   inspect: (file: string, request: Request) => Promise<Inspection>;
   /** Inspects ahead those files for which that is quicker. The rest are left to `inspect`. */
   inspectAhead: (requests: readonly [string, Request][]) => Promise<Map<string, Inspection>>;
+  /** Throws a `FormatError` for a file that cannot be read, too. */
+  bytesOf: (file: string, limit: number) => Promise<Buffer>;
   sizeOf: (file: string) => Promise<number>;
 }
 
@@ -28,9 +33,6 @@ export interface ArchiveOptions extends WorkOptions {
   /** Those of them that a move took. */
   moved?: ReadonlySet<string>;
 }
-
-/** Requests whose answers are small, so that many can be held at once. */
-const SUMMARIES: readonly Request['read'][] = ['nothing', 'gzip', 'header', 'stream', 'voxels', 'mgh'];
 
 async function sizeAt(file: string): Promise<number | undefined> {
   return (await fileCalls.stat(file).catch(() => undefined))?.size;
@@ -54,28 +56,36 @@ export async function openArchive(root: string, options: ArchiveOptions = {}): P
   const vanished = new Set([...elsewhere.keys()].filter((source) => !options.moved?.has(source)));
   // A link whose content was dropped is still in its place.
   for (const file of listing.files) vanished.delete(file.path);
-  const files = sortedBy(
+  const files = sortedBy<ArchiveFile>(
     [...here, ...[...elsewhere.keys()].map((source) => ({ path: source }))],
     (file) => file.path,
   );
   const isThreaded = isWorthThreads({ files: files.length }, options);
   if (isThreaded) warmThreads(job);
   const locate = (file: string): string => elsewhere.get(file) ?? below(root, file);
-  const located = ([file, request]: [string, Request]): [string, Request] => [
-    locate(file),
-    'data' in request && request.data ? { ...request, data: locate(request.data) } : request,
-  ];
+  const located = ([file, request]: [string, Request]): [string, Request] => {
+    const { data, neighbour } = request as Ask;
+    const others = (data ?? neighbour) && {
+      data: data && locate(data),
+      neighbour: neighbour && locate(neighbour),
+    };
+    return [locate(file), others ? { ...request, ...others } : request];
+  };
+  let readable: Set<string> | undefined;
   return {
     ...listing,
     files,
     name: path.basename(root),
     migrated: copies,
     vanished,
+    has: (file) =>
+      (readable ??= new Set(files.flatMap(({ path, problem }) => (problem ? [] : path)))).has(file),
     inspect: (...request) => inspectFile(...located(request)),
     async inspectAhead(requests) {
       const inspections = new Map<string, Inspection>();
       if (!isThreaded) return inspections;
-      const items = requests.filter(([, { read }]) => SUMMARIES.includes(read));
+      // Whole files are too large to hold all at once.
+      const items = requests.filter(([, { read }]) => read !== 'bytes');
       await forEachInThreads(
         {
           job,
@@ -86,6 +96,12 @@ export async function openArchive(root: string, options: ArchiveOptions = {}): P
         options,
       );
       return inspections;
+    },
+    async bytesOf(file, limit) {
+      const inspection = await inspectFile(locate(file), { read: 'bytes', limit });
+      if ('unavailable' in inspection) throw new FormatError(inspection.unavailable.message);
+      if (!inspection.bytes) throw new FormatError(inspection.damage);
+      return inspection.bytes;
     },
     sizeOf: async (file) => (await sizeAt(locate(file))) ?? 0,
   };

@@ -1,25 +1,13 @@
 import { FormatError, type Problem } from '../findings/finding.js';
-import { fingerprintOf, readChunks, readWhole, type FileEnds } from '../formats/bytes/file-bytes.js';
-import { openMgh } from '../formats/freesurfer/mgh.js';
+import { drain, fingerprintOf, readChunks, readWhole, type FileEnds } from '../formats/bytes/file-bytes.js';
 import { inflate, isGzip, storedName } from '../formats/bytes/gzip.js';
-import type { Idd } from '../formats/idd/types.js';
-import { checkWhole, openFile, openNifti, type OpenFile } from '../formats/nifti/file.js';
-import type { NiftiHeader } from '../formats/nifti/header.js';
-import { summariseVoxels, type VoxelSummary } from '../formats/nifti/voxels.js';
-import type { SurfaceFile } from '../formats/surfaces/read.js';
-import { LIMITS } from '../support/limits.js';
+import type { Ask, Content } from '../formats/format.js';
+import { readFormat } from '../formats/list.js';
+import { openFile, type OpenFile } from '../formats/nifti/file.js';
 import { isOutOfDescriptors, systemCause } from '../support/system-errors.js';
 import type { Job } from '../support/thread.js';
-import { voxelsOf } from '../formats/nifti/voxel-cache.js';
 
-export type Request =
-  | { read: 'nothing' | 'gzip' | 'mgh' | 'idd' | 'gifti' | 'gifti-labels' | 'cifti' | 'cifti-labels' }
-  | { read: 'bytes'; limit: number }
-  /** `data` is the .img of a pair. */
-  | { read: 'header' | 'stream' | 'voxels'; data: string | undefined };
-
-/** With the values of each parcel over time. */
-export type IddContent = Idd & { parcelRows: Float64Array[] };
+export type Request = { read: 'nothing' | 'gzip' } | { read: 'bytes'; limit: number } | Ask;
 
 export interface Readable {
   size: number;
@@ -28,13 +16,10 @@ export interface Readable {
   gzipName?: string | undefined;
   /** Why the content is not what was asked for. The bytes can still be copied. */
   damage?: string;
-  /** The start of a file that is to be converted, which may be a stub. */
-  head?: Uint8Array | undefined;
-  bytes?: Buffer;
-  idd?: IddContent;
-  surface?: SurfaceFile;
-  header?: NiftiHeader;
-  voxels?: VoxelSummary;
+  /** For a stub among files that are to be converted: the name of the neighbour that it stands for. */
+  standsFor?: string | undefined;
+  bytes?: Buffer | undefined;
+  content?: Content;
 }
 
 export type Inspection = Readable | { unavailable: Problem };
@@ -50,60 +35,24 @@ function pointerProblem({ size, head }: FileEnds): Problem | undefined {
   return undefined;
 }
 
-/** Every block is read, so that a damaged one is found now and not halfway through apply. */
-async function inspectIdd(path: string): Promise<IddContent> {
-  const { readIdd, readRows } = await import('../formats/idd/reader.js');
-  const idd = await readIdd(path);
-  const blocks = readRows(path, idd, 0, idd.rows);
-  while (!(await blocks.next()).done);
-  const parcelRows: Float64Array[] = [];
-  for (const { firstRow, parcels } of idd.surfaces) {
-    for await (const { values } of readRows(path, idd, firstRow, parcels?.names.length ?? 0)) {
-      for (let at = 0; at < values.length; at += idd.frames)
-        parcelRows.push(values.subarray(at, at + idd.frames));
-    }
-  }
-  return { ...idd, parcelRows };
+/** A copy through Windows leaves, of a link, its target as plain text, or in the forms of Cygwin, SMB or Interix. */
+function stubTarget({ size, head }: FileEnds): string | undefined {
+  const text = size < 2048 ? head.toString('latin1').replace(/\0|\xff\xfe/g, '') : '';
+  return /^(?:!<symlink>|IntxLNK.|XSym\n\d+\n\w+\n)?(?:\.\/)?([\w.+-]+)\s*$/s.exec(text)?.[1];
 }
-
-/** Its XML parser takes long to load, and most archives have no use for it. */
-const surfaceFiles = () => import('../formats/surfaces/read.js');
 
 async function readRequested(file: OpenFile, request: Request): Promise<Partial<Readable>> {
   const { path, ends } = file;
   switch (request.read) {
     case 'nothing':
       return {};
-    case 'gzip': {
-      const content = isGzip(ends.head) ? inflate(readChunks(path)) : undefined;
-      while (content && !(await content.next()).done);
+    case 'gzip':
+      if (isGzip(ends.head)) await drain(inflate(readChunks(path)));
       return {};
-    }
-    case 'mgh': {
-      const { header, content } = await openMgh(file);
-      return { header, voxels: await summariseVoxels(content(), header) };
-    }
-    case 'gifti':
-      return { surface: await (await surfaceFiles()).openGifti(file) };
-    case 'gifti-labels':
-      return { surface: (await surfaceFiles()).parseGifti(await readWhole(path, LIMITS.legacyBytes)) };
-    case 'cifti':
-    case 'cifti-labels':
-      return { surface: await (await surfaceFiles()).openCifti(file, request.read === 'cifti-labels') };
-    case 'idd':
-      return { idd: await inspectIdd(path) };
     case 'bytes':
       return { bytes: ends.size === ends.head.length ? ends.head : await readWhole(path, request.limit) };
-    default: {
-      const image = await openNifti(
-        file,
-        request.data === undefined ? undefined : await openFile(request.data),
-      );
-      const { header } = image;
-      if (request.read === 'voxels') return { header, voxels: await voxelsOf(image) };
-      await checkWhole(image, request.read === 'stream');
-      return { header };
-    }
+    default:
+      return { content: await readFormat(file, request) };
   }
 }
 
@@ -123,7 +72,7 @@ export async function inspectFile(path: string, request: Request): Promise<Inspe
       fingerprint: fingerprintOf(ends),
       gzipped: isGzip(ends.head),
       gzipName: storedName(ends.head),
-      head: request.read === 'mgh' || request.read === 'bytes' ? ends.head : undefined,
+      standsFor: 'convert' in request && request.convert ? stubTarget(ends) : undefined,
       ...content,
     };
   } catch (error) {

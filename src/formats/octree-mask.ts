@@ -1,8 +1,10 @@
 import { FormatError } from '../findings/finding.js';
-import { columnOf, spacingOf, type Grid } from './nifti/write.js';
+import { NOT_PLACED, readSmall, type Format } from './format.js';
+import { matrixSchema, toNifti } from './nifti/format.js';
+import { columnOf, newNifti, spacingOf, type Grid } from './nifti/write.js';
 
 /** BRAINS2's mask format: a text header, then an octree. */
-export interface OctreeMask {
+interface OctreeMask {
   shape: number[];
   spacing: number[];
   /** The direction of each axis in turn, in LPS. Older files do not state them. */
@@ -15,7 +17,7 @@ const END = 'IPL_HEADER_END\n';
 const [INSIDE, SUBDIVIDED] = [1, 2];
 const WIDEST = 1024;
 
-export function parseOctreeMask(bytes: Buffer): OctreeMask {
+function parseOctreeMask(bytes: Buffer): OctreeMask {
   const end = bytes.subarray(0, 65536).indexOf(END);
   if (end < 0 || !bytes.toString('latin1', 0, 32).startsWith('IPL_HEADER_BEGIN'))
     throw new FormatError('It is not a BRAINS2 mask.');
@@ -69,7 +71,7 @@ export function parseOctreeMask(bytes: Buffer): OctreeMask {
   };
 }
 
-export function fillMask({ shape: [width = 0, height = 0, depth = 0], visit }: OctreeMask): Buffer {
+function fillMask({ shape: [width = 0, height = 0, depth = 0], visit }: OctreeMask): Buffer {
   const voxels = Buffer.alloc(width * height * depth);
   visit(([x = 0, y = 0, z = 0], size) => {
     for (let k = z; k < Math.min(z + size, depth); k++) {
@@ -83,7 +85,7 @@ export function fillMask({ shape: [width = 0, height = 0, depth = 0], visit }: O
 }
 
 /** The mask's own origin is not usable, so it takes an image's place in space, if all else agrees. */
-export function gridDifference(
+function gridDifference(
   { shape, spacing, directions }: Omit<OctreeMask, 'visit'>,
   grid: Grid,
 ): string | undefined {
@@ -98,3 +100,33 @@ export function gridDifference(
   if (!directions) return 'It does not state its axes, so they cannot be compared with those of';
   return differ(directions, axes) ? 'Its axes are not those of' : undefined;
 }
+
+export const octree: Format = {
+  named: { word: 'octree', extension: '.nii.gz' },
+  async read({ path }) {
+    const { shape, spacing, directions } = parseOctreeMask(await readSmall(path));
+    return { unplaced: { shape, spacing, directions } };
+  },
+  needsGrid: true,
+  place({ unplaced }, grid) {
+    if (!unplaced || !grid) return { problem: NOT_PLACED };
+    const [difference, { shape, affine, name }] = [gridDifference(unplaced, grid), grid];
+    if (difference)
+      return {
+        problem: {
+          code: 'wrong-content',
+          message: `${difference} ${name}, so its place in space is not known.`,
+        },
+      };
+    return {
+      conversion: { from: 'octree', affine },
+      header: newNifti({ shape: shape.slice(0, 3), affine }, 'uint8', () => []).header,
+    };
+  },
+  converters: [
+    toNifti('octree', { affine: matrixSchema }, async ({ affine }, source, data) => {
+      const mask = parseOctreeMask(await readSmall(data ?? source));
+      return newNifti({ shape: mask.shape, affine }, 'uint8', () => [fillMask(mask)]);
+    }),
+  ],
+};

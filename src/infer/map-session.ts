@@ -1,27 +1,26 @@
 import type { Archive } from '../archive/archive.js';
 import type { ArchiveFile } from '../archive/walk.js';
-import type { VoxelKind } from './propose/clues.js';
-import type { Draft, DraftFate } from './propose/draft.js';
-import { groupPaths, type PathGroup, type SessionRole } from './group/group-paths.js';
-import { kindredIds } from './group/kindred-ids.js';
-import { isLooseGradient, LooseGradients } from './propose/loose-gradients.js';
-import { findNamesakes, type Namesakes } from './group/namesakes.js';
-import { alternativesTo } from './propose/propose.js';
-import { isGroup } from './group/shapes.js';
-import { capturesIn, pathsMatching, tighten } from './group/tighten.js';
 import { placeholdersIn } from '../mapping/template.js';
 import type { Mapping } from '../mapping/types.js';
-import { identity } from '../plan/place/collisions.js';
-import { IdLabels } from '../plan/name/id-labels.js';
-import { nameUnits, targetOf } from '../plan/name/items.js';
-import { tryUnits, type Trial } from './trial.js';
 import { filesOf, formUnits, type Unit } from '../plan/match/units.js';
+import type { IdLabels } from '../plan/name/id-labels.js';
+import { targetOf } from '../plan/name/item.js';
+import { nameUnits } from '../plan/name/name-units.js';
+import { identity } from '../plan/place/collisions.js';
 import { spread, sum, unique } from '../support/collections.js';
 import { listSome } from '../support/words.js';
-import type { WorkOptions } from '../support/work.js';
-import { loadIds, viewArchive, type ArchiveRequest } from '../migration/make-plan.js';
+import { groupPaths, type PathGroup, type SessionRole } from './group/group-paths.js';
+import { kindredIds } from './group/kindred-ids.js';
+import { findNamesakes, type Namesakes } from './group/namesakes.js';
+import { isGroup } from './group/shapes.js';
+import { capturesIn, pathsMatching, tighten } from './group/tighten.js';
 import type { MappingFile } from './mapping-file.js';
+import type { VoxelKind } from './propose/clues.js';
+import type { Draft, DraftFate } from './propose/draft.js';
+import { isLooseGradient, LooseGradients } from './propose/loose-gradients.js';
+import { alternativesTo } from './propose/propose.js';
 import { Proposer } from './propose/proposer.js';
+import { tryUnits, type Trial } from './trial.js';
 
 /** One pattern of unmatched files, with a rule for it. */
 export interface Question {
@@ -57,7 +56,7 @@ export class MapSession {
   /** The subjects of the names that were saved. */
   readonly #accepted = new Set<string>();
 
-  private constructor(
+  constructor(
     private readonly file: MappingFile,
     public mapping: Mapping,
     private readonly archive: Archive,
@@ -108,12 +107,6 @@ export class MapSession {
     const hasOwnIds = this.#apart.length > 0 || [...this.#roles.values()].includes('person');
     const parts = unique(placeholdersIn(pattern).filter((name) => name === 'sub' || isGroup(name)));
     return hasOwnIds && parts.length > 1 ? parts.map((name) => `{${name}}`).join('') : undefined;
-  }
-
-  static async open(request: ArchiveRequest, file: MappingFile, work: WorkOptions = {}): Promise<MapSession> {
-    const [mapping, ids] = [file.load(), loadIds(request.ids)];
-    const archive = await viewArchive(request, [...mapping.inputs, ...(ids ? [ids.input] : [])], work);
-    return new MapSession(file, mapping, archive, ids?.content ?? new IdLabels());
   }
 
   #units(paths: readonly string[]): Unit[] {

@@ -2,14 +2,17 @@ import type { Archive } from '../archive/archive.js';
 import { CATALOGUE } from '../findings/catalogue.js';
 import type { Problem } from '../findings/finding.js';
 import type { Mapping } from '../mapping/types.js';
-import { compareText, spread } from '../support/collections.js';
-import { acceptItems } from '../plan/accept.js';
-import { identity } from '../plan/place/collisions.js';
+import { passGate } from '../plan/check/gate.js';
+import { Citations } from '../plan/describe/citations.js';
+import { describeItems, type Described, type Proposal } from '../plan/describe/describe.js';
+import type { Unit } from '../plan/match/units.js';
 import type { IdLabels } from '../plan/name/id-labels.js';
-import { nameUnits, targetOf } from '../plan/name/items.js';
+import { targetOf } from '../plan/name/item.js';
+import { nameUnits } from '../plan/name/name-units.js';
+import { identity } from '../plan/place/collisions.js';
 import { LabelNames } from '../plan/read/label-names.js';
 import { surveyUnits } from '../plan/read/survey.js';
-import type { Unit } from '../plan/match/units.js';
+import { compareText, spread } from '../support/collections.js';
 
 export interface Rename {
   source: string;
@@ -52,15 +55,24 @@ export async function tryUnits(
     own.set(identity(target), source);
   }
   const sample = spread([...items.keys()], SAMPLE);
-  const labelNames = new LabelNames({ ...archive, files: [] }, []);
+  const facts = mapping.metadata;
+  const labelNames = new LabelNames({ ...archive, has: () => false }, []);
   const survey = await surveyUnits(sample, {
     archive,
+    facts,
     items,
     labelNames,
     level: 'labels',
     staysBehind: () => false,
   });
-  const verdicts = acceptItems([...items.values()], survey, { mapping });
+  const described = describeItems([...items.values()], survey, { facts });
+  const open = [...described.values()].filter((each) => 'candidates' in each);
+  const citations = new Citations(archive.files);
+  for (const { item, candidates } of open) citations.settle(item, candidates[0].target);
+  const verdicts = new Map<Unit, Described | Proposal | Problem>([
+    ...described,
+    ...passGate(open, citations),
+  ]);
   const problems = [...unnamed, ...verdicts].flatMap(([{ file }, verdict]) =>
     'code' in verdict ? [{ ...verdict, source: file.path }] : [],
   );

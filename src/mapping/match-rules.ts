@@ -38,7 +38,7 @@ export function groupFolder(file: string, { baseDepth }: PatternMatch): string {
 
 /** The first rule that matches a path within the archive. */
 export function findRule(
-  { rules }: Mapping,
+  { rules }: Pick<Mapping, 'rules'>,
   file: string,
   surroundings = new Surroundings(),
 ): RuleMatch | undefined {
@@ -69,7 +69,7 @@ export function findRule(
   return undefined;
 }
 
-export function isReadOnly({ readOnly }: Mapping, file: string): boolean {
+export function isReadOnly(readOnly: Mapping['readOnly'], file: string): boolean {
   return readOnly.some((pattern) => matchPattern(pattern, file.normalize('NFC')));
 }
 

@@ -1,5 +1,6 @@
 import { INDEX_ENTITIES, isEntity } from '../bids/entities.js';
 import { FormatError } from '../findings/finding.js';
+import { IMAGE_EXTENSIONS } from '../formats/nifti/format.js';
 import { lookUp } from '../support/collections.js';
 import { LIMITS } from '../support/limits.js';
 
@@ -30,7 +31,6 @@ export interface Pattern {
 }
 
 const CAPTURE_NAME = /^[A-Za-z]\w*$/;
-export const IMAGE_EXTENSIONS = ['.nii.gz', '.nii', '.hdr', '.hdr.gz'];
 
 export function usualKind(name: string): TextKind {
   if (INDEX_ENTITIES.includes(name) || name === 'order') return 'digits';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { CONVERTERS, type Converter } from '../formats/conversions.js';
+import { CONVERT_WORDS } from '../formats/list.js';
 
 export const MAPPING_VERSION = 1;
 
@@ -56,10 +56,7 @@ const settings = {
   entities: z.record(z.string(), text.nullable()).optional().describe('Entities to add; null removes one'),
   sidecar: fields.optional().describe('Fields of the JSON sidecar; null removes an inherited one'),
   labels: oneOrMore(labelSource).optional().describe('Where the names of labels come from, best first'),
-  convert: z
-    .enum(Object.keys(CONVERTERS) as Converter[])
-    .optional()
-    .describe('The legacy format to convert from'),
+  convert: z.enum(CONVERT_WORDS).optional().describe('The legacy format to convert from'),
   grid: z.json().optional().describe('A reference to the image that places a mask or a surface in space'),
   check: z.literal('voxels').optional().describe('Always read the voxels, whatever --inspect says'),
   warn: text.optional().describe('A warning to give for each file'),

@@ -1,5 +1,4 @@
 import type { Json, Metadata } from '../bids/metadata.js';
-import type { Converter } from '../formats/conversions.js';
 import type { Edit } from '../formats/text/edits.js';
 import type { LabelTable } from '../formats/text/label-table.js';
 import type { Pattern } from './pattern.js';
@@ -39,7 +38,7 @@ export interface Naming {
   /** Templates of paths from the image's folder. */
   gradients: { bval: string; bvec: string } | undefined;
   alwaysReadVoxels: boolean;
-  convert: Converter | undefined;
+  convert: string | undefined;
   grid: Reference[];
   edit: Edits;
   /** Captures to take from sidecar fields. */

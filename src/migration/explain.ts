@@ -1,6 +1,5 @@
 import path from 'node:path';
 import fs from 'fs-extra';
-import { madeText } from '../plan-file/make.js';
 import { isLitter } from '../archive/litter.js';
 import type { Finding } from '../findings/finding.js';
 import { readWhole } from '../formats/bytes/file-bytes.js';
@@ -11,8 +10,7 @@ import { nearestRule } from '../mapping/match-rules.js';
 import { renderPath } from '../mapping/target-name.js';
 import type { Mapping } from '../mapping/types.js';
 import { DEFAULT_MAPPING } from '../plan-file/choices.js';
-import { IdLabels } from '../plan/name/id-labels.js';
-import { nameUnits, targetOf } from '../plan/name/items.js';
+import { madeText } from '../plan-file/make.js';
 import {
   inputsOf,
   keptPath,
@@ -23,6 +21,9 @@ import {
 } from '../plan-file/operations.js';
 import { SYSTEM_FILES } from '../plan-file/summary.js';
 import { filesOf, formUnits, isImage, type Unit } from '../plan/match/units.js';
+import { IdLabels } from '../plan/name/id-labels.js';
+import { targetOf } from '../plan/name/item.js';
+import { nameUnits } from '../plan/name/name-units.js';
 import { LIMITS } from '../support/limits.js';
 import { extensionOf, isWithin, relativePath, withoutExtension } from '../support/paths.js';
 import { futureRealPath } from '../support/real-path.js';

@@ -1,32 +1,16 @@
 import fs from 'fs-extra';
 import { refusal } from '../findings/finding.js';
+import { replaceFile } from '../formats/bytes/replace-file.js';
+import { MapSession } from '../infer/map-session.js';
+import { newMappingText, type MappingFile } from '../infer/mapping-file.js';
 import { inlineYaml } from '../infer/propose/draft.js';
-import { builtInNames } from '../mapping/load/input-files.js';
-import { loadMapping } from '../mapping/load/load.js';
 import { DEFAULT_REPORT_FILE, LAB_MAPPING_FILE, SETTINGS_FILE } from '../plan-file/choices.js';
-import { filesOf, formUnits, type Unit } from '../plan/match/units.js';
-import { sum } from '../support/collections.js';
+import { IdLabels } from '../plan/name/id-labels.js';
 import { isWithin } from '../support/paths.js';
 import type { WorkOptions } from '../support/work.js';
 import { locateArchive, locateOutput, portablePath } from './locations.js';
-import { viewArchive } from './make-plan.js';
-import { newMappingText } from '../infer/mapping-file.js';
-import { replaceFile } from '../formats/bytes/replace-file.js';
+import { loadIds, viewArchive, type ArchiveRequest } from './make-plan.js';
 import { SETTINGS_VERSION } from './settings.js';
-
-export interface Coverage {
-  mapping: string;
-  /** Files that a rule matches, and those of them that it gives a BIDS name. */
-  matched: number;
-  named: number;
-}
-
-export interface Fit {
-  name: string;
-  files: number;
-  /** The built-in mapping that names most files, if any names one. */
-  best: Coverage | undefined;
-}
 
 export interface Project {
   archive: string;
@@ -44,22 +28,14 @@ export async function checkNotInitialised(): Promise<void> {
   }
 }
 
-export async function findFit(archive: string, work: WorkOptions): Promise<Fit> {
-  const { files, name } = await viewArchive({ archive }, [], work);
-  const count = (units: Unit[]): number => sum(units, (unit) => filesOf(unit).length);
-  const coverages = builtInNames('mapping').map((mapping) => {
-    const matched = formUnits(files, loadMapping([mapping])).filter(({ match }) => match);
-    return {
-      mapping,
-      matched: count(matched),
-      named: count(matched.filter(({ match }) => match?.rule.action.kind === 'name')),
-    };
-  });
-  return {
-    name,
-    files: files.length,
-    best: coverages.filter(({ named }) => named > 0).sort((a, b) => b.named - a.named)[0],
-  };
+export async function openMapSession(
+  request: ArchiveRequest,
+  file: MappingFile,
+  work: WorkOptions = {},
+): Promise<MapSession> {
+  const [mapping, ids] = [file.load(), loadIds(request.ids)];
+  const archive = await viewArchive(request, [...mapping.inputs, ...(ids ? [ids.input] : [])], work);
+  return new MapSession(file, mapping, archive, ids?.content ?? new IdLabels());
 }
 
 /** Writes migrate.yaml and the lab's mapping in the working folder. */

@@ -1,4 +1,5 @@
 import type { Finding } from '../findings/finding.js';
+import { groupPaths } from '../infer/group/group-paths.js';
 import { DEFAULT_PLAN_FILE } from '../plan-file/choices.js';
 import type { Plan } from '../plan-file/operations.js';
 import { summarise, type Summary } from '../plan-file/summary.js';
@@ -24,7 +25,7 @@ export async function writePlan(
   return {
     planFile,
     plan,
-    summary: summarise(plan, litter),
+    summary: summarise(plan, groupPaths, litter),
     findings: [...forgotten, ...review, ...plan.findings],
   };
 }

@@ -1,8 +1,8 @@
-import { convert } from '../formats/convert.js';
 import { readWhole } from '../formats/bytes/file-bytes.js';
+import { convert } from '../formats/list.js';
 import { editSidecar, formatJson, parseSidecar } from '../formats/text/json.js';
-import { textOf, type Placement, type Transfer } from './operations.js';
 import { LIMITS } from '../support/limits.js';
+import { textOf, type Placement, type Transfer } from './operations.js';
 import type { LongWrite } from './recipes.js';
 
 export type Making = Exclude<Placement, Transfer>;

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { isJsonObject, type Metadata } from '../bids/metadata.js';
 import type { Finding } from '../findings/finding.js';
-import { conversionSchema } from '../formats/convert.js';
+import { conversionSchema } from '../formats/list.js';
 import { formatJson } from '../formats/text/json.js';
 import { isContained } from '../support/paths.js';
 import { INSPECT_LEVELS, UNMATCHED_POLICIES, type Mode } from './choices.js';

@@ -1,6 +1,5 @@
 import { draftPattern } from '../bids/check-name.js';
 import { parseName, withoutIds } from '../bids/name.js';
-import { groupPaths } from '../infer/group/group-paths.js';
 import { groupBy, sortedBy, sum } from '../support/collections.js';
 import { baseName } from '../support/paths.js';
 import { inputsOf, keptPath, type Fate, type Plan, type Transfer } from './operations.js';
@@ -56,7 +55,10 @@ function tellingExample(files: [Transfer, ...Transfer[]]): Transfer {
   return renamed.find(({ target }) => /_(dseg|probseg)\./.test(target)) ?? renamed[0] ?? files[0];
 }
 
-export function summarise(plan: Plan, litter = 0): Summary {
+/** Finds the patterns in some paths. */
+type Grouping = (paths: string[]) => { pattern: string; paths: readonly string[] }[];
+
+export function summarise(plan: Plan, groupPaths: Grouping, litter = 0): Summary {
   const fated = plan.operations.filter((operation) => 'fate' in operation);
   const withFate = (fate: Fate): typeof fated => fated.filter((operation) => operation.fate === fate);
   const byFate = (measure: (fate: Fate) => number): Record<Fate, number> => ({

@@ -1,37 +1,38 @@
 import { pMapIterable } from 'p-map';
-import type { Archive } from '../archive/archive.js';
 import type { Finding } from '../findings/finding.js';
 import type { Mapping } from '../mapping/types.js';
-import { groupBy } from '../support/collections.js';
-import { asTask, type WorkOptions } from '../support/work.js';
-import { acceptItems } from './accept.js';
-import type { InspectLevel, UnmatchedPolicy } from '../plan-file/choices.js';
-import { Citations } from './describe/citations.js';
-import type { Item, NamedUnits } from './name/items.js';
-import { LabelNames, type Segmentation } from './read/label-names.js';
-import { Ledger } from './place/ledger.js';
+import type { UnmatchedPolicy } from '../plan-file/choices.js';
 import type { Leave } from '../plan-file/operations.js';
-import { citesByName } from './place-item.js';
-import { makeCitable, record, routeOf } from './routes.js';
-import type { Subjects } from './name/subjects.js';
-import { surveyUnits, type Survey } from './read/survey.js';
+import { cached, groupBy } from '../support/collections.js';
+import { asTask, type WorkOptions } from '../support/work.js';
+import { mustWaitForAll, passGate } from './check/gate.js';
+import { Citations } from './describe/citations.js';
+import { describeItems, type Described } from './describe/describe.js';
 import { filesOf, type Unit } from './match/units.js';
+import type { Item } from './name/item.js';
+import type { NamedUnits } from './name/name-units.js';
+import type { Subjects } from './name/subjects.js';
+import type { Ledger } from './place/ledger.js';
+import { placeUnit, plainRoute, type Route } from './place/place-unit.js';
+import type { Reading } from './read/examine.js';
+import { LabelNames, type Segmentation } from './read/label-names.js';
+import { isReadable, surveyUnits, type Survey } from './read/survey.js';
 
 /** The rule that is recorded for files which `--subject` leaves for later. */
 const OTHER_SUBJECTS = '--subject';
 const UNITS_AT_ONCE = 1500;
 
-interface Context extends WorkOptions, Pick<NamedUnits, 'items' | 'unnamed'> {
-  archive: Archive;
-  mapping: Mapping;
+interface Context extends WorkOptions, Reading, Pick<NamedUnits, 'items' | 'unnamed'> {
+  labelFacts: Mapping['labels'];
+  ledger: Ledger;
   subjects: Subjects;
-  level: InspectLevel;
   unmatched: UnmatchedPolicy;
 }
 
+/** All that the subjects leave behind for the datasets' own files, beside the ledger. */
 export interface Fates {
-  ledger: Ledger;
-  links: Citations['links'];
+  /** For each dataset, its `DatasetLinks`. */
+  links: Map<string, Record<string, string>>;
   mapped: Item[];
   segmentations: Segmentation[];
   findings: Finding[];
@@ -45,7 +46,7 @@ function whyLeft(unit: Unit, { unmatched, subjects }: Context): Pick<Leave, 'fat
 }
 
 /** Whole subjects, because a rule's references reach across a subject's files. */
-function batchesOf(units: readonly Unit[], { labelOf }: Subjects): Unit[][] {
+function subjectBatches(units: readonly Unit[], { labelOf }: Subjects): Unit[][] {
   const batches: Unit[][] = [];
   for (const own of groupBy(units, labelOf).values()) {
     const last = batches.at(-1);
@@ -55,59 +56,77 @@ function batchesOf(units: readonly Unit[], { labelOf }: Subjects): Unit[][] {
   return batches;
 }
 
-/** Reads and decides a few subjects at a time, so that what their files hold need not stay in memory. */
+/** Takes a few subjects at a time through read, describe, check and place, so that what their files hold need not stay in memory. */
 export async function decideFates(units: readonly Unit[], context: Context): Promise<Fates> {
-  const { archive, mapping, subjects, items, unnamed } = context;
-  const [ledger, citations] = [new Ledger(mapping, subjects.labelOf), new Citations(archive.files)];
-  const labelNames = new LabelNames(archive, mapping.labels);
-  const fates: Fates = {
-    ledger,
-    links: citations.links,
-    mapped: [],
-    segmentations: [],
-    findings: labelNames.findings,
-  };
+  const { archive, facts, ledger, subjects, items, unnamed } = context;
+  const [citations, labelNames] = [new Citations(archive.files), new LabelNames(archive, context.labelFacts)];
   const staysBehind = (unit: Unit): boolean => whyLeft(unit, context) !== undefined;
-  const leftBehind = new Set(
+  const left = new Set(
     units
       .filter(staysBehind)
       .flatMap(filesOf)
       .map(({ path }) => path),
   );
-  const postponed: (() => void)[] = [];
+  const [links, segmentations] = [new Map<string, Record<string, string>>(), [] as Segmentation[]];
+  const named: Item[] = [];
+  const postponed = new Map<Described, Survey>();
+
+  function place(unit: Unit, route: Route, survey: Survey): void {
+    placeUnit(unit, route, ledger, survey);
+    if (route && 'links' in route && Object.keys(route.links).length > 0)
+      Object.assign(
+        cached(links, route.item.dataset, () => ({})),
+        route.links,
+      );
+  }
 
   function decide(batch: Unit[], survey: Survey): void {
-    const verdicts = acceptItems(
+    const described = describeItems(
       batch.flatMap((unit) => items.get(unit) ?? []),
       survey,
-      { mapping, leftBehind },
+      { facts, isLeft: (source) => left.has(source) },
     );
-    const recording = { ledger, citations, survey };
     const routes = batch.flatMap((unit) => {
-      const [left, item] = [whyLeft(unit, context), items.get(unit)];
-      if (left) ledger.leave(unit, left, survey);
-      return left ? [] : { unit, route: routeOf(unit, item ? verdicts.get(item) : unnamed.get(unit)) };
+      const [why, item] = [whyLeft(unit, context), items.get(unit)];
+      if (why) ledger.leave(unit, why, survey);
+      return why ? [] : { unit, route: item ? described.get(item) : (unnamed.get(unit) ?? plainRoute(unit)) };
     });
-    for (const { unit, route } of routes) makeCitable(unit, route, recording);
+    const open = routes.flatMap(({ route }) => (route && 'candidates' in route ? route : []));
+    for (const { unit, route } of routes)
+      if (isReadable(unit, survey))
+        citations.add(unit.file.path, route && 'path' in route ? route.path : undefined);
+    for (const { item, candidates } of open) citations.settle(item, candidates[0].target);
+    const waiting = mustWaitForAll(open);
+    const verdicts = passGate(
+      open.filter(({ item }) => !waiting.has(item)),
+      citations,
+    );
     for (const { unit, route } of routes) {
-      if ('item' in route && citesByName(route)) postponed.push(() => record(unit, route, recording));
-      else record(unit, route, recording);
-      if (!('item' in route)) continue;
-      const segmentation = survey.segmentations.get(route.item);
-      fates.mapped.push(route.item);
-      if (segmentation) fates.segmentations.push(segmentation);
+      if (!route || !('candidates' in route)) place(unit, route, survey);
+      else if (waiting.has(route.item)) postponed.set(route, survey);
+      else place(unit, verdicts.get(route.item), survey);
     }
+    for (const { item } of open) named.push(item);
+    for (const each of open.flatMap(({ item }) => survey.segmentations.get(item) ?? []))
+      segmentations.push(each);
   }
 
   await asTask({ name: 'Reading', files: units.length }, context, async () => {
     // The next batches are being read while one is decided.
     const surveyed = pMapIterable(
-      batchesOf(units, subjects),
+      subjectBatches(units, subjects),
       async (batch) => ({ batch, survey: await surveyUnits(batch, { ...context, labelNames, staysBehind }) }),
       { concurrency: context.jobs === 1 ? 1 : 3 },
     );
     for await (const { batch, survey } of surveyed) decide(batch, survey);
   });
-  for (const recordNow of postponed) recordNow();
-  return fates;
+  const verdicts = passGate([...postponed.keys()], citations);
+  for (const [{ item }, survey] of postponed) place(item, verdicts.get(item), survey);
+  const isMapped = (item: Item): boolean => citations.destinationOf(item)?.mapped === true;
+  return {
+    links,
+    mapped: named.filter(isMapped),
+    segmentations: segmentations.filter(({ item }) => isMapped(item)),
+    findings: labelNames.findings,
+  };
 }

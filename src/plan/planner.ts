@@ -6,20 +6,21 @@ import { DESCRIPTION, placementsOf, type Operation } from '../plan-file/operatio
 import { sortedBy } from '../support/collections.js';
 import { plural } from '../support/words.js';
 import type { WorkOptions } from '../support/work.js';
+import { unfitTemplates } from './check/templates.js';
+import { decideFates } from './decide-fates.js';
+import { openContainers } from './match/containers.js';
+import { findDescribers, readDescription, resolveInheritance } from './match/inheritance.js';
+import { formUnits } from './match/units.js';
+import { IdLabels } from './name/id-labels.js';
+import { nameUnits } from './name/name-units.js';
+import { selectSubjects } from './name/subjects.js';
 import { findCollisions, withoutRepeats } from './place/collisions.js';
 import { datasetFiles } from './place/dataset-files.js';
-import { decideFates } from './decide-fates.js';
-import { IdLabels } from './name/id-labels.js';
-import { findDescribers, readDescription, resolveInheritance } from './match/inheritance.js';
-import { nameUnits } from './name/items.js';
 import { labelTables } from './place/label-tables.js';
+import { Ledger } from './place/ledger.js';
 import { mappingRecord } from './place/mapping-record.js';
 import { borrowedEvents, shieldSidecars } from './place/neighbours.js';
-import { openDictionaries } from './match/containers.js';
 import { sidecarsInPlace, tablesInPlace } from './place/stay-in-place.js';
-import { selectSubjects } from './name/subjects.js';
-import { unfitTemplates } from './check/templates.js';
-import { formUnits } from './match/units.js';
 import { isCurrent, oldDescription } from './place/upgraded-description.js';
 import {
   idleRules,
@@ -53,23 +54,26 @@ export async function planArchive(
     inspect: level = 'labels',
   } = options;
   const description = await readDescription(archive);
-  const units = await openDictionaries(formUnits(archive.files, mapping, description), archive, options);
+  const units = await openContainers(formUnits(archive.files, mapping, description), archive, options);
   const describers = findDescribers(units);
   await resolveInheritance(units, describers, archive, options);
   const { items, unnamed, findings: naming } = nameUnits(units, mapping, ids);
   for (const [unit, problem] of await unfitTemplates(units, archive)) unnamed.set(unit, problem);
   const subjects = selectSubjects(units, { requested, items, labels: ids, migrated: archive.migrated });
+  const ledger = new Ledger(mapping.readOnly, subjects.labelOf);
   const fates = await decideFates(units, {
     ...options,
     archive,
-    mapping,
+    facts: mapping.metadata,
+    labelFacts: mapping.labels,
+    ledger,
     subjects,
     items,
     unnamed,
     level,
     unmatched,
   });
-  const { ledger, mapped, segmentations, links } = fates;
+  const { mapped, segmentations, links } = fates;
 
   const tables = tablesInPlace(segmentations);
   const old = oldDescription(describers, description, options.toArchive ?? '.');

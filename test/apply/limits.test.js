@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { realDisk } from '../../src/apply/disk/disk.ts';
-import { draftOf } from '../../src/apply/disk/files.ts';
+import { draftOf } from '../../src/formats/bytes/replace-file.ts';
 import { acquireLock } from '../../src/apply/journal/lock.ts';
 import { fileCalls } from '../../src/support/file-calls.ts';
 import { BIN, succeed } from '../helpers/cli.js';

@@ -5,12 +5,15 @@ import * as independent from 'nifti-reader-js';
 import { nifti, niftiGz, niftiParts, TYPES } from '../../fixtures/nifti.js';
 import { inspectFile } from '../../src/archive/inspect.ts';
 import { parseNiftiHeader } from '../../src/formats/nifti/header.ts';
-import { convert } from '../../src/formats/convert.ts';
+import { convert } from '../../src/formats/list.ts';
 import { summariseVoxels } from '../../src/formats/nifti/voxels.ts';
 import { tempFolder, writeFiles } from '../helpers/folders.js';
 
 const onDisk = (bytes) => path.join(writeFiles(tempFolder(), { image: bytes }), 'image');
-const inspect = (bytes, read = 'voxels') => inspectFile(onDisk(bytes), { read });
+async function inspect(bytes, read = 'voxels') {
+  const { content, ...rest } = await inspectFile(onDisk(bytes), { read, source: 'a.nii' });
+  return { ...rest, ...content };
+}
 const arrayBuffer = (bytes) => new Uint8Array(bytes).buffer;
 const layouts = [1, 2].flatMap((version) => [false, true].map((bigEndian) => ({ version, bigEndian })));
 

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { stripVTControlCharacters } from 'node:util';
 import { interview } from '../../src/cli/map/interview.ts';
 import { createPrompts } from '../../src/cli/prompts.ts';
-import { MapSession } from '../../src/infer/map-session.ts';
+import { openMapSession } from '../../src/migration/init.ts';
 import { MappingFile } from '../../src/infer/mapping-file.ts';
 
 const [UP, DOWN, ENTER, CLEAR_LINE] = ['\x1b[A', '\x1b[B', '\r', '\x15'];
@@ -72,7 +72,7 @@ export function inOrder(...script) {
 
 export async function mapLab(lab, decide) {
   const file = lab.path('lab.yaml');
-  const session = await MapSession.open({ archive: lab.archive }, new MappingFile(file, []));
+  const session = await openMapSession({ archive: lab.archive }, new MappingFile(file, []));
   const patterns = session.groups.length;
   const user = await robot(decide);
   lab.mappings = [file];

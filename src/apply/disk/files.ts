@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import type { Stats } from 'node:fs';
 import path from 'node:path';
-import { passThrough, sha256Of, sha256OfFile, withFile } from '../../formats/bytes/file-bytes.js';
-import { nativePath } from '../../support/byte-names.js';
+import { passThrough, sha256OfFile, withFile } from '../../formats/bytes/file-bytes.js';
+import { draftOf } from '../../formats/bytes/replace-file.js';
 import { cached } from '../../support/collections.js';
 import { fileCalls } from '../../support/file-calls.js';
 import { errorCode, unlessMissing } from '../../support/system-errors.js';
@@ -50,12 +50,6 @@ export function attributesOf({ mode, uid, gid, mtimeMs }: Stats): Attributes {
 
 export function isSameFile(a: Stats, b: Stats): boolean {
   return a.ino === b.ino && a.dev === b.dev && a.ino !== 0;
-}
-
-/** Where a file is written before it gets its name. It is the same on every run, so leftovers are found. */
-export function draftOf(file: string): string {
-  const name = path.basename(file);
-  return `${file.slice(0, -name.length)}.migrate-${sha256Of(nativePath(name)).slice(0, 16)}.part`;
 }
 
 const alreadyThere = (): Error => Object.assign(new Error('The file exists.'), { code: 'EEXIST' });

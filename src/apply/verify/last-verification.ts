@@ -2,9 +2,9 @@ import path from 'node:path';
 import fs from 'fs-extra';
 import { z } from 'zod';
 import type { Finding } from '../../findings/finding.js';
+import { draftOf } from '../../formats/bytes/replace-file.js';
 import { STATE_FOLDER } from '../../plan-file/operations.js';
 import { isSystemError } from '../../support/system-errors.js';
-import { draftOf } from '../disk/files.js';
 import type { Migration } from '../journal/workspace.js';
 
 const schema = z.object({

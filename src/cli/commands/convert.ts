@@ -1,7 +1,7 @@
 import { pipeline } from 'node:stream/promises';
 import jsonc from 'jsonc-parser';
 import { FormatError, refusal } from '../../findings/finding.js';
-import { conversionSchema, convert } from '../../formats/convert.js';
+import { conversionSchema, convert } from '../../formats/list.js';
 import { systemCause } from '../../support/system-errors.js';
 import { EXIT, UsageError, type CommonOptions, type ExitCode } from '../context.js';
 

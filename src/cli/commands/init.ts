@@ -1,4 +1,6 @@
-import { checkNotInitialised, findFit, writeProject, type Fit } from '../../migration/init.js';
+import { findFit, type Fit } from '../../infer/fit.js';
+import { checkNotInitialised, writeProject } from '../../migration/init.js';
+import { viewArchive } from '../../migration/make-plan.js';
 import { LAB_MAPPING_FILE, SETTINGS_FILE } from '../../plan-file/choices.js';
 import { formatCount, plural } from '../../support/words.js';
 import { EXIT, UsageError, type CommonOptions, type ExitCode } from '../context.js';
@@ -29,7 +31,7 @@ async function initialise(
   await checkNotInitialised();
   const archive = given ?? (await prompts?.text('The folder with the legacy layout:', { usual: '.' }));
   if (archive === undefined) throw new UsageError('init needs an archive.');
-  const fit = await findFit(archive, options);
+  const fit = findFit(await viewArchive({ archive: archive }, [], options));
   if (!options.json) print(describeFit(fit));
   const ask = async (message: string, usual?: string): Promise<string | undefined> =>
     (await prompts?.text(message, { usual })) || usual;

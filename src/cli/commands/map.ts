@@ -1,9 +1,10 @@
 import { refusal } from '../../findings/finding.js';
-import { isBuiltInName } from '../../mapping/load/input-files.js';
-import type { ArchiveRequest } from '../../migration/make-plan.js';
-import { MapSession } from '../../infer/map-session.js';
+import type { MapSession } from '../../infer/map-session.js';
 import { mapUnattended } from '../../infer/map-unattended.js';
 import { MappingFile } from '../../infer/mapping-file.js';
+import { isBuiltInName } from '../../mapping/load/input-files.js';
+import { openMapSession } from '../../migration/init.js';
+import type { ArchiveRequest } from '../../migration/make-plan.js';
 import { printable } from '../../support/byte-names.js';
 import { shownPath } from '../../support/paths.js';
 import { formatCount, plural } from '../../support/words.js';
@@ -20,7 +21,7 @@ export function openSession(
   options: CommonOptions,
 ): Promise<MapSession> {
   const others = (request.mappings ?? []).filter((name) => name !== file);
-  return MapSession.open(request, new MappingFile(file, others, others.filter(isBuiltInName)), options);
+  return openMapSession(request, new MappingFile(file, others, others.filter(isBuiltInName)), options);
 }
 
 /** Resolves to the number of rules that were saved. */

@@ -1,12 +1,12 @@
 import { FormatError } from '../../findings/finding.js';
-import { withPattern, withRoles } from '../../infer/propose/corrections.js';
-import type { Draft } from '../../infer/propose/draft.js';
+import { IMAGE_EXTENSIONS } from '../../formats/nifti/format.js';
 import type { SessionRole } from '../../infer/group/group-paths.js';
-import { KEEP, SKIP } from '../../infer/propose/propose.js';
 import { partsOf, type Part } from '../../infer/group/reassign.js';
 import { capturesIn } from '../../infer/group/tighten.js';
-import { IMAGE_EXTENSIONS } from '../../mapping/pattern.js';
 import type { MapSession, Question } from '../../infer/map-session.js';
+import { withPattern, withRoles } from '../../infer/propose/corrections.js';
+import type { Draft } from '../../infer/propose/draft.js';
+import { KEEP, SKIP } from '../../infer/propose/propose.js';
 import { printable } from '../../support/byte-names.js';
 import { unique } from '../../support/collections.js';
 import { extensionOf, foldersAbove } from '../../support/paths.js';

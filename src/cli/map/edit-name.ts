@@ -1,10 +1,11 @@
 import { isSegmentation, rulesForSuffix } from '../../bids/check-name.js';
 import { ENTITY_CHOICES, ENTITY_ORDER, entityValueProblem, isEntity } from '../../bids/entities.js';
 import { FILE_RULES } from '../../bids/file-rules.js';
-import { unknownPlaceholder } from '../../mapping/load/check-rule.js';
+import { IMAGE_EXTENSIONS } from '../../formats/nifti/format.js';
 import type { Draft, DraftName } from '../../infer/propose/draft.js';
 import { allowedEntities } from '../../infer/propose/propose.js';
-import { capturesOf, IMAGE_EXTENSIONS, parsePattern } from '../../mapping/pattern.js';
+import { unknownPlaceholder } from '../../mapping/load/check-rule.js';
+import { capturesOf, parsePattern } from '../../mapping/pattern.js';
 import { fillTemplate, placeholdersIn } from '../../mapping/template.js';
 import { unique } from '../../support/collections.js';
 import { extensionOf } from '../../support/paths.js';

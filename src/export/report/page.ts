@@ -1,8 +1,9 @@
 import path from 'node:path';
 import fs from 'fs-extra';
+import type { Migration } from '../../apply/journal/workspace.js';
 import type { Verification } from '../../apply/verify/last-verification.js';
 import type { Status } from '../../apply/verify/status.js';
-import type { Migration } from '../../apply/journal/workspace.js';
+import { groupPaths } from '../../infer/group/group-paths.js';
 import { sessionsOf } from '../../plan-file/sessions.js';
 import { mappedFiles, summarise } from '../../plan-file/summary.js';
 import { packageFile, TOOL } from '../../support/package.js';
@@ -30,7 +31,7 @@ export function reportPage(
   { plan, archive, out, digest }: Migration,
   { status, verified, ruleNames, pictures }: PageContent,
 ): string {
-  const [summary, rows] = [summarise(plan), rowsOf(plan)];
+  const [summary, rows] = [summarise(plan, groupPaths), rowsOf(plan)];
   const title = `${path.basename(archive)} → ${path.basename(out)}`;
   const sections: [string, string, Html | false][] = [
     ['decisions', 'To decide', decisions(plan.findings, summary)],

@@ -1,7 +1,7 @@
 import { FormatError } from '../../findings/finding.js';
-import { convert } from '../../formats/convert.js';
 import { readContent, readEnds } from '../../formats/bytes/file-bytes.js';
 import { inflate } from '../../formats/bytes/gzip.js';
+import { convert } from '../../formats/list.js';
 import { parseNiftiHeader, type NiftiHeader } from '../../formats/nifti/header.js';
 import { HEADER_BYTES } from '../../formats/nifti/layout.js';
 import { storedValues } from '../../formats/nifti/voxels.js';

@@ -131,11 +131,15 @@ export function fingerprintCovers(size: number): boolean {
   return size <= 2 * END_BYTES;
 }
 
+/** Reads to the end, for the errors that lie on the way. */
+export async function drain(pieces: AsyncGenerator): Promise<void> {
+  while (!(await pieces.next()).done);
+}
+
 /** Whether a file is gzip, and agrees with the checksum at its end. */
 export async function isSoundGzip(file: string): Promise<boolean> {
   try {
-    const content = inflate(readChunks(file));
-    while (!(await content.next()).done);
+    await drain(inflate(readChunks(file)));
     return true;
   } catch (error) {
     if (error instanceof FormatError) return false;

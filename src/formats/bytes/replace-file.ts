@@ -1,10 +1,17 @@
 import path from 'node:path';
 import fs from 'fs-extra';
-import { draftOf } from '../../apply/disk/files.js';
 import { refusal } from '../../findings/finding.js';
+import { nativePath } from '../../support/byte-names.js';
 import { shownPath } from '../../support/paths.js';
 import { futureRealPath } from '../../support/real-path.js';
 import { systemCause, unlessMissing } from '../../support/system-errors.js';
+import { sha256Of } from './file-bytes.js';
+
+/** Where a file is written before it gets its name. It is the same on every run, so leftovers are found. */
+export function draftOf(file: string): string {
+  const name = path.basename(file);
+  return `${file.slice(0, -name.length)}.migrate-${sha256Of(nativePath(name)).slice(0, 16)}.part`;
+}
 
 /** Writes one of the migration's own files, so that an interruption leaves the old content or the new. */
 export async function replaceFile(file: string, content: string | Iterable<Buffer>): Promise<void> {

@@ -1,9 +1,11 @@
 import { FormatError } from '../../findings/finding.js';
-import { groupBy } from '../../support/collections.js';
+import { groupBy, unique } from '../../support/collections.js';
 import { ByteReader } from '../bytes/byte-reader.js';
+import { readSmall, type Format } from '../format.js';
+import { sideOf, toGifti } from '../surfaces/format.js';
 import { namesNothing, type Label, type LabelTable } from '../text/label-table.js';
 
-export interface Annotation {
+interface Annotation {
   /** By the file's own index. */
   table: LabelTable;
   /** Each vertex's label, and what the labels are called. 0 is always "no region". */
@@ -41,7 +43,7 @@ function readEntries(reader: ByteReader): (Label & { index: number; packed: numb
   return entries;
 }
 
-export function parseAnnotation(bytes: Buffer): Annotation {
+function parseAnnotation(bytes: Buffer): Annotation {
   const reader = new ByteReader(bytes);
   const vertices = reader.int();
   const pairs = reader.ints(vertices * 2);
@@ -67,3 +69,23 @@ export function parseAnnotation(bytes: Buffer): Annotation {
       .map((same) => same.map(({ name }) => name).join(' and ')),
   };
 }
+
+export const annot: Format = {
+  named: { word: 'annot', extension: '.label.gii' },
+  async read({ path }, ask) {
+    const { keys, keyTable, confused } = parseAnnotation(await readSmall(path));
+    return {
+      conversion: { from: 'annot', ...sideOf(ask) },
+      vertices: keys.length,
+      embeddedLabels: { values: unique(keys).sort((a, b) => a - b), table: keyTable },
+      remarks: confused.map((names) => ({ code: 'labels-confused', message: `${names} have one colour.` })),
+    };
+  },
+  labels: { extension: '.annot', read: (bytes) => parseAnnotation(bytes).table },
+  converters: [
+    toGifti('annot', {}, (bytes, { name }) => {
+      const { keys, keyTable } = parseAnnotation(bytes);
+      return { arrays: [{ intent: 'LABEL', values: keys, metadata: { Name: name } }], labels: keyTable };
+    }),
+  ],
+};

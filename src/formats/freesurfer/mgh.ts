@@ -1,9 +1,10 @@
-import { endianness } from 'node:os';
 import { FormatError } from '../../findings/finding.js';
 import { ByteReader } from '../bytes/byte-reader.js';
 import { readContent } from '../bytes/file-bytes.js';
-import { readStart, type OpenFile } from '../nifti/file.js';
-import { voxelBytes } from '../nifti/voxels.js';
+import type { Format } from '../format.js';
+import { openFile, readStart, type OpenFile } from '../nifti/file.js';
+import { toNifti } from '../nifti/format.js';
+import { inNativeOrder, summariseVoxels, voxelBytes } from '../nifti/voxels.js';
 import { newNifti, type NiftiStream } from '../nifti/write.js';
 
 const DATA_OFFSET = 284;
@@ -29,7 +30,7 @@ export function affineOf({ shape, spacing, cosines, centre }: VolumeGeometry): n
 }
 
 /** An MGH or MGZ volume. Its footer, which holds user names and paths, is left behind. */
-export async function openMgh(file: OpenFile): Promise<NiftiStream> {
+async function openMgh(file: OpenFile): Promise<NiftiStream> {
   const reader = new ByteReader(await readStart(file, DATA_OFFSET));
   const [version, width = 0, height = 0, depth = 0, frames = 0, code = -1] = reader.ints(7);
   const typeName = TYPES[code];
@@ -37,20 +38,25 @@ export async function openMgh(file: OpenFile): Promise<NiftiStream> {
   if (reader.int(2) <= 0) throw new FormatError('It does not state its orientation.');
   const [spacing = [], cosines = [], centre = []] = [3, 9, 3].map((count) => [...reader.floats(count)]);
   const shape = [width, height, depth, ...(frames === 1 ? [] : [frames])];
-  const image = newNifti(
+  const image: NiftiStream = newNifti(
     { shape, affine: affineOf({ shape, spacing, cosines, centre }) },
     typeName,
-    async function* () {
-      const { bytes } = image.header.type;
-      for await (const piece of voxelBytes(readContent(file.path, file.ends), {
+    () => {
+      const stored = voxelBytes(readContent(file.path, file.ends), {
         ...image.header,
         dataOffset: DATA_OFFSET,
-      })) {
-        yield bytes === 1 || endianness() === 'BE'
-          ? piece
-          : Buffer.from(piece)[bytes === 2 ? 'swap16' : 'swap32']();
-      }
+      });
+      return inNativeOrder(stored, image.header.type.bytes, false);
     },
   );
   return image;
 }
+
+export const mgh: Format = {
+  named: { word: 'mgh', extension: '.nii.gz' },
+  async read(file) {
+    const { header, content } = await openMgh(file);
+    return { conversion: { from: 'mgh' }, header, voxels: await summariseVoxels(content(), header) };
+  },
+  converters: [toNifti('mgh', {}, async (_, source, data) => openMgh(await openFile(data ?? source)))],
+};

@@ -1,9 +1,12 @@
 import type { Metadata } from '../../bids/metadata.js';
 import { FormatError } from '../../findings/finding.js';
+import { readSmall, type Format } from '../format.js';
 import type { LabelTable } from '../text/label-table.js';
 import type { Table } from '../text/table.js';
+import { decodeText } from '../text/text.js';
+import { toTsv } from '../text/tsv.js';
 
-export interface Stats {
+interface Stats {
   table: Table;
   /** By column, its entry for a data dictionary. */
   dictionary: Map<string, Metadata>;
@@ -14,7 +17,7 @@ export interface Stats {
 const unitsOf = (text = ''): Metadata => (/^(NA|unitless|)$/.test(text) ? {} : { Units: text });
 
 /** The header's host, user and paths are left behind. */
-export function parseStats(text: string): Stats {
+function parseStats(text: string): Stats {
   const header = /^# ColHeaders +(.*)/m.exec(text)?.[1]?.trim().split(/\s+/);
   if (!header) throw new FormatError('It has no ColHeaders line, so it is not FreeSurfer statistics.');
   const rows = text
@@ -48,8 +51,27 @@ export function parseStats(text: string): Stats {
   };
 }
 
-export function labelsInStats({ table: { header, rows } }: Stats): LabelTable {
+function labelsInStats({ table: { header, rows } }: Stats): LabelTable {
   const [index, name] = [header.indexOf('SegId'), header.indexOf('StructName')];
   if (index < 0 || name < 0) throw new FormatError('It has no SegId and StructName columns.');
   return new Map(rows.map(({ cells }) => [Number(cells[index]), { name: cells[name] ?? '' }]));
 }
+
+export const stats: Format = {
+  named: { word: 'stats', extension: '.tsv' },
+  async read({ path }, ask) {
+    const { table, dictionary, measures } = parseStats(decodeText(await readSmall(path)));
+    const wanted = ask.columns
+      ? Object.entries(ask.columns)
+      : table.header.map((name) => [name, name] as const);
+    // Versions of FreeSurfer differ in their columns.
+    const columns = wanted.filter(([, old]) => table.header.includes(old));
+    if (columns.length === 0) throw new FormatError("It has none of the rule's columns.");
+    const described = Object.fromEntries(columns.map(([name, old]) => [name, dictionary.get(old) ?? {}]));
+    return {
+      table: { tsv: toTsv(table, columns), text: undefined },
+      known: { ...described, Measures: measures },
+    };
+  },
+  labels: { extension: '.stats', read: (bytes) => labelsInStats(parseStats(decodeText(bytes))) },
+};

@@ -1,13 +1,17 @@
 import { FormatError } from '../../findings/finding.js';
 import { ByteReader } from '../bytes/byte-reader.js';
+import { NOT_PLACED, readSmall, type Content, type Format } from '../format.js';
+import { matrixSchema } from '../nifti/format.js';
 import { columnOf, spacingOf, type Grid } from '../nifti/write.js';
+import { sideOf, toGifti } from '../surfaces/format.js';
+import type { GiftiArray } from '../surfaces/write.js';
 import { affineOf } from './mgh.js';
 
-export interface Surface {
+interface Surface {
   points: Float32Array;
   triangles: Int32Array;
-  /** The volume whose centre the points are measured from; `as-is` where they need no shift; absent without a footer. */
-  placement: Grid | 'as-is' | undefined;
+  /** Absent without a footer. */
+  placement: Content['placement'];
 }
 
 const [TRIANGLES, VALUES] = [-2, -1];
@@ -40,7 +44,7 @@ function parseFooter(reader: ByteReader): Surface['placement'] {
   return { shape, affine };
 }
 
-export function parseSurface(bytes: Buffer): Surface {
+function parseSurface(bytes: Buffer): Surface {
   const reader = new ByteReader(bytes);
   if (reader.int(3) !== TRIANGLES) throw new FormatError('It is not a FreeSurfer surface of triangles.');
   reader.take(bytes.subarray(3, 4096).indexOf('\n\n') + 2);
@@ -57,7 +61,7 @@ export function parseSurface(bytes: Buffer): Surface {
 }
 
 /** The matrix from a surface's coordinates, which take the volume to be centred and LIA, to the scanner's. */
-export function scannerTransform({ shape, affine }: Grid): number[] {
+function scannerTransform({ shape, affine }: Grid): number[] {
   const spacing = spacingOf(affine);
   const [i = [], j = [], k = []] = [0, 1, 2].map((axis) =>
     columnOf(affine, axis).map((value) => value / (spacing[axis] ?? 1)),
@@ -71,7 +75,7 @@ export function scannerTransform({ shape, affine }: Grid): number[] {
   });
 }
 
-export function transformPoints(points: Float32Array, matrix: readonly number[]): Float32Array {
+function transformPoints(points: Float32Array, matrix: readonly number[]): Float32Array {
   return points.map((_, at) => {
     const [first, row] = [at - (at % 3), 4 * (at % 3)];
     return [0, 1, 2].reduce(
@@ -82,7 +86,7 @@ export function transformPoints(points: Float32Array, matrix: readonly number[])
 }
 
 /** One value for each vertex: the "curv" format of thickness, area and the like. */
-export function parseVertexValues(bytes: Buffer): Float32Array {
+function parseVertexValues(bytes: Buffer): Float32Array {
   const reader = new ByteReader(bytes);
   const first = reader.int(3);
   if (first === VALUES) {
@@ -94,3 +98,58 @@ export function parseVertexValues(bytes: Buffer): Float32Array {
   }
   throw new FormatError("It does not hold FreeSurfer's one value for each vertex.");
 }
+
+const KINDS: Record<string, GiftiArray['metadata']> = {
+  white: { GeometricType: 'Anatomical', AnatomicalStructureSecondary: 'GrayWhite' },
+  smoothwm: { GeometricType: 'Anatomical', AnatomicalStructureSecondary: 'GrayWhite' },
+  pial: { GeometricType: 'Anatomical', AnatomicalStructureSecondary: 'Pial' },
+  midthickness: { GeometricType: 'Anatomical', AnatomicalStructureSecondary: 'MidThickness' },
+  inflated: { GeometricType: 'Inflated' },
+  sphere: { GeometricType: 'Spherical' },
+  flat: { GeometricType: 'Flat' },
+};
+
+export const surface: Format = {
+  named: { word: 'surface', extension: '.surf.gii' },
+  async read({ path }, ask) {
+    const { points, placement } = parseSurface(await readSmall(path));
+    return { conversion: { from: 'surface', ...sideOf(ask) }, placement, vertices: points.length / 3 };
+  },
+  place({ conversion, placement }, grid, suffix) {
+    // Only an anatomical surface has a place in the scanner.
+    if (!conversion || placement === 'as-is' || KINDS[suffix]?.GeometricType !== 'Anatomical') return {};
+    const volume = placement ?? grid;
+    return volume
+      ? { conversion: { ...conversion, transform: scannerTransform(volume) } }
+      : { problem: NOT_PLACED };
+  },
+  converters: [
+    toGifti('surface', { transform: matrixSchema.optional() }, (bytes, { name, transform }) => {
+      const { points, triangles } = parseSurface(bytes);
+      const topology = { TopologicalType: name === 'flat' ? 'Cut' : 'Closed' };
+      return {
+        arrays: [
+          {
+            intent: 'POINTSET',
+            values: transform ? transformPoints(points, transform) : points,
+            metadata: KINDS[name],
+          },
+          { intent: 'TRIANGLE', values: triangles, metadata: topology },
+        ],
+      };
+    }),
+  ],
+};
+
+export const curv: Format = {
+  named: { word: 'curv', extension: '.shape.gii' },
+  read: async ({ path }, ask) => ({
+    conversion: { from: 'curv', ...sideOf(ask) },
+    vertices: parseVertexValues(await readSmall(path)).length,
+  }),
+  converters: [
+    toGifti('curv', {}, (bytes, { name }) => ({
+      arrays: [{ intent: 'SHAPE', values: parseVertexValues(bytes), metadata: { Name: name } }],
+    })),
+  ],
+};

@@ -1,26 +1,17 @@
-import type { IddContent } from '../../archive/inspect.js';
 import { SUFFIXES } from '../../bids/check-name.js';
 import { cleanLabel, pickEntities, type Entities } from '../../bids/entities.js';
 import type { Metadata } from '../../bids/metadata.js';
-import { sha256Of } from '../bytes/file-bytes.js';
-import { iddMask, iddVolume, parcelTable } from './images.js';
-import type { IddSurface } from './types.js';
-import { bytesOf, type NiftiStream } from '../nifti/write.js';
-import type { Tsv } from '../text/tsv.js';
 import { unique } from '../../support/collections.js';
 import { withoutExtension } from '../../support/paths.js';
-import type { Content } from '../../plan/read/examine.js';
+import { sha256Of } from '../bytes/file-bytes.js';
+import { MASK_DESC, type Content, type Part } from '../format.js';
+import { bytesOf } from '../nifti/write.js';
+import type { Tsv } from '../text/tsv.js';
+import { iddMask, iddVolume, parcelTable } from './images.js';
+import type { Idd, IddSurface } from './types.js';
 
-/** One BIDS file that an Image Data Dictionary holds. */
-export interface Part {
-  role: 'data' | 'mask' | 'parcellation' | 'confounds';
-  entities: Entities;
-  /** The suffix and the extension. */
-  ending: string;
-  content: Partial<Content>;
-  /** Several dictionaries may hold one mask, parcellation or table of confounds; equal digests show it. */
-  digest?: string;
-}
+/** With the values of each parcel over time. */
+export type IddContent = Idd & { parcelRows: Float64Array[] };
 
 const RUN_KEYS = ['sub', 'ses', 'task', 'acq', 'ce', 'rec', 'dir', 'run', 'echo'];
 
@@ -81,29 +72,22 @@ function tableOf(columns: [string, ArrayLike<number>][], isDouble: boolean): Con
   return { tsv: { header: columns.map(([name]) => name), rows } satisfies Tsv, text: undefined };
 }
 
-const imageOf = ({ header }: NiftiStream): Content['image'] => ({
-  header,
-  extension: '.nii.gz',
-  repairs: new Map(),
-  labels: undefined,
-});
-
 function volumeParts(idd: IddContent, entities: Entities, suffix: string, known: Metadata): Part[] {
   const { volume } = idd;
   if (!volume) return [];
   const placed = { ...pickEntities(entitiesIn(volume.input), ['space', 'res']), ...entities };
   const content = {
     conversion: { from: 'idd-volume' },
-    image: imageOf(iddVolume('', idd)),
+    header: iddVolume('', idd).header,
     known: { ...known, ...(volume.masked && { SkullStripped: true }) },
   } as const;
   const mask: Part = {
     role: 'mask',
-    entities: { ...placed, desc: 'inclusion' },
+    entities: { ...placed, desc: MASK_DESC },
     ending: 'mask.nii.gz',
     content: {
       conversion: { from: 'idd-mask' },
-      image: imageOf(iddMask(idd)),
+      header: iddMask(idd).header,
       known: { Description: 'The voxels that the Image Data Dictionary stored.' },
     },
     digest: sha256Of(Buffer.concat([iddMask(idd).start, bytesOf(volume.offsets)])),
@@ -133,7 +117,7 @@ function surfaceParts(idd: IddContent, entities: Entities, suffix: string, known
       };
     const table = parcelTable(parcels.names);
     return {
-      role: 'parcellation',
+      role: 'other',
       entities: { ...pickEntities(placed, ['sub', 'ses', 'hemi', 'space', 'den']), atlas: atlasOf(surface) },
       ending: 'dseg.label.gii',
       content: {
@@ -169,7 +153,7 @@ export function partsOf(idd: IddContent, given: Entities, suffix: string): Part[
   const entities = { ...(idd.denoising && { desc: 'denoised' }), ...given };
   const table = idd.run?.confounds[0] && tableOf(idd.run.confounds, true);
   const confounds: Part = {
-    role: 'confounds',
+    role: 'other',
     entities: { ...pickEntities(entities, RUN_KEYS), desc: 'confounds' },
     ending: 'timeseries.tsv',
     content: { table, known: timing },

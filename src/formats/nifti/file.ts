@@ -1,5 +1,5 @@
 import { FormatError } from '../../findings/finding.js';
-import { readContent, readEnds, type FileEnds } from '../bytes/file-bytes.js';
+import { drain, readContent, readEnds, type FileEnds } from '../bytes/file-bytes.js';
 import { inflatePrefix, isGzip, trailerDeclares, type Chunks } from '../bytes/gzip.js';
 import { parseNiftiHeader, type NiftiHeader } from './header.js';
 import { HEADER_BYTES } from './layout.js';
@@ -69,7 +69,6 @@ export async function checkWhole(image: NiftiFile, thorough: boolean): Promise<v
   if (!isGzip(data.ends.head)) {
     if (data.ends.size < expected) throw truncation(header, data.ends.size);
   } else if (thorough || !trailerDeclares(data.ends.tail, expected)) {
-    const pieces = voxelBytes(contentOf(image), header);
-    while (!(await pieces.next()).done);
+    await drain(voxelBytes(contentOf(image), header));
   }
 }

@@ -124,10 +124,6 @@ export function parseNiftiHeader(bytes: Buffer): NiftiHeader {
   };
 }
 
-export function volumeCount({ shape }: NiftiHeader): number {
-  return shape.slice(3).reduce((product, length) => product * length, 1);
-}
-
 export function sameGrid(a: NiftiHeader, b: NiftiHeader): boolean {
   if ([0, 1, 2].some((axis) => (a.shape[axis] ?? 1) !== (b.shape[axis] ?? 1))) return false;
   const other = b.affine;

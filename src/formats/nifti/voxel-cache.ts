@@ -3,12 +3,13 @@ import fs from 'node:fs/promises';
 import { homedir } from 'node:os';
 import path from 'node:path';
 import { deserialize, serialize } from 'node:v8';
+import type { VoxelSummary } from '../../bids/proposed-file.js';
+import { LIMITS } from '../../support/limits.js';
+import { TOOL } from '../../support/package.js';
 import { readWhole, sha256Of } from '../bytes/file-bytes.js';
 import { inflateBytes, isGzip } from '../bytes/gzip.js';
 import { contentOf, type NiftiFile } from './file.js';
-import { summariseVoxels, type VoxelSummary } from './voxels.js';
-import { LIMITS } from '../../support/limits.js';
-import { TOOL } from '../../support/package.js';
+import { summariseVoxels } from './voxels.js';
 
 // Inflating an image takes far longer than hashing its compressed bytes. An entry is named by that hash, not by a
 // path or a time, and carries its own checksum. So it cannot be stale, and the cache cannot change a plan.

@@ -1,4 +1,5 @@
 import { endianness } from 'node:os';
+import { LABEL_TOLERANCE, type VoxelSummary } from '../../bids/proposed-file.js';
 import { FormatError } from '../../findings/finding.js';
 import { LIMITS } from '../../support/limits.js';
 import { formatCount } from '../../support/words.js';
@@ -6,9 +7,6 @@ import type { Chunks } from '../bytes/gzip.js';
 import type { NiftiHeader } from './header.js';
 import { VOXEL_ARRAYS } from './layout.js';
 import { Sieve } from './sieve.js';
-
-/** How far a stored label may lie from a whole number. Scaled 16-bit labels stray by about a thousandth. */
-export const LABEL_TOLERANCE = 0.01;
 
 export function truncation(header: NiftiHeader, present: number): FormatError {
   const [has, needs] = [Math.max(0, present - header.dataOffset), header.dataBytes].map(formatCount);
@@ -32,6 +30,17 @@ export async function* voxelBytes(content: Chunks, header: NiftiHeader): AsyncGe
     if (whole > 0) yield bytes.subarray(0, whole);
   }
   if (position < dataOffset + dataBytes) throw truncation(header, position);
+}
+
+/** Voxels in this machine's byte order. `width` is that of one number. */
+export async function* inNativeOrder(
+  pieces: Chunks,
+  width: number,
+  littleEndian: boolean,
+): AsyncGenerator<Buffer> {
+  const isNative = width === 1 || littleEndian === (endianness() === 'LE');
+  for await (const piece of pieces)
+    yield isNative ? piece : Buffer.from(piece)[width === 2 ? 'swap16' : width === 4 ? 'swap32' : 'swap64']();
 }
 
 /** Turns whole voxels into their stored numbers. One array type for all keeps the loops over it fast. */
@@ -58,14 +67,6 @@ function decoderFor({
 export async function* storedValues(content: Chunks, header: NiftiHeader): AsyncGenerator<Float64Array> {
   const decode = decoderFor(header);
   for await (const piece of voxelBytes(content, header)) yield decode(piece);
-}
-
-export interface VoxelSummary {
-  min: number;
-  max: number;
-  hasNaN: boolean;
-  /** The distinct values in rising order; absent where there are too many, or they are not labels. */
-  values: number[] | undefined;
 }
 
 function isWhole(value: number): boolean {

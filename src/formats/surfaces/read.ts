@@ -3,16 +3,10 @@ import { XMLParser } from 'fast-xml-parser';
 import { FormatError } from '../../findings/finding.js';
 import { lookUp, unique } from '../../support/collections.js';
 import { LIMITS } from '../../support/limits.js';
-import type { Label, LabelTable } from '../text/label-table.js';
-import { contentOf, openNifti, readStart, checkWhole, type OpenFile } from '../nifti/file.js';
+import type { Content } from '../format.js';
+import { checkWhole, contentOf, openNifti, readStart, type OpenFile } from '../nifti/file.js';
 import { summariseVoxels } from '../nifti/voxels.js';
-
-/** What a GIFTI or CIFTI file says of itself. */
-export interface SurfaceFile {
-  vertices: number | undefined;
-  /** For a segmentation: the labels that it holds, and its own table. */
-  labels?: { values: number[]; table: LabelTable };
-}
+import type { Label, LabelTable } from '../text/label-table.js';
 
 interface XmlNode {
   [name: string]: XmlNode[] | string | undefined;
@@ -102,30 +96,30 @@ function arrayValues(array: XmlNode): number[] {
   return unique(Array.from({ length: bytes.length >> 2 }, (_, at) => bytes[read](4 * at)));
 }
 
-function wholeLabels(values: number[] | undefined, document: XmlNode): SurfaceFile['labels'] {
+function wholeLabels(values: number[] | undefined, document: XmlNode): Content['embeddedLabels'] {
   if (!values?.every(Number.isInteger)) throw new FormatError('Its labels are not whole numbers.');
   return { values: values.sort((a, b) => a - b), table: labelTable(document) };
 }
 
-export function parseGifti(bytes: Buffer): SurfaceFile {
+export function parseGifti(bytes: Buffer): Content {
   const document = parseXml(bytes.toString(), 'GIFTI');
   const all = findAll(document, 'DataArray');
   // A sparse file lists its vertices' numbers first. They are no labels, and do not tell how many there are.
   const arrays = all.filter((array) => textOf(array, '@Intent') !== SPARSE);
   return {
     vertices: (arrays.length === all.length && Number(textOf(arrays[0], '@Dim0'))) || undefined,
-    labels: wholeLabels(unique(arrays.flatMap(arrayValues)), document),
+    embeddedLabels: wholeLabels(unique(arrays.flatMap(arrayValues)), document),
   };
 }
 
 /** Without labels to read, the first array's length is all that is needed, and it is near the start. */
-export async function openGifti(file: OpenFile): Promise<SurfaceFile> {
+export async function openGifti(file: OpenFile): Promise<Content> {
   if (!file.ends.tail.includes('</GIFTI>')) throw new FormatError('It is not a whole GIFTI file.');
   const start = (await readStart(file, 1 << 16)).toString('latin1');
   return { vertices: (!start.includes(SPARSE) && Number(/\bDim0="(\d+)"/.exec(start)?.[1])) || undefined };
 }
 
-export async function openCifti(file: OpenFile, withLabels: boolean): Promise<SurfaceFile> {
+export async function openCifti(file: OpenFile, withLabels: boolean): Promise<Content> {
   const image = await openNifti(file, undefined);
   if (image.header.dataOffset > LIMITS.legacyBytes) throw new FormatError('Its header is too large.');
   await checkWhole(image, false);
@@ -138,7 +132,7 @@ export async function openCifti(file: OpenFile, withLabels: boolean): Promise<Su
     .find(Boolean);
   return {
     vertices,
-    labels: withLabels
+    embeddedLabels: withLabels
       ? wholeLabels((await summariseVoxels(contentOf(image), image.header)).values, document)
       : undefined,
   };

@@ -1,6 +1,6 @@
+import { IMAGE_EXTENSIONS } from '../../formats/nifti/format.js';
 import { groupBy } from '../../support/collections.js';
 import { baseName, extensionOf, folderOf, withoutExtension } from '../../support/paths.js';
-import { IMAGE_EXTENSIONS } from '../../mapping/pattern.js';
 import { derivedPrefixes } from './prefixes.js';
 import { isDescriptive, meaningOf, wordsIn } from './vocabulary.js';
 

@@ -1,6 +1,6 @@
+import { IMAGE_EXTENSIONS } from '../../formats/nifti/format.js';
 import { groupBy, unique } from '../../support/collections.js';
 import { baseName, extensionOf, folderOf, withoutExtension } from '../../support/paths.js';
-import { IMAGE_EXTENSIONS } from '../../mapping/pattern.js';
 import { isDescriptive, meaningOf } from './vocabulary.js';
 
 const stemOf = (path: string): string => baseName(withoutExtension(path));

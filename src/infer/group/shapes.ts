@@ -1,5 +1,5 @@
+import { IMAGE_EXTENSIONS } from '../../formats/nifti/format.js';
 import { baseName, extensionOf } from '../../support/paths.js';
-import { IMAGE_EXTENSIONS } from '../../mapping/pattern.js';
 import type { FoundIds, SplitPath } from './pieces.js';
 import { meaningOf, splitWords } from './vocabulary.js';
 

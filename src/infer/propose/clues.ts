@@ -1,5 +1,5 @@
 import { cleanLabel, ENTITY_CHOICES, INDEX_ENTITIES } from '../../bids/entities.js';
-import type { VoxelSummary } from '../../formats/nifti/voxels.js';
+import type { VoxelSummary } from '../../bids/proposed-file.js';
 import { unique } from '../../support/collections.js';
 import { baseName, folderOf, withoutExtension } from '../../support/paths.js';
 import { meaningOf, wordsIn, type WordClass } from '../group/vocabulary.js';

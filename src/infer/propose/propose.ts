@@ -1,13 +1,13 @@
 import { isSegmentation, rulesForSuffix } from '../../bids/check-name.js';
 import { isEntity } from '../../bids/entities.js';
+import { IMAGE_EXTENSIONS } from '../../formats/nifti/format.js';
+import type { Captures } from '../../mapping/match-pattern.js';
 import { groupBy, unique } from '../../support/collections.js';
 import { extensionOf } from '../../support/paths.js';
-import type { Captures } from '../../mapping/match-pattern.js';
-import { IMAGE_EXTENSIONS } from '../../mapping/pattern.js';
-import { Clues, STRUCTURES, type VoxelKind } from './clues.js';
-import type { DraftFate, DraftName } from './draft.js';
 import { isGroup } from '../group/shapes.js';
 import { isDescriptive, meaningOf, wordsIn, type WordClass } from '../group/vocabulary.js';
+import { Clues, STRUCTURES, type VoxelKind } from './clues.js';
+import type { DraftFate, DraftName } from './draft.js';
 
 export interface Evidence {
   pattern: string;
@@ -20,7 +20,7 @@ export interface Evidence {
   dataset: string;
 }
 
-export interface Proposal {
+export interface FateProposal {
   fate: DraftFate;
   /** Why a person should look first. A proposal with no doubt is confident. */
   doubts: string[];
@@ -194,7 +194,7 @@ function placeOtherCaptures(name: DraftName, { captures }: Evidence, doubts: str
 }
 
 /** A rule for a pattern, from its words and its images' voxels. It states no fact that they do not. */
-export function propose(evidence: Evidence): Proposal {
+export function propose(evidence: Evidence): FateProposal {
   const { pattern, captures, voxels } = evidence;
   const extension = extensionOf(pattern);
   const isEvents = extension === '.tsv' && wordsIn(pattern).at(-2) === 'events' && pattern.includes('task-');

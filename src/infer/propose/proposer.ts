@@ -1,18 +1,19 @@
 import type { Archive } from '../../archive/archive.js';
-import { volumeCount } from '../../formats/nifti/header.js';
-import type { VoxelSummary } from '../../formats/nifti/voxels.js';
-import { voxelKind, type VoxelKind } from './clues.js';
-import type { DraftName } from './draft.js';
-import type { PathGroup } from '../group/group-paths.js';
-import type { LooseGradients } from './loose-gradients.js';
-import { propose, type Evidence, type Proposal } from './propose.js';
-import { nameKeys } from './rivals.js';
-import { capturesIn, tighten } from '../group/tighten.js';
+import type { Readable } from '../../archive/inspect.js';
+import { volumeCount, type VoxelSummary } from '../../bids/proposed-file.js';
+import type { Ask, Content } from '../../formats/format.js';
 import type { Captures } from '../../mapping/match-pattern.js';
 import type { Accepts } from '../../mapping/pattern.js';
 import { isImage, pairedDataOf, roleOf, type Unit } from '../../plan/match/units.js';
 import { cached, spread } from '../../support/collections.js';
 import { folderOf } from '../../support/paths.js';
+import type { PathGroup } from '../group/group-paths.js';
+import { capturesIn, tighten } from '../group/tighten.js';
+import { voxelKind, type VoxelKind } from './clues.js';
+import type { DraftName } from './draft.js';
+import type { LooseGradients } from './loose-gradients.js';
+import { propose, type Evidence, type FateProposal } from './propose.js';
+import { nameKeys } from './rivals.js';
 
 const VOXEL_SAMPLE = 3;
 /** Enough files of a pattern to meet one that another pattern would give the same name. */
@@ -32,15 +33,18 @@ export class Proposer {
   async #sampleVoxels({ paths }: PathGroup): Promise<VoxelKind | undefined> {
     const samples: (VoxelSummary | 'series')[] = [];
     for (const unit of spread(this.unitsOf(paths.filter(isImage)), VOXEL_SAMPLE)) {
-      const inspect = (read: 'header' | 'voxels'): ReturnType<Archive['inspect']> =>
-        this.archive.inspect(unit.file.path, { read, data: pairedDataOf(unit) });
-      const brief = await inspect('header');
-      const full =
-        'header' in brief && brief.header && volumeCount(brief.header) > 1
-          ? 'series'
-          : await inspect('voxels');
-      if (full === 'series') samples.push(full);
-      else if ('voxels' in full && full.voxels) samples.push(full.voxels);
+      const { path: source } = unit.file;
+      const inspect = async (read: Ask['read']): Promise<Content | undefined> =>
+        (
+          (await this.archive.inspect(source, {
+            read,
+            source,
+            data: pairedDataOf(unit),
+          })) as Partial<Readable>
+        ).content;
+      const { header } = (await inspect('header')) ?? {};
+      const sample = header && volumeCount(header) > 1 ? 'series' : (await inspect('voxels'))?.voxels;
+      if (sample) samples.push(sample);
     }
     return voxelKind(samples);
   }
@@ -97,7 +101,7 @@ export class Proposer {
       waiting,
       dataset,
     }: { kinds: Record<string, Accepts>; waiting: readonly PathGroup[]; dataset: string },
-  ): Promise<Proposal & { voxels: VoxelKind | undefined }> {
+  ): Promise<FateProposal & { voxels: VoxelKind | undefined }> {
     const { pattern, paths } = group;
     const [voxels, captures] = [await this.#voxelsOf(group), capturesIn(pattern, kinds, paths)];
     const { fate, doubts } = propose({

@@ -1,6 +1,6 @@
 import { nameProblem, rulesForSuffix } from '../../bids/check-name.js';
 import { ENTITY_CHOICES, ENTITY_ORDER, isEntity } from '../../bids/entities.js';
-import { CONVERTERS } from '../../formats/conversions.js';
+import { formatNamed, isContainer } from '../../formats/list.js';
 import { lookUp } from '../../support/collections.js';
 import { extensionOf, isContained } from '../../support/paths.js';
 import { didYouMean } from '../../support/words.js';
@@ -70,11 +70,11 @@ function sampleProblem(rule: Rule<Naming>, pattern: Pattern, captures: Captures)
     key,
     value.includes(UNKNOWN) ? (lookUp(ENTITY_CHOICES, key)?.[0] ?? value) : value,
   ]);
-  const { convert, columns } = rule.action;
-  if (convert && file.extension && file.extension !== CONVERTERS[convert])
+  const [{ columns }, converted] = [rule.action, formatNamed(rule.action.convert)?.named?.extension];
+  if (converted && file.extension && file.extension !== converted)
     return 'The extension follows from convert:; leave it out.';
   const written = extensionOf(pattern.text).replace(/^\.hdr(\.gz)?$/, '.nii.gz');
-  const extension = file.extension || (convert ? CONVERTERS[convert] : columns ? '.tsv' : written);
+  const extension = file.extension || (converted ?? (columns ? '.tsv' : written));
   if (extension === '.json') return 'A sidecar needs no rule: it travels with the file of the same name.';
   // A bids: rule gets these from each file's name.
   if (pattern.keys)
@@ -104,9 +104,9 @@ export function namingProblem(rule: Rule<Naming>, datasetPath: string): string |
       [...placeholdersIn([to, entities, datasetPath, files]), ...inSidecar],
       [...rule.captureNames, ...(rule.captureNames.includes('order') ? ['repeat'] : [])],
     ) ?? targetSyntaxProblem(rule.action);
-  // The rest of a dictionary's name is known only once it is open.
-  if (problem || rule.action.convert === 'idd') return problem;
-  if (rule.action.convert === 'octree' && rule.action.grid.length === 0)
+  // The rest of a container's name is known only once it is open.
+  if (problem || isContainer(rule.action.convert)) return problem;
+  if (formatNamed(rule.action.convert)?.needsGrid && rule.action.grid.length === 0)
     return 'A mask needs grid:, the image that it belongs to.';
   for (const pattern of rule.patterns) {
     for (const captures of sampleCaptures(pattern)) {

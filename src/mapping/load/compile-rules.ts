@@ -1,17 +1,18 @@
 import { isEntity } from '../../bids/entities.js';
 import { FormatError, Refusal, refusal, type Finding } from '../../findings/finding.js';
+import { isContainer } from '../../formats/list.js';
 import { lookUp, unique } from '../../support/collections.js';
 import { LIMITS } from '../../support/limits.js';
 import { didYouMean } from '../../support/words.js';
-import { freePathProblem, namingProblem, unknownPlaceholder } from './check-rule.js';
-import type { MappingDocument } from './documents.js';
 import { parseEntityPattern } from '../entity-pattern.js';
-import type { TableShelf } from './label-sources.js';
 import { capturesOf, parsePattern, type Accepts, type Pattern } from '../pattern.js';
 import type { DatasetInput, RuleInput } from '../schema.js';
 import { compileReferences, compileSidecarValue } from '../sidecar-values.js';
 import { placeholdersIn } from '../template.js';
 import type { Naming, Rule } from '../types.js';
+import { freePathProblem, namingProblem, unknownPlaceholder } from './check-rule.js';
+import type { MappingDocument } from './documents.js';
+import type { TableShelf } from './label-sources.js';
 import type { KeyPath } from './yaml-source.js';
 
 export interface CompileContext {
@@ -149,10 +150,10 @@ function compileRule(
     (matches.length === 0 || (input.match && input.bids) !== undefined) &&
       'A rule needs either match: or bids:.',
   );
-  // An Image Data Dictionary may say itself what it holds.
+  // A container may say itself what it holds.
   const to =
     input.to ??
-    (naming.convert === 'idd' && !FATES.some((fate) => input[fate] !== undefined) ? '' : undefined);
+    (isContainer(naming.convert) && !FATES.some((fate) => input[fate] !== undefined) ? '' : undefined);
   const fates = FATES.filter((fate) => ({ ...input, to })[fate] !== undefined);
   check(fates[1] ?? 'to', fates.length !== 1 && `A rule needs exactly one of ${FATES.join(':, ')}:.`);
 

@@ -1,7 +1,8 @@
 import type { Archive } from '../../archive/archive.js';
 import { isNifti } from '../../bids/check-name.js';
+import { requiredMetadata } from '../../bids/checks.js';
 import { includesEntities } from '../../bids/entities.js';
-import { requiredFields, type Metadata } from '../../bids/metadata.js';
+import type { Metadata } from '../../bids/metadata.js';
 import { parseName } from '../../bids/name.js';
 import type { Problem } from '../../findings/finding.js';
 import { baseName } from '../../support/paths.js';
@@ -33,11 +34,11 @@ export async function unfitTemplates(units: readonly Unit[], archive: Archive): 
     );
     const fields: Metadata = {};
     for (const sidecar of applying) Object.assign(fields, await readJson(archive, sidecar.path));
-    const missing = requiredFields(name, true, fields).filter((field) => !(field in fields));
-    const message = `BIDS requires ${missing.join(' and ')} of this template. Add it to the sidecar in the archive.`;
+    const problem = requiredMetadata({ name, isDerivative: true, sidecar: fields });
     for (const each of [unit, ...applying.map((sidecar) => sidecar.unit)]) {
-      if (missing.length === 0) inUse.add(each);
-      else unfit.set(each, { code: 'missing-metadata', message });
+      if (problem)
+        unfit.set(each, { ...problem, message: `${problem.message} Add it to the sidecar in the archive.` });
+      else inUse.add(each);
     }
   }
   return [...unfit].filter(([unit]) => !inUse.has(unit));

@@ -5,9 +5,10 @@ import type { Problem } from '../../findings/finding.js';
 import type { SidecarEdit } from '../../formats/text/json.js';
 import type { Tsv } from '../../formats/text/tsv.js';
 import { CITING_FIELDS } from '../../mapping/sidecar-values.js';
-import { cached, groupBy, unique } from '../../support/collections.js';
+import { keptPath } from '../../plan-file/operations.js';
+import { groupBy, unique } from '../../support/collections.js';
 import { baseName, folderOf, foldersAbove, joinPath, simplifyPath } from '../../support/paths.js';
-import { targetOf, type Item } from '../name/items.js';
+import { targetOf, type Item } from '../name/item.js';
 
 /** Where a file of the archive ends up. */
 export interface Destination {
@@ -15,6 +16,13 @@ export interface Destination {
   target: string;
   dataset: string;
   mapped: boolean;
+}
+
+/** An item whose citations are being resolved, with the DatasetLinks and the remarks that come of it. */
+export interface Citer {
+  item: Item;
+  links: Record<string, string>;
+  remarks: Problem[];
 }
 
 const ROOT_LINK = 'raw';
@@ -29,10 +37,8 @@ function decodePercents(text: string): string {
   }
 }
 
-/** Turns mentions of the archive's files into BIDS URIs, and records the links between datasets that they need. */
+/** Turns mentions of the archive's files into BIDS URIs. */
 export class Citations {
-  /** For each dataset, its `DatasetLinks`. */
-  readonly links = new Map<string, Record<string, string>>();
   #byName: Map<string, string[]> | undefined;
   #byTarget: Map<string, Destination> | undefined;
 
@@ -42,13 +48,29 @@ export class Citations {
 
   constructor(private readonly allSources: readonly ArchiveFile[]) {}
 
-  /** Every file must be added before a sidecar or table is rewritten, and a cited item before it is cited. */
-  add(file: string | Item, destination: Destination): void {
-    if (typeof file === 'string') this.#destinations.set(file, destination);
-    else this.#parts.set(file, destination);
+  /** A file that has no BIDS name, or none yet. Every file must be added before it is cited. */
+  add(source: string, target = keptPath(source)): void {
+    this.#destinations.set(source, { target, dataset: '', mapped: false });
   }
 
-  #uri({ target, dataset }: Destination, from: Item): string {
+  /** Gives an item its BIDS path, or takes it away. */
+  settle(item: Item, target: string | undefined): void {
+    const { dataset, part, file } = item;
+    const destination = {
+      target: target ?? keptPath(file.path),
+      dataset: target ? dataset : '',
+      mapped: !!target,
+    };
+    if (part) this.#parts.set(item, destination);
+    else this.#destinations.set(file.path, destination);
+    this.#byTarget = undefined;
+  }
+
+  destinationOf(item: Item): Destination | undefined {
+    return this.#parts.get(item) ?? this.#destinations.get(item.file.path);
+  }
+
+  #uri({ target, dataset }: Destination, { item: from, links }: Citer): string {
     const isRoot = (folder: string): boolean => folder === '' || folder === '.';
     const path = isRoot(dataset) ? target : target.slice(dataset.length + 1);
     if (dataset === from.dataset || (isRoot(dataset) && isRoot(from.dataset))) return bidsUri('', path);
@@ -57,10 +79,7 @@ export class Citations {
       : baseName(dataset) === ROOT_LINK
         ? `derivatives-${ROOT_LINK}`
         : baseName(dataset);
-    cached(this.links, from.dataset, (): Record<string, string> => ({}))[name] = joinPath(
-      isRoot(from.dataset) ? '' : '../..',
-      dataset,
-    );
+    links[name] = joinPath(isRoot(from.dataset) ? '' : '../..', dataset);
     return bidsUri(name, path);
   }
 
@@ -93,24 +112,25 @@ export class Citations {
     return folders.map((folder) => this.#byTarget?.get(joinPath(folder, path))).find(Boolean);
   }
 
-  #cite(field: string, destination: Destination | undefined, from: Item): string | undefined {
+  #cite(field: string, destination: Destination | undefined, citer: Citer): string | undefined {
     // A field map cannot be meant for a scan that BIDS tools will not see.
     return destination && (destination.mapped || field !== 'IntendedFor')
-      ? this.#uri(destination, from)
+      ? this.#uri(destination, citer)
       : undefined;
   }
 
   /** The value of a field for which a rule's references found `cited`. */
-  fieldFor(field: string, cited: readonly Item[], from: Item): Json | undefined {
+  fieldFor(field: string, cited: readonly Item[], citer: Citer): Json | undefined {
     const uris = cited
-      .map((item) => this.#cite(field, this.#parts.get(item) ?? this.#destinations.get(item.file.path), from))
+      .map((item) => this.#cite(field, this.destinationOf(item), citer))
       .filter((uri) => uri !== undefined);
     // A slice has no spare room, which adds up over a large plan.
     return field === 'SpatialReference' || uris.length === 0 ? uris[0] : uris.slice();
   }
 
   /** The changes that make an existing sidecar cite files by their new names. */
-  rewriteSidecar(fields: Metadata, from: Item, report: (problem: Problem) => void): Required<SidecarEdit> {
+  rewriteSidecar(fields: Metadata, citer: Citer): Required<SidecarEdit> {
+    const { item: from, remarks } = citer;
     const [set, remove]: [Metadata, string[]] = [{}, []];
     for (const field of CITING_FIELDS) {
       const rewrite = (value: Json): Json | undefined => {
@@ -132,10 +152,10 @@ export class Citations {
         const isStillRight =
           typeof value === 'string' &&
           destination?.target === joinPath(from.dataset, `sub-${from.name.entities.sub ?? ''}`, value);
-        const uri = field === 'IntendedFor' && isStillRight ? value : this.#cite(field, destination, from);
+        const uri = field === 'IntendedFor' && isStillRight ? value : this.#cite(field, destination, citer);
         if (!uri && isBids && field !== 'IntendedFor' && /^sub-[^:]*$/.test(value)) return value;
         if (!uri)
-          report({
+          remarks.push({
             code: 'dangling-reference',
             message: `${field} cites ${JSON.stringify(value)}, which is not among the migrated files.`,
           });
@@ -161,13 +181,13 @@ export class Citations {
   }
 
   /** A scans.tsv whose first column has the new names. */
-  rewriteScans({ header, rows }: Tsv, from: Item, report: (problem: Problem) => void): Tsv {
+  rewriteScans({ header, rows }: Tsv, { item: from, remarks }: Citer): Tsv {
     const folder = `${folderOf(targetOf(from))}/`;
     const column = header.indexOf('filename');
     const rewritten = rows.flatMap((row) => {
       const target = this.#find(String(row[column] ?? ''), from)?.target;
       if (target?.startsWith(folder)) return [row.with(column, target.slice(folder.length))];
-      report({
+      remarks.push({
         code: 'dangling-reference',
         message: `It lists "${row[column] ?? ''}", which is not among the session's BIDS files.`,
       });

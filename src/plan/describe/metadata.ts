@@ -3,22 +3,21 @@ import { ACQUISITION_FIELDS, type Json, type Metadata } from '../../bids/metadat
 import { maskType, STANDARD_TEMPLATES } from '../../bids/standard.js';
 import type { Problem } from '../../findings/finding.js';
 import { editFields } from '../../formats/text/edits.js';
-import { factsFor } from '../../mapping/selector.js';
 import { fillJson } from '../../mapping/template.js';
-import type { Fact } from '../../mapping/types.js';
+import type { Mapping } from '../../mapping/types.js';
 import { baseName } from '../../support/paths.js';
 import { listSome } from '../../support/words.js';
-import { plausibleTime, problemWith, retimeFor, timeIn } from '../check-metadata.js';
-import type { Content } from '../read/examine.js';
 import { inheritedFields } from '../match/inheritance.js';
-import { variableOf, type Item } from '../name/items.js';
+import { statedFields, variableOf, type Item } from '../name/item.js';
+import type { ItemContent } from '../read/examine.js';
+import { plausibleTime, retimeFor, timeIn } from './image.js';
 import type { References } from './references.js';
 
 export interface MetadataContext {
-  facts: readonly Fact<Metadata>[];
+  facts: Mapping['metadata'];
   references: References;
   /** The content of every item that could be read. */
-  contents: ReadonlyMap<Item, Content>;
+  contents: ReadonlyMap<Item, ItemContent>;
   isPresent: (item: Item) => boolean;
 }
 
@@ -31,6 +30,8 @@ export interface ItemMetadata {
   retime: number | undefined;
   /** Fields that cite other items. They become URIs once every item's fate is known. */
   cites: Map<string, Item[]>;
+  /** Fields of its own that the lab's word replaces. */
+  overruled: string[];
   remarks: Problem[];
 }
 
@@ -76,12 +77,11 @@ function inherited(item: Item, field: string, { references, contents }: Metadata
 /** What follows from the name, the header, and the scan that the image was made from. */
 function derivable(
   item: Item,
-  { image, vertices }: Content,
+  { header, vertices }: ItemContent,
   own: Metadata,
   context: MetadataContext,
 ): Metadata {
   const { suffix, entities } = item.name;
-  const header = image?.header;
   const fields: Record<string, Json | undefined> = {};
   if (entities.den !== undefined && vertices) fields.Density = `${vertices} vertices in each hemisphere`;
   if (item.dataset && !item.match.carried && (header ?? vertices))
@@ -146,17 +146,12 @@ function* remarksOn(
 }
 
 /**
- * Settles an item's sidecar, or finds why it must be kept. A field comes from the file's own sidecar,
+ * The sidecars that an item could have, best first. A field comes from the file's own sidecar,
  * else from the lab's `metadata:`, else from the rule, else from the name and the header.
  */
-export function decideMetadata(
-  item: Item,
-  content: Content,
-  context: MetadataContext,
-): ItemMetadata | Problem {
-  const header = content.image?.header;
-  const facts = factsFor(context.facts, { name: item.name, ruleName: item.rule.name });
-  const stated = facts.reduce<Metadata>((winning, { value }) => ({ ...value, ...winning }), {});
+export function metadataChoices(item: Item, content: ItemContent, context: MetadataContext): ItemMetadata[] {
+  const { header } = content;
+  const stated = statedFields(item, context.facts);
   const isStruck = (field: string): boolean => stated[field] === null;
   const written = Object.entries(
     editFields({ ...inheritedFields(item), ...content.sidecar?.fields }, item.rule.action.edit.json),
@@ -174,7 +169,8 @@ export function decideMetadata(
   );
   const cites = new Map([...rule.cites].filter(([field]) => !(field in stated)));
 
-  const attempt = (set: Metadata): ItemMetadata | Problem => {
+  const choice = (overruling: [string, Json][]): ItemMetadata => {
+    const set = { ...added, ...Object.fromEntries(overruling) };
     const fields = { ...own, ...set };
     const retime = retimeFor(item, header, fields, stated);
     const remarks = [...remarksOn(item, set, { ...content.known, ...stated }, context)];
@@ -195,28 +191,11 @@ export function decideMetadata(
         message: `Its header gives a RepetitionTime of ${timeIn(header)} seconds; the mapping's ${retime} replaces it.`,
       });
     }
-    const corrected = header && { ...header, secondsPerVolume: retime ?? header.secondsPerVolume };
-    return (
-      problemWith(item, corrected, fields, [...cites.keys()]) ?? {
-        set,
-        own,
-        retime,
-        cites,
-        remarks,
-      }
-    );
+    return { set, own, retime, cites, overruled: overruling.map(([field]) => field), remarks };
   };
-  const first = attempt(added);
-  if (!('code' in first)) return first;
   // The lab's word replaces the sidecar's only where that is what makes the file valid.
   const differing = Object.entries(stated).filter(
     ([field, value]) => field in own && JSON.stringify(own[field]) !== JSON.stringify(value),
   );
-  for (const entries of [...differing.map((entry) => [entry]), differing]) {
-    const fixed = attempt({ ...added, ...Object.fromEntries(entries) });
-    if ('code' in fixed) continue;
-    const message = `${first.message} The mapping's ${entries.map(([field]) => field).join(' and ')} replaces the sidecar's.`;
-    return { ...fixed, remarks: [...fixed.remarks, { code: 'repaired', message }] };
-  }
-  return first;
+  return [[], ...differing.map((entry) => [entry]), ...(differing.length > 1 ? [differing] : [])].map(choice);
 }

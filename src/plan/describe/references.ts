@@ -1,7 +1,7 @@
 import { fillTemplate, placeholdersIn } from '../../mapping/template.js';
 import type { Reference } from '../../mapping/types.js';
 import { groupBy, unique } from '../../support/collections.js';
-import { variableOf, type Item } from '../name/items.js';
+import { variableOf, type Item } from '../name/item.js';
 
 type Pick = Extract<Reference, { pick: unknown }>;
 

@@ -11,25 +11,11 @@ import { cached, groupBy } from '../../support/collections.js';
 import { LIMITS } from '../../support/limits.js';
 import { baseName, extensionOf, folderOf, foldersAbove } from '../../support/paths.js';
 import { runTask, type WorkOptions } from '../../support/work.js';
-import type { Unit } from './units.js';
-
-/** A sidecar or label table that applies to several files, by the inheritance principle. */
-export interface Describer {
-  unit: Unit;
-  suffix: string;
-  entities: Entities;
-  /** Absent for a table. */
-  fields?: Metadata;
-  /** It is a neighbour's companion. */
-  isBorrowed?: true;
-}
+import type { Describer, Unit } from './units.js';
 
 export async function readJson(archive: Archive, path: string): Promise<Metadata | FormatError> {
-  const inspection = await archive.inspect(path, { read: 'bytes', limit: LIMITS.sidecarBytes });
   try {
-    if ('unavailable' in inspection) throw new FormatError(inspection.unavailable.message);
-    if (!inspection.bytes) throw new FormatError(inspection.damage);
-    return parseSidecar(inspection.bytes);
+    return parseSidecar(await archive.bytesOf(path, LIMITS.sidecarBytes));
   } catch (error) {
     if (error instanceof FormatError) return error;
     throw error;

@@ -1,17 +1,28 @@
 import type { ArchiveFile } from '../../archive/walk.js';
+import type { Entities } from '../../bids/entities.js';
 import type { Metadata } from '../../bids/metadata.js';
 import type { Problem } from '../../findings/finding.js';
+import type { Content } from '../../formats/format.js';
+import { IMAGE_EXTENSIONS } from '../../formats/nifti/format.js';
 import { Surroundings } from '../../mapping/conditions.js';
 import { findRule, type RuleMatch } from '../../mapping/match-rules.js';
-import { IMAGE_EXTENSIONS } from '../../mapping/pattern.js';
 import { fillTemplate } from '../../mapping/template.js';
 import type { Mapping } from '../../mapping/types.js';
 import { extensionOf, folderOf, simplifyPath, withoutExtension } from '../../support/paths.js';
-import type { Content } from '../read/examine.js';
-import type { Describer } from './inheritance.js';
 
 /** `role` is the extension that it stands for, where its name has another or none. */
 export type Companion = ArchiveFile & { role?: string };
+
+/** A sidecar or label table that applies to several files, by the inheritance principle. */
+export interface Describer {
+  unit: Unit;
+  suffix: string;
+  entities: Entities;
+  /** Absent for a table. */
+  fields?: Metadata;
+  /** It is a neighbour's companion. */
+  isBorrowed?: true;
+}
 
 /** A file with its companions: they share one rule, and are mapped or kept together. */
 export interface Unit {
@@ -19,7 +30,7 @@ export interface Unit {
   companions: readonly Companion[];
   match: RuleMatch | undefined;
   /** For one of several files that are made from this one: what it holds. */
-  part?: Partial<Content>;
+  part?: Content;
   /** The sidecars and label tables above it that apply to it, farthest first. */
   inherits?: Describer[];
   /** Why it must be kept, where that is known before it has a name. */
@@ -69,7 +80,11 @@ function companionExtensions({ file, match }: Unit): string[] {
 }
 
 /** Gives each file its rule. A companion follows its image, unless an earlier rule matches it and the image's does not name it. */
-export function formUnits(files: readonly ArchiveFile[], mapping: Mapping, description?: Metadata): Unit[] {
+export function formUnits(
+  files: readonly ArchiveFile[],
+  mapping: Pick<Mapping, 'rules'>,
+  description?: Metadata,
+): Unit[] {
   const surroundings = new Surroundings(
     files.map(({ path }) => path),
     description,

@@ -1,9 +1,9 @@
 import { finding, Refusal } from '../../findings/finding.js';
 import { valueOf } from '../../mapping/target-name.js';
 import { didYouMean, listSome } from '../../support/words.js';
-import { bareId, type IdLabels, type Ids } from './id-labels.js';
-import type { Item } from './items.js';
 import { filesOf, type Unit } from '../match/units.js';
+import { bareId, type IdLabels, type Ids } from './id-labels.js';
+import type { Item } from './item.js';
 
 export interface Subjects {
   /** The label of the subject that a unit belongs to. */

@@ -5,16 +5,16 @@ import { BIDS_VERSION } from '../../bids/standard.js';
 import { formatTsv } from '../../formats/text/tsv.js';
 import { renderPath } from '../../mapping/target-name.js';
 import type { Mapping } from '../../mapping/types.js';
+import { MANIFEST, type Write } from '../../plan-file/operations.js';
 import { groupBy, lookUp, sortedBy, unique } from '../../support/collections.js';
 import { TOOL } from '../../support/package.js';
 import { baseName, joinPath } from '../../support/paths.js';
-import type { Item } from '../name/items.js';
-import { MANIFEST, type Write } from '../../plan-file/operations.js';
+import type { Item } from '../name/item.js';
 import { participantFiles } from './participants.js';
 import { carriedFields, type OldDescription } from './upgraded-description.js';
 
 export interface DatasetContext {
-  mapping: Mapping;
+  mapping: Pick<Mapping, 'about' | 'datasets' | 'descriptions' | 'atlases'>;
   archiveName: string;
   links: ReadonlyMap<string, Record<string, string>>;
   old: OldDescription | undefined;
@@ -68,7 +68,7 @@ function rootFiles(items: readonly Item[], { mapping, archiveName, links }: Data
   ];
 }
 
-function descriptionsTable(items: readonly Item[], { descriptions }: Mapping): Write[] {
+function descriptionsTable(items: readonly Item[], { descriptions }: DatasetContext['mapping']): Write[] {
   const byLabel = groupBy(
     items.filter(({ name }) => name.entities.desc),
     ({ name }) => name.entities.desc ?? '',
@@ -89,7 +89,7 @@ function descriptionsTable(items: readonly Item[], { descriptions }: Mapping): W
     : [];
 }
 
-function atlasDescriptions(items: readonly Item[], { atlases }: Mapping): Write[] {
+function atlasDescriptions(items: readonly Item[], { atlases }: DatasetContext['mapping']): Write[] {
   return unique(items.flatMap(({ name }) => name.entities.atlas ?? [])).map((label) =>
     json(`atlas-${label}_description.json`, {
       Name: label,

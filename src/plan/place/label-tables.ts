@@ -4,12 +4,12 @@ import { finding, type Finding } from '../../findings/finding.js';
 import type { Label } from '../../formats/text/label-table.js';
 import { formatTsv } from '../../formats/text/tsv.js';
 import { SEGMENTATION_KEYS } from '../../mapping/selector.js';
+import type { Write } from '../../plan-file/operations.js';
 import { cached, groupBy } from '../../support/collections.js';
 import { folderOf, joinPath } from '../../support/paths.js';
 import { listSome, plural } from '../../support/words.js';
-import { targetOf } from '../name/items.js';
+import { targetOf } from '../name/item.js';
 import type { Segmentation } from '../read/label-names.js';
-import type { Write } from '../../plan-file/operations.js';
 
 type Labels = Segmentation['labels'];
 

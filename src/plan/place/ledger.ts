@@ -19,7 +19,7 @@ export class Ledger {
   readonly #recorded = new Map<string, Transfer | Leave>();
 
   constructor(
-    private readonly mapping: Mapping,
+    private readonly readOnly: Mapping['readOnly'],
     private readonly subjectOf: (unit: Unit) => string | undefined,
   ) {}
 
@@ -68,7 +68,7 @@ export class Ledger {
       );
     }
     // Moving what a link points at would leave the link dangling.
-    const stays = file.linkedTo ?? (isReadOnly(this.mapping, source) || undefined);
+    const stays = file.linkedTo ?? (isReadOnly(this.readOnly, source) || undefined);
     this.#record({
       op: 'transfer',
       source,

@@ -1,9 +1,9 @@
 import { includesEntities } from '../../bids/entities.js';
 import { finding, type Finding } from '../../findings/finding.js';
+import type { Write } from '../../plan-file/operations.js';
 import { groupBy } from '../../support/collections.js';
 import { baseName } from '../../support/paths.js';
-import { targetOf, type Item } from '../name/items.js';
-import type { Write } from '../../plan-file/operations.js';
+import { targetOf, type Item } from '../name/item.js';
 
 // By inheritance, the metadata of sub-1_T1w also apply to sub-1_acq-fast_T1w. A new name can so
 // hand one scan's facts to another, which the legacy layout never did.

@@ -1,26 +1,9 @@
-import { finding, type Finding } from '../../findings/finding.js';
 import { formatTsv, textCell } from '../../formats/text/tsv.js';
-import { valueOf } from '../../mapping/target-name.js';
 import type { Write } from '../../plan-file/operations.js';
 import { groupBy, sortedBy, unique } from '../../support/collections.js';
+import { groupedSubjects, groupOf } from '../name/groups.js';
 import { bareId } from '../name/id-labels.js';
-import type { Item } from '../name/items.js';
-
-const groupOf = ({ rule, captures }: Item): string | undefined => valueOf(rule, captures, 'group');
-
-function groupedSubjects(items: readonly Item[]): Map<string, [Item, ...Item[]]> {
-  return groupBy(items.filter(groupOf), ({ name }) => `sub-${name.entities.sub ?? ''}`);
-}
-
-/** Where each group counts its subjects from 1, a patient would get a control's scans. */
-export function* groupCollisions(items: readonly Item[]): Generator<Finding> {
-  for (const [subject, [first, ...others]] of groupedSubjects(items)) {
-    const other = others.find((item) => groupOf(item) !== groupOf(first));
-    if (!other) continue;
-    const message = `${subject} is in the group "${groupOf(other) ?? ''}" and in "${groupOf(first) ?? ''}" (in ${first.file.path}).`;
-    yield finding('group-collision', other.file.path, message, other.rule.name);
-  }
-}
+import type { Item } from '../name/item.js';
 
 /** One row for each label, with every spelling that the archive has for it. */
 function idRows(items: readonly Item[], key: 'sub' | 'ses'): [string, string][] {

@@ -4,8 +4,8 @@ import { formatName, parseName } from '../../bids/name.js';
 import { editFields } from '../../formats/text/edits.js';
 import { CITING_FIELDS } from '../../mapping/sidecar-values.js';
 import { baseName, folderOf } from '../../support/paths.js';
-import type { Describer } from '../match/inheritance.js';
-import { targetOf, type Item } from '../name/items.js';
+import type { Describer } from '../match/units.js';
+import { targetOf, type Item } from '../name/item.js';
 import type { Segmentation } from '../read/label-names.js';
 
 function isWellNamed(path: string): boolean {

@@ -2,7 +2,7 @@ import { isJsonObject, type Metadata } from '../../bids/metadata.js';
 import { BIDS_VERSION } from '../../bids/standard.js';
 import { editFields, type Edit } from '../../formats/text/edits.js';
 import { DESCRIPTION } from '../../plan-file/operations.js';
-import type { Describer } from '../match/inheritance.js';
+import type { Describer } from '../match/units.js';
 
 /** The archive's own description, where the output's root is the same dataset. */
 export interface OldDescription {

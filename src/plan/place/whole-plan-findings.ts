@@ -4,11 +4,11 @@ import { finding, type Finding } from '../../findings/finding.js';
 import { findRule } from '../../mapping/match-rules.js';
 import { factsFor, labelFactsFor } from '../../mapping/selector.js';
 import type { Fact, Mapping } from '../../mapping/types.js';
+import type { Operation } from '../../plan-file/operations.js';
 import { groupBy, unique } from '../../support/collections.js';
 import { didYouMean, plural } from '../../support/words.js';
-import { portableLocation, type Item } from '../name/items.js';
-import type { Operation } from '../../plan-file/operations.js';
 import type { Unit } from '../match/units.js';
+import { portableLocation, type Item } from '../name/item.js';
 
 /** A folder that cannot be listed hides files that no one has accounted for, unless a rule skips them all. */
 export function unreadableFolders({ unreadable }: Archive, mapping: Mapping): Finding[] {

@@ -1,9 +1,10 @@
 import type { Archive } from '../../archive/archive.js';
+import { labelsIn } from '../../bids/proposed-file.js';
 import { finding, FormatError, type Finding } from '../../findings/finding.js';
-import type { Edit } from '../../formats/text/edits.js';
 import { sha256Of } from '../../formats/bytes/file-bytes.js';
-import { parseAnnotation } from '../../formats/freesurfer/annotation.js';
-import { labelsInStats, parseStats } from '../../formats/freesurfer/stats.js';
+import type { Content } from '../../formats/format.js';
+import { FORMATS } from '../../formats/list.js';
+import type { Edit } from '../../formats/text/edits.js';
 import {
   isBidsLabelTable,
   namesNothing,
@@ -20,8 +21,7 @@ import { cached, lookUp } from '../../support/collections.js';
 import { LIMITS } from '../../support/limits.js';
 import { baseName, extensionOf, simplifyPath } from '../../support/paths.js';
 import { listSome } from '../../support/words.js';
-import type { Content } from './examine.js';
-import type { Item } from '../name/items.js';
+import type { Item } from '../name/item.js';
 import { checkMappingColumn } from './mapping-column.js';
 
 /** A discrete segmentation, with what its own sources call its labels. */
@@ -56,28 +56,23 @@ export class LabelNames {
   readonly #labelSets = new Map<string, Segmentation['labels']>();
   readonly #reported = new Set<string>();
   readonly #valid = new Set<string>();
-  readonly #present: ReadonlySet<string>;
 
   constructor(
     private readonly archive: Archive,
     private readonly facts: readonly Fact<LabelSource[]>[],
-  ) {
-    this.#present = new Set(archive.files.filter(({ problem }) => !problem).map(({ path }) => path));
-  }
+  ) {}
 
   async #read(path: string, edit?: Edit): Promise<LabelTable | undefined> {
     const findings = this.#reported.has(readingOf(path, edit)) ? [] : this.findings;
     this.#reported.add(readingOf(path, edit));
-    const inspection = await this.archive.inspect(path, { read: 'bytes', limit: LIMITS.tableBytes });
     try {
-      if ('unavailable' in inspection) throw new FormatError(inspection.unavailable.message);
-      if (!inspection.bytes) throw new FormatError(inspection.damage);
-      if (path.endsWith('.annot')) return parseAnnotation(inspection.bytes).table;
-      const text = decodeText(inspection.bytes);
-      if (path.endsWith('.stats')) return labelsInStats(parseStats(text));
+      const bytes = await this.archive.bytesOf(path, LIMITS.tableBytes);
+      const own = FORMATS.find(({ labels }) => labels && path.endsWith(labels.extension))?.labels;
+      if (own) return own.read(bytes);
+      const text = decodeText(bytes);
       const table = parseLabelTable(text, edit);
       findings.push(...checkMappingColumn(path, text, table, edit));
-      if (!edit && isPlainUtf8(inspection.bytes) && isBidsLabelTable(text, table))
+      if (!edit && isPlainUtf8(bytes) && isBidsLabelTable(text, table))
         this.#valid.add(readingOf(path, edit));
       return table;
     } catch (error) {
@@ -88,7 +83,7 @@ export class LabelNames {
   }
 
   async #inArchive(path: string | undefined, edit?: Edit): Promise<LabelTable | undefined> {
-    if (path === undefined || !this.#present.has(path)) return undefined;
+    if (path === undefined || !this.archive.has(path)) return undefined;
     // A session's own table is soon of no more use.
     if (this.#tables.size > TABLES_HELD) this.#tables.clear();
     return cached(this.#tables, readingOf(path, edit), () => this.#read(path, edit));
@@ -112,9 +107,10 @@ export class LabelNames {
     return cached(this.#labelSets, sha256Of(JSON.stringify(entries)), () => new Map(entries));
   }
 
-  /** Where the voxels were not read, every known label is listed. */
-  async describe(item: Item, { image, embeddedLabels }: Content): Promise<Segmentation> {
-    const values = embeddedLabels?.values ?? image?.labels;
+  /** Where the voxels were not read, every known label is listed. Where they are no labels, the gate will say so. */
+  async describe(item: Item, { voxels, embeddedLabels }: Content): Promise<Segmentation | undefined> {
+    const values = embeddedLabels?.values ?? (voxels && labelsIn(voxels));
+    if (voxels && !values) return undefined;
     const { file, rule, name, companions } = item;
     const facts = labelFactsFor(this.facts, { name, ruleName: rule.name });
     const { unit: inherited, isBorrowed } =

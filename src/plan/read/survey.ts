@@ -1,12 +1,17 @@
-import type { Archive } from '../../archive/archive.js';
 import type { Inspection, Request } from '../../archive/inspect.js';
 import type { Problem } from '../../findings/finding.js';
 import { forEach, type WorkOptions } from '../../support/work.js';
-import type { InspectLevel } from '../../plan-file/choices.js';
-import { examine, inspectUnit, requestFor, type Content, type Inspections } from './examine.js';
-import type { Item } from '../name/items.js';
-import type { LabelNames, Segmentation } from './label-names.js';
 import { filesOf, type Unit } from '../match/units.js';
+import type { Item } from '../name/item.js';
+import {
+  examine,
+  inspectUnit,
+  requestFor,
+  type Inspections,
+  type ItemContent,
+  type Reading,
+} from './examine.js';
+import type { LabelNames, Segmentation } from './label-names.js';
 
 /** Everything that planning learns from the disk about some subjects. What follows it is pure. */
 export interface Survey {
@@ -14,21 +19,22 @@ export interface Survey {
   inspections: Inspections;
   /** For each file that stays behind. */
   sizes: Map<string, number>;
-  contents: Map<Item, Content>;
+  contents: Map<Item, ItemContent>;
   unfit: Map<Item, Problem>;
   segmentations: Map<Item, Segmentation>;
 }
 
-interface SurveyContext extends WorkOptions {
-  archive: Archive;
+export interface SurveyContext extends WorkOptions, Reading {
   items: ReadonlyMap<Unit, Item>;
   labelNames: LabelNames;
-  level: InspectLevel;
   staysBehind: (unit: Unit) => boolean;
 }
 
+export const isReadable = ({ file }: Unit, { inspections }: Survey): boolean =>
+  'size' in (inspections.get(file.path) ?? {});
+
 export async function surveyUnits(units: readonly Unit[], context: SurveyContext): Promise<Survey> {
-  const { archive, items, labelNames, level, staysBehind } = context;
+  const { archive, items, labelNames, staysBehind } = context;
   const survey: Survey = {
     inspections: new Map(),
     sizes: new Map(),
@@ -39,9 +45,9 @@ export async function surveyUnits(units: readonly Unit[], context: SurveyContext
   const requests = units.flatMap((unit) =>
     (staysBehind(unit) ? [] : filesOf(unit))
       .filter(({ problem }) => !problem)
-      .map((file): [string, Request] => [file.path, requestFor(file, items.get(unit), level)]),
+      .map((file): [string, Request] => [file.path, requestFor(file, items.get(unit), context)]),
   );
-  const reading = { archive, level, ahead: await archive.inspectAhead(requests) };
+  const ahead = await archive.inspectAhead(requests);
   await forEach(units, context, async (unit) => {
     context.progress?.advance({ files: 1 });
     if (staysBehind(unit)) {
@@ -50,24 +56,17 @@ export async function surveyUnits(units: readonly Unit[], context: SurveyContext
       return;
     }
     const item = items.get(unit);
-    const inspections = await inspectUnit(unit, item, reading);
-    if (item) {
-      const content = examine(item, inspections);
-      if ('code' in content) survey.unfit.set(item, content);
-      else {
-        survey.contents.set(item, content);
-        if (item.name.suffix === 'dseg')
-          survey.segmentations.set(item, await labelNames.describe(item, content));
-      }
+    const inspections = await inspectUnit(unit, item, context, ahead);
+    const content = item && examine(item, inspections);
+    if (content && 'code' in content) survey.unfit.set(item, content);
+    else if (content) {
+      survey.contents.set(item, content);
+      const segmentation = item.name.suffix === 'dseg' && (await labelNames.describe(item, content));
+      if (segmentation) survey.segmentations.set(item, segmentation);
     }
     for (const { path } of filesOf(unit)) {
       const inspection = inspections.get(path) as Inspection;
-      survey.inspections.set(
-        path,
-        'size' in inspection && inspection.head
-          ? { ...inspection, head: undefined, bytes: undefined }
-          : inspection,
-      );
+      survey.inspections.set(path, 'bytes' in inspection ? { ...inspection, bytes: undefined } : inspection);
     }
   });
   return survey;

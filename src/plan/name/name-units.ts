@@ -1,58 +1,19 @@
 import { nameProblem } from '../../bids/check-name.js';
-import { cleanLabel, pickEntities } from '../../bids/entities.js';
-import { formatPath, type BidsFile } from '../../bids/name.js';
+import { cleanLabel } from '../../bids/entities.js';
 import { finding, type Finding, type Problem } from '../../findings/finding.js';
-import { CONVERTERS } from '../../formats/conversions.js';
+import { formatNamed } from '../../formats/list.js';
 import type { Captures } from '../../mapping/match-pattern.js';
 import type { RuleMatch } from '../../mapping/match-rules.js';
 import { renderName, renderPath, valueOf } from '../../mapping/target-name.js';
 import { placeholdersIn } from '../../mapping/template.js';
 import type { Mapping, Naming, Rule } from '../../mapping/types.js';
 import { groupBy, lookUp, textSharer } from '../../support/collections.js';
-import { baseName, extensionOf, joinPath } from '../../support/paths.js';
-import { checkIds, doubtfulIds } from './check-ids.js';
-import type { IdLabels, Ids } from './id-labels.js';
-import { groupCollisions } from '../place/participants.js';
+import { extensionOf } from '../../support/paths.js';
 import { isImage, type Unit } from '../match/units.js';
-
-/** A unit that a rule gives a BIDS name. */
-export interface Item extends Unit {
-  match: RuleMatch;
-  rule: Rule<Naming>;
-  captures: Captures;
-  /** The subject and session as the archive spells them. */
-  ids: Ids;
-  /** An image's extension is settled once its content is known. */
-  name: BidsFile;
-  /** The dataset's folder in the output; empty for the raw dataset. */
-  dataset: string;
-  /** A CIFTI series beside one of another density, whose sidecar would otherwise have the same name. */
-  hasRivalDensity?: true;
-}
-
-export function targetOf({ dataset, name, hasRivalDensity }: Item, extension = name.extension): string {
-  // BIDS has no BOLD sidecar with den; one without it applies to the CIFTI file by inheritance.
-  const isDense = extension === '.json' && name.extension === '.dtseries.nii' && !hasRivalDensity;
-  const entities = isDense
-    ? pickEntities(
-        name.entities,
-        Object.keys(name.entities).filter((key) => key !== 'den'),
-      )
-    : name.entities;
-  return joinPath(dataset, formatPath({ suffix: name.suffix, datatype: name.datatype, entities, extension }));
-}
-
-/** Where a rule stands, without the folders that differ from one machine to the next. */
-export function portableLocation(location: string): string {
-  return baseName(location.replaceAll('\\', '/'));
-}
-
-/** A capture as the archive spells it, or else a part of the new name. */
-export function variableOf({ captures, name }: Item, variable: string): string | undefined {
-  return (
-    lookUp(captures, variable) ?? (variable === 'suffix' ? name.suffix : lookUp(name.entities, variable))
-  );
-}
+import { checkIds, doubtfulIds } from './check-ids.js';
+import { groupCollisions } from './groups.js';
+import type { IdLabels } from './id-labels.js';
+import { portableLocation, targetOf, type Item } from './item.js';
 
 /** Where the same processing step comes twice, the later one has its number in its name. */
 function repeatedSteps(units: Unit[]): Set<Unit> {
@@ -76,19 +37,21 @@ function markRivalDensities(items: readonly Item[]): void {
   }
 }
 
+type Names = Pick<Mapping, 'datasets' | 'spaces'>;
+
 function extensionFor(source: string, { columns, convert }: Naming, stated: string): string {
-  if (convert) return stated || CONVERTERS[convert];
+  if (convert) return stated || (formatNamed(convert)?.named?.extension ?? '');
   if (columns) return '.tsv';
   if (isImage(source)) return stated || (extensionOf(source) === '.nii' ? '.nii' : '.nii.gz');
   return stated || extensionOf(source);
 }
 
-function datasetTemplate({ dataset }: Naming, mapping: Mapping): string {
+function datasetTemplate({ dataset }: Naming, mapping: Names): string {
   return dataset === undefined ? '' : (lookUp(mapping.datasets, dataset)?.path ?? `derivatives/${dataset}`);
 }
 
 /** Two experiments whose names clean to one folder would be mixed. */
-function* datasetCollisions(items: Item[], mapping: Mapping): Generator<Finding> {
+function* datasetCollisions(items: Item[], mapping: Names): Generator<Finding> {
   const spelling = (item: Item): string =>
     placeholdersIn(datasetTemplate(item.rule.action, mapping))
       .map((name) => valueOf(item.rule, item.captures, name))
@@ -118,7 +81,7 @@ export interface NamedUnits {
 function nameUnit(
   unit: Unit,
   match: RuleMatch,
-  context: { mapping: Mapping; labels: IdLabels; repeated: boolean; share: (text: string) => string },
+  context: { mapping: Names; labels: IdLabels; repeated: boolean; share: (text: string) => string },
 ): Item | Problem {
   const { captures, ambiguity } = match;
   const rule = match.rule as Rule<Naming>;
@@ -171,7 +134,7 @@ function nameUnit(
   const problem =
     (name.extension ? nameProblem(name, dataset !== '') : 'The file has no extension; state one in to:.') ??
     (/\/\.*$/.test(dataset) ? `The dataset's folder "${dataset}" has no name.` : undefined);
-  // What a dictionary holds, or an old name carries over, is no mistake of the rule's.
+  // What a container holds, or an old name carries over, is no mistake of the rule's.
   if (problem && (unit.part ?? match.carried))
     return {
       code: 'wrong-content',
@@ -188,7 +151,7 @@ function nameUnit(
 }
 
 /** Gives BIDS names, from paths alone. */
-export function nameUnits(units: Unit[], mapping: Mapping, labels: IdLabels): NamedUnits {
+export function nameUnits(units: Unit[], mapping: Names, labels: IdLabels): NamedUnits {
   const [items, unnamed] = [new Map<Unit, Item>(), new Map<Unit, Problem>()];
   const [repeated, share] = [repeatedSteps(units), textSharer()];
   for (const unit of units) {

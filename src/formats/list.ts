@@ -1,0 +1,62 @@
+import { z } from 'zod';
+import { FormatError } from '../findings/finding.js';
+import { extensionOf } from '../support/paths.js';
+import type { Ask, Content, Conversion, Format } from './format.js';
+import { annot } from './freesurfer/annotation.js';
+import { mgh } from './freesurfer/mgh.js';
+import { stats } from './freesurfer/stats.js';
+import { curv, surface } from './freesurfer/surface.js';
+import { idd } from './idd/format.js';
+import type { OpenFile } from './nifti/file.js';
+import { nifti } from './nifti/format.js';
+import { octree } from './octree-mask.js';
+import { cifti, gifti } from './surfaces/format.js';
+import { table } from './text/format.js';
+
+/** Of those that fit a file, the first that recognises it reads it. */
+export const FORMATS: readonly Format[] = [
+  nifti,
+  gifti,
+  cifti,
+  table,
+  mgh,
+  surface,
+  curv,
+  annot,
+  stats,
+  octree,
+  idd,
+];
+
+export const CONVERT_WORDS = FORMATS.flatMap(({ named }) => named?.word ?? []);
+
+export function formatNamed(word: string | undefined): Format | undefined {
+  return word === undefined ? undefined : FORMATS.find(({ named }) => named?.word === word);
+}
+
+export const isContainer = (word: string | undefined): boolean => formatNamed(word)?.named?.extension === '';
+
+export function formatsFor(source: string, { convert, name }: Pick<Ask, 'convert' | 'name'>): Format[] {
+  const [named, extension] = [formatNamed(convert), extensionOf(source)];
+  return named ? [named] : FORMATS.filter(({ fits }) => fits?.(extension, name));
+}
+
+export async function readFormat(file: OpenFile, ask: Ask): Promise<Content> {
+  for (const format of formatsFor(ask.source ?? file.path, ask))
+    if ((await format.recognises?.(file)) ?? true) return format.read(file, ask);
+  return {};
+}
+
+const CONVERTERS = FORMATS.flatMap(({ converters = [] }) => converters);
+
+export const conversionSchema = z.discriminatedUnion(
+  'from',
+  CONVERTERS.map(({ schema }) => schema) as [z.ZodObject],
+) as z.ZodType as z.ZodType<Conversion>;
+
+/** The converted file's bytes. */
+export async function* convert(how: Conversion, source: string, data?: string): AsyncGenerator<Buffer> {
+  const converter = CONVERTERS.find(({ schema }) => schema.safeParse(how).success);
+  if (!converter) throw new FormatError(`It has no conversion from ${how.from}.`);
+  yield* await converter.run(how, source, data);
+}

@@ -1,0 +1,66 @@
+import { STANDARD_CHECKS } from '../../bids/checks.js';
+import { isVagueTemplate } from '../../bids/standard.js';
+import type { Problem } from '../../findings/finding.js';
+import { sameGrid } from '../../formats/nifti/header.js';
+import { baseName, withoutExtension } from '../../support/paths.js';
+import type { Proposal } from '../describe/describe.js';
+import { statedCompanion } from '../match/units.js';
+import { GRADIENT_ROWS } from '../read/examine.js';
+
+/** The standard's rule, but only the mapping knows where the files were looked for. */
+function gradients({ item, content }: Proposal): Problem | undefined {
+  if (item.name.suffix !== 'dwi' || item.dataset !== '') return undefined;
+  const wanted = Object.keys(GRADIENT_ROWS)
+    .filter((role) => !content.gradients.some(({ extension }) => extension === role))
+    .map((role) => baseName(statedCompanion(item, role) ?? withoutExtension(item.file.path) + role));
+  if (wanted.length === 0) return undefined;
+  const hint = item.rule.action.gradients
+    ? 'Such a file goes with one scan only.'
+    : "Give other names in the rule's gradients:.";
+  return { code: 'missing-companion', message: `The diffusion scan lacks ${wanted.join(' and ')}. ${hint}` };
+}
+
+/** Why the file must be kept, if so. */
+export function problemWith(proposal: Proposal): Problem | undefined {
+  let problem = gradients(proposal);
+  for (const check of STANDARD_CHECKS) problem ??= check(proposal.file);
+  return problem;
+}
+
+/** What is valid, and may be wrong all the same. */
+type Doubt = (proposal: Proposal) => Problem | false | undefined;
+
+const orientation: Doubt = ({ content: { header } }) =>
+  header &&
+  !header.affine && { code: 'no-orientation', message: 'Its header has neither a qform nor an sform.' };
+
+const template: Doubt = ({ file: { image, name } }) => {
+  const { space = '' } = name.entities;
+  return (
+    image &&
+    isVagueTemplate(space) && {
+      code: 'unknown-template',
+      message: `The space "${space}" names no one template.`,
+    }
+  );
+};
+
+const grid: Doubt = ({ content: { header }, reference }) => {
+  if (!header || !reference?.header || sameGrid(header, reference.header)) return undefined;
+  const [own = '', other = ''] = [header, reference.header].map(({ shape }) => shape.slice(0, 3).join('×'));
+  const difference =
+    own === other ? 'Its voxels lie elsewhere than those of' : `It is ${own} voxels, unlike the ${other} of`;
+  return { code: 'grid-mismatch', message: `${difference} its SpatialReference, ${reference.name}.` };
+};
+
+const stimuli: Doubt = ({ file: { table } }) =>
+  table?.header.includes('stim_file') && {
+    code: 'rule-warning',
+    message: 'Its stim_file column is not checked; BIDS wants those files in stimuli/.',
+  };
+
+const DOUBTS: readonly Doubt[] = [orientation, template, grid, stimuli];
+
+export function doubtsAbout(proposal: Proposal): Problem[] {
+  return DOUBTS.flatMap((doubt) => doubt(proposal) || []);
+}
