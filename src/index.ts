@@ -114,8 +114,9 @@ export async function apply(
     progress,
     shard,
     checksums,
+    acceptTimes,
     archive,
-  }: OutputOptions & { shard?: Shard; checksums?: boolean } = {},
+  }: OutputOptions & { shard?: Shard; checksums?: boolean; acceptTimes?: boolean } = {},
 ): Promise<ApplyResult> {
   return applyMigration(await openMigration(planFile, { archive }), {
     jobs,
@@ -123,6 +124,7 @@ export async function apply(
     progress,
     shard,
     checksums,
+    acceptTimes,
   });
 }
 

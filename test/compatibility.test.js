@@ -114,3 +114,34 @@ describe.each([
     expect(listing(path.join(folder, 'archive'))).toBe(frozen('original.sha256'));
   });
 });
+
+describe('a finished output of release 1.0.0 that the lab has edited', () => {
+  const table = (...rows) => ['participant_id source_id dx', ...rows, ''].join('\n').replaceAll(' ', '\t');
+  function relabelled(ids) {
+    const { folder, run } = thaw(path.join(ROOT, 'fixtures/v1-finished'));
+    const sidecar = path.join(folder, 'bids/sub-01/ses-1/anat/sub-01_ses-1_T1w.json');
+    fs.writeFileSync(sidecar, fs.readFileSync(sidecar, 'utf8').toUpperCase());
+    fs.writeFileSync(path.join(folder, 'bids/participants.tsv'), table('sub-01 AB_1 HD', 'sub-02 AB_2 none'));
+    fs.writeFileSync(path.join(folder, 'ids.csv'), `old,new\n${ids}\n`);
+    run('plan');
+    const { findings } = run('apply', '--yes');
+    return {
+      codes: findings.map(({ code }) => code),
+      text: fs.readFileSync(path.join(folder, 'bids/participants.tsv'), 'utf8'),
+      sidecar,
+    };
+  }
+
+  test('keeps the edits when a subject gets a new label', () => {
+    const { codes, text, sidecar } = relabelled('AB_1,A\nAB_2,02');
+    expect([codes, text, fs.existsSync(sidecar)]).toEqual([
+      ['edited-file'],
+      table('sub-A AB_1 HD', 'sub-02 AB_2 none'),
+      true,
+    ]);
+  });
+
+  test('is refused when two subjects exchange theirs', () => {
+    expect(relabelled('AB_1,02\nAB_2,01').codes).toEqual(['edits-in-doubt', 'edits-in-doubt']);
+  });
+});

@@ -125,6 +125,7 @@ export function buildProgram(signal: AbortSignal, onExit: (code: ExitCode) => vo
     .option('--yes', 'move files without asking')
     .option('--checksums', 'also add the checksums that earlier moves left out')
     .option('--no-checksums', 'do not read files that are moved by renaming; verify then checks them in part')
+    .option('--accept-times', 'add them even for files whose times have changed since the move')
     .addOption(archiveOption())
     .addOption(shardOption())
     .addOption(jobsOption())

@@ -149,7 +149,7 @@ export const CATALOGUE = {
   'unstorable-name': error(
     'Rename it in the archive and plan again, or choose an --out on another file system.',
   ),
-  'edits-in-doubt': error('Make sure that your values are with the right person, and apply again.'),
+  'edits-in-doubt': error('Make sure that your edits are with the right person and scan, and apply again.'),
   'not-flushed': warning(
     'A power cut may cost the last files. Unmount it cleanly, mount it again, and verify.',
   ),
@@ -172,7 +172,7 @@ export const CATALOGUE = {
     'Run `migrate apply` first, or name the plan that was applied. What a script wrote cannot be verified or undone.',
   ),
   'time-changed': warning(
-    'Compare it with a backup. If you put the backup at its old place in the archive, apply checks it against that.',
+    'Put a backup at its old place in the archive, and apply compares them. Or vouch for it with --accept-times.',
   ),
   'file-outdated': error('Run `migrate apply`.'),
   'source-new': error('Plan and apply again. If it is not to be migrated, give it a rule that skips it.'),

@@ -33,7 +33,7 @@ test.each(
 test('a copy gives way to a link only while its source is the same, byte for byte', async () => {
   const lab = await study().migrate();
   flipBit(lab.archive, 'A/t1.nii');
-  expect(codesOf(await refusalOf(lab.migrate({ mode: 'symlink' })))).toEqual(['other-migration']);
+  expect(codesOf(await refusalOf(lab.migrate({ mode: 'symlink' })))).toEqual(['source-replaced']);
   expect(lab.bytes(scanOf('A'))).toEqual(scan(1));
 });
 
@@ -120,9 +120,9 @@ test('a moved scan that has been emptied is refused, also by a new plan', async 
 
 test('a copy from which the lab has deleted lines stays, with a warning', async () => {
   const lab = await study({ ...SCANS, 'A/notes.txt': 'One\nTwo\n' }).migrate();
-  writeFiles(lab.out, { 'sourcedata/A/notes.txt': 'One\n' });
+  writeFiles(lab.out, { 'sourcedata/A/notes.txt': 'One' });
   expect(listed(await lab.apply())).toEqual(['edited-file sourcedata/A/notes.txt']);
-  expect(lab.text('sourcedata/A/notes.txt')).toBe('One\n');
+  expect(lab.text('sourcedata/A/notes.txt')).toBe('One');
 });
 
 test('a flipped bit in a renamed scan is found, and no later checksum covers it up', async () => {
@@ -150,6 +150,7 @@ describe('a move without checksums', () => {
     expect(listed(await lab.apply({ checksums: true }))).toEqual([
       `time-changed ${scanOf('A')}`,
       `edited-file ${scanOf('B')}`,
+      `time-changed ${scanOf('B')}`,
     ]);
     expect(['A', 'B', 'C'].map((each) => checksumOf(lab, `${each}/t1.nii`))).toEqual([
       'n/a',
@@ -160,6 +161,15 @@ describe('a move without checksums', () => {
     lab.add({ 'B/t1.nii': scan(2) });
     await lab.apply();
     expect([checksumOf(lab, 'B/t1.nii'), snapshot(lab.archive)]).toEqual([sha256(scan(2)), {}]);
+  });
+
+  test("takes the lab's word for a file that has lost its time", async () => {
+    const lab = await moved();
+    fs.utimesSync(path.join(lab.out, scanOf('A')), 2e9, 2e9);
+    expect((await lab.verify()).findings[0].message).toContain('apply --accept-times');
+    expect(listed(await lab.apply({ acceptTimes: true }))).toContain(`time-changed ${scanOf('A')}`);
+    expect(await lab.verify()).toMatchObject({ withoutChecksum: 0, findings: [] });
+    expect([listed(await lab.undo()), snapshot(lab.archive)]).toEqual([[], snapshot(study().archive)]);
   });
 
   test('whose times are lost still verifies and goes back, where the files vouch for themselves', async () => {
@@ -174,4 +184,13 @@ describe('a move without checksums', () => {
     flipBit(lab.out, 'sourcedata/b.txt');
     expect([listed(await lab.undo()), snapshot(lab.archive)]).toEqual([[], snapshot(study(files).archive)]);
   });
+});
+
+test('an edit that keeps the size and the time is not deleted with an outdated file', async () => {
+  const lab = await study().migrate();
+  const sidecar = 'sub-A/anat/sub-A_T1w.json';
+  for (const file of [sidecar, scanOf('B')]) flipBit(lab.out, file);
+  const edited = [lab.bytes(sidecar), lab.bytes(scanOf('B'))];
+  await lab.migrate({ mode: 'symlink', ...renaming(lab, { A: 'Q', B: 'B', C: 'C' }) });
+  expect([lab.bytes(sidecar), lab.bytes(scanOf('B'))]).toEqual(edited);
 });

@@ -83,3 +83,11 @@ test('folders may be renamed between two plans of a move that has not begun', as
   for (const name of 'ABC') fs.renameSync(path.join(lab.archive, name), path.join(lab.archive, `${name}1`));
   expect((await lab.plan(MOVE)).summary.findings.filter(({ code }) => code !== 'unused-rule')).toEqual([]);
 });
+
+test('an apply does not make an empty folder in the place of the archive the known one', async () => {
+  const lab = await study().migrate(MOVE);
+  fs.renameSync(lab.archive, lab.path('unmounted'));
+  lab.add({ 'D/t1.nii': scan(4) });
+  await lab.migrate(MOVE);
+  expect(codesOf(await refusalOf(lab.undo()))).toEqual(['other-migration']);
+});

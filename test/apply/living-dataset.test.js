@@ -177,3 +177,36 @@ test('no cell of the manifest or the tables is a formula', async () => {
   expect(cells.filter((cell) => /^[=+@-]/.test(cell))).toEqual([]);
   expect(cells).toEqual(expect.arrayContaining(["'=D", './=SUM(A1).txt']));
 });
+
+test('a cell that the lab has blanked stays blank', async () => {
+  const content = WITH_AGES.replace('sub-A\tA', 'sub-A\tn/a');
+  const lab = await withAges(content);
+  expect([listed(await lab.apply()), lab.text(TABLE)]).toEqual([[`edited-file ${TABLE}`], content]);
+});
+
+test("a row that was there before, and stands for another person, does not take a subject's scans", async () => {
+  const lab = study();
+  writeFiles(lab.out, { [TABLE]: tsv('participant_id source_id age', 'sub-A XY7 50') });
+  expect(codesOf(await refusalOf(lab.migrate()))).toEqual(['edits-in-doubt']);
+});
+
+test('an edited sidecar does not come to describe another scan of its subject', async () => {
+  const rules = (...runs) =>
+    `version: 1\nrules:\n${runs.map((run, at) => `  - { match: '{sub}/${at}.nii', to: run-${run}_T1w, sidecar: { Site: A } }`).join('\n')}`;
+  const lab = study({ 'A/0.nii': scan(1), 'A/1.nii': scan(2) });
+  writeFiles(lab.folder, { 'lab.yaml': rules(1, 2) });
+  await lab.migrate();
+  writeFiles(lab.folder, {
+    'lab.yaml': rules(2, 1),
+    'bids/sub-A/anat/sub-A_run-1_T1w.json': { Note: 'Moved' },
+  });
+  expect(codesOf(await refusalOf(lab.migrate()))).toEqual(['edits-in-doubt']);
+});
+
+test('an edited copy of a sidecar is not put aside for one made from the unedited source', async () => {
+  const lab = study({ 'A/t1.nii': scan(1), 'A/t1.json': { Site: 'A' } });
+  await lab.migrate();
+  writeFiles(lab.out, { 'sub-A/anat/sub-A_T1w.json': { Site: 'A', EchoTime: 0.1 } });
+  fs.appendFileSync(lab.path('lab.yaml'), 'metadata: { T1w: { FlipAngle: 9 } }\n');
+  expect(codesOf(await refusalOf(lab.migrate()))).toEqual(['edits-in-doubt']);
+});

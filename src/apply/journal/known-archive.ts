@@ -4,7 +4,7 @@
 import type { Stats } from 'node:fs';
 import fs from 'node:fs/promises';
 import path from 'node:path';
-import { finding, type Finding } from '../../findings/finding.js';
+import { finding, Refusal, type Finding } from '../../findings/finding.js';
 import { recipeAt } from '../../plan-file/identity.js';
 import { nativePath } from '../../support/byte-names.js';
 import { spread } from '../../support/collections.js';
@@ -28,7 +28,7 @@ const SAMPLE = 32;
 const markOf = ({ ino, birthtimeMs }: Stats): string | undefined =>
   birthtimeMs > 0 ? `${ino}:${birthtimeMs}` : undefined;
 
-export async function landmarksOf({ archive, out }: Site): Promise<NonNullable<Run['landmarks']>> {
+async function landmarksOf({ archive, out }: Site): Promise<NonNullable<Run['landmarks']>> {
   const own = await fileCalls.stat(archive);
   let top = own;
   for (let folder = archive; folder !== path.dirname(folder);) {
@@ -101,4 +101,16 @@ export async function doubtAboutArchive(
 ): Promise<Finding | undefined> {
   const cause = await whyNotKnown(site, history, mustBeSure);
   return cause === undefined ? undefined : unknownArchive(site, cause);
+}
+
+/** Refuses an archive that is in doubt, or gives the landmarks to record. A folder that merely passes does not become the known one. */
+export async function admitArchive(
+  site: Site,
+  history: History,
+  strictness: { mustBeSure: boolean },
+): Promise<Run['landmarks']> {
+  if (!(await doubtAboutArchive(site, history, { mustBeSure: true }))) return landmarksOf(site);
+  const doubt = await doubtAboutArchive(site, history, strictness);
+  if (doubt) throw new Refusal([doubt]);
+  return { ...(await landmarksOf(site)), folder: history.runs.at(-1)?.landmarks?.folder };
 }

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { refusal, Refusal } from '../../findings/finding.js';
+import { refusal } from '../../findings/finding.js';
 import { STATE_FOLDER, type Plan } from '../../plan-file/operations.js';
 import { relativePath, shownPath } from '../../support/paths.js';
 import { errorCode, isSystemError, systemCause } from '../../support/system-errors.js';
@@ -10,7 +10,7 @@ import { Flusher } from '../disk/flusher.js';
 import { readHistory, type History } from './history.js';
 import type { Run } from './journal-format.js';
 import { Journal } from './journal.js';
-import { doubtAboutArchive, landmarksOf, type Site } from './known-archive.js';
+import { admitArchive, type Site } from './known-archive.js';
 import { acquireLock } from './lock.js';
 
 export interface Migration extends Site {
@@ -65,7 +65,10 @@ export async function withWorkspace<S extends Site, T>(
     let history: History | undefined;
     try {
       history = await readHistory(out);
-      const landmarks = await landmarksOf(site);
+      // Only undo writes into the archive.
+      const landmarks = await admitArchive(site, history, {
+        mustBeSure: command === 'undo' && history.movedSources().size > 0,
+      });
       const label = scope === 'all' ? command : `shard-${scope.replace(/-.*/, '')}`;
       const journal = new Journal(history, {
         disk,
@@ -80,10 +83,6 @@ export async function withWorkspace<S extends Site, T>(
       };
       const [files, flusher] = [new Files(disk, work), new Flusher(disk, out, work)];
       const workspace = { ...site, disk, history, journal, work, files, flusher };
-      // Only undo writes into the archive.
-      const mustBeSure = command === 'undo' && history.movedSources().size > 0;
-      const doubt = await doubtAboutArchive(site, history, { mustBeSure });
-      if (doubt) throw new Refusal([doubt]);
       if (site.isArchiveConfirmed && history.entries.size > 0) await journal.open();
       const result = await run(workspace).catch(async (error: unknown) => {
         // The first failure is the one to report; what the journal misses is found on the disk next time.

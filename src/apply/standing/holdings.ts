@@ -54,6 +54,9 @@ export interface HoldingsContext extends Site {
 /** Some shares keep times to two seconds only. */
 const TIME_TOLERANCE_MS = 2000;
 
+export const ONLY_TIME_DIFFERS =
+  'Its time says that it was modified since it was moved. If you know that it was only copied or restored, `migrate apply --accept-times` accepts it.';
+
 const changed = (why: string): Verdict => ({ state: 'changed', why });
 
 /** Whether a moved file has the time that it had in the archive. */
@@ -104,7 +107,7 @@ export class Holdings {
     if (fingerprintCovers(stats.size)) return { state: 'intact' };
     if ((mustBeSound || !isTimely) && isGzip((await readEnds(file)).head))
       return (await isSoundGzip(file)) ? { state: 'intact' } : changed('Its gzip stream is damaged.');
-    return isTimely ? { state: 'intact' } : changed('Its time says that it was modified since it was moved.');
+    return isTimely ? { state: 'intact' } : changed(ONLY_TIME_DIFFERS);
   }
 
   async #compare(entry: Entry, stats: Stats, original: Stats | undefined): Promise<Verdict> {
@@ -113,7 +116,9 @@ export class Holdings {
     const file = below(out, intent.target);
     if (done && stats.size !== done.bytes)
       return changed(`It has ${stats.size} bytes, and had ${done.bytes}.`);
-    if (done?.sha256 && depth === 'times' && (done.time ?? stats.mtimeMs) === stats.mtimeMs)
+    // Version 1 recorded no time, but gave a transferred file that of its source.
+    const time = done?.time ?? intent.attributes?.mtimeMs ?? original?.mtimeMs ?? NaN;
+    if (done?.sha256 && depth === 'times' && Math.abs(time - stats.mtimeMs) < 0.01)
       return { state: 'intact', sha256: done.sha256 };
     const known = ownChecksums(entry);
     // A run that was cut off may not have written the checksum down.
@@ -148,8 +153,8 @@ export class Holdings {
       below(this.context.archive, intent.source ?? ''),
     ];
     const { tail } = await readEnds(file);
-    // Someone may have deleted the last lines of a text.
-    if (done && tail.at(-1) === 0x0a && !tail.includes(0)) return false;
+    // Someone may have deleted the end of a text.
+    if (done && !tail.includes(0)) return false;
     return (await sha256OfFile(source, undefined, size)) === (await sha256OfFile(file));
   }
 

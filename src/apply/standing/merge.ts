@@ -46,7 +46,7 @@ export function mergeSheets(theirs: Sheet, planned: Sheet, claimed: Claim): Merg
 
   for (const [key, row] of theirs.rows) {
     const [own, wanted] = [labCells(key, row), planned.rows.get(key)];
-    const [was, now] = [writtenAt(key, SOURCE_ID).at(-1), wanted?.get(SOURCE_ID)];
+    const [was, now] = [writtenAt(key, SOURCE_ID).at(-1) ?? row.get(SOURCE_ID), wanted?.get(SOURCE_ID)];
     if (wanted || !isOurs(key, keyColumn, key)) {
       const isConfirmed =
         now === undefined || was === undefined || isSamePerson(was, now) || row.get(SOURCE_ID) === now;
@@ -64,10 +64,13 @@ export function mergeSheets(theirs: Sheet, planned: Sheet, claimed: Claim): Merg
   }
   for (const [key, column, value] of cellsOf(planned)) {
     const row = cached(rows, key, (): Row => new Map());
-    const [current = value, wasOurs] = [row.get(column), writtenAt(key, column).length > 0];
-    if (current !== value && wasOurs) conflicts.push(`${column} of ${key} is "${current}", not "${value}"`);
-    if (wasOurs || !theirs.rows.get(key)?.has(column)) claim.push([key, column, value]);
-    row.set(column, current);
+    const [before, wasOurs] = [theirs.rows.get(key), writtenAt(key, column).length > 0];
+    const isBlanked = wasOurs && before?.has(column) === false && theirs.columns.includes(column);
+    const current = isBlanked ? undefined : (row.get(column) ?? value);
+    if (current !== value && wasOurs)
+      conflicts.push(`${column} of ${key} is "${current ?? 'n/a'}", not "${value}"`);
+    if (wasOurs || !before?.has(column)) claim.push([key, column, value]);
+    if (current !== undefined) row.set(column, current);
   }
   const ourColumns = new Set(claimed.map(([, column]) => column));
   const isSpent = (column: string): boolean =>
@@ -77,6 +80,22 @@ export function mergeSheets(theirs: Sheet, planned: Sheet, claimed: Claim): Merg
     ...planned.columns,
   ]);
   return { sheet: { columns, rows }, claim, conflicts, doubts };
+}
+
+/** Version 1 recorded no cells. In an edited table they were the plan's, but for the labels that its people then had. */
+export function presumedClaim(theirs: Sheet, planned: Sheet): Claim {
+  const people = [...planned.rows.values()].flatMap((row) => row.get(SOURCE_ID) ?? []);
+  const former = [...theirs.rows].flatMap(([key, row]): Claim => {
+    const saved = row.get(SOURCE_ID);
+    const id = saved && people.find((each) => isSamePerson(saved, each) || isRespelled(saved, each));
+    return id
+      ? [
+          [key, theirs.columns[0] ?? '', key],
+          [key, SOURCE_ID, id],
+        ]
+      : [];
+  });
+  return [...cellsOf(planned).filter(([key]) => theirs.rows.has(key)), ...former];
 }
 
 /** What is left of a table when the plan's cells are taken out. */

@@ -6,7 +6,8 @@ import { measure } from '../../plan-file/recipes.js';
 import { LIMITS } from '../../support/limits.js';
 import type { Written } from '../disk/files.js';
 import { claimOf, ownChecksums, type Entry } from '../journal/history.js';
-import { cellsOf, isBare, mergeSheets, withoutClaim, type Merge } from './merge.js';
+import type { Claim } from '../journal/journal-format.js';
+import { cellsOf, isBare, mergeSheets, presumedClaim, withoutClaim, type Merge } from './merge.js';
 import type { Sheet, SheetForm } from './sheets.js';
 
 export interface SharedFile extends Omit<Merge, 'sheet'> {
@@ -30,10 +31,9 @@ export async function mergeInto(
 ): Promise<SharedFile> {
   const { sheet: theirs, current } = await readSheet(file, form);
   const planned = form.parse(textOf(operation));
-  // Version 1 recorded no cells: they are all of an unedited file, and at best the plan's of an edited one.
-  const claimed = entry
-    ? (claimOf(entry) ?? cellsOf(ownChecksums(entry).includes(current.sha256) ? theirs : planned))
-    : [];
+  const presumed = (own: Entry): Claim =>
+    ownChecksums(own).includes(current.sha256) ? cellsOf(theirs) : presumedClaim(theirs, planned);
+  const claimed = entry ? (claimOf(entry) ?? presumed(entry)) : [];
   const { sheet, ...merge } = mergeSheets(theirs, planned, claimed);
   const hasLabContent = !isBare(withoutClaim(sheet, merge.claim));
   const merged = form.format(sheet);

@@ -1,6 +1,6 @@
 import { finding, type Finding } from '../../findings/finding.js';
 import { transferRecipe } from '../../plan-file/identity.js';
-import type { Placement } from '../../plan-file/operations.js';
+import { keptPath, type Placement } from '../../plan-file/operations.js';
 import { methodFor, recipeOf, transfersOf } from '../../plan-file/recipes.js';
 import { extensionOf, withoutExtension } from '../../support/paths.js';
 import { forEach, runTask } from '../../support/work.js';
@@ -11,6 +11,7 @@ import type { Holding } from '../standing/holdings.js';
 import { UNLOCK } from '../standing/presence.js';
 import { Standings, type Standing } from '../standing/standings.js';
 import { mergedIntent, StepBuilder, type Step } from './steps.js';
+import { strandedEdits } from './stranded-edits.js';
 
 /** A file of an earlier run that is to go, or whose entry is to end because it has gone. */
 export interface Obsolete {
@@ -33,12 +34,16 @@ export class Agenda {
   /** Generated files of a subject that hold something of the lab's. */
   readonly #labFiles: Placement[] = [];
   readonly #editedLeftovers: string[] = [];
+  /** Nothing is deleted or replaced on the strength of its size and time. */
+  readonly #inFull: Standings;
 
   constructor(
     private readonly context: Outlook,
     readonly standings: Standings,
     readonly builder: StepBuilder,
-  ) {}
+  ) {
+    this.#inFull = new Standings({ ...context, work: { signal: context.work.signal }, depth: 'output' });
+  }
 
   add(step: Step | Finding): void {
     if ('code' in step) this.refusals.push(step);
@@ -102,7 +107,9 @@ export class Agenda {
   }
 
   async take(operation: Placement): Promise<void> {
-    const standing = await this.standings.of(operation);
+    let standing = await this.standings.of(operation);
+    if (standing.state === 'outdated' && standing.holding?.isAlias === false)
+      standing = await this.#inFull.of(operation);
     const { state, entry, holding, shared, problem } = standing;
     const { target, rule = '' } = operation;
     const isElsewhere = entry && entry.intent.target !== target;
@@ -116,6 +123,14 @@ export class Agenda {
     }
     if (isElsewhere) {
       const from = entry.intent.target;
+      if (state === 'edited' && holding?.original && target === keptPath(operation.source ?? ''))
+        this.add(
+          finding(
+            'edits-in-doubt',
+            from,
+            `It has been edited, and would go to ${target}. Make that edit in the archive too, and plan again.`,
+          ),
+        );
       // The link of an annexed file would lead nowhere from another folder.
       if (holding?.form === 'file') this.renames.push({ from, target, rule });
       else
@@ -134,7 +149,7 @@ export class Agenda {
 
   async takeLeftover(entry: Entry): Promise<void> {
     const { target, source = '', method } = entry.intent;
-    const holding = await this.standings.holdings.of(entry);
+    const holding = await this.#inFull.holdings.of(entry);
     const isPlanned = transfersOf(this.context.plan).has(source);
     if (!holding) {
       if (entry.done && method !== 'make' && !isPlanned)
@@ -158,31 +173,9 @@ export class Agenda {
     this.obsolete.push({ entry, holding });
   }
 
-  /** What the lab wrote about one person must not come to stand beside another's scans. */
-  #checkLabFiles(): void {
-    const [{ plan, history }, received] = [this.context, new Map<string | undefined, string>()];
-    const subjectIn = (file = ''): string | undefined =>
-      /^(?:derivatives\/[^/]+\/)?sub-([^/]+)\//.exec(file)?.[1];
-    for (const [source, from] of this.#labFiles.length > 0 ? history.copies() : []) {
-      const [was, now] = [subjectIn(from), subjectIn(transfersOf(plan).get(source)?.target)];
-      if (was && now && was !== now) received.set(now, was);
-    }
-    for (const { target } of this.#labFiles) {
-      const was = received.get(subjectIn(target));
-      if (was)
-        this.add(
-          finding(
-            'edits-in-doubt',
-            target,
-            `It has been edited, and its subject now gets the scans of sub-${was}. Move it out of the output.`,
-          ),
-        );
-    }
-  }
-
   /** For what shows only when every operation and leftover has been taken. */
   conclude(): void {
-    this.#checkLabFiles();
+    for (const doubt of strandedEdits(this.#labFiles, this.context)) this.add(doubt);
     const newStems = new Map(
       this.renames.map(({ from, target }) => [withoutExtension(from), withoutExtension(target)]),
     );

@@ -34,6 +34,8 @@ export interface ApplyOptions extends RunOptions {
   shard?: Shard | undefined;
   /** False leaves out the checksums of files that are moved by renaming; true adds those that earlier runs left out. */
   checksums?: boolean | undefined;
+  /** Adds them also where a file's times leave open whether it has changed. */
+  acceptTimes?: boolean | undefined;
 }
 
 export interface ApplyResult {
@@ -136,7 +138,7 @@ export async function applyMigration(migration: Migration, options: ApplyOptions
     for (const event of refreshed)
       if (event.event === 'done') workspace.flusher.addFile(below(migration.out, event.target));
     await commit({ events: refreshed }, workspace);
-    if (checksums && !isShard) await addChecksums(context);
+    if ((checksums === true || options.acceptTimes) && !isShard) await addChecksums(context, options);
     await rearrange(agenda, workspace, { isShard });
     await execute(steps, context);
     if (!isShard) {

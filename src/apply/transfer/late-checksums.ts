@@ -10,7 +10,7 @@ import { commit } from '../journal/commit.js';
 import type { Entry } from '../journal/history.js';
 import type { JournalEvent } from '../journal/journal-format.js';
 import { asRefusal } from '../journal/workspace.js';
-import { hasOldTime, Holdings } from '../standing/holdings.js';
+import { hasOldTime, Holdings, ONLY_TIME_DIFFERS } from '../standing/holdings.js';
 import type { Execution } from './execute.js';
 
 /** Whether a file whose ends are right is known to hold what was moved. Any write sets its change time, which no one can set back. */
@@ -27,7 +27,7 @@ async function isProvenUnchanged(
 }
 
 /** Records the checksums of files that earlier runs moved without one, where they cannot have changed since. */
-export async function addChecksums(context: Execution): Promise<void> {
+export async function addChecksums(context: Execution, { acceptTimes = false }): Promise<void> {
   const { history, files, out, work, warnings } = context;
   const items = [...history.entries.values()].filter(
     ({ intent, done }) => intent.method === 'move' && done && done.sha256 === undefined,
@@ -38,10 +38,11 @@ export async function addChecksums(context: Execution): Promise<void> {
     const { target } = entry.intent;
     const file = below(out, target);
     try {
-      const { state, stats } = (await holdings.of(entry)) ?? {};
+      const { state, stats, why } = (await holdings.of(entry)) ?? {};
       // What has plainly changed stays for verify to report.
-      if (state !== 'intact' || !stats) return;
-      if (await isProvenUnchanged(entry, stats, file))
+      if (!stats || (state !== 'intact' && why !== ONLY_TIME_DIFFERS)) return;
+      const isProven = state === 'intact' && (await isProvenUnchanged(entry, stats, file));
+      if (isProven || acceptTimes)
         events.push({
           event: 'done',
           target,
@@ -49,10 +50,9 @@ export async function addChecksums(context: Execution): Promise<void> {
           sha256: await files.checksum(file, true),
           time: stats.mtimeMs,
         });
-      else
-        warnings.push(
-          finding('time-changed', target, 'It may have changed since it was moved, so it gets no checksum.'),
-        );
+      const outcome = acceptTimes ? 'The checksum is of what it holds now' : 'It gets no checksum';
+      if (!isProven)
+        warnings.push(finding('time-changed', target, `It may have changed since it was moved. ${outcome}.`));
     } catch (error) {
       throw asRefusal(error, target);
     }

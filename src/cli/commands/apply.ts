@@ -13,7 +13,7 @@ import { print, printJson } from '../terminal.js';
 
 export async function run(
   given: string | undefined,
-  options: CommonOptions & { checksums?: boolean },
+  options: CommonOptions & { checksums?: boolean; acceptTimes?: boolean },
 ): Promise<ExitCode> {
   const planFile = await planFileOf(given, options);
   const migration = await openMigration(planFile, options);
