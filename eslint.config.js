@@ -1,40 +1,16 @@
 import js from '@eslint/js';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
+import { importRule } from './bin/import-rule.mjs';
 
-// Data flows down this list: a folder may import only from those before it.
-const LAYERS = [
-  'support',
-  'findings',
-  'bids',
-  'formats',
-  'mapping',
-  'archive',
-  'plan-file',
-  'plan',
-  'apply',
-  'export',
-  'migration',
-  'cli',
-];
+// Data flows down each list: a folder may import only from those before it.
+const ORDER = {
+  src: 'support findings bids formats mapping archive plan-file plan infer apply export migration cli',
+  'src/plan': 'match name read describe check place',
+  'src/apply': 'disk journal standing transfer verify undo',
+};
 const PURE = ['findings', 'bids', 'plan-file', 'plan'];
 const DISK = ['fs', 'node:fs', 'node:fs/promises', 'fs-extra', 'fast-glob'];
-
-const layering = LAYERS.map((layer, position) => ({
-  files: [`src/${layer}/**/*.ts`],
-  rules: {
-    'no-restricted-imports': [
-      'error',
-      {
-        paths: PURE.includes(layer) ? DISK.map((name) => ({ name, message: `${layer}/ has no disk.` })) : [],
-        patterns: [...LAYERS.slice(position + 1).map((later) => `${later}/`), 'index\\.js$'].map((later) => ({
-          regex: `^(\\.\\./)+${later}`,
-          message: 'See the table of layers in docs/architecture.md.',
-        })),
-      },
-    ],
-  },
-}));
 
 export default tseslint.config(
   { ignores: ['dist', 'demo', 'coverage'] },
@@ -47,7 +23,10 @@ export default tseslint.config(
     rules: {
       '@typescript-eslint/explicit-module-boundary-types': 'error',
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
-      '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
+      '@typescript-eslint/no-confusing-void-expression': [
+        'error',
+        { ignoreArrowShorthand: true, ignoreVoidReturningFunctions: true },
+      ],
       'no-restricted-properties': [
         'error',
         ...['localeCompare', 'toLocaleString', 'toLocaleLowerCase', 'toLocaleUpperCase'].map((property) => ({
@@ -57,7 +36,20 @@ export default tseslint.config(
       ],
     },
   },
-  ...layering,
+  {
+    files: ['src/**/*.ts'],
+    plugins: { structure: { rules: { imports: importRule } } },
+    rules: { 'structure/imports': ['error', ORDER] },
+  },
+  {
+    files: PURE.map((folder) => `src/${folder}/**/*.ts`),
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        ...DISK.map((name) => ({ name, message: 'This folder has no disk.' })),
+      ],
+    },
+  },
   { files: ['templates/*.js', 'test/browser/*.js'], languageOptions: { globals: globals.browser } },
   { files: ['bin/*.js', 'bench/*.cjs'], languageOptions: { sourceType: 'commonjs' } },
   { files: ['test/**/*.js'], languageOptions: { globals: globals.jest } },

@@ -1,5 +1,5 @@
 // Suites that need more than Node and this checkout, or take minutes, have commands of their own.
-const SEPARATE = ['conformance', 'browser', 'install', 'kills', 'cluster'];
+const SEPARATE = ['thorough', 'conformance', 'browser', 'install', 'kills', 'cluster'];
 
 const common = {
   testEnvironment: 'node',

@@ -29,6 +29,7 @@ export interface PlanRequest {
   ids?: string;
   labels?: Readonly<Record<string, string>>;
   subjects?: readonly string[];
+  exclude?: readonly string[];
   unmatched?: 'leave' | 'keep' | 'error';
   inspect?: 'headers' | 'labels' | 'all';
 }
@@ -77,7 +78,7 @@ export interface VerifyResult {
   unexpected: number;
   withoutChecksum: number;
   /** With `sources`: whether the archive can be deleted, why not, and how many files only it has. */
-  archive?: { deletable: boolean; reasons: string[]; skipped: number; unmatched: number };
+  archive?: { deletable: boolean; reasons: string[]; skipped: number; unmatched: number; excluded: string[] };
   findings: Finding[];
 }
 

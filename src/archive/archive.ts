@@ -6,6 +6,7 @@ import { fileCalls } from '../support/file-calls.js';
 import { below } from '../support/paths.js';
 import { forEachInThreads, isWorthThreads, warmThreads } from '../support/threads.js';
 import { forEach, type WorkOptions } from '../support/work.js';
+import { findExclusions, isExcluded } from './exclude.js';
 import { inspectFile, job, type Inspection, type Request } from './inspect.js';
 import { walk, type ArchiveFile, type Listing } from './walk.js';
 
@@ -16,6 +17,8 @@ export interface Archive extends Listing {
   migrated: ReadonlyMap<string, string>;
   /** Those of them that have left the archive, though no move took them. */
   vanished: ReadonlySet<string>;
+  /** The files and folders that were left unread, each with its glob. */
+  excluded: ReadonlyMap<string, string>;
   has: (file: string) => boolean;
   inspect: (file: string, request: Request) => Promise<Inspection>;
   /** Inspects ahead those files for which that is quicker. The rest are left to `inspect`. */
@@ -27,7 +30,9 @@ export interface Archive extends Listing {
 
 export interface ArchiveOptions extends WorkOptions {
   /** Real paths that are not the archive's, though they may lie in it: the output, the plan, mappings. */
-  excluded?: readonly string[];
+  hidden?: readonly string[];
+  /** Globs of what is to stay unread. */
+  exclude?: readonly string[] | undefined;
   /** For each file that was migrated before, the absolute path of its unchanged copy. */
   copies?: ReadonlyMap<string, string>;
   /** Those of them that a move took. */
@@ -43,8 +48,9 @@ async function sizeAt(file: string): Promise<number | undefined> {
  * copy. So a plan always describes the whole migration, and is the same before and after a move.
  */
 export async function openArchive(root: string, options: ArchiveOptions = {}): Promise<Archive> {
-  const { excluded = [], copies = new Map<string, string>() } = options;
-  const listing = await walk(root, excluded, options);
+  const { hidden = [], exclude = [], copies = new Map<string, string>() } = options;
+  const excluded = await findExclusions(root, exclude, options);
+  const listing = await walk(root, hidden, { ...options, excluded });
   const present = new Set(
     copies.size > 0 ? listing.files.flatMap((file) => (file.problem ? [] : file.path)) : [],
   );
@@ -53,7 +59,9 @@ export async function openArchive(root: string, options: ArchiveOptions = {}): P
     if (!present.has(source) && (await sizeAt(copy)) !== undefined) elsewhere.set(source, copy);
   });
   const here = listing.files.filter((file) => !elsewhere.has(file.path));
-  const vanished = new Set([...elsewhere.keys()].filter((source) => !options.moved?.has(source)));
+  const vanished = new Set(
+    [...elsewhere.keys()].filter((source) => !options.moved?.has(source) && !isExcluded(source, excluded)),
+  );
   // A link whose content was dropped is still in its place.
   for (const file of listing.files) vanished.delete(file.path);
   const files = sortedBy<ArchiveFile>(
@@ -78,6 +86,10 @@ export async function openArchive(root: string, options: ArchiveOptions = {}): P
     name: path.basename(root),
     migrated: copies,
     vanished,
+    // What was migrated before stays in the plan, and is read from its copy.
+    excluded: new Map(
+      [...excluded].filter(([file]) => !elsewhere.has(file) && !hidden.includes(below(root, file))),
+    ),
     has: (file) =>
       (readable ??= new Set(files.flatMap(({ path, problem }) => (problem ? [] : path)))).has(file),
     inspect: (...request) => inspectFile(...located(request)),

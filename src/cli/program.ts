@@ -94,6 +94,11 @@ export function buildProgram(signal: AbortSignal, onExit: (code: ExitCode) => vo
     .option('--ids <file>', 'a table that renames subjects and sessions')
     .option('--labels <seg=file>', "a table that names a segmentation's labels; repeatable", labelTable)
     .option('--subject <id>', 'only this subject, and what was migrated before; repeatable', repeated)
+    .option(
+      '--exclude <glob>',
+      'files or folders to leave unread, and count as skipped; repeatable',
+      repeated,
+    )
     .addOption(
       new Option(
         '--unmatched <policy>',

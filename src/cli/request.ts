@@ -5,7 +5,7 @@ import { readSettings } from '../migration/settings.js';
 /** The flags that say what to plan. */
 export interface RequestOptions extends Pick<
   PlanRequest,
-  'mode' | 'ids' | 'labels' | 'unmatched' | 'inspect'
+  'mode' | 'ids' | 'labels' | 'exclude' | 'unmatched' | 'inspect'
 > {
   out?: string;
   mapping?: string[];
@@ -30,6 +30,7 @@ export function gatherRequest(
     ids: options.ids ?? base.ids,
     labels: { ...base.labels, ...options.labels },
     subjects: options.subject ?? base.subjects,
+    exclude: options.exclude ?? base.exclude,
     unmatched: options.unmatched ?? base.unmatched,
     inspect: options.inspect ?? base.inspect,
   };

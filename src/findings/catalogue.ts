@@ -28,6 +28,8 @@ export const CATALOGUE = {
   'unused-rule': warning(
     '`migrate explain FILE` shows where a pattern stops matching, or which rule comes first.',
   ),
+  'bad-exclusion': error('Write it as in dicom, */raw or **/.snapshot, in quotation marks.'),
+  'unused-exclusion': warning('A glob starts at the top of the archive; **/NAME finds NAME at any depth.'),
   'doubtful-field': warning('It is written as it is. Correct it if it is a slip.'),
   'unused-fact': warning('Check the spelling against the new names, or remove the entry.'),
 

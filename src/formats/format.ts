@@ -25,7 +25,7 @@ export interface Conversion extends RepairOrder {
 export interface Content {
   /** A volume, as it is in NIfTI. */
   header?: NiftiHeader;
-  voxels?: VoxelSummary;
+  voxels?: VoxelSummary | undefined;
   /** A volume that does not state its origin. */
   unplaced?: { shape: number[]; spacing: number[]; directions: number[] | undefined };
   /** A surface, or data on one. */
@@ -39,6 +39,8 @@ export interface Content {
   parts?: Part[] | { lacks: string; example: string };
   /** How the file becomes its BIDS form, where it is not that already. */
   conversion?: Conversion;
+  /** It rests on the format's `neighbour`, too. */
+  usesNeighbour?: boolean;
   /** Sidecar fields that the file itself states. */
   known?: Metadata;
   remarks?: Problem[];
@@ -91,7 +93,7 @@ export interface Format {
   fits?: (extension: string, name: BidsName | undefined) => boolean;
   /** Tells it by its bytes from a later format that fits too. */
   recognises?: (file: OpenFile) => Promise<boolean>;
-  /** The extension of a file of the same name that it reads too, if there is one. */
+  /** The extension of a file of the same name that it reads too, if there is one. Unless a rule takes that file, it goes along. */
   neighbour?: string;
   /** It reads `Ask.stated`. */
   consults?: true;

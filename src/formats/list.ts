@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { FormatError } from '../findings/finding.js';
-import { extensionOf } from '../support/paths.js';
+import { extensionOf, withoutExtension } from '../support/paths.js';
+import { analyze } from './analyze/format.js';
 import type { Ask, Content, Conversion, Format } from './format.js';
 import { annot } from './freesurfer/annotation.js';
 import { mgh } from './freesurfer/mgh.js';
@@ -15,6 +16,7 @@ import { table } from './text/format.js';
 
 /** Of those that fit a file, the first that recognises it reads it. */
 export const FORMATS: readonly Format[] = [
+  analyze,
   nifti,
   gifti,
   cifti,
@@ -39,6 +41,13 @@ export const isContainer = (word: string | undefined): boolean => formatNamed(wo
 export function formatsFor(source: string, { convert, name }: Pick<Ask, 'convert' | 'name'>): Format[] {
   const [named, extension] = [formatNamed(convert), extensionOf(source)];
   return named ? [named] : FORMATS.filter(({ fits }) => fits?.(extension, name));
+}
+
+/** The paths at which a format may look for more about a file. */
+export function neighboursOf(source: string): string[] {
+  return formatsFor(source, {}).flatMap(({ neighbour }) =>
+    neighbour ? withoutExtension(source) + neighbour : [],
+  );
 }
 
 export async function readFormat(file: OpenFile, ask: Ask): Promise<Content> {

@@ -39,6 +39,7 @@ export interface PlanRequest {
   ids?: string | undefined;
   labels?: Readonly<Record<string, string>> | undefined;
   subjects?: readonly string[] | undefined;
+  exclude?: readonly string[] | undefined;
   unmatched?: UnmatchedPolicy | undefined;
   inspect?: InspectLevel | undefined;
 }
@@ -62,6 +63,7 @@ async function describeRequest(request: PlanRequest, inputs: readonly InputFile[
     labels = {},
     subjects = [],
   } = request;
+  const exclude = request.exclude?.length ? unique(request.exclude) : undefined;
   const relative = (file: string): Promise<string> =>
     portablePath(path.dirname(request.planFile ?? DEFAULT_PLAN_FILE), file);
   const input = async (name: string): Promise<string> => {
@@ -82,6 +84,7 @@ async function describeRequest(request: PlanRequest, inputs: readonly InputFile[
       subjects: unique(subjects).sort(),
       unmatched,
       inspect,
+      exclude,
     },
     digests: Object.fromEntries(
       sortedBy(inputNames(inputs), ([, name]) => name).map(([{ text }, name]) => [name, sha256Of(text)]),
@@ -123,12 +126,12 @@ export async function viewArchive(
   inputs: readonly InputFile[],
   work: WorkOptions,
 ): Promise<Archive> {
-  const root = await locateArchive(request.archive);
+  const [root, { exclude }] = [await locateArchive(request.archive), request];
   const own = await ownFiles(request.planFile ?? DEFAULT_PLAN_FILE, inputs);
-  if (request.out === undefined) return openArchive(root, { ...work, excluded: own });
+  if (request.out === undefined) return openArchive(root, { ...work, exclude, hidden: own });
   const out = await locateOutput(request.out, root);
   await checkHidesNothing(out, root, own);
-  return openArchive(root, { ...work, excluded: [out, ...own], ...(await migratedTo(out)) });
+  return openArchive(root, { ...work, exclude, hidden: [out, ...own], ...(await migratedTo(out)) });
 }
 
 export function loadIds(file: string | undefined): { input: InputFile; content: IdLabels } | undefined {
@@ -151,7 +154,7 @@ export function loadInputs(request: PlanRequest): {
 export async function makePlan(request: PlanRequest, work: WorkOptions = {}): Promise<PlanResult> {
   const { mapping, ids, inputs } = loadInputs(request);
   const archive = await viewArchive(request, inputs, work);
-  if (archive.files.length === 0 && archive.unreadable.length === 0) {
+  if (archive.files.length === 0 && archive.unreadable.length + archive.excluded.size === 0) {
     await forgottenMoves(request.planFile ?? DEFAULT_PLAN_FILE, await futureRealPath(request.out), []);
     throw refusal('bad-archive', shownPath(request.archive), 'It holds no files.');
   }
@@ -163,6 +166,7 @@ export async function makePlan(request: PlanRequest, work: WorkOptions = {}): Pr
     subjects,
     unmatched,
     inspect,
+    exclude: request.exclude,
     toArchive,
   }).catch((error: unknown) => {
     throw asRefusal(error, shownPath(request.archive));

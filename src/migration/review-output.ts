@@ -4,10 +4,11 @@ import { realDisk } from '../apply/disk/disk.js';
 import { readHistory } from '../apply/journal/history.js';
 import { doubtAboutArchive, type Site } from '../apply/journal/known-archive.js';
 import { drawUpAgenda } from '../apply/transfer/agenda.js';
+import { isExcluded } from '../archive/exclude.js';
 import { finding, Refusal, refusal, type Finding } from '../findings/finding.js';
 import { readEnds } from '../formats/bytes/file-bytes.js';
 import { transferRecipe } from '../plan-file/identity.js';
-import { placementsOf, type Operation, type Plan } from '../plan-file/operations.js';
+import { exclusionsOf, placementsOf, type Operation, type Plan } from '../plan-file/operations.js';
 import { methodFor, transfersOf } from '../plan-file/recipes.js';
 import { sortedBy } from '../support/collections.js';
 import { baseName, shownPath } from '../support/paths.js';
@@ -38,8 +39,10 @@ export async function forgottenMoves(
     'size' in each
       ? [each.source, each.op === 'transfer' ? transferRecipe(each) : `${each.size}/${baseName(each.source)}`]
       : [];
-  const present = new Set(now.flatMap(marksOf));
-  const moves = [...transfersOf(saved.plan).values()].filter((each) => methodFor(each, 'move') === 'move');
+  const [present, excluded] = [new Set(now.flatMap(marksOf)), exclusionsOf({ operations: now })];
+  const moves = [...transfersOf(saved.plan).values()].filter(
+    (each) => methodFor(each, 'move') === 'move' && !isExcluded(each.source, excluded),
+  );
   const gone = moves.filter(
     (each) => ![...marksOf(each), `${each.size}/${baseName(each.source)}`].some((mark) => present.has(mark)),
   );

@@ -21,6 +21,7 @@ const schema = z.strictObject({
   ids: text.optional(),
   labels: z.record(z.string(), text).optional(),
   subjects: oneOrMore(text).optional(),
+  exclude: oneOrMore(text).optional(),
   unmatched: z.enum(UNMATCHED_POLICIES).optional(),
   inspect: z.enum(INSPECT_LEVELS).optional(),
 });
@@ -31,12 +32,8 @@ export function readSettings(): PlanRequest | undefined {
   return readInput(path.resolve(SETTINGS_FILE), { kind: 'settings' }, (content, name) => {
     const source = parseYaml(content, name, 'bad-settings');
     checkVersion(source, { code: 'bad-settings', noun: name, supported: SETTINGS_VERSION });
-    const { plan, archive, out, mappings, mode, ids, labels, subjects, unmatched, inspect } = validate(
-      schema,
-      source,
-      { code: 'bad-settings' },
-    );
-    return { archive, out, mappings, mode, ids, labels, subjects, unmatched, inspect, planFile: plan };
+    const { plan, ...request } = validate(schema, source, { code: 'bad-settings' });
+    return { ...request, planFile: plan };
   }).content;
 }
 

@@ -96,6 +96,7 @@ export const settingsSchema = z.strictObject({
   subjects: z.array(z.string()),
   unmatched: z.enum(UNMATCHED_POLICIES),
   inspect: z.enum(INSPECT_LEVELS),
+  exclude: z.array(z.string()).optional(),
 });
 
 export interface PlanHeader {
@@ -120,6 +121,18 @@ export function placementsOf({ operations }: Pick<Plan, 'operations'>): Placemen
 
 export function textOf({ json, text }: Write): string {
   return text ?? formatJson(json ?? {});
+}
+
+/** The rules that are recorded for what `--subject` leaves for later, and for a file or folder that a glob excludes. */
+export const OTHER_SUBJECTS = '--subject';
+export const exclusionRule = (glob: string): string => `--exclude ${glob}`;
+
+export function exclusionsOf({ operations }: Pick<Plan, 'operations'>): Set<string> {
+  return new Set(
+    operations.flatMap((each) =>
+      each.op === 'leave' && each.rule?.startsWith(exclusionRule('')) ? each.source : [],
+    ),
+  );
 }
 
 export function keptPath(source: string): string {

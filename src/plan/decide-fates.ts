@@ -2,7 +2,7 @@ import { pMapIterable } from 'p-map';
 import type { Finding } from '../findings/finding.js';
 import type { Mapping } from '../mapping/types.js';
 import type { UnmatchedPolicy } from '../plan-file/choices.js';
-import type { Leave } from '../plan-file/operations.js';
+import { OTHER_SUBJECTS, type Leave } from '../plan-file/operations.js';
 import { cached, groupBy } from '../support/collections.js';
 import { asTask, type WorkOptions } from '../support/work.js';
 import { mustWaitForAll, passGate } from './check/gate.js';
@@ -18,8 +18,6 @@ import type { Reading } from './read/examine.js';
 import { LabelNames, type Segmentation } from './read/label-names.js';
 import { isReadable, surveyUnits, type Survey } from './read/survey.js';
 
-/** The rule that is recorded for files which `--subject` leaves for later. */
-const OTHER_SUBJECTS = '--subject';
 const UNITS_AT_ONCE = 1500;
 
 interface Context extends WorkOptions, Reading, Pick<NamedUnits, 'items' | 'unnamed'> {

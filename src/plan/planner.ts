@@ -2,7 +2,13 @@ import type { Archive } from '../archive/archive.js';
 import { finding, type Finding } from '../findings/finding.js';
 import type { Mapping } from '../mapping/types.js';
 import type { InspectLevel, UnmatchedPolicy } from '../plan-file/choices.js';
-import { DESCRIPTION, placementsOf, type Operation } from '../plan-file/operations.js';
+import {
+  DESCRIPTION,
+  exclusionRule,
+  placementsOf,
+  type Leave,
+  type Operation,
+} from '../plan-file/operations.js';
 import { sortedBy } from '../support/collections.js';
 import { plural } from '../support/words.js';
 import type { WorkOptions } from '../support/work.js';
@@ -23,6 +29,7 @@ import { borrowedEvents, shieldSidecars } from './place/neighbours.js';
 import { sidecarsInPlace, tablesInPlace } from './place/stay-in-place.js';
 import { isCurrent, oldDescription } from './place/upgraded-description.js';
 import {
+  idleExclusions,
   idleRules,
   missingSessions,
   mistypedFields,
@@ -37,6 +44,7 @@ export interface PlannerOptions extends WorkOptions {
   subjects?: readonly string[] | undefined;
   unmatched?: UnmatchedPolicy | undefined;
   inspect?: InspectLevel | undefined;
+  exclude?: readonly string[] | undefined;
   /** The relative path from the output to the archive. */
   toArchive?: string;
 }
@@ -89,6 +97,13 @@ export async function planArchive(
   const shielded = shieldSidecars(mapped, new Set(targets.filter((target) => target.endsWith('.json'))));
   const operations = [
     ...withoutRepeats([...ledger.operations, ...shielded.shields]),
+    ...[...archive.excluded].map(([source, glob]): Leave => ({
+      op: 'leave',
+      source,
+      fate: 'skipped',
+      rule: exclusionRule(glob),
+      size: 0,
+    })),
     ...labels.tables,
     ...datasetFiles(mapped, {
       mapping,
@@ -114,6 +129,7 @@ export async function planArchive(
     ...unusedFacts([...items.values()], mapping),
     ...mistypedFields(mapping),
     ...idleRules(units, mapping),
+    ...idleExclusions(options.exclude ?? [], archive),
     ...nothingToMigrate(
       { operations: ledger.operations, named: items.size + unnamed.size },
       archive,

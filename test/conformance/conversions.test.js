@@ -74,3 +74,15 @@ rules:
     expect(compare(lab)).toMatchObject({ compared: 12, structures: 6 });
   });
 });
+
+withShared('Analyze pairs that nibabel wrote', () => {
+  test('have the affine and the values that nibabel reads in them', async () => {
+    const rule = "{ match: '{sub}/t1.hdr', to: T1w, sidecar: { AnalyzeOrientation: radiological } }";
+    const lab = new Lab({}, { 'lab.yaml': `version: 1\nrules: [${rule}]` });
+    const nibabel = (command) =>
+      succeed('/usr/bin/python3', [path.join(ROOT, 'test/conformance/analyze.py'), command, lab.folder]);
+    nibabel('write');
+    expectValidBids((await lab.migrate()).out);
+    expect(JSON.parse(nibabel('compare'))).toEqual({ compared: 36, differing: [] });
+  });
+});

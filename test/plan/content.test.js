@@ -105,7 +105,7 @@ describe('content that can be repaired without a guess', () => {
 
 describe('what cannot be valid is kept with its companions, and the rest goes on', () => {
   const analyze = niftiParts([1], { paired: true });
-  analyze.header.fill(0, 344);
+  analyze.header.fill(0, 252);
   const DWI = s.raw('dwi', 'dwi.nii.gz');
 
   test.each([
@@ -114,7 +114,7 @@ describe('what cannot be valid is kept with its companions, and the rest goes on
     [
       'Analyze',
       { [s.raw('anat', 'T1w.hdr')]: analyze.header, [s.raw('anat', 'T1w.img')]: analyze.voxels },
-      'damaged-file',
+      'missing-metadata',
       'Analyze',
     ],
     [

@@ -41,7 +41,9 @@ export async function confirmInThreads(
       items,
       bytesOf,
       inputOf: ({ file, sha256 }): [string, string] => [file, sha256],
-      done: ({ file, sha256 }, isSame) => void (isSame && confirmed.set(file, sha256)),
+      done: ({ file, sha256 }, isSame) => {
+        if (isSame) confirmed.set(file, sha256);
+      },
     },
     work,
   );

@@ -138,7 +138,8 @@ export async function applyMigration(migration: Migration, options: ApplyOptions
     for (const event of refreshed)
       if (event.event === 'done') workspace.flusher.addFile(below(migration.out, event.target));
     await commit({ events: refreshed }, workspace);
-    if ((checksums === true || options.acceptTimes) && !isShard) await addChecksums(context, options);
+    if ((checksums === true || options.acceptTimes) && !isShard)
+      await addChecksums(context, options.acceptTimes);
     await rearrange(agenda, workspace, { isShard });
     await execute(steps, context);
     if (!isShard) {

@@ -27,7 +27,7 @@ async function isProvenUnchanged(
 }
 
 /** Records the checksums of files that earlier runs moved without one, where they cannot have changed since. */
-export async function addChecksums(context: Execution, { acceptTimes = false }): Promise<void> {
+export async function addChecksums(context: Execution, acceptTimes = false): Promise<void> {
   const { history, files, out, work, warnings } = context;
   const items = [...history.entries.values()].filter(
     ({ intent, done }) => intent.method === 'move' && done && done.sha256 === undefined,

@@ -2,7 +2,7 @@ import path from 'node:path';
 import fs from 'fs-extra';
 import { walk, type Listing } from '../../archive/walk.js';
 import { finding, type Finding } from '../../findings/finding.js';
-import { STATE_FOLDER, type Leave } from '../../plan-file/operations.js';
+import { exclusionsOf, OTHER_SUBJECTS, STATE_FOLDER, type Leave } from '../../plan-file/operations.js';
 import { nativePath } from '../../support/byte-names.js';
 import { sortedBy } from '../../support/collections.js';
 import { below, isWithin, shownPath } from '../../support/paths.js';
@@ -25,6 +25,8 @@ export interface ArchiveVerdict {
   /** The files that only the archive has. Those of operating systems and of git count as skipped. */
   skipped: number;
   unmatched: number;
+  /** What the plan left unread, so that its files are not counted. */
+  excluded: string[];
 }
 
 interface Verified {
@@ -38,7 +40,7 @@ type Options = RunOptions & { ownFiles?: readonly string[] };
 
 /** A file that could not be read, or that waits for a later plan, was skipped by no rule of the lab's. */
 const isWaiting = ({ rule = '' }: Leave): boolean =>
-  ['--subject', 'unreadable-file', 'unfetched-content'].includes(rule);
+  [OTHER_SUBJECTS, 'unreadable-file', 'unfetched-content'].includes(rule);
 
 async function linksInto(
   archive: string,
@@ -89,7 +91,8 @@ export async function judgeArchive(
   options: Options,
 ): Promise<{ archive: ArchiveVerdict; findings: Finding[] }> {
   const { plan, archive, out } = migration;
-  const present = await walk(archive, [out, ...(options.ownFiles ?? [])], options);
+  const excluded = exclusionsOf(plan);
+  const present = await walk(archive, [out, ...(options.ownFiles ?? [])], { ...options, excluded });
   const fates = new Map(
     plan.operations.flatMap((each) => ('fate' in each ? [[each.source, each] as const] : [])),
   );
@@ -149,6 +152,7 @@ export async function judgeArchive(
       reasons,
       skipped: count('skipped') + present.litter,
       unmatched: count('unmatched'),
+      excluded: [...excluded],
     },
   };
 }

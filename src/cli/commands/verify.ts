@@ -1,21 +1,26 @@
 import type { ArchiveVerdict } from '../../apply/verify/judge-archive.js';
 import { isFolder } from '../../migration/plan-store.js';
 import { verifyPlanOrFolder } from '../../migration/verify.js';
-import { formatCount, plural } from '../../support/words.js';
+import { printable } from '../../support/byte-names.js';
+import { formatCount, listSome, plural } from '../../support/words.js';
 import { commandFor, EXIT, planFileOf, type CommonOptions, type ExitCode } from '../context.js';
 import { createProgress } from '../progress.js';
 import { showFindings } from '../show-findings.js';
 import { print, printJson } from '../terminal.js';
 
-function verdict({ deletable, reasons, skipped, unmatched }: ArchiveVerdict): string[] {
-  const lost = `${formatCount(skipped)} skipped and ${plural(unmatched, 'unmatched file')}`;
-  const hasLost = skipped + unmatched > 0;
+function verdict({ deletable, reasons, skipped, unmatched, excluded }: ArchiveVerdict): string[] {
+  const lost = [
+    skipped + unmatched > 0 && `${formatCount(skipped)} skipped and ${plural(unmatched, 'unmatched file')}`,
+    excluded.length > 0 && `all that was excluded (${printable(listSome(excluded))})`,
+  ]
+    .filter(Boolean)
+    .join(', and ');
   if (deletable)
     return [
-      `The archive can be deleted${hasLost ? `; that destroys ${lost}, which the output does not have` : ''}.`,
+      `The archive can be deleted${lost && `; that destroys ${lost}, which the output does not have`}.`,
     ];
   return [
-    ...(hasLost ? [`Only in the archive: ${lost}.`] : []),
+    ...(lost ? [`Only in the archive: ${lost}.`] : []),
     `The archive cannot be deleted: ${reasons.join('; ')}.`,
   ];
 }

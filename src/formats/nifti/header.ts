@@ -82,7 +82,7 @@ export function parseNiftiHeader(bytes: Buffer): NiftiHeader {
   const magic = bytes.toString('latin1', MAGIC_OFFSET[version], MAGIC_OFFSET[version] + 4);
   const paired = magic === `ni${version}\0`;
   if (!paired && magic !== `n+${version}\0`) {
-    throw new FormatError('It is an Analyze image, which does not say which side is left.');
+    throw new FormatError('It has an Analyze header, which does not say which side is left.');
   }
   const fields = headerFields(bytes, layout);
   const { get } = fields;

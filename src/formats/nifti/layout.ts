@@ -1,7 +1,7 @@
 export type NumberKind =
   'Uint8' | 'Int8' | 'Int16' | 'Uint16' | 'Int32' | 'Uint32' | 'Float32' | 'Float64' | 'BigInt64';
 
-const WIDTHS = {
+export const WIDTHS = {
   Uint8: 1,
   Int8: 1,
   Int16: 2,

@@ -3,6 +3,7 @@ import type { Entities } from '../../bids/entities.js';
 import type { Metadata } from '../../bids/metadata.js';
 import type { Problem } from '../../findings/finding.js';
 import type { Content } from '../../formats/format.js';
+import { neighboursOf } from '../../formats/list.js';
 import { IMAGE_EXTENSIONS } from '../../formats/nifti/format.js';
 import { Surroundings } from '../../mapping/conditions.js';
 import { findRule, type RuleMatch } from '../../mapping/match-rules.js';
@@ -106,6 +107,11 @@ export function formUnits(
       if (!stated && (companion.match?.rank ?? Infinity) < (unit.match?.rank ?? Infinity)) continue;
       unit.companions = [...unit.companions, stated ? { ...stated.file, role: extension } : companion.file];
       units.delete(companion.file.path);
+    }
+    for (const path of isNamed(unit) ? neighboursOf(unit.file.path) : []) {
+      const neighbour = units.get(path);
+      if (neighbour && !neighbour.match && units.delete(path))
+        unit.companions = [...unit.companions, neighbour.file];
     }
   }
   return [...units.values()];

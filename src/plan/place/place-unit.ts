@@ -1,5 +1,6 @@
 import type { Json } from '../../bids/metadata.js';
 import type { Problem } from '../../findings/finding.js';
+import { neighboursOf } from '../../formats/list.js';
 import { formatTsv } from '../../formats/text/tsv.js';
 import { freePathProblem } from '../../mapping/load/check-rule.js';
 import { renderPath } from '../../mapping/target-name.js';
@@ -41,7 +42,8 @@ function placeProposal({ item, content, target, file, conversion }: Proposal): P
 
   const text = file.table && formatTsv(file.table);
   if (conversion) {
-    converted.add(content.data).add(content.neighbour);
+    for (const source of [content.data, ...(content.usesNeighbour ? neighboursOf(item.file.path) : [])])
+      converted.add(source);
     made.push({ op: 'convert', ...origin(item.file.path, target), data: content.data, how: conversion });
   } else place(item.file.path, target, text === content.table?.text ? undefined : text);
   for (const each of content.gradients) place(each.source, targetOf(item, each.extension), each.text);

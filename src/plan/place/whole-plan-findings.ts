@@ -4,7 +4,7 @@ import { finding, type Finding } from '../../findings/finding.js';
 import { findRule } from '../../mapping/match-rules.js';
 import { factsFor, labelFactsFor } from '../../mapping/selector.js';
 import type { Fact, Mapping } from '../../mapping/types.js';
-import type { Operation } from '../../plan-file/operations.js';
+import { exclusionRule, type Operation } from '../../plan-file/operations.js';
 import { groupBy, unique } from '../../support/collections.js';
 import { didYouMean, plural } from '../../support/words.js';
 import type { Unit } from '../match/units.js';
@@ -108,6 +108,13 @@ export function idleRules(units: readonly Unit[], { rules, inputs }: Mapping): F
   for (const { match } of idle.size > 0 ? units : []) idle.delete(match?.rule.location ?? '');
   return [...idle.values()].map(({ location, name }) =>
     finding('unused-rule', portableLocation(location), 'It takes no file.', name),
+  );
+}
+
+export function idleExclusions(globs: readonly string[], { excluded }: Archive): Finding[] {
+  const used = new Set(excluded.values());
+  return unique(globs).flatMap((glob) =>
+    used.has(glob) ? [] : finding('unused-exclusion', exclusionRule(glob), 'It excludes nothing.'),
   );
 }
 

@@ -5,23 +5,22 @@ import type { Metadata } from '../../bids/metadata.js';
 import { volumeCount } from '../../bids/proposed-file.js';
 import { FormatError, type Problem } from '../../findings/finding.js';
 import type { Ask, Content } from '../../formats/format.js';
-import { formatsFor } from '../../formats/list.js';
+import { formatsFor, neighboursOf } from '../../formats/list.js';
 import { arrangeGradients, formatGradients, parseGradients } from '../../formats/text/gradients.js';
 import { parseSidecar } from '../../formats/text/json.js';
 import { decodeText, isPlainUtf8 } from '../../formats/text/text.js';
 import type { Mapping } from '../../mapping/types.js';
 import type { InspectLevel } from '../../plan-file/choices.js';
 import { LIMITS } from '../../support/limits.js';
-import { baseName, folderOf, joinPath, withoutExtension } from '../../support/paths.js';
+import { baseName, folderOf, joinPath } from '../../support/paths.js';
 import { filesOf, pairedDataOf, roleOf, type Companion, type Unit } from '../match/units.js';
 import { statedFields, type Item } from '../name/item.js';
 
 /** What an item's files hold. */
 export interface ItemContent extends Content {
   gzipped?: boolean;
-  /** The file that holds its data, if it does not, and a neighbour that its format has read. */
+  /** The file that holds its data, if it does not. */
   data?: string | undefined;
-  neighbour?: string | undefined;
   sidecar?: { source: string; fields: Metadata; plain: boolean };
   /** `text` is present where the file must be rewritten. */
   gradients: { source: string; extension: string; text: string | undefined }[];
@@ -62,10 +61,8 @@ function askFor(item: Item, { archive, level, facts }: Reading): Ask | undefined
     edit: edit.columns,
     data: pairedDataOf(item),
   };
-  for (const { neighbour, consults } of formats) {
-    if (neighbour && archive.has(withoutExtension(source) + neighbour))
-      ask.neighbour = withoutExtension(source) + neighbour;
-    if (!consults) continue;
+  ask.neighbour = neighboursOf(source).find(archive.has);
+  if (formats.some(({ consults }) => consults)) {
     const literal = Object.entries(sidecar).flatMap(([field, each]) =>
       each.kind === 'literal' ? [[field, each.value] as const] : [],
     );

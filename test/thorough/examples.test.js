@@ -1,14 +1,14 @@
 // Runs each example of the manual, as it is printed there.
 import fs from 'node:fs';
 import path from 'node:path';
-import { niftiGz } from '../fixtures/nifti.js';
-import { succeed } from './helpers/cli.js';
-import { FIXTURE, ROOT, tempFolder, writeFiles } from './helpers/folders.js';
-import { image, Lab, migrated, planned, series, session } from './helpers/lab.js';
-import { combinations, mask, probability, scan } from './helpers/layouts.js';
-import { octree } from './helpers/legacy.js';
-import { anat, earlyFmriprep, func } from './helpers/old-bids.js';
-import { withMigrate } from './helpers/scripts.js';
+import { niftiGz } from '../../fixtures/nifti.js';
+import { succeed } from '../helpers/cli.js';
+import { FIXTURE, ROOT, tempFolder, writeFiles } from '../helpers/folders.js';
+import { image, Lab, migrated, planned, series, session } from '../helpers/lab.js';
+import { combinations, mask, probability, scan } from '../helpers/layouts.js';
+import { octree } from '../helpers/legacy.js';
+import { anat, earlyFmriprep, func } from '../helpers/old-bids.js';
+import { withMigrate } from '../helpers/scripts.js';
 
 const pages = ['README.md', ...fs.readdirSync(path.join(ROOT, 'docs')).map((name) => `docs/${name}`)];
 const BLOCKS = pages
@@ -91,7 +91,7 @@ test('the library', async () => {
     'sub-7/ses-1/anat/sub-7_ses-1_PDw.nii.gz\n43 mapped, 0 unmatched\n0 changed, 0 missing\n',
   );
   expect(fs.existsSync(path.join(cwd, 'bids'))).toBe(false);
-  expect(Object.keys(await import('../src/index.ts')).sort()).toEqual(
+  expect(Object.keys(await import('../../src/index.ts')).sort()).toEqual(
     'Refusal apply loadMapping plan undo verify'.split(' '),
   );
 });
