@@ -9,6 +9,19 @@ rules:
     described: { DatasetType: '{type:raw|study}' }
     unchanged: Only derivatives were written to drafts
 
+  # BIDS takes a dataset that states no type for raw. Early derivatives state none either, but their names tell.
+  - id: untyped-raw
+    match: '**'
+    described:
+      { BIDSVersion: '*', DatasetType: null, PipelineDescription.Name: null, PipelineDescription: null }
+    unless:
+      - /sub-*/**/*_{entity:desc|label|space|res|den|atlas|seg|variant}-*.nii[.gz]
+      - /sub-*/**/*_{suffix:dseg|dparc|probseg|mask|preproc|brainmask|dtissue|xfm|boldref}.*
+      - /sub-*/**/*_{suffix:regressors|timeseries|confounds|stats}.tsv
+      - /sub-*/**/*.gii
+      - /tpl-*/**
+    unchanged: Only derivatives were written to drafts
+
   - id: legacy-description
     match: dataset_description.json
     describes: dataset

@@ -5,7 +5,7 @@ rules:
     dataset: legacy
     edit:
       json:
-        rename: { label-map: LabelMap, RawSources: Sources, BasedOn: Sources }
+        rename: { label-map: LabelMap, BasedOn: Sources }
         values:
           LabelMap: { SCGM: SGM }
     sidecar:
@@ -103,10 +103,15 @@ rules:
               suffix: { wm: white }
 
           - id: legacy-table
-            bids: '{suffix:regressors|timeseries|stats|events|scans}.tsv'
+            bids: '{suffix:regressors|timeseries|stats|events|beh|scans}.tsv'
             to: '{suffix}'
             values:
               suffix: { regressors: timeseries }
+
+      - id: legacy-recording
+        bids: '{suffix:physio|stim}.tsv.gz'
+        to: '{suffix}'
+        sidecar: { SpatialReference: null }
 
       - id: legacy-brain
         bids: desc-{desc:brain}_{suffix}.nii.gz

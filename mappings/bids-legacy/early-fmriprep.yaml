@@ -15,6 +15,16 @@ rules:
         to: desc-preproc_T1w
         sidecar: { SkullStripped: false }
 
+      - id: early-aroma
+        bids: bold_variant-{variant:smoothAROMAnonaggr}_preproc.nii.gz
+        to: desc-{variant}_bold
+        sidecar: { SkullStripped: { assume: false } }
+
+      - id: early-cifti
+        bids: 'bold_[variant-{variant}]_preproc.dtseries.nii'
+        keep: Its space has no name
+        warn: Its name does not say which surfaces and volume it is sampled on. A rule of your own can name it.
+
       - id: early-bold
         bids: 'bold_[variant-{variant}]_preproc.nii.gz'
         to: desc-preproc[{variant}]_bold
@@ -56,6 +66,26 @@ rules:
           - id: early-confounds
             bids: bold_confounds.tsv
             to: desc-confounds_timeseries
+            edit:
+              columns:
+                rename:
+                  CSF: csf
+                  WhiteMatter: white_matter
+                  GlobalSignal: global_signal
+                  stdDVARS: std_dvars
+                  non-stdDVARS: dvars
+                  FramewiseDisplacement: framewise_displacement
+                  X: trans_x
+                  Y: trans_y
+                  Z: trans_z
+                  RotX: rot_x
+                  RotY: rot_y
+                  RotZ: rot_z
+                  tCompCor{n}: t_comp_cor_{n}
+                  aCompCor{n}: a_comp_cor_{n}
+                  Cosine{n}: cosine{n}
+                  NonSteadyStateOutlier{n}: non_steady_state_outlier{n}
+                  AROMAAggrComp{n}: aroma_motion_{n}
 
           - id: early-transform-back
             bids: T1w_space-{origin}_target-{target}_{kind:warp|affine}.{format:h5|txt}

@@ -1,36 +1,24 @@
 import type { Problem } from '../findings/finding.js';
 import { lookUp } from '../support/collections.js';
-import { listSome } from '../support/words.js';
-import {
-  fieldProblem,
-  metadataConflict,
-  REQUIRED_COLUMNS,
-  REQUIRED_DIMENSIONS,
-  requiredFields,
-} from './metadata.js';
+import { listSome, plural } from '../support/words.js';
+import { SIDECAR_CHECKS } from './fields/checks.js';
+import { REQUIRED_DIMENSIONS } from './metadata.js';
 import {
   LABEL_TOLERANCE,
   labelsIn,
+  namesake,
+  shortNumber,
   volumeCount,
-  type ProposedFile,
+  type Check,
   type VoxelSummary,
 } from './proposed-file.js';
+import { TABLE_CHECKS } from './tables.js';
 
-/** Why BIDS does not allow the file, if so. */
-export type Check = (file: ProposedFile) => Problem | undefined;
-
-/** More than this is milliseconds that a header calls seconds. */
-export const LONGEST_REPETITION = 100;
 /** Resampling in single precision overshoots by less than this. */
 const PROBABILITY_TOLERANCE = 1e-3;
 
-export const timesAgree = (a: number, b: number): boolean => Math.abs(a - b) < 0.001;
-export const shortNumber = (value: number): string => String(Number(value.toPrecision(6)));
-
 const range = ({ min, max }: VoxelSummary): string => `${shortNumber(min)} to ${shortNumber(max)}`;
 const wrong = (message: string): Problem => ({ code: 'wrong-content', message });
-const invalid = (message: string | undefined): Problem | undefined =>
-  message === undefined ? undefined : { code: 'invalid-metadata', message };
 
 const dimensions: Check = ({ name: { suffix }, image }) => {
   const wanted = lookUp(REQUIRED_DIMENSIONS, suffix);
@@ -64,69 +52,44 @@ const wholeLabels: Check = ({ name: { suffix }, image }) => {
     : wrong('Its labels are inexact, and too large to round.');
 };
 
-const columns: Check = ({ name, table }) => {
-  const missing =
-    table && lookUp(REQUIRED_COLUMNS, name.suffix)?.find((column) => !table.header.includes(column));
-  return missing
-    ? {
-        code: 'damaged-file',
-        message: `BIDS requires the column ${missing}, which the rule does not give it.`,
-      }
-    : undefined;
-};
+const volumeAxis: Check = ({ name, image, bValues }) =>
+  image &&
+  (bValues ?? ['asl', 'pet'].includes(name.suffix)) &&
+  (image.shape[3] ?? 1) !== volumeCount(image) &&
+  wrong(`It is ${image.shape.join('×')}, and BIDS wants its volumes in the fourth dimension.`);
 
-export const requiredMetadata: Check = ({ name, isDerivative, sidecar, image }) => {
-  const required = requiredFields(name, isDerivative, sidecar);
-  if (name.suffix === 'probseg' && image && volumeCount(image) > 1) required.push('LabelMap');
-  const missing = required.filter((field) => !(field in sidecar));
-  if (missing.length === 0) return undefined;
-  const hint =
-    missing.includes('SpatialReference') && name.entities.space
-      ? " The session has no reference image, or several, and the space is no template's."
-      : '';
-  return {
-    code: 'missing-metadata',
-    missing,
-    message: `BIDS requires ${missing.join(' and ')} of this ${name.suffix}.${hint}`,
+const unweightedVolume: Check = ({ name, bValues }) =>
+  name.suffix === 'epi' &&
+  bValues?.every((value) => value >= 100) &&
+  wrong('BIDS requires a field map with gradients to have a b-value below 100.');
+
+const magnitude: Check = (file) =>
+  file.name.suffix === 'fieldmap' &&
+  !namesake(file, 'magnitude') && {
+    code: 'missing-companion',
+    message: 'A fieldmap needs its magnitude image.',
   };
-};
 
-const fieldValues: Check = ({ name, sidecar }) => {
-  const fields = Object.entries(sidecar).filter(([field]) => field !== 'Type' || name.suffix === 'mask');
-  return invalid(
-    fields.map(([field, value]) => fieldProblem(field, value)).find(Boolean) ??
-      metadataConflict(name, sidecar),
+const aslContext: Check = (file) => {
+  if (file.name.suffix !== 'asl' || !file.image || file.isDerivative) return undefined;
+  const [rows, volumes] = [namesake(file, 'aslcontext')?.table?.rows.length, volumeCount(file.image)];
+  if (rows === undefined)
+    return { code: 'missing-companion', message: 'An asl scan needs its aslcontext.tsv.' };
+  return (
+    rows !== volumes &&
+    wrong(`It has ${plural(volumes, 'volume')}, and its aslcontext.tsv ${plural(rows, 'row')}.`)
   );
 };
-
-const repetitionTime: Check = ({ name, image, sidecar: { RepetitionTime: seconds } }) => {
-  if (name.suffix !== 'bold' || !image || typeof seconds !== 'number') return undefined;
-  if (seconds > LONGEST_REPETITION) return invalid(`RepetitionTime is ${seconds}; it must be in seconds.`);
-  if (timesAgree(image.time, seconds)) return undefined;
-  return invalid(
-    `RepetitionTime is ${seconds} seconds, but the image's header says ${shortNumber(image.time)}; BIDS requires them to agree.`,
-  );
-};
-
-const labelMap: Check = ({ name, image, sidecar: { LabelMap } }) =>
-  name.suffix === 'probseg' && image && Array.isArray(LabelMap) && LabelMap.length !== volumeCount(image)
-    ? invalid(`LabelMap names ${LabelMap.length} volumes, but the image has ${volumeCount(image)}.`)
-    : undefined;
-
-const magnitude: Check = ({ name, siblings = [] }) =>
-  name.suffix === 'fieldmap' && !siblings.includes('magnitude')
-    ? { code: 'missing-companion', message: 'A fieldmap needs its magnitude image.' }
-    : undefined;
 
 /** The first that fails gives the reason. */
 export const STANDARD_CHECKS: readonly Check[] = [
   dimensions,
+  volumeAxis,
   probabilities,
   wholeLabels,
-  columns,
-  requiredMetadata,
-  fieldValues,
-  repetitionTime,
-  labelMap,
+  ...SIDECAR_CHECKS,
+  ...TABLE_CHECKS,
+  unweightedVolume,
   magnitude,
+  aslContext,
 ];

@@ -6,18 +6,22 @@ export interface FileRule {
   entities: readonly string[];
   required: readonly string[];
   derivativeOnly: boolean;
-  /** Defined by a draft extension only, so `.bidsignore` must hide it. */
-  draft: boolean;
+  /** What the file holds, where released BIDS does not define it, so that `.bidsignore` must hide it. */
+  declared: string | undefined;
 }
 
-/** Datatype, suffixes, entities besides sub and ses ("!" marks a required one), extensions. */
-type Row = readonly [string, string, string, string];
+export const ANY_EXTENSION = '.*';
+
+/** Datatype, suffixes, entities besides sub and ses ("!" marks a required one), extensions, and a declaration's description. */
+type Row = readonly [string, string, string, string, string?];
 
 const NIFTI = '.nii.gz .nii .json';
 const GRADIENTS = `${NIFTI} .bval .bvec`;
 const ANAT = 'task acq ce rec run chunk';
 const FUNC = 'task! acq ce rec dir run echo chunk';
 const DWI = 'acq rec dir run chunk';
+const PERF = 'acq rec dir run';
+const PET = 'task trc rec run';
 const FMAP = 'acq ce rec run chunk';
 const QUANTITATIVE =
   'T1map T2map T2starmap R1map R2map R2starmap PDmap MTRmap MTsat UNIT1 T1rho MWFmap MTVmap';
@@ -50,11 +54,28 @@ const SCANS: Row[] = [
   ['fmap', 'TB1AFI TB1TFL TB1RFM RB1COR', `${FMAP} echo flip inv part`, NIFTI],
   ['fmap', 'TB1SRGE', `${FMAP} echo flip! inv! part`, NIFTI],
   ['fmap', 'TB1map RB1map', FMAP, NIFTI],
+  ['perf', 'asl m0scan', `${PERF} echo part`, NIFTI],
+  ['fmap', 'm0scan', `${FMAP} dir part`, NIFTI],
+  ['pet', 'pet', PET, NIFTI],
 ];
 
-const TABLES: Row[] = [
+const RECORDING = '.tsv.gz .json';
+
+const RAW_ONLY: Row[] = [
+  ['func', 'noRF', `${FUNC} mod part`, NIFTI],
+  ['perf', 'noRF', `${PERF} mod echo part`, NIFTI],
+  ['perf', 'aslcontext', PERF, '.tsv'],
+  ['perf', 'asllabeling', 'acq rec run', '.jpg .png .tif'],
+  ['pet', 'blood', `${PET} recording!`, '.tsv .json'],
   ['func', 'events', 'task! acq ce rec dir run', '.tsv .json'],
-  ['func', 'physio stim', 'task! acq ce rec dir run recording', '.tsv.gz .json'],
+  ['func', 'physio stim', 'task! acq ce rec dir run recording', RECORDING],
+  ['dwi', 'physio stim', `${PERF} recording`, RECORDING],
+  ['perf', 'physio stim', `${PERF} recording`, RECORDING],
+  ['anat', 'physio stim', 'task! acq ce rec run chunk echo part mod recording', RECORDING],
+  ['pet', 'physio stim', 'task! trc rec run recording', RECORDING],
+  ['pet', 'events', PET, '.tsv .json'],
+  ['beh', 'beh events', 'task! acq run', '.tsv .json'],
+  ['beh', 'physio stim', 'task! acq run recording', RECORDING],
   ['', 'scans', '', '.tsv .json'],
 ];
 
@@ -82,24 +103,50 @@ const DERIVED: Row[] = [
 ];
 
 const SURFACE = `${ANAT} hemi! space den desc`;
+const MEASURE = 'A measure at each vertex of a surface';
 const SHAPES = 'curv thickness area dist defects sulc myelinmap distortion';
+/** The declarations that every mapping has: names from draft extensions, which pipelines write already. */
 const DRAFTS: Row[] = [
   ...SOURCES.flatMap(([datatype, entities]): Row[] => [
-    [datatype, 'xfm', `${entities} from! to! mode! desc`, '.h5 .mat .txt .lta .tfm .nii.gz .nii .json'],
-    [datatype, 'stats', `${entities} hemi den ${PROCESSED} ${ATLAS} label`, '.tsv .json'],
+    [
+      datatype,
+      'xfm',
+      `${entities} from! to! mode! desc`,
+      '.h5 .mat .txt .lta .tfm .nii.gz .nii .json',
+      'A transform between two spaces',
+    ],
+    [
+      datatype,
+      'stats',
+      `${entities} hemi den ${PROCESSED} ${ATLAS} label`,
+      '.tsv .json',
+      'Measures of each structure',
+    ],
   ]),
-  ['anat', 'white smoothwm pial midthickness inflated sphere flat', SURFACE, '.surf.gii .json'],
-  ['anat', SHAPES, SURFACE, '.shape.gii .json'],
-  ['dwi', 'dwi', `${DWI} part ${PROCESSED}`, '.bval .bvec'],
-  ['func', 'boldref', `${FUNC} part ${PROCESSED}`, NIFTI],
-  ['func', 'bold', `${FUNC} ${PROCESSED} den`, '.dtseries.nii'],
-  ['anat', SHAPES, `${ANAT} ${PROCESSED} den`, '.dscalar.nii'],
-  ['func', 'bold', `${FUNC} hemi! space den desc`, '.func.gii .json'],
-  ['func', 'timeseries', `${FUNC} hemi den ${PROCESSED} ${ATLAS}`, '.tsv .json'],
+  [
+    'anat',
+    'white smoothwm pial midthickness inflated sphere flat',
+    SURFACE,
+    '.surf.gii .json',
+    'A cortical surface',
+  ],
+  ['anat', SHAPES, SURFACE, '.shape.gii .json', MEASURE],
+  ['dwi', 'dwi', `${DWI} part ${PROCESSED}`, '.bval .bvec', 'The gradients of a processed diffusion scan'],
+  ['func', 'boldref', `${FUNC} part ${PROCESSED}`, NIFTI, 'The reference volume of a BOLD series'],
+  ['func', 'bold', `${FUNC} ${PROCESSED} den`, '.dtseries.nii', 'A BOLD series in CIFTI'],
+  ['anat', SHAPES, `${ANAT} ${PROCESSED} den`, '.dscalar.nii', MEASURE],
+  ['func', 'bold', `${FUNC} hemi! space den desc`, '.func.gii .json', 'A BOLD series on a surface'],
+  [
+    'func',
+    'timeseries',
+    `${FUNC} hemi den ${PROCESSED} ${ATLAS}`,
+    '.tsv .json',
+    'Values for each volume of a series',
+  ],
 ];
 
-function toRules(rows: Row[], kind: Pick<FileRule, 'derivativeOnly' | 'draft'>): FileRule[] {
-  return rows.map(([datatype, suffixes, entities, extensions]) => {
+function toRules(rows: Row[], derivativeOnly: boolean): FileRule[] {
+  return rows.map(([datatype, suffixes, entities, extensions, declared]) => {
     const keys = `sub! ses ${entities}`.trim().split(' ');
     return {
       datatype: datatype || undefined,
@@ -107,14 +154,14 @@ function toRules(rows: Row[], kind: Pick<FileRule, 'derivativeOnly' | 'draft'>):
       extensions: extensions.split(' '),
       entities: keys.map((key) => key.replace('!', '')),
       required: keys.filter((key) => key.endsWith('!')).map((key) => key.replace('!', '')),
-      ...kind,
+      derivativeOnly,
+      declared,
     };
   });
 }
 
-/** The MRI part of BIDS. `npm run test:conformance` compares it with the official schema. */
+/** The MRI, PET and behavioural part of BIDS. `npm run test:conformance` compares it with the official schema. */
 export const FILE_RULES: readonly FileRule[] = [
-  ...toRules([...SCANS, ...TABLES], { derivativeOnly: false, draft: false }),
-  ...toRules(DERIVED, { derivativeOnly: true, draft: false }),
-  ...toRules(DRAFTS, { derivativeOnly: true, draft: true }),
+  ...toRules([...SCANS, ...RAW_ONLY], false),
+  ...toRules([...DERIVED, ...DRAFTS], true),
 ];

@@ -1,19 +1,24 @@
+import ignore from 'ignore';
 import { groupBy, unique } from '../support/collections.js';
 import { baseName, folderOf, foldersAbove } from '../support/paths.js';
-import { draftPattern } from './check-name.js';
+import { declarationOf } from './check-name.js';
 import { includesEntities } from './entities.js';
+import type { FileRule } from './file-rules.js';
 import { parseName, withoutIds } from './name.js';
 
-const patternFor = (path: string): string | undefined => {
-  const name = parseName(baseName(path));
-  return name && draftPattern(name);
-};
+export const IGNORE_FILE = '.bidsignore';
+
+/** Tells the paths that these lines of a .bidsignore hide. They have the syntax of .gitignore. */
+export function hiddenBy(lines: readonly string[]): (path: string) => boolean {
+  const rules = ignore({ ignorecase: false, allowRelativePaths: true }).add(lines);
+  return (path) => rules.ignores(path);
+}
 
 /** A sidecar that applies only to hidden files would be left in sight as one without data. */
-function sidecarLines(paths: readonly string[]): string[] {
+function sidecarLines(paths: readonly string[], own: readonly FileRule[]): string[] {
   const files = paths.flatMap((path) => {
     const name = parseName(baseName(path));
-    return name ? { path, ...name, isHidden: draftPattern(name) !== undefined } : [];
+    return name ? { path, ...name, isHidden: declarationOf(name, own) !== undefined } : [];
   });
   const sidecars = files.filter(({ extension, isHidden }) => extension === '.json' && !isHidden);
   const byFolder = groupBy(sidecars, ({ path }) => folderOf(path));
@@ -35,12 +40,23 @@ function sidecarLines(paths: readonly string[]): string[] {
     });
 }
 
-/** The narrowest lines of .bidsignore that hide the files which only drafts of BIDS define. Paths start in the dataset. */
-export function ignoreLines(paths: readonly string[]): string[] {
+/** The narrowest lines of .bidsignore that hide the declared files, each with what they hold. Paths start in the dataset. */
+export function ignoreLines(
+  paths: readonly string[],
+  own: readonly FileRule[] = [],
+): Map<string, string | undefined> {
   const kinds = unique(paths.flatMap((path) => (path.startsWith('sub-') ? withoutIds(baseName(path)) : [])));
-  const lines = kinds.flatMap((kind) => patternFor(kind) ?? []);
+  const declared = kinds
+    .flatMap((kind) => parseName(kind) ?? [])
+    .flatMap((name) => declarationOf(name, own) ?? []);
+  const descriptions = new Map(declared.map(({ pattern, description }) => [pattern, description]));
+  const lines = [...descriptions.keys()];
   const suffixOf = (path: string): string => /([\dA-Za-z]+)\.[\w.]+$/.exec(path)?.[1] ?? '';
   const suffixes = new Set(lines.map(suffixOf));
   const related = paths.filter((path) => /^(sub-|[^/]*$)/.test(path) && suffixes.has(suffixOf(path)));
-  return unique([...lines, ...sidecarLines(related)]).sort();
+  return new Map(
+    [...lines, ...sidecarLines(related, own)]
+      .sort()
+      .map((line) => [line, line.endsWith('.json') ? undefined : descriptions.get(line)]),
+  );
 }

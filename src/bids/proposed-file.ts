@@ -1,4 +1,6 @@
+import type { Problem } from '../findings/finding.js';
 import { unique } from '../support/collections.js';
+import { includesEntities } from './entities.js';
 import type { Metadata } from './metadata.js';
 import type { BidsName } from './name.js';
 
@@ -23,13 +25,47 @@ export interface ProposedImage {
 
 /** A file as it will be written, repairs and citations included. Nothing alters it once it has been checked. */
 export interface ProposedFile {
-  name: BidsName;
+  name: BidsName & { datatype?: string | undefined };
   isDerivative: boolean;
+  /** Its name in the archive followed BIDS. */
+  wasBids?: boolean;
+  /** A mapping declares its suffix, so BIDS requires nothing of it. */
+  isLabsOwn?: boolean;
+  /** Its dataset has PET scans. */
+  isBesidePet?: boolean;
   sidecar: Metadata;
   image?: ProposedImage | undefined;
   table?: { header: string[]; rows: (string | number | undefined)[][] } | undefined;
-  /** For a field map: the suffixes of the accepted files that have all the rest of its name. */
-  siblings?: readonly string[];
+  recording?: Recording | undefined;
+  bValues?: readonly number[] | undefined;
+  /** The other accepted files of the same scan: its echoes, magnitudes, events and so on. */
+  siblings?: readonly Sibling[];
+}
+
+export type Sibling = Pick<ProposedFile, 'name' | 'sidecar' | 'image' | 'table'>;
+
+export interface Recording {
+  firstRow: string[];
+  /** The positions of the columns that hold anything but numbers. */
+  textColumns: number[];
+}
+
+/** A problem, with the sidecar `fields` that cause it. Without the `spare` ones it would be gone, and the file mean the same. */
+export interface Objection extends Problem {
+  fields?: string[];
+  spare?: string[];
+}
+
+/** Gives nothing where all is well. */
+export type Check = (file: ProposedFile) => Objection | false | '' | undefined;
+
+export const shortNumber = (value: number): string => String(Number(value.toPrecision(6)));
+
+/** The sibling with this suffix that applies to the file. */
+export function namesake({ name, siblings }: ProposedFile, suffix: string): Sibling | undefined {
+  return siblings?.find(
+    (each) => each.name.suffix === suffix && includesEntities(name.entities, each.name.entities),
+  );
 }
 
 export function volumeCount({ shape }: Pick<ProposedImage, 'shape'>): number {

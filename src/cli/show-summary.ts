@@ -27,7 +27,7 @@ function fateTable({ counts, bytes, datasets, skipped, generated }: Summary): st
             `  ${path === '.' ? 'main dataset' : path}`,
             files,
             size,
-            draft > 0 ? `${formatCount(draft)} in draft BIDS (.bidsignore)` : '',
+            draft > 0 ? `${formatCount(draft)} declared, not valid BIDS (.bidsignore)` : '',
           ),
         ),
       ...(hidden > 0 ? [[`  and ${plural(hidden, 'more dataset')}`]] : []),

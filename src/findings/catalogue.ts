@@ -47,6 +47,12 @@ export const CATALOGUE = {
   ),
   'special-file': warning('It stays where it is: a pipe, socket or device holds no data.'),
   'name-not-utf8': warning('The bytes of the name are preserved. Some systems cannot show or store them.'),
+  'ids-not-followed': error(
+    'Give it a rule of your own, with to: or keep:, or migrate without --ids; else it would describe another person.',
+  ),
+  'nested-dataset': warning(
+    'To upgrade it, migrate that folder by itself: `migrate init FOLDER` tells which mapping fits.',
+  ),
   'nothing-to-migrate': warning(
     'Check the folder and the mapping. `migrate init` tells which mapping fits; `migrate map` writes rules.',
   ),
@@ -103,6 +109,12 @@ export const CATALOGUE = {
   'missing-companion': warning('The file is kept under sourcedata/. Put the missing file beside it.'),
   'assumed-metadata': warning('Confirm or correct it under metadata: in your mapping.'),
   'metadata-differs': warning('State the right value under metadata: in your mapping.'),
+  'field-dropped': warning(
+    'State the right value under metadata: in your mapping. The original is kept under sourcedata/.',
+  ),
+  'likely-slip': warning(
+    'If it is one, correct the rule, or the value in the archive; else nothing needs doing.',
+  ),
   'inherits-from-neighbour': warning(
     'Give it a sidecar or events table of its own, or give the neighbour an entity that it lacks.',
   ),

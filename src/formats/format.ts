@@ -2,7 +2,7 @@ import type { z } from 'zod';
 import type { Entities } from '../bids/entities.js';
 import type { Metadata } from '../bids/metadata.js';
 import type { BidsName } from '../bids/name.js';
-import type { VoxelSummary } from '../bids/proposed-file.js';
+import type { Recording, VoxelSummary } from '../bids/proposed-file.js';
 import { FormatError, type Problem } from '../findings/finding.js';
 import { LIMITS } from '../support/limits.js';
 import { readWhole } from './bytes/file-bytes.js';
@@ -35,6 +35,9 @@ export interface Content {
   embeddedLabels?: { values: number[]; table: LabelTable } | undefined;
   /** A table in its BIDS form, and the text that it has now if that is plain UTF-8. */
   table?: { tsv: Tsv; text: string | undefined } | undefined;
+  recording?: Recording;
+  /** The time between the points of a series that has no NIfTI header. */
+  seconds?: number | undefined;
   /** A container. If it does not say enough of its parts: what it lacks, and an example of a name that would do. */
   parts?: Part[] | { lacks: string; example: string };
   /** How the file becomes its BIDS form, where it is not that already. */

@@ -13,6 +13,7 @@ import { nifti } from './nifti/format.js';
 import { octree } from './octree-mask.js';
 import { cifti, gifti } from './surfaces/format.js';
 import { table } from './text/format.js';
+import { recording } from './text/recording.js';
 
 /** Of those that fit a file, the first that recognises it reads it. */
 export const FORMATS: readonly Format[] = [
@@ -21,6 +22,7 @@ export const FORMATS: readonly Format[] = [
   gifti,
   cifti,
   table,
+  recording,
   mgh,
   surface,
   curv,

@@ -66,9 +66,9 @@ export async function tryUnits(
     staysBehind: () => false,
   });
   const described = describeItems([...items.values()], survey, { facts });
-  const open = [...described.values()].filter((each) => 'candidates' in each);
+  const open = [...described.values()].filter((each) => 'candidate' in each);
   const citations = new Citations(archive.files);
-  for (const { item, candidates } of open) citations.settle(item, candidates[0].target);
+  for (const { item, candidate } of open) citations.settle(item, candidate.target);
   const verdicts = new Map<Unit, Described | Proposal | Problem>([
     ...described,
     ...passGate(open, citations),

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { DATATYPES } from '../bids/declared.js';
 import { CONVERT_WORDS } from '../formats/list.js';
 
 export const MAPPING_VERSION = 1;
@@ -43,11 +44,14 @@ const settings = {
     .optional()
     .describe('Changes to JSON keys and table columns'),
   fields: textMap.optional().describe('Captures to take from sidecar fields, for a bids: rule'),
-  described: textMap
+  described: z
+    .record(z.string(), text.nullable())
     .optional()
-    .describe("Only where fields of the archive's dataset_description.json match these patterns"),
+    .describe(
+      "Only where fields of the archive's dataset_description.json match these patterns; null asks that one is absent",
+    ),
   dataset: text.optional().describe('A key of datasets; the default is raw'),
-  datatype: text.optional().describe('anat, func, dwi or fmap; the default follows from the suffix'),
+  datatype: text.optional().describe('A folder such as anat or func; the default follows from the suffix'),
   captures: z
     .record(z.string(), z.union([z.enum(['text', 'word', 'digits']), z.array(text).min(1)]))
     .optional()
@@ -82,6 +86,7 @@ const ruleFields = z.strictObject({
     .optional()
     .describe("A diffusion scan's gradient files, relative to its folder, if they do not share its name"),
   beside: oneOrMore(text).optional().describe("Only where the group's folder holds one of these files"),
+  unless: oneOrMore(text).optional().describe('The opposite of beside: only where none of these files is'),
   under: oneOrMore(text).optional().describe("The folder of a group's rules"),
   ...settings,
 });
@@ -135,6 +140,17 @@ const atlas = z.strictObject({
   Species: text.optional(),
 });
 
+const declaration = z.union([
+  z
+    .string()
+    .min(1)
+    .transform((description) => ({ description, datatype: undefined })),
+  z.strictObject({
+    description: z.string().min(1).describe('What such a file holds'),
+    datatype: z.enum(DATATYPES).optional().describe('Its folder; the default is anat, or func with a task'),
+  }),
+]);
+
 /** An included file's rules may be put in a group, so that one description of a folder serves in several places. */
 const include = z.union([
   text.transform((file) => ({ file, under: undefined, dataset: undefined, captures: undefined })),
@@ -154,6 +170,10 @@ export const mappingSchema = z.strictObject({
   about: about.optional().describe('Fields of dataset_description.json'),
   datasets: z.record(z.string(), dataset).optional().describe('Derivative datasets'),
   atlases: z.record(z.string(), atlas).optional().describe('What each atlas label stands for'),
+  suffixes: z
+    .record(z.string(), declaration)
+    .optional()
+    .describe('Suffixes for results that BIDS has none for'),
   descriptions: textMap.optional().describe('What each desc label stands for'),
   spaces: textMap.optional().describe('Old space label to new'),
   labels: z.record(z.string(), oneOrMore(labelSource)).optional().describe('Label tables, by segmentation'),

@@ -1,11 +1,12 @@
-import { fieldProblem, isJsonObject, type Json } from '../bids/metadata.js';
+import { fieldProblem } from '../bids/fields/field-types.js';
+import { isJsonObject, type Json } from '../bids/metadata.js';
 import { refusal } from '../findings/finding.js';
 import { didYouMean } from '../support/words.js';
+import { validate } from './load/validate.js';
+import type { KeyPath, YamlSource } from './load/yaml-source.js';
 import { referenceSchema, type ReferenceInput } from './schema.js';
 import { placeholdersIn } from './template.js';
 import type { Reference, SidecarValue } from './types.js';
-import { validate } from './load/validate.js';
-import type { KeyPath, YamlSource } from './load/yaml-source.js';
 
 /** Fields whose values name other files. */
 export const CITING_FIELDS = ['Sources', 'RawSources', 'IntendedFor', 'SpatialReference'];

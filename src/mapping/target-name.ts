@@ -73,7 +73,8 @@ export function renderName(
     } else entities[key] = fillTemplate(template, label);
   }
   const file: BidsFile = { entities, suffix: fillTemplate(suffix, label), extension, datatype };
-  file.datatype = file.suffix === 'scans' ? undefined : (datatype ?? usualDatatype(file));
+  file.datatype =
+    file.suffix === 'scans' ? undefined : (datatype ?? usualDatatype(file, rule.action.declared));
   return { file, ids, unusable };
 }
 

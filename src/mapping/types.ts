@@ -1,3 +1,4 @@
+import type { FileRule } from '../bids/file-rules.js';
 import type { Json, Metadata } from '../bids/metadata.js';
 import type { Edit } from '../formats/text/edits.js';
 import type { LabelTable } from '../formats/text/label-table.js';
@@ -43,6 +44,8 @@ export interface Naming {
   edit: Edits;
   /** Captures to take from sidecar fields. */
   fields: Record<string, string>;
+  /** The rules of the suffixes that the mapping declares. */
+  declared: readonly FileRule[];
 }
 
 export type Action =
@@ -61,8 +64,10 @@ export interface Rule<A extends Action = Action> {
   patterns: Pattern[];
   /** Files in the group's folder, of which one must exist. */
   beside: Neighbour[] | undefined;
-  /** Fields of the archive's dataset description, each with the pattern that it must match. */
-  described: [string, Pattern][];
+  /** Files of which none may. */
+  unless: Neighbour[] | undefined;
+  /** Fields of the archive's dataset description, each with the pattern that it must match; null where it must be absent. */
+  described: [string, Pattern | null][];
   captureNames: string[];
   values: Record<string, Record<string, string>>;
   warn: string | undefined;
@@ -90,6 +95,7 @@ export interface Mapping {
   about: About;
   datasets: Record<string, DatasetInput>;
   atlases: Record<string, Atlas>;
+  declared: readonly FileRule[];
   descriptions: Record<string, string>;
   spaces: Record<string, string>;
   labels: Fact<LabelSource[]>[];

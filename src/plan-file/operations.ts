@@ -146,3 +146,6 @@ export function inputsOf(operation: Placement): string[] {
     ? [operation.source, operation.data]
     : [operation.source];
 }
+
+/** The rule that is recorded for a file which keeps its path, hidden by the archive's own .bidsignore. */
+export const DECLARED_BY_ARCHIVE = '.bidsignore';

@@ -1,8 +1,15 @@
-import { draftPattern } from '../bids/check-name.js';
-import { parseName, withoutIds } from '../bids/name.js';
+import { hiddenBy, IGNORE_FILE } from '../bids/ignored.js';
+import { withoutIds } from '../bids/name.js';
 import { groupBy, sortedBy, sum } from '../support/collections.js';
-import { baseName } from '../support/paths.js';
-import { inputsOf, keptPath, type Fate, type Plan, type Transfer } from './operations.js';
+import { baseName, joinPath } from '../support/paths.js';
+import {
+  DECLARED_BY_ARCHIVE,
+  inputsOf,
+  keptPath,
+  type Fate,
+  type Plan,
+  type Transfer,
+} from './operations.js';
 import { datasetOf, sessionsOf } from './sessions.js';
 
 export interface Total {
@@ -55,6 +62,16 @@ function tellingExample(files: [Transfer, ...Transfer[]]): Transfer {
   return renamed.find(({ target }) => /_(dseg|probseg)\./.test(target)) ?? renamed[0] ?? files[0];
 }
 
+/** Files that differ only by their IDs are hidden alike, so one of each kind is tried. */
+function countHidden(files: readonly Transfer[], ignoreFile = '', dataset = '.'): number {
+  const isHidden = hiddenBy(ignoreFile.split('\n'));
+  const start = dataset === '.' ? 0 : dataset.length + 1;
+  const ours = files.filter(({ rule }) => rule !== DECLARED_BY_ARCHIVE);
+  const kinds = groupBy(ours, ({ target }) => withoutIds(baseName(target)));
+  const hidden = sum(kinds.values(), (same) => (isHidden(same[0].target.slice(start)) ? same.length : 0));
+  return files.length - ours.length + hidden;
+}
+
 /** Finds the patterns in some paths. */
 type Grouping = (paths: string[]) => { pattern: string; paths: readonly string[] }[];
 
@@ -71,6 +88,11 @@ export function summarise(plan: Plan, groupPaths: Grouping, litter = 0): Summary
     sortedBy(mappedFiles(plan), ({ source }) => source),
     ({ target }) => datasetOf(target),
   );
+  const ignoreFiles = new Map(
+    plan.operations.flatMap((each) =>
+      each.op === 'write' && each.target.endsWith(IGNORE_FILE) ? [[each.target, each.text] as const] : [],
+    ),
+  );
   const skipped = [...groupBy(withFate('skipped'), ({ rule }) => rule ?? '')].map(([rule, files]) => ({
     rule,
     ...total(files),
@@ -80,12 +102,10 @@ export function summarise(plan: Plan, groupPaths: Grouping, litter = 0): Summary
     bytes: byFate((fate) => total(withFate(fate)).bytes),
     datasets: sortedBy(datasets, ([path]) => path).map(([path, files]) => {
       const { source, target } = tellingExample(files);
-      const draft = sum(
-        groupBy(files, (file) => withoutIds(baseName(file.target))),
-        ([kind, same]) => {
-          const name = parseName(kind);
-          return name && draftPattern(name) ? same.length : 0;
-        },
+      const draft = countHidden(
+        files,
+        ignoreFiles.get(joinPath(path === '.' ? '' : path, IGNORE_FILE)),
+        path,
       );
       return { path, ...total(files), draft, example: { source, target } };
     }),

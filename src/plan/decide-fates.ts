@@ -25,6 +25,8 @@ interface Context extends WorkOptions, Reading, Pick<NamedUnits, 'items' | 'unna
   ledger: Ledger;
   subjects: Subjects;
   unmatched: UnmatchedPolicy;
+  /** Those that keep their paths where others would be kept under sourcedata/. */
+  declared: ReadonlySet<Unit>;
 }
 
 /** All that the subjects leave behind for the datasets' own files, beside the ledger. */
@@ -32,6 +34,8 @@ export interface Fates {
   /** For each dataset, its `DatasetLinks`. */
   links: Map<string, Record<string, string>>;
   mapped: Item[];
+  /** Those whose sidecars were mended. */
+  amended: Set<Item>;
   segmentations: Segmentation[];
   findings: Finding[];
 }
@@ -56,7 +60,7 @@ function subjectBatches(units: readonly Unit[], { labelOf }: Subjects): Unit[][]
 
 /** Takes a few subjects at a time through read, describe, check and place, so that what their files hold need not stay in memory. */
 export async function decideFates(units: readonly Unit[], context: Context): Promise<Fates> {
-  const { archive, facts, ledger, subjects, items, unnamed } = context;
+  const { archive, facts, ledger, subjects, items, unnamed, declared } = context;
   const [citations, labelNames] = [new Citations(archive.files), new LabelNames(archive, context.labelFacts)];
   const staysBehind = (unit: Unit): boolean => whyLeft(unit, context) !== undefined;
   const left = new Set(
@@ -66,11 +70,16 @@ export async function decideFates(units: readonly Unit[], context: Context): Pro
       .map(({ path }) => path),
   );
   const [links, segmentations] = [new Map<string, Record<string, string>>(), [] as Segmentation[]];
-  const named: Item[] = [];
+  const [named, amended] = [[] as Item[], new Set<Item>()];
+  const withPet = new Set(
+    [...items.values()].flatMap(({ name, dataset }) => (name.suffix === 'pet' ? dataset : [])),
+  );
   const postponed = new Map<Described, Survey>();
 
   function place(unit: Unit, route: Route, survey: Survey): void {
-    placeUnit(unit, route, ledger, survey);
+    const stays = declared.has(unit) && (!route || 'code' in route);
+    placeUnit(unit, stays ? { path: unit.file.path } : route, ledger, survey);
+    if (route && 'isAmended' in route && route.isAmended) amended.add(route.item);
     if (route && 'links' in route && Object.keys(route.links).length > 0)
       Object.assign(
         cached(links, route.item.dataset, () => ({})),
@@ -82,25 +91,28 @@ export async function decideFates(units: readonly Unit[], context: Context): Pro
     const described = describeItems(
       batch.flatMap((unit) => items.get(unit) ?? []),
       survey,
-      { facts, isLeft: (source) => left.has(source) },
+      { facts, withPet, isLeft: (source) => left.has(source) },
     );
     const routes = batch.flatMap((unit) => {
       const [why, item] = [whyLeft(unit, context), items.get(unit)];
       if (why) ledger.leave(unit, why, survey);
       return why ? [] : { unit, route: item ? described.get(item) : (unnamed.get(unit) ?? plainRoute(unit)) };
     });
-    const open = routes.flatMap(({ route }) => (route && 'candidates' in route ? route : []));
+    const open = routes.flatMap(({ route }) => (route && 'candidate' in route ? route : []));
     for (const { unit, route } of routes)
       if (isReadable(unit, survey))
-        citations.add(unit.file.path, route && 'path' in route ? route.path : undefined);
-    for (const { item, candidates } of open) citations.settle(item, candidates[0].target);
+        citations.add(
+          unit.file.path,
+          route && 'path' in route ? route.path : declared.has(unit) ? unit.file.path : undefined,
+        );
+    for (const { item, candidate } of open) citations.settle(item, candidate.target);
     const waiting = mustWaitForAll(open);
     const verdicts = passGate(
       open.filter(({ item }) => !waiting.has(item)),
       citations,
     );
     for (const { unit, route } of routes) {
-      if (!route || !('candidates' in route)) place(unit, route, survey);
+      if (!route || !('candidate' in route)) place(unit, route, survey);
       else if (waiting.has(route.item)) postponed.set(route, survey);
       else place(unit, verdicts.get(route.item), survey);
     }
@@ -123,6 +135,7 @@ export async function decideFates(units: readonly Unit[], context: Context): Pro
   const isMapped = (item: Item): boolean => citations.destinationOf(item)?.mapped === true;
   return {
     links,
+    amended,
     mapped: named.filter(isMapped),
     segmentations: segmentations.filter(({ item }) => isMapped(item)),
     findings: labelNames.findings,

@@ -15,24 +15,28 @@ import type { WorkOptions } from '../support/work.js';
 import { unfitTemplates } from './check/templates.js';
 import { decideFates } from './decide-fates.js';
 import { openContainers } from './match/containers.js';
-import { findDescribers, readDescription, resolveInheritance } from './match/inheritance.js';
-import { formUnits } from './match/units.js';
+import { findDescribers, resolveInheritance } from './match/inheritance.js';
+import { readSelfDescription } from './match/self-description.js';
+import { filesOf, formUnits, isCarried } from './match/units.js';
 import { IdLabels } from './name/id-labels.js';
 import { nameUnits } from './name/name-units.js';
 import { selectSubjects } from './name/subjects.js';
+import { followIds } from './place/carried-ids.js';
 import { findCollisions, withoutRepeats } from './place/collisions.js';
 import { datasetFiles } from './place/dataset-files.js';
 import { labelTables } from './place/label-tables.js';
 import { Ledger } from './place/ledger.js';
 import { mappingRecord } from './place/mapping-record.js';
 import { borrowedEvents, shieldSidecars } from './place/neighbours.js';
-import { sidecarsInPlace, tablesInPlace } from './place/stay-in-place.js';
+import { declaredUnits, sidecarsInPlace, tablesInPlace } from './place/stay-in-place.js';
 import { isCurrent, oldDescription } from './place/upgraded-description.js';
 import {
   idleExclusions,
   idleRules,
+  labelsAlike,
   missingSessions,
   mistypedFields,
+  nestedDatasets,
   nothingToMigrate,
   unreadableFolders,
   unusedFacts,
@@ -61,14 +65,20 @@ export async function planArchive(
     unmatched = 'leave',
     inspect: level = 'labels',
   } = options;
-  const description = await readDescription(archive);
-  const units = await openContainers(formUnits(archive.files, mapping, description), archive, options);
+  const self = await readSelfDescription(archive);
+  const units = await openContainers(formUnits(archive.files, mapping, self), archive, options);
   const describers = findDescribers(units);
   await resolveInheritance(units, describers, archive, options);
   const { items, unnamed, findings: naming } = nameUnits(units, mapping, ids);
   for (const [unit, problem] of await unfitTemplates(units, archive)) unnamed.set(unit, problem);
   const subjects = selectSubjects(units, { requested, items, labels: ids, migrated: archive.migrated });
   const ledger = new Ledger(mapping.readOnly, subjects.labelOf);
+  const old = oldDescription(describers, self.fields, options.toArchive ?? '.');
+  const carried = units.filter(isCarried);
+  // Only where the output's root is the archive's own dataset do its declarations hold there.
+  const isSameDataset = old !== undefined || carried.some(({ file }) => file.path === DESCRIPTION);
+  const declares = isSameDataset ? self.declares : undefined;
+  const declared = declaredUnits(units, { declares, ids, inputs: mapping.inputs });
   const fates = await decideFates(units, {
     ...options,
     archive,
@@ -80,19 +90,30 @@ export async function planArchive(
     unnamed,
     level,
     unmatched,
+    declared,
   });
   const { mapped, segmentations, links } = fates;
 
   const tables = tablesInPlace(segmentations);
-  const old = oldDescription(describers, description, options.toArchive ?? '.');
   for (const source of [
     ...tables,
-    ...sidecarsInPlace(describers, mapped),
+    ...sidecarsInPlace(describers, fates),
     ...(old && isCurrent(old) ? [DESCRIPTION] : []),
   ])
     ledger.leaveInPlace(source);
+  await followIds(
+    carried.filter(({ file }) => ledger.isInPlace(file.path)),
+    ids,
+    archive,
+    ledger,
+  );
 
   const labels = labelTables(tables.length > 0 ? [] : segmentations);
+  ledger.giveWay(new Set([...declared].flatMap(filesOf).map(({ path }) => path)), [
+    ...placementsOf(ledger),
+    ...labels.tables,
+  ]);
+  if (declares) ledger.markDeclared(declares);
   const targets = placementsOf(ledger).map(({ target }) => target);
   const shielded = shieldSidecars(mapped, new Set(targets.filter((target) => target.endsWith('.json'))));
   const operations = [
@@ -110,6 +131,7 @@ export async function planArchive(
       archiveName: archive.name,
       links,
       old,
+      ownIgnoreLines: old && self.ignoreLines,
       targets: [...targets, ...shielded.shields.map(({ target }) => target)],
     }),
     ...mappingRecord(mapping.inputs),
@@ -126,12 +148,14 @@ export async function planArchive(
     ...shielded.findings,
     ...borrowedEvents(mapped),
     ...missingSessions(mapped),
+    ...labelsAlike(mapped),
+    ...nestedDatasets(carried),
     ...unusedFacts([...items.values()], mapping),
     ...mistypedFields(mapping),
     ...idleRules(units, mapping),
     ...idleExclusions(options.exclude ?? [], archive),
     ...nothingToMigrate(
-      { operations: ledger.operations, named: items.size + unnamed.size },
+      { operations: ledger.operations, named: items.size + unnamed.size + Number(isSameDataset) },
       archive,
       mapping,
     ),

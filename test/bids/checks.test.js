@@ -14,7 +14,7 @@ function verdict(name, { shape = [2, 2, 2], time = 2, values, ...rest } = {}) {
 }
 
 const bold = { shape: [2, 2, 2, 9], sidecar: { TaskName: 'a', RepetitionTime: 2 } };
-const fieldmap = { sidecar: { Units: 'Hz' }, siblings: ['magnitude'] };
+const fieldmap = { sidecar: { Units: 'Hz' }, siblings: [{ name: parseName('sub-1_magnitude.nii') }] };
 const classes = { shape: [2, 2, 2, 2], values: [0, 1], sidecar: { LabelMap: ['GM', 'WM'] } };
 
 test.each([

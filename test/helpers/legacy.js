@@ -24,10 +24,10 @@ const MGH_TYPES = {
 };
 
 /** A 2×2×2 volume, centred on (10, 20, 30). */
-export function mgh(values, { type = 'int32', valid = 1, compress = true } = {}) {
+export function mgh(values, { type = 'int32', valid = 1, compress = true, version = 1 } = {}) {
   const [code, width, write] = MGH_TYPES[type];
   const header = Buffer.alloc(284);
-  join(ints(1, 2, 2, 2, 1, code, 0), [0, valid], floats(1, 1, 1, ...LIA, 10, 20, 30)).copy(header);
+  join(ints(version, 2, 2, 2, 1, code, 0), [0, valid], floats(1, 1, 1, ...LIA, 10, 20, 30)).copy(header);
   const bytes = join(
     header,
     packed(

@@ -18,10 +18,13 @@ export function gifti(values, names) {
 <Data>${data}</Data></DataArray></GIFTI>\n`;
 }
 
-export function cifti(values, names) {
-  const maps = names
-    ? `IndicesMapToDataType="CIFTI_INDEX_TYPE_LABELS"><NamedMap><MapName>a</MapName>${labelTable(names)}</NamedMap>`
-    : 'IndicesMapToDataType="CIFTI_INDEX_TYPE_SCALARS"><NamedMap><MapName>a</MapName></NamedMap>';
+export function cifti(values, names, milliseconds) {
+  const series = `IndicesMapToDataType="CIFTI_INDEX_TYPE_SERIES" NumberOfSeriesPoints="1" SeriesExponent="-3" SeriesStart="0" SeriesStep="${milliseconds}" SeriesUnit="SECOND">`;
+  const maps = milliseconds
+    ? series
+    : names
+      ? `IndicesMapToDataType="CIFTI_INDEX_TYPE_LABELS"><NamedMap><MapName>a</MapName>${labelTable(names)}</NamedMap>`
+      : 'IndicesMapToDataType="CIFTI_INDEX_TYPE_SCALARS"><NamedMap><MapName>a</MapName></NamedMap>';
   const xml = `<CIFTI Version="2"><Matrix><MatrixIndicesMap AppliesToMatrixDimension="0" ${maps}</MatrixIndicesMap>
 <MatrixIndicesMap AppliesToMatrixDimension="1" IndicesMapToDataType="CIFTI_INDEX_TYPE_BRAIN_MODELS">
 <BrainModel IndexOffset="0" IndexCount="${values.length}" ModelType="CIFTI_MODEL_TYPE_SURFACE" BrainStructure="CIFTI_STRUCTURE_CORTEX_LEFT" SurfaceNumberOfVertices="32492">

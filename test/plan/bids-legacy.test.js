@@ -137,7 +137,9 @@ describe('BIDS of 2020', () => {
   });
 
   test('Atlas becomes an entity of a segmentation, and stays a field of a mask', () => {
-    expect(lab.json(anat('atlas-Desikan_desc-cortex_dseg.json')).Sources).toEqual([anat('T1w.nii.gz')]);
+    // In Sources, a path of the raw dataset would mean this one.
+    const { Sources, RawSources } = lab.json(anat('atlas-Desikan_desc-cortex_dseg.json'));
+    expect([Sources, RawSources]).toEqual([undefined, [anat('T1w.nii.gz')]]);
     expect(lab.json('atlas-Desikan_description.json').Name).toBe('Desikan');
     expect(lab.json(anat('desc-brain_mask.json')).Atlas).toBe('OASIS');
   });
@@ -352,7 +354,7 @@ test('a sidecar is hidden with its CIFTI file, unless a visible image needs it',
     '*_bold.dtseries.nii\n*_task-rest_space-fsLR_bold.json\n',
   );
   const [hidden, visible] = [`${stem('01')}.dtseries.nii`, `${stem('02')}.nii.gz`];
-  expect(ignoreLines([hidden, `${stem('01')}.json`, visible, `${stem('02')}.json`])).toEqual([
+  expect([...ignoreLines([hidden, `${stem('01')}.json`, visible, `${stem('02')}.json`]).keys()]).toEqual([
     '*_bold.dtseries.nii',
     `/${stem('01')}.json`,
   ]);

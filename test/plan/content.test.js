@@ -135,10 +135,10 @@ describe('what cannot be valid is kept with its companions, and the rest goes on
       'RepetitionTime',
     ],
     [
-      'a field strength as text',
-      { [T1]: image(), [json(T1)]: { MagneticFieldStrength: '3T' } },
+      'a contrast whose sign is unclear',
+      { [T1]: image(), [json(T1)]: { NegativeContrast: 'perhaps' } },
       'invalid-metadata',
-      'a number',
+      'true or false',
     ],
     [
       'a negative duration',

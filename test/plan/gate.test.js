@@ -80,7 +80,7 @@ test('a field map is meant only for scans that pass, and falls with its magnitud
   expect((await plan(files)).sidecar('fieldmap.json').IntendedFor).toEqual([
     'bids::sub-1/anat/sub-1_T1w.nii',
   ]);
-  expect((await plan({ ...files, '1/magnitude.json': { EchoTime: 'long' } })).kept).toContain(
+  expect((await plan({ ...files, '1/magnitude.json': { NegativeContrast: 'perhaps' } })).kept).toContain(
     '1/fieldmap.nii',
   );
 });

@@ -2,6 +2,7 @@ import { findFit, type Fit } from '../../infer/fit.js';
 import { checkNotInitialised, writeProject } from '../../migration/init.js';
 import { viewArchive } from '../../migration/make-plan.js';
 import { LAB_MAPPING_FILE, SETTINGS_FILE } from '../../plan-file/choices.js';
+import { printable } from '../../support/byte-names.js';
 import { formatCount, plural } from '../../support/words.js';
 import { EXIT, UsageError, type CommonOptions, type ExitCode } from '../context.js';
 import { createPrompts, type Prompts } from '../prompts.js';
@@ -16,7 +17,10 @@ export interface InitOptions extends CommonOptions {
 
 const USUAL_OUT = 'bids';
 
-function describeFit({ files, best }: Fit): string {
+function describeFit({ files, best, nested }: Fit): string {
+  const datasets = nested.map(({ folder, mapping }) => `${printable(folder)} (mapping ${mapping})`);
+  if (nested.length > 0)
+    return `The datasets lie one folder down: ${datasets.join(', ')}. Each is a migration of its own: run init on it, in a folder of its own.`;
   if (!best) return `No built-in mapping fits these ${plural(files, 'file')}.`;
   const share = Math.floor((100 * best.matched) / files);
   return `The built-in mapping ${best.mapping} has a rule for ${formatCount(best.matched)} of ${plural(files, 'file')} (${share}%), and a BIDS name for ${formatCount(best.named)}.`;
@@ -31,7 +35,7 @@ async function initialise(
   await checkNotInitialised();
   const archive = given ?? (await prompts?.text('The folder with the legacy layout:', { usual: '.' }));
   if (archive === undefined) throw new UsageError('init needs an archive.');
-  const fit = findFit(await viewArchive({ archive: archive }, [], options));
+  const fit = await findFit(await viewArchive({ archive: archive }, [], options));
   if (!options.json) print(describeFit(fit));
   const ask = async (message: string, usual?: string): Promise<string | undefined> =>
     (await prompts?.text(message, { usual })) || usual;
@@ -54,13 +58,18 @@ async function initialise(
 
 export async function run(archive: string | undefined, options: InitOptions): Promise<ExitCode> {
   const asks = canPrompt() && !options.yes && !options.json;
-  const { files, best } = await initialise(archive, options, asks ? await createPrompts(options) : undefined);
+  const { files, best, nested } = await initialise(
+    archive,
+    options,
+    asks ? await createPrompts(options) : undefined,
+  );
   if (options.json)
     printJson({
       files,
       mapping: best?.mapping ?? null,
       matched: best?.matched ?? 0,
       named: best?.named ?? 0,
+      ...(nested.length > 0 && { nested }),
     });
   else
     print([

@@ -1,5 +1,6 @@
 import path from 'node:path';
-import { fieldProblem, type Json } from '../../bids/metadata.js';
+import { fieldProblem } from '../../bids/fields/field-types.js';
+import type { Json } from '../../bids/metadata.js';
 import { STANDARD_TEMPLATES } from '../../bids/standard.js';
 import { Refusal } from '../../findings/finding.js';
 import { parseLabelTable } from '../../formats/text/label-table.js';

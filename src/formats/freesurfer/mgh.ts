@@ -32,9 +32,10 @@ export function affineOf({ shape, spacing, cosines, centre }: VolumeGeometry): n
 /** An MGH or MGZ volume. Its footer, which holds user names and paths, is left behind. */
 async function openMgh(file: OpenFile): Promise<NiftiStream> {
   const reader = new ByteReader(await readStart(file, DATA_OFFSET));
-  const [version, width = 0, height = 0, depth = 0, frames = 0, code = -1] = reader.ints(7);
+  const [version = 0, width = 0, height = 0, depth = 0, frames = 0, code = -1] = reader.ints(7);
   const typeName = TYPES[code];
-  if (version !== 1 || !typeName) throw new FormatError('It is not an MGH volume of a known type.');
+  // The bytes above the lowest say what the volume is meant for.
+  if ((version & 0xff) !== 1 || !typeName) throw new FormatError('It is not an MGH volume of a known type.');
   if (reader.int(2) <= 0) throw new FormatError('It does not state its orientation.');
   const [spacing = [], cosines = [], centre = []] = [3, 9, 3].map((count) => [...reader.floats(count)]);
   const shape = [width, height, depth, ...(frames === 1 ? [] : [frames])];

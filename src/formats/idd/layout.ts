@@ -148,9 +148,17 @@ function readRun(group: Group, frames: number): Idd['run'] {
   };
 }
 
+/** Deflate, shuffle, Fletcher32, SZIP, N-bit and scale-offset. */
+const BUILT_IN_FILTERS = [1, 2, 3, 4, 5, 6];
+
 export function dataOf(file: File): Dataset {
   const data = file.get('data');
   check(data instanceof Dataset && file.get('ids') instanceof Group, 'it lacks /data or /ids');
+  const unknown = data.filters.find(({ id }) => !BUILT_IN_FILTERS.includes(id));
+  if (unknown)
+    throw new FormatError(
+      `Its /data needs the HDF5 filter ${unknown.name} (${unknown.id}), which is not built in. h5repack -f GZIP=4 rewrites it.`,
+    );
   return data;
 }
 

@@ -1,5 +1,6 @@
 import { unzipSync } from 'node:zlib';
 import { XMLParser } from 'fast-xml-parser';
+import { shortNumber } from '../../bids/proposed-file.js';
 import { FormatError } from '../../findings/finding.js';
 import { lookUp, unique } from '../../support/collections.js';
 import { LIMITS } from '../../support/limits.js';
@@ -12,6 +13,7 @@ interface XmlNode {
   [name: string]: XmlNode[] | string | undefined;
 }
 
+const EXTERNAL = 'Its values are in another file, from which a new name would part it.';
 const SPARSE = 'NIFTI_INTENT_NODE_INDEX';
 const ENTITIES = { lt: '<', gt: '>', amp: '&', quot: '"', apos: "'" };
 const ignore = (): undefined => undefined;
@@ -81,7 +83,7 @@ function labelTable(document: XmlNode): LabelTable {
 function arrayValues(array: XmlNode): number[] {
   const [data, encoding] = [textOf(findAll(array, 'Data')[0]), textOf(array, '@Encoding')];
   if (encoding === 'ASCII') return unique(data.trim().split(/\s+/).map(Number));
-  if (!encoding.endsWith('Base64Binary')) throw new FormatError('Its values are in another file.');
+  if (!encoding.endsWith('Base64Binary')) throw new FormatError(EXTERNAL);
   let bytes = Buffer.from(data, 'base64');
   try {
     if (encoding.startsWith('GZip')) bytes = unzipSync(bytes, { maxOutputLength: LIMITS.legacyBytes });
@@ -116,6 +118,7 @@ export function parseGifti(bytes: Buffer): Content {
 export async function openGifti(file: OpenFile): Promise<Content> {
   if (!file.ends.tail.includes('</GIFTI>')) throw new FormatError('It is not a whole GIFTI file.');
   const start = (await readStart(file, 1 << 16)).toString('latin1');
+  if (/\bEncoding=["']ExternalFileBinary/.test(start)) throw new FormatError(EXTERNAL);
   return { vertices: (!start.includes(SPARSE) && Number(/\bDim0="(\d+)"/.exec(start)?.[1])) || undefined };
 }
 
@@ -130,8 +133,11 @@ export async function openCifti(file: OpenFile, withLabels: boolean): Promise<Co
   const vertices = findAll(document, 'BrainModel')
     .map((model) => Number(textOf(model, '@SurfaceNumberOfVertices')))
     .find(Boolean);
+  const series = findAll(document, 'MatrixIndicesMap').find((map) => textOf(map, '@SeriesUnit') === 'SECOND');
+  const step = Number(textOf(series, '@SeriesStep')) * 10 ** Number(textOf(series, '@SeriesExponent'));
   return {
     vertices,
+    seconds: step > 0 ? Number(shortNumber(step)) : undefined,
     embeddedLabels: withLabels
       ? wholeLabels((await summariseVoxels(contentOf(image), image.header)).values, document)
       : undefined,

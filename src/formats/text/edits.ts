@@ -30,10 +30,19 @@ export function editFields(fields: Metadata, { rename, remove = [], values }: Ed
   return Object.fromEntries(edited);
 }
 
+/** An old name that ends in `{n}` stands for a series of numbered columns. */
+function renamedColumn(name: string, rename: Record<string, string>): string {
+  const [, stem, number = ''] = /^(.*?)(\d+)$/.exec(name) ?? [];
+  const find = (wanted: string, isSeries: boolean): string | undefined =>
+    Object.entries(rename).findLast(
+      ([old]) => old.endsWith('{n}') === isSeries && headerKey(old) === headerKey(wanted),
+    )?.[1];
+  return find(name, false) ?? (stem ? find(`${stem}{n}`, true)?.replace('{n}', number) : undefined) ?? name;
+}
+
 export function editTable(table: Table, { rename = {}, remove = [], values }: Edit = {}): Table {
-  const renames = new Map(Object.entries(rename).map(([old, name]) => [headerKey(old), name]));
   const columns = table.header
-    .map((name, at) => ({ name: renames.get(headerKey(name)) ?? name, old: name, at }))
+    .map((name, at) => ({ name: renamedColumn(name, rename), old: name, at }))
     .filter(({ old }) => !remove.map(headerKey).includes(headerKey(old)));
   const cell = (cells: string[], { name, at }: (typeof columns)[number]): string =>
     lookUp(

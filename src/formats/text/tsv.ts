@@ -1,3 +1,4 @@
+import { DECIMAL } from '../../bids/fields/value-types.js';
 import { FormatError } from '../../findings/finding.js';
 import { lookUp } from '../../support/collections.js';
 import { columnIndex, isBlankCell, type Table } from './table.js';
@@ -36,7 +37,6 @@ export function formatTsv({ header, rows }: Tsv): string {
   return [header, ...rows].map((row) => `${formatRow(row.map(onOneLine))}\n`).join('');
 }
 
-const PLAIN = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 const DECIMAL_COMMA = /^[+-]?\d+(,\d+)?(e[+-]?\d+)?$/i;
 const DIGITS_AND_SEPARATORS = /^[+-]?\d[\d.,'’\s]*$/;
 const MAYBE_THOUSANDS = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
@@ -44,9 +44,10 @@ const MAYBE_THOUSANDS = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
 /** Columns whose form BIDS fixes. */
 const COLUMN_FORMS = {
   index: /^-?\d+(\.0{1,2})?$/,
-  onset: PLAIN,
+  onset: DECIMAL,
   duration: /^\+?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i,
-  acq_time: /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d{1,6})?(Z|[+-]\d\d:\d\d)?$/,
+  acq_time:
+    /^\d{4}-(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])T([01]\d|2[0-3]):[0-5]\d:([0-5]\d|60)(\.\d{1,6})?(Z|[+-]([01]\d|2[0-3]):[0-5]\d)?$/,
 };
 
 /** Spells a column of numbers with decimal points. Where "1,234" could be either, it refuses. */
@@ -57,11 +58,13 @@ function plainNumbers(
 ): (string | undefined)[] {
   const present = cells.filter((cell) => cell !== undefined);
   if (
-    !present.every((cell) => PLAIN.test(cell) || DECIMAL_COMMA.test(cell) || DIGITS_AND_SEPARATORS.test(cell))
+    !present.every(
+      (cell) => DECIMAL.test(cell) || DECIMAL_COMMA.test(cell) || DIGITS_AND_SEPARATORS.test(cell),
+    )
   ) {
     return cells;
   }
-  const odd = present.filter((cell) => !PLAIN.test(cell));
+  const odd = present.filter((cell) => !DECIMAL.test(cell));
   if (odd.length === 0) return cells;
   const surelyDecimal = delimiter === ';' || odd.some((cell) => !MAYBE_THOUSANDS.test(cell));
   if (surelyDecimal && present.every((cell) => DECIMAL_COMMA.test(cell))) {

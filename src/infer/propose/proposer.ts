@@ -6,7 +6,7 @@ import type { Captures } from '../../mapping/match-pattern.js';
 import type { Accepts } from '../../mapping/pattern.js';
 import { isImage, pairedDataOf, roleOf, type Unit } from '../../plan/match/units.js';
 import { cached, spread } from '../../support/collections.js';
-import { folderOf } from '../../support/paths.js';
+import { extensionOf, folderOf, withoutExtension } from '../../support/paths.js';
 import type { PathGroup } from '../group/group-paths.js';
 import { capturesIn, tighten } from '../group/tighten.js';
 import { voxelKind, type VoxelKind } from './clues.js';
@@ -16,6 +16,7 @@ import { propose, type Evidence, type FateProposal } from './propose.js';
 import { nameKeys } from './rivals.js';
 
 const VOXEL_SAMPLE = 3;
+const ECHO_MARKS = ['_e', '_echo', '_echo-'];
 /** Enough files of a pattern to meet one that another pattern would give the same name. */
 const RIVAL_SAMPLE = 200;
 
@@ -93,6 +94,15 @@ export class Proposer {
     return undefined;
   }
 
+  /** Converters mark only the later echoes: `rest` lies beside `rest_e2`, and there is no `rest_e1`. */
+  #isFirstEcho(paths: readonly string[]): boolean {
+    const hasEcho = (path: string, number: number): boolean =>
+      ECHO_MARKS.some((mark) =>
+        this.archive.has(`${withoutExtension(path)}${mark}${number}${extensionOf(path)}`),
+      );
+    return paths.every((path) => hasEcho(path, 2) && !hasEcho(path, 1));
+  }
+
   /** `kinds` limits what the pattern's captures take. */
   async proposeFor(
     group: PathGroup,
@@ -111,6 +121,8 @@ export class Proposer {
       gradients: this.#gradientsOf(paths),
       dataset,
     });
+    if ('suffix' in fate && !captures[0]?.echo && !fate.entities.echo && this.#isFirstEcho(paths))
+      fate.entities.echo = '1';
     const rival = 'suffix' in fate && (await this.#rivalOf(group, { name: fate, captures, waiting }));
     if (rival) doubts.push(`${rival.pattern} would get the same names`);
     return { fate, doubts, voxels };

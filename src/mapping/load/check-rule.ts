@@ -78,7 +78,7 @@ function sampleProblem(rule: Rule<Naming>, pattern: Pattern, captures: Captures)
   if (extension === '.json') return 'A sidecar needs no rule: it travels with the file of the same name.';
   // A bids: rule gets these from each file's name.
   if (pattern.keys)
-    for (const key of rulesForSuffix(file.suffix).find(
+    for (const key of rulesForSuffix(file.suffix, rule.action.declared).find(
       (each) => each.datatype === file.datatype && (!extension || each.extensions.includes(extension)),
     )?.required ?? ['sub'])
       entities.unshift([key, lookUp(ENTITY_CHOICES, key)?.[0] ?? UNKNOWN]);
@@ -86,6 +86,7 @@ function sampleProblem(rule: Rule<Naming>, pattern: Pattern, captures: Captures)
   const problem = nameProblem(
     { ...file, entities: Object.fromEntries(entities), extension },
     rule.action.dataset !== undefined,
+    rule.action.declared,
   );
   if (problem?.endsWith('entity sub.')) return 'The name needs a subject: capture it as {sub}.';
   const carried = rule.action.carried.find((name) => problem?.startsWith(`BIDS does not allow ${name} `));

@@ -1,4 +1,5 @@
 import { isEntity } from '../../bids/entities.js';
+import type { FileRule } from '../../bids/file-rules.js';
 import { FormatError, Refusal, refusal, type Finding } from '../../findings/finding.js';
 import { isContainer } from '../../formats/list.js';
 import { lookUp, unique } from '../../support/collections.js';
@@ -18,6 +19,7 @@ import type { KeyPath } from './yaml-source.js';
 export interface CompileContext {
   document: MappingDocument;
   datasets: Record<string, DatasetInput>;
+  declared: readonly FileRule[];
   ruleIds: ReadonlySet<string>;
   shelf: TableShelf;
   mistakes: Finding[];
@@ -27,7 +29,7 @@ export interface CompileContext {
 interface Scope
   extends
     Pick<Rule, 'values' | 'warn' | 'described'>,
-    Omit<Naming, 'kind' | 'to' | 'carried' | 'columns' | 'gradients'> {
+    Omit<Naming, 'kind' | 'to' | 'carried' | 'columns' | 'gradients' | 'declared'> {
   folders: string[];
   kinds: Record<string, Accepts>;
 }
@@ -119,9 +121,9 @@ function enterScope(outer: Scope, input: RuleInput, at: KeyPath, context: Compil
     fields: { ...outer.fields, ...input.fields },
     described: [
       ...outer.described,
-      ...Object.entries(input.described ?? {}).map(([field, text]): [string, Pattern] => [
+      ...Object.entries(input.described ?? {}).map(([field, text]): Rule['described'][number] => [
         field,
-        patternAt(locate([...at, 'described', field]), () => parsePattern('', text)),
+        text === null ? null : patternAt(locate([...at, 'described', field]), () => parsePattern('', text)),
       ]),
     ],
     convert: input.convert ?? outer.convert,
@@ -137,7 +139,7 @@ function compileRule(
   input: RuleInput,
   scope: Scope,
   at: KeyPath,
-  { document, datasets }: CompileContext,
+  { document, datasets, declared }: CompileContext,
 ): Rule {
   const { folders, kinds, values, warn, described, ...naming } = scope;
   const check = (key: string, problem: string | undefined | false): void => {
@@ -167,10 +169,11 @@ function compileRule(
     ...patterns.flatMap(capturesOf).map(({ name }) => name),
     ...Object.keys(naming.fields),
   ]);
-  const beside = input.beside?.map((text) => ({
-    pattern: patternAt(document.locate([...at, 'beside']), () => parsePattern('', text.replace(/^\//, ''))),
-    fromRoot: text.startsWith('/'),
-  }));
+  const neighbours = (key: 'beside' | 'unless'): Rule['beside'] =>
+    input[key]?.map((text) => ({
+      pattern: patternAt(document.locate([...at, key]), () => parsePattern('', text.replace(/^\//, ''))),
+      fromRoot: text.startsWith('/'),
+    }));
   check('values', unknownPlaceholder(Object.keys(input.values ?? {}), captureNames));
   check('captures', unknownPlaceholder(Object.keys(input.captures ?? {}), captureNames));
   const rule = {
@@ -178,7 +181,8 @@ function compileRule(
     file: document.input.file,
     location,
     patterns,
-    beside,
+    beside: neighbours('beside'),
+    unless: neighbours('unless'),
     described,
     captureNames,
     values,
@@ -212,7 +216,15 @@ function compileRule(
   );
   const named: Rule<Naming> = {
     ...rule,
-    action: { kind: 'name', to, carried, columns: input.columns, gradients: input.gradients, ...naming },
+    action: {
+      kind: 'name',
+      to,
+      carried,
+      declared,
+      columns: input.columns,
+      gradients: input.gradients,
+      ...naming,
+    },
   };
   check('gradients', unknownPlaceholder(placeholdersIn(input.gradients ?? {}), captureNames));
   check('to', namingProblem(named, lookUp(datasets, naming.dataset ?? '')?.path ?? ''));
@@ -231,9 +243,9 @@ function compileRules(
       const at = [...above, 'rules', position];
       const scope = enterScope(outer, input, at, context);
       if (!input.rules) return [compileRule(input, scope, at, context)];
-      const stray = (['id', 'match', 'bids', 'beside', 'columns', 'gradients', ...FATES] as const).find(
-        (key) => input[key] !== undefined,
-      );
+      const stray = (
+        ['id', 'match', 'bids', 'beside', 'unless', 'columns', 'gradients', ...FATES] as const
+      ).find((key) => input[key] !== undefined);
       if (stray)
         throw refusal(
           'bad-mapping',

@@ -1,13 +1,14 @@
+import { declarationProblem, declaredRules, type Declaration } from '../../bids/declared.js';
 import { entityValueProblem } from '../../bids/entities.js';
-import { fieldProblem } from '../../bids/metadata.js';
+import { fieldProblem } from '../../bids/fields/field-types.js';
 import { STANDARD_TEMPLATES } from '../../bids/standard.js';
 import { finding, Refusal, type Finding } from '../../findings/finding.js';
 import { groupBy } from '../../support/collections.js';
+import type { DatasetInput, MappingInput, RuleInput } from '../schema.js';
+import type { InputFile, Mapping } from '../types.js';
 import { collectMistakes, compileDocument, compileReadOnly } from './compile-rules.js';
 import { readDocuments, type MappingDocument } from './documents.js';
 import { TableShelf } from './label-sources.js';
-import type { DatasetInput, MappingInput, RuleInput } from '../schema.js';
-import type { InputFile, Mapping } from '../types.js';
 import type { KeyPath } from './yaml-source.js';
 
 export interface LoadOptions {
@@ -38,6 +39,10 @@ function* mistakesInFacts({ content, locate }: MappingDocument): Generator<Findi
         'A dataset lies in "." or in derivatives/NAME, with a NAME of letters, digits, "-", "_" and ".".',
       );
     }
+  }
+  for (const suffix of Object.keys(content.suffixes ?? {})) {
+    const problem = declarationProblem(suffix);
+    if (problem) yield finding('bad-mapping', locate(['suffixes', suffix], 'key'), problem);
   }
   for (const [old, space] of Object.entries(content.spaces ?? {})) {
     const meant = STANDARD_TEMPLATES.find(
@@ -87,7 +92,8 @@ export function loadMapping(names: readonly string[], { labels = {}, unsaved }: 
   const shelf = new TableShelf();
   const datasets = mergeDatasets(contents);
   const ruleIds = new Set(contents.flatMap(({ rules }) => idsIn(rules ?? []).map(({ id }) => id)));
-  const shared = { datasets, ruleIds, shelf, mistakes };
+  const declared = declaredRules(merged<Declaration>(contents.map(({ suffixes }) => suffixes)));
+  const shared = { datasets, declared, ruleIds, shelf, mistakes };
   const fromEach = <T>(compile: (document: MappingDocument) => T[]): T[] =>
     documents.flatMap((document) => collectMistakes(mistakes, () => compile(document)));
 
@@ -103,6 +109,7 @@ export function loadMapping(names: readonly string[], { labels = {}, unsaved }: 
       contents.map(({ atlases }) => atlases),
       (own, included) => ({ ...included, ...own }),
     ),
+    declared,
     descriptions: merged(contents.map(({ descriptions }) => descriptions)),
     spaces: merged(contents.map(({ spaces }) => spaces)),
     labels: [

@@ -9,6 +9,7 @@ import {
   type Document,
   type Scalar,
 } from 'yaml';
+import { isJsonObject } from '../../bids/metadata.js';
 import type { Code } from '../../findings/catalogue.js';
 import { refusal } from '../../findings/finding.js';
 import { LIMITS } from '../../support/limits.js';
@@ -72,6 +73,11 @@ export function parseYaml(text: string, file: string, code: Code): YamlSource {
     throw refusal(code, place(error.pos[0]), `${cause}.${syntaxHint(error.code, line)}`);
   }
 
+  function mergedEntries(content: unknown, key: unknown): [string, unknown][] {
+    if (isJsonObject(content)) return Object.entries(content);
+    throw refusal(code, placeOf(key), '"<<" merges keys, so it takes a map or a list of maps.');
+  }
+
   let values = 0;
   const targets = new Map<unknown, unknown>();
   function convert(node: unknown, typed: boolean, depth: number): unknown {
@@ -87,15 +93,19 @@ export function parseYaml(text: string, file: string, code: Code): YamlSource {
     }
     if (isSeq(node)) return node.items.map((item) => convert(item, typed, depth + 1));
     if (!isMap(node)) return isScalar(node) ? scalarValue(node, typed) : null;
-    return Object.fromEntries(
-      node.items.map(({ key, value }) => {
-        if (!isScalar(key) || (node.flow && value === null)) {
-          throw refusal(code, placeOf(node), `Expected "key: value" within the braces. ${QUOTE_HINT}`);
-        }
-        const name = key.source ?? '';
-        return [name, convert(value, (typed || TYPED_KEYS.includes(name)) && name !== 'where', depth + 1)];
-      }),
-    );
+    const [own, merged]: [[string, unknown][], [string, unknown][]] = [[], []];
+    for (const { key, value } of node.items) {
+      if (!isScalar(key) || (node.flow && value === null))
+        throw refusal(code, placeOf(node), `Expected "key: value" within the braces. ${QUOTE_HINT}`);
+      const name = key.source ?? '';
+      const content = convert(value, (typed || TYPED_KEYS.includes(name)) && name !== 'where', depth + 1);
+      if (name !== '<<' || key.type !== 'PLAIN') own.push([name, content]);
+      else merged.push(...[content].flat().flatMap((each) => mergedEntries(each, key)));
+    }
+    // A map's own keys win, and then the earlier of those merged into it.
+    const entries = new Map(own);
+    for (const [name, content] of merged) if (!entries.has(name)) entries.set(name, content);
+    return Object.fromEntries(entries);
   }
 
   return {

@@ -1,4 +1,7 @@
 import { STANDARD_CHECKS } from '../../bids/checks.js';
+import { timesAgree } from '../../bids/fields/checks.js';
+import type { Objection } from '../../bids/proposed-file.js';
+import { SLIPS } from '../../bids/slips.js';
 import { isVagueTemplate } from '../../bids/standard.js';
 import type { Problem } from '../../findings/finding.js';
 import { sameGrid } from '../../formats/nifti/header.js';
@@ -9,21 +12,21 @@ import { GRADIENT_ROWS } from '../read/examine.js';
 
 /** The standard's rule, but only the mapping knows where the files were looked for. */
 function gradients({ item, content }: Proposal): Problem | undefined {
-  if (item.name.suffix !== 'dwi' || item.dataset !== '') return undefined;
+  if (item.name.suffix !== 'dwi') return undefined;
   const wanted = Object.keys(GRADIENT_ROWS)
     .filter((role) => !content.gradients.some(({ extension }) => extension === role))
     .map((role) => baseName(statedCompanion(item, role) ?? withoutExtension(item.file.path) + role));
   if (wanted.length === 0) return undefined;
   const hint = item.rule.action.gradients
-    ? 'Such a file goes with one scan only.'
+    ? 'A .bvec goes with one scan only.'
     : "Give other names in the rule's gradients:.";
   return { code: 'missing-companion', message: `The diffusion scan lacks ${wanted.join(' and ')}. ${hint}` };
 }
 
 /** Why the file must be kept, if so. */
-export function problemWith(proposal: Proposal): Problem | undefined {
+export function problemWith(proposal: Proposal): Objection | undefined {
   let problem = gradients(proposal);
-  for (const check of STANDARD_CHECKS) problem ??= check(proposal.file);
+  for (const check of STANDARD_CHECKS) problem ??= check(proposal.file) || undefined;
   return problem;
 }
 
@@ -59,8 +62,19 @@ const stimuli: Doubt = ({ file: { table } }) =>
     message: 'Its stim_file column is not checked; BIDS wants those files in stimuli/.',
   };
 
-const DOUBTS: readonly Doubt[] = [orientation, template, grid, stimuli];
+const step: Doubt = ({ content: { seconds }, file: { sidecar } }) =>
+  seconds !== undefined &&
+  typeof sidecar.RepetitionTime === 'number' &&
+  !timesAgree(seconds, sidecar.RepetitionTime) && {
+    code: 'metadata-differs',
+    message: `The series has a step of ${seconds} seconds, and its sidecar a RepetitionTime of ${sidecar.RepetitionTime}.`,
+  };
+
+const DOUBTS: readonly Doubt[] = [orientation, template, grid, stimuli, step];
 
 export function doubtsAbout(proposal: Proposal): Problem[] {
-  return DOUBTS.flatMap((doubt) => doubt(proposal) || []);
+  return [
+    ...DOUBTS.flatMap((doubt) => doubt(proposal) || []),
+    ...SLIPS.flatMap((slip) => slip(proposal.file) || []),
+  ];
 }

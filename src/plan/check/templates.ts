@@ -1,13 +1,13 @@
 import type { Archive } from '../../archive/archive.js';
 import { isNifti } from '../../bids/check-name.js';
-import { requiredMetadata } from '../../bids/checks.js';
 import { includesEntities } from '../../bids/entities.js';
+import { requiredMetadata } from '../../bids/fields/checks.js';
 import type { Metadata } from '../../bids/metadata.js';
 import { parseName } from '../../bids/name.js';
 import type { Problem } from '../../findings/finding.js';
 import { baseName } from '../../support/paths.js';
 import { readJson } from '../match/inheritance.js';
-import type { Unit } from '../match/units.js';
+import { isCarried, type Unit } from '../match/units.js';
 
 /**
  * Templates are carried over under their own names, so no rule gives them metadata.
@@ -19,8 +19,6 @@ export async function unfitTemplates(units: readonly Unit[], archive: Archive): 
     const name = /^(tpl-|[^/]*$)/.test(path) ? parseName(baseName(path)) : undefined;
     return name ? { unit, path, name } : [];
   });
-  const isCarried = ({ match }: Unit): boolean =>
-    match?.rule.action.kind === 'path' && !match.rule.action.path;
   const sidecars = named.filter(({ name }) => name.extension === '.json');
   const [unfit, inUse] = [new Map<Unit, Problem>(), new Set<Unit>()];
   for (const { unit, path, name } of named) {

@@ -45,19 +45,22 @@ export class Citations {
   readonly #destinations = new Map<string, Destination>();
   /** Items that are one of several made from one file. */
   readonly #parts = new Map<Item, Destination>();
+  /** Files that keep their paths if they get no BIDS name. */
+  readonly #staying = new Set<string>();
 
   constructor(private readonly allSources: readonly ArchiveFile[]) {}
 
   /** A file that has no BIDS name, or none yet. Every file must be added before it is cited. */
   add(source: string, target = keptPath(source)): void {
     this.#destinations.set(source, { target, dataset: '', mapped: false });
+    if (target === source) this.#staying.add(source);
   }
 
   /** Gives an item its BIDS path, or takes it away. */
   settle(item: Item, target: string | undefined): void {
     const { dataset, part, file } = item;
     const destination = {
-      target: target ?? keptPath(file.path),
+      target: target ?? (this.#staying.has(file.path) ? file.path : keptPath(file.path)),
       dataset: target ? dataset : '',
       mapped: !!target,
     };

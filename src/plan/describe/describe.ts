@@ -5,16 +5,15 @@ import { formatNamed } from '../../formats/list.js';
 import type { NiftiHeader } from '../../formats/nifti/header.js';
 import { editSidecar } from '../../formats/text/json.js';
 import { CITING_FIELDS } from '../../mapping/sidecar-values.js';
-import type { Mapping } from '../../mapping/types.js';
-import { groupBy } from '../../support/collections.js';
 import { baseName } from '../../support/paths.js';
 import { targetOf, type Item } from '../name/item.js';
 import type { ItemContent } from '../read/examine.js';
 import { isReadable, type Survey } from '../read/survey.js';
 import type { Citations, Citer } from './citations.js';
 import { repairImage, type RepairedImage } from './image.js';
-import { metadataChoices, type ItemMetadata, type MetadataContext } from './metadata.js';
+import { itemMetadata, type Amendment, type ItemMetadata, type MetadataContext } from './metadata.js';
 import { References } from './references.js';
+import { groupScans } from './scans.js';
 
 /** One way to write an item, complete but for the paths that it cites. */
 export interface Candidate {
@@ -22,15 +21,17 @@ export interface Candidate {
   metadata: ItemMetadata;
   image: RepairedImage | undefined;
   target: string;
+  amendments: Amendment[];
 }
 
 export interface Described {
   item: Item;
-  /** The first is what the archive gives; in the others the lab's word replaces some of it. */
-  candidates: [Candidate, ...Candidate[]];
+  /** At first what the archive gives; the gate may put an amended one in its place. */
+  candidate: Candidate;
+  amend: (amendments: Amendment[]) => Candidate;
   /** The items whose fates bear on it. */
   dependsOn: Item[];
-  siblings: Item[];
+  siblings: Described[];
   /** Whether its own sidecar or table names files, which may be any subject's. */
   citesByName: boolean;
   /** The image that its SpatialReference cites. */
@@ -46,6 +47,8 @@ export interface Proposal
   /** The DatasetLinks that its citations need. */
   links: Record<string, string>;
   remarks: Problem[];
+  /** Its sidecar differs from what it inherits, for that was invalid. */
+  isAmended: boolean;
 }
 
 function placeInSpace(
@@ -61,25 +64,23 @@ function placeInSpace(
   return { ...content, ...place(content, grid, item.name.suffix) };
 }
 
-function describeItem(
-  item: Item,
-  content: ItemContent,
-  siblings: Item[],
-  context: MetadataContext,
-): Described {
-  const candidates = metadataChoices(item, content, context).map((metadata): Candidate => {
+function describeItem(item: Item, content: ItemContent, context: MetadataContext): Described {
+  const amend = (amendments: Amendment[]): Candidate => {
+    const metadata = itemMetadata(item, content, amendments, context);
     const image = repairImage(item, content, metadata.retime);
     const isGzip =
       image && (content.gzipped === true || content.conversion !== undefined || image.repairs.size > 0);
-    return { content, metadata, image, target: targetOf(item, isGzip ? '.nii.gz' : undefined) };
-  }) as Described['candidates'];
-  const { own, cites } = candidates[0].metadata;
+    return { content, metadata, image, amendments, target: targetOf(item, isGzip ? '.nii.gz' : undefined) };
+  };
+  const candidate = amend([]);
+  const { own, cites } = candidate.metadata;
   const [reference] = cites.get('SpatialReference') ?? [];
   return {
     item,
-    candidates,
-    siblings,
-    dependsOn: [...siblings, ...[...cites.values()].flat()],
+    candidate,
+    amend,
+    siblings: [],
+    dependsOn: [...cites.values()].flat(),
     citesByName: item.name.suffix === 'scans' || CITING_FIELDS.some((field) => field in own),
     reference: reference && {
       name: baseName(reference.file.path),
@@ -92,20 +93,21 @@ function describeItem(
 export function describeItems(
   items: readonly Item[],
   survey: Survey,
-  { facts, isLeft }: { facts: Mapping['metadata']; isLeft?: (source: string) => boolean },
+  {
+    facts,
+    isLeft,
+    withPet,
+  }: Pick<MetadataContext, 'facts' | 'withPet'> & { isLeft?: (source: string) => boolean },
 ): Map<Item, Described | Problem> {
   const { contents } = survey;
   const context = {
     facts,
+    withPet,
     contents,
+    scans: groupScans(contents.keys()),
     references: new References(items),
     isPresent: (item: Item) => isReadable(item, survey),
   };
-  const stemOf = (item: Item): string => targetOf(item, '').slice(0, -item.name.suffix.length);
-  const fieldMaps = groupBy(
-    [...contents.keys()].filter(({ name }) => name.datatype === 'fmap'),
-    stemOf,
-  );
   const described = new Map<Item, Described | Problem>(survey.unfit);
   for (const [item, found] of contents) {
     const content = placeInSpace(item, found, context);
@@ -113,8 +115,16 @@ export function describeItems(
       found.data && isLeft?.(found.data)
         ? { code: 'missing-companion', message: `It stands for ${found.data}, which is not migrated.` }
         : content.problem;
-    const siblings = item.name.datatype === 'fmap' ? fieldMaps.get(stemOf(item)) : undefined;
-    described.set(item, problem ?? describeItem(item, content, siblings ?? [], context));
+    described.set(item, problem ?? describeItem(item, content, context));
+  }
+  for (const scan of context.scans.values()) {
+    const all = scan
+      .map((item) => described.get(item))
+      .filter((each) => each !== undefined && 'item' in each);
+    for (const each of all) {
+      each.siblings = all.filter((other) => other !== each);
+      each.dependsOn.push(...each.siblings.map(({ item }) => item));
+    }
   }
   return described;
 }
@@ -137,8 +147,7 @@ function conversionOf({ content, image, metadata }: Candidate, remarks: Problem[
 
 /** Resolves a candidate's citations by the fates that files have now. */
 export function proposeFile(
-  { item, siblings, reference }: Described,
-  candidate: Candidate,
+  { item, candidate, siblings, reference }: Described,
   citations: Citations,
 ): Proposal {
   const { content, metadata, image, target } = candidate;
@@ -153,12 +162,19 @@ export function proposeFile(
   }
   const tsv = content.table?.tsv;
   const file: ProposedFile = {
-    name: item.name,
-    isDerivative: item.dataset !== '',
+    ...metadata.context,
     sidecar,
     image,
     table: tsv && item.name.suffix === 'scans' ? citations.rewriteScans(tsv, citer) : tsv,
-    siblings: siblings.flatMap((each) => (citations.destinationOf(each)?.mapped ? each.name.suffix : [])),
+    recording: content.recording,
+    bValues: content.gradients.find(({ extension }) => extension === '.bval')?.values,
+    siblings: siblings
+      .filter((each) => citations.destinationOf(each.item)?.mapped)
+      .map(({ candidate: other }) => ({
+        ...other.metadata.context,
+        image: other.image,
+        table: other.content.table?.tsv,
+      })),
   };
   const { links, remarks } = citer;
   return {
@@ -170,5 +186,6 @@ export function proposeFile(
     conversion: conversionOf(candidate, remarks),
     links,
     remarks,
+    isAmended: metadata.isAmended,
   };
 }

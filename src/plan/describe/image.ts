@@ -1,6 +1,12 @@
-import { LONGEST_REPETITION, shortNumber, timesAgree } from '../../bids/checks.js';
+import { LONGEST_REPETITION, timesAgree } from '../../bids/fields/checks.js';
 import { REQUIRED_DIMENSIONS, type Metadata } from '../../bids/metadata.js';
-import { labelsIn, volumeCount, type ProposedImage, type VoxelSummary } from '../../bids/proposed-file.js';
+import {
+  labelsIn,
+  shortNumber,
+  volumeCount,
+  type ProposedImage,
+  type VoxelSummary,
+} from '../../bids/proposed-file.js';
 import type { NiftiHeader } from '../../formats/nifti/header.js';
 import type { Repair } from '../../formats/nifti/repair.js';
 import { lookUp } from '../../support/collections.js';

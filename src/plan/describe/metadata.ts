@@ -1,10 +1,13 @@
 import { isSegmentation } from '../../bids/check-name.js';
+import { mendValues, type FieldContext } from '../../bids/fields/field-rules.js';
 import { ACQUISITION_FIELDS, type Json, type Metadata } from '../../bids/metadata.js';
 import { maskType, STANDARD_TEMPLATES } from '../../bids/standard.js';
 import type { Problem } from '../../findings/finding.js';
 import { editFields } from '../../formats/text/edits.js';
+import { CITING_FIELDS } from '../../mapping/sidecar-values.js';
 import { fillJson } from '../../mapping/template.js';
 import type { Mapping } from '../../mapping/types.js';
+import { unique } from '../../support/collections.js';
 import { baseName } from '../../support/paths.js';
 import { listSome } from '../../support/words.js';
 import { inheritedFields } from '../match/inheritance.js';
@@ -12,13 +15,25 @@ import { statedFields, variableOf, type Item } from '../name/item.js';
 import type { ItemContent } from '../read/examine.js';
 import { plausibleTime, retimeFor, timeIn } from './image.js';
 import type { References } from './references.js';
+import { scanOf } from './scans.js';
 
 export interface MetadataContext {
   facts: Mapping['metadata'];
   references: References;
   /** The content of every item that could be read. */
   contents: ReadonlyMap<Item, ItemContent>;
+  /** Those items by `scanOf`. */
+  scans: ReadonlyMap<string, Item[]>;
+  /** The datasets that have PET scans. */
+  withPet?: ReadonlySet<string> | undefined;
   isPresent: (item: Item) => boolean;
+}
+
+/** A change to a sidecar that the gate has objected to. */
+export interface Amendment {
+  field: string;
+  how: 'overrule' | 'drop';
+  cause: Problem;
 }
 
 export interface ItemMetadata {
@@ -30,8 +45,11 @@ export interface ItemMetadata {
   retime: number | undefined;
   /** Fields that cite other items. They become URIs once every item's fate is known. */
   cites: Map<string, Item[]>;
-  /** Fields of its own that the lab's word replaces. */
-  overruled: string[];
+  /** Fields of its own to which the lab gives another value. */
+  disputed: string[];
+  isAmended: boolean;
+  /** The file as the rules for fields see it, before anything is cited. */
+  context: FieldContext;
   remarks: Problem[];
 }
 
@@ -74,10 +92,23 @@ function inherited(item: Item, field: string, { references, contents }: Metadata
     .find((value) => value !== undefined);
 }
 
+const ownDeclaration = ({ name, rule }: Item): string | undefined =>
+  rule.action.declared.find(({ suffixes }) => suffixes.includes(name.suffix))?.declared;
+
+/** For a series with no header: what the volumes of its run agree on. */
+function timeOfRun(item: Item, { scans, contents }: MetadataContext): Json | undefined {
+  const times = (scans.get(scanOf(item)) ?? []).flatMap((other) => {
+    const { header, sidecar } = contents.get(other) ?? {};
+    if (other.name.suffix !== 'bold' || !header) return [];
+    return [{ ...inheritedFields(other), ...sidecar?.fields }.RepetitionTime ?? plausibleTime(header)];
+  });
+  return unique(times).length === 1 ? times[0] : undefined;
+}
+
 /** What follows from the name, the header, and the scan that the image was made from. */
 function derivable(
   item: Item,
-  { header, vertices }: ItemContent,
+  { header, vertices, seconds }: ItemContent,
   own: Metadata,
   context: MetadataContext,
 ): Metadata {
@@ -86,10 +117,15 @@ function derivable(
   if (entities.den !== undefined && vertices) fields.Density = `${vertices} vertices in each hemisphere`;
   if (item.dataset && !item.match.carried && (header ?? vertices))
     fields.Description = `Migrated from ${item.file.path}.`;
+  const declared = ownDeclaration(item);
+  if (declared) fields.Description = `${declared.replace(/\.?$/, '.')} Migrated from ${item.file.path}.`;
   if (suffix === 'bold') {
     fields.TaskName = variableOf(item, 'task');
     if (!('VolumeTiming' in own))
-      fields.RepetitionTime = (header && plausibleTime(header)) ?? inherited(item, 'RepetitionTime', context);
+      fields.RepetitionTime =
+        (header ? plausibleTime(header) : seconds) ??
+        inherited(item, 'RepetitionTime', context) ??
+        (header ? undefined : timeOfRun(item, context));
   }
   for (const [key, field] of Object.entries(ACQUISITION_FIELDS)) {
     if (header && key in entities)
@@ -145,14 +181,27 @@ function* remarksOn(
   }
 }
 
+function remarkOn({ field, how, cause }: Amendment): Problem {
+  return how === 'drop'
+    ? { code: 'field-dropped', message: `${cause.message} ${field} is left out.` }
+    : { code: 'repaired', message: `${cause.message} The mapping's ${field} replaces the sidecar's.` };
+}
+
 /**
- * The sidecars that an item could have, best first. A field comes from the file's own sidecar,
+ * The sidecar of an item. A field comes from the file's own sidecar,
  * else from the lab's `metadata:`, else from the rule, else from the name and the header.
  */
-export function metadataChoices(item: Item, content: ItemContent, context: MetadataContext): ItemMetadata[] {
+export function itemMetadata(
+  item: Item,
+  content: ItemContent,
+  amendments: readonly Amendment[],
+  context: MetadataContext,
+): ItemMetadata {
   const { header } = content;
   const stated = statedFields(item, context.facts);
-  const isStruck = (field: string): boolean => stated[field] === null;
+  const isAmended = (field: string, way: Amendment['how']): boolean =>
+    amendments.some((each) => each.field === field && each.how === way);
+  const isStruck = (field: string): boolean => stated[field] === null || isAmended(field, 'drop');
   const written = Object.entries(
     editFields({ ...inheritedFields(item), ...content.sidecar?.fields }, item.rule.action.edit.json),
   );
@@ -164,38 +213,52 @@ export function metadataChoices(item: Item, content: ItemContent, context: Metad
     ...content.known,
     ...stated,
   };
-  const added = Object.fromEntries(
-    Object.entries(offered).filter(([field]) => !(field in own) && !isStruck(field)),
+  const set = Object.fromEntries(
+    Object.entries(offered).filter(
+      ([field]) => (!(field in own) || isAmended(field, 'overrule')) && !isStruck(field),
+    ),
   );
   const cites = new Map([...rule.cites].filter(([field]) => !(field in stated)));
-
-  const choice = (overruling: [string, Json][]): ItemMetadata => {
-    const set = { ...added, ...Object.fromEntries(overruling) };
-    const fields = { ...own, ...set };
-    const retime = retimeFor(item, header, fields, stated);
-    const remarks = [...remarksOn(item, set, { ...content.known, ...stated }, context)];
-    for (const [field, rivals] of rule.undecided) {
-      if (field in fields || isStruck(field)) continue;
-      const names = listSome(
-        rivals.map(({ file }) => baseName(file.path)),
-        3,
-      );
-      remarks.push({
-        code: 'ambiguous-reference',
-        message: `${field} cites none of ${names}; each would fit.`,
-      });
-    }
-    if (retime && header && plausibleTime(header)) {
-      remarks.push({
-        code: 'metadata-differs',
-        message: `Its header gives a RepetitionTime of ${timeIn(header)} seconds; the mapping's ${retime} replaces it.`,
-      });
-    }
-    return { set, own, retime, cites, overruled: overruling.map(([field]) => field), remarks };
+  const remarks = amendments.map(remarkOn);
+  const fields = { ...own, ...set };
+  const file = {
+    name: item.name,
+    isDerivative: item.dataset !== '',
+    wasBids: item.match.carried !== undefined,
+    isLabsOwn: ownDeclaration(item) !== undefined,
+    isBesidePet: context.withPet?.has(item.dataset) === true,
+    sidecar: fields,
   };
-  // The lab's word replaces the sidecar's only where that is what makes the file valid.
-  const differing = Object.entries(stated).filter(
-    ([field, value]) => field in own && JSON.stringify(own[field]) !== JSON.stringify(value),
+  const disputed = Object.keys(stated).filter(
+    (field) => field in own && JSON.stringify(fields[field]) !== JSON.stringify(stated[field]),
   );
-  return [[], ...differing.map((entry) => [entry]), ...(differing.length > 1 ? [differing] : [])].map(choice);
+  // Citations are mended as they are rewritten, and the lab's word is better than a reading.
+  const isMendable = (field: string): boolean =>
+    !(field in own && CITING_FIELDS.includes(field)) && !disputed.includes(field);
+  for (const { field, meant, message } of mendValues(file, isMendable)) {
+    set[field] = meant;
+    remarks.push({ code: 'repaired', message: `${message} It becomes ${JSON.stringify(meant)}.` });
+  }
+  const wasChanged = remarks.length > 0;
+
+  const retime = retimeFor(item, header, fields, stated);
+  remarks.push(...remarksOn(item, set, { ...content.known, ...stated }, context));
+  for (const [field, rivals] of rule.undecided) {
+    if (field in fields || isStruck(field)) continue;
+    const names = listSome(
+      rivals.map(({ file: { path } }) => baseName(path)),
+      3,
+    );
+    remarks.push({
+      code: 'ambiguous-reference',
+      message: `${field} cites none of ${names}; each would fit.`,
+    });
+  }
+  if (retime && header && plausibleTime(header)) {
+    remarks.push({
+      code: 'metadata-differs',
+      message: `Its header gives a RepetitionTime of ${timeIn(header)} seconds; the mapping's ${retime} replaces it.`,
+    });
+  }
+  return { set, own, retime, cites, disputed, isAmended: wasChanged, context: file, remarks };
 }

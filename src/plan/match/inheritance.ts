@@ -6,7 +6,6 @@ import { parseSidecar } from '../../formats/text/json.js';
 import { parseLooseName } from '../../mapping/entity-pattern.js';
 import { SEGMENTATION_KEYS } from '../../mapping/selector.js';
 import { renderPath } from '../../mapping/target-name.js';
-import { DESCRIPTION } from '../../plan-file/operations.js';
 import { cached, groupBy } from '../../support/collections.js';
 import { LIMITS } from '../../support/limits.js';
 import { baseName, extensionOf, folderOf, foldersAbove } from '../../support/paths.js';
@@ -131,12 +130,4 @@ export async function resolveInheritance(
 
 export function inheritedFields({ inherits = [] }: Unit): Metadata {
   return inherits.reduce<Metadata>((all, { fields }) => ({ ...all, ...fields }), {});
-}
-
-/** The archive's own dataset description, if it has one that can be read. */
-export async function readDescription(archive: Archive): Promise<Metadata | undefined> {
-  const fields = archive.files.some(({ path }) => path === DESCRIPTION)
-    ? await readJson(archive, DESCRIPTION)
-    : undefined;
-  return fields instanceof FormatError ? undefined : fields;
 }

@@ -5,14 +5,18 @@ import type { Problem } from '../../findings/finding.js';
 import type { Content } from '../../formats/format.js';
 import { neighboursOf } from '../../formats/list.js';
 import { IMAGE_EXTENSIONS } from '../../formats/nifti/format.js';
-import { Surroundings } from '../../mapping/conditions.js';
+import { Surroundings, type SelfDescription } from '../../mapping/conditions.js';
 import { findRule, type RuleMatch } from '../../mapping/match-rules.js';
 import { fillTemplate } from '../../mapping/template.js';
 import type { Mapping } from '../../mapping/types.js';
 import { extensionOf, folderOf, simplifyPath, withoutExtension } from '../../support/paths.js';
 
-/** `role` is the extension that it stands for, where its name has another or none. */
-export type Companion = ArchiveFile & { role?: string };
+export interface Companion extends ArchiveFile {
+  /** The extension that it stands for, where its name has another or none. */
+  role?: string;
+  /** Several scans have it, so each gets a copy. */
+  isShared?: true;
+}
 
 /** A sidecar or label table that applies to several files, by the inheritance principle. */
 export interface Describer {
@@ -44,6 +48,11 @@ const PAIRED_DATA = ['.img', '.img.gz'];
 
 export function isImage(path: string): boolean {
   return IMAGE_EXTENSIONS.includes(extensionOf(path));
+}
+
+/** Whether its rule gives it its own path. */
+export function isCarried({ match }: Unit): boolean {
+  return match?.rule.action.kind === 'path' && !match.rule.action.path;
 }
 
 export function filesOf({ file, companions }: Pick<Unit, 'file' | 'companions'>): Companion[] {
@@ -84,11 +93,11 @@ function companionExtensions({ file, match }: Unit): string[] {
 export function formUnits(
   files: readonly ArchiveFile[],
   mapping: Pick<Mapping, 'rules'>,
-  description?: Metadata,
+  self?: SelfDescription,
 ): Unit[] {
   const surroundings = new Surroundings(
     files.map(({ path }) => path),
-    description,
+    self,
   );
   const units = new Map(
     files.map((file): [string, Unit] => [
@@ -97,15 +106,28 @@ export function formUnits(
     ]),
   );
   const isNamed = (unit: Unit): boolean => unit.match?.rule.action.kind === 'name';
+  // Processing leaves the b-values as they are. The vectors turn with the image, so they serve one scan only.
+  const bValues = new Map<string, Companion>();
   // Where x.nii is skipped and x.nii.gz is mapped, x.json belongs with the mapped one.
   for (const unit of [...units.values()].sort((a, b) => Number(isNamed(b)) - Number(isNamed(a)))) {
     if (!units.has(unit.file.path)) continue;
     for (const extension of companionExtensions(unit)) {
-      const stated = units.get(statedCompanion(unit, extension) ?? '');
+      const statedPath = statedCompanion(unit, extension);
+      const taken =
+        extension === '.bval' &&
+        isNamed(unit) &&
+        bValues.get(statedPath ?? withoutExtension(unit.file.path) + extension);
+      if (taken) {
+        unit.companions = [...unit.companions, Object.assign(taken, { isShared: true })];
+        continue;
+      }
+      const stated = units.get(statedPath ?? '');
       const companion = stated ?? units.get(withoutExtension(unit.file.path) + extension);
       if (!companion || companion === unit || companion.companions.length > 0) continue;
       if (!stated && (companion.match?.rank ?? Infinity) < (unit.match?.rank ?? Infinity)) continue;
-      unit.companions = [...unit.companions, stated ? { ...stated.file, role: extension } : companion.file];
+      const file = stated || extension === '.bval' ? { ...companion.file, role: extension } : companion.file;
+      if (extension === '.bval') bValues.set(file.path, file);
+      unit.companions = [...unit.companions, file];
       units.delete(companion.file.path);
     }
     for (const path of isNamed(unit) ? neighboursOf(unit.file.path) : []) {

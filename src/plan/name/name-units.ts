@@ -123,7 +123,7 @@ function nameUnit(
     datatype:
       (match.carried &&
         !rule.action.datatype &&
-        /\/(anat|func|dwi|fmap)\/[^/]*$/.exec(unit.file.path)?.[1]) ||
+        /\/(anat|func|dwi|fmap|perf|pet|beh)\/[^/]*$/.exec(unit.file.path)?.[1]) ||
       file.datatype,
     entities: Object.assign(file.entities, sub && { sub }, ses && { ses }, space && { space }),
     extension: extensionFor(unit.file.path, rule.action, file.extension),
@@ -132,7 +132,9 @@ function nameUnit(
     renderPath(datasetTemplate(rule.action, context.mapping), rule, captures, true),
   );
   const problem =
-    (name.extension ? nameProblem(name, dataset !== '') : 'The file has no extension; state one in to:.') ??
+    (name.extension
+      ? nameProblem(name, dataset !== '', rule.action.declared)
+      : 'The file has no extension; state one in to:.') ??
     (/\/\.*$/.test(dataset) ? `The dataset's folder "${dataset}" has no name.` : undefined);
   // What a container holds, or an old name carries over, is no mistake of the rule's.
   if (problem && (unit.part ?? match.carried))

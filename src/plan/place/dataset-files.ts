@@ -1,5 +1,5 @@
 import { SUFFIXES } from '../../bids/check-name.js';
-import { ignoreLines } from '../../bids/ignored.js';
+import { IGNORE_FILE, ignoreLines } from '../../bids/ignored.js';
 import { isJsonObject, type Metadata } from '../../bids/metadata.js';
 import { BIDS_VERSION } from '../../bids/standard.js';
 import { formatTsv } from '../../formats/text/tsv.js';
@@ -14,10 +14,11 @@ import { participantFiles } from './participants.js';
 import { carriedFields, type OldDescription } from './upgraded-description.js';
 
 export interface DatasetContext {
-  mapping: Pick<Mapping, 'about' | 'datasets' | 'descriptions' | 'atlases'>;
+  mapping: Pick<Mapping, 'about' | 'datasets' | 'descriptions' | 'atlases' | 'declared'>;
   archiveName: string;
   links: ReadonlyMap<string, Record<string, string>>;
   old: OldDescription | undefined;
+  ownIgnoreLines: readonly string[] | undefined;
   /** Every path that the plan writes so far. */
   targets: readonly string[];
 }
@@ -99,21 +100,38 @@ function atlasDescriptions(items: readonly Item[], { atlases }: DatasetContext['
   );
 }
 
-function ignoreFile(dataset: string, targets: readonly string[]): Write[] {
+/** The dataset's .bidsignore, and the paragraph of its README that explains it. */
+function declaredFiles(
+  dataset: string,
+  { targets, mapping, ownIgnoreLines = [] }: DatasetContext,
+): { file: Write[]; explanation: string | undefined } {
   const start = dataset === '.' ? '' : `${dataset}/`;
-  const lines = ignoreLines(
+  const declared = ignoreLines(
     targets.flatMap((path) => (path.startsWith(start) ? path.slice(start.length) : [])),
+    mapping.declared,
   );
-  return lines.length > 0 ? [text('.bidsignore', `${lines.join('\n')}\n`)] : [];
+  const lines = unique([...(dataset === '.' ? ownIgnoreLines : []), ...declared.keys()]);
+  if (lines.length === 0) return { file: [], explanation: undefined };
+  const kinds = [...declared].flatMap(([line, description]) =>
+    description ? `- ${line}: ${description}` : [],
+  );
+  return {
+    file: [text(IGNORE_FILE, `${lines.join('\n')}\n`)],
+    explanation: [
+      `BIDS ${BIDS_VERSION} does not define the files that ${IGNORE_FILE} lists, so no validator checks them.`,
+      ...kinds,
+    ].join('\n'),
+  };
 }
 
-function derivativeFiles(dataset: string, items: [Item, ...Item[]], context: DatasetContext): Write[] {
-  const { mapping, archiveName, links, targets } = context;
-  const [{ rule, captures }] = items;
-  const { name, description, generatedBy } = lookUp(mapping.datasets, rule.action.dataset ?? '') ?? {};
-  const pipeline = name === undefined ? baseName(dataset) : renderPath(name, rule, captures);
+function derivativeFiles(dataset: string, items: readonly Item[], context: DatasetContext): Write[] {
+  const { mapping, archiveName, links } = context;
+  const [first] = items;
+  const { name, description, generatedBy } = lookUp(mapping.datasets, first?.rule.action.dataset ?? '') ?? {};
+  const pipeline =
+    name === undefined || !first ? baseName(dataset) : renderPath(name, first.rule, first.captures);
   const { Name: study = archiveName, Authors, License } = mapping.about;
-  const ignore = ignoreFile(dataset, targets);
+  const declared = declaredFiles(dataset, context);
   const isRoot = dataset === '.';
   const old = isRoot && context.old ? carriedFields(context.old) : {};
   const pipelines = [old.GeneratedBy ?? { Name: isRoot ? archiveName : pipeline, ...generatedBy }].flat();
@@ -142,20 +160,21 @@ function derivativeFiles(dataset: string, items: [Item, ...Item[]], context: Dat
         title,
         description,
         `${isRoot ? '' : `The files were made by ${generatedBy?.Name ?? pipeline}. `}${TOOL.name} gave the files BIDS names and wrote their sidecars and tables; ${isRoot ? '' : '../../'}${MANIFEST} gives the old path of each.`,
-        ignore[0] &&
-          'The files that .bidsignore lists have their customary names, which only draft extensions of BIDS define.',
+        declared.explanation,
       ),
     ),
     ...participantFiles(items),
     ...descriptionsTable(items, mapping),
     ...atlasDescriptions(items, mapping),
-    ...ignore,
+    ...declared.file,
   ];
 }
 
 /** The files that describe each dataset as a whole. */
 export function datasetFiles(mapped: readonly Item[], context: DatasetContext): Write[] {
-  const datasets = groupBy(mapped, ({ dataset }) => dataset);
+  const datasets = new Map<string, Item[]>(groupBy(mapped, ({ dataset }) => dataset));
+  // The archive's description holds even if none of its files gets a new name.
+  if (context.old && !datasets.has('') && !datasets.has('.')) datasets.set('.', []);
   const derived = [...datasets].flatMap(([dataset, items]) =>
     dataset
       ? derivativeFiles(dataset, items, context).map((file) => ({

@@ -2,11 +2,18 @@ import type { ArchiveFile } from '../../archive/walk.js';
 import { finding, type Finding, type Problem } from '../../findings/finding.js';
 import { isReadOnly } from '../../mapping/match-rules.js';
 import type { Mapping } from '../../mapping/types.js';
+import {
+  DECLARED_BY_ARCHIVE,
+  keptPath,
+  type Leave,
+  type Operation,
+  type Placement,
+  type Transfer,
+} from '../../plan-file/operations.js';
 import { hasStrayBytes } from '../../support/byte-names.js';
 import { baseName } from '../../support/paths.js';
-import { keptPath, type Leave, type Operation, type Transfer } from '../../plan-file/operations.js';
-import type { Survey } from '../read/survey.js';
 import { filesOf, type Unit } from '../match/units.js';
+import type { Survey } from '../read/survey.js';
 
 /** The rule that is recorded for what no rule matches. */
 const NO_RULE = 'unmatched';
@@ -81,6 +88,39 @@ export class Ledger {
       stays,
       linked: file.linked,
     });
+  }
+
+  isInPlace(source: string): boolean {
+    const operation = this.#recorded.get(source);
+    return operation?.op === 'transfer' && operation.target === source;
+  }
+
+  /** Puts this text where a recorded file was to go, and the file under sourcedata/. */
+  rewrite(source: string, text: string): void {
+    const operation = this.#recorded.get(source);
+    if (operation?.op !== 'transfer') return;
+    this.operations.push({ op: 'write', source, target: operation.target, rule: operation.rule, text });
+    operation.target = keptPath(source);
+  }
+
+  /** Keeps those of these files whose own path is wanted for another. */
+  giveWay(sources: ReadonlySet<string>, others: readonly Placement[]): void {
+    for (const { source, target, op } of sources.size > 0 ? others : []) {
+      const own = this.#recorded.get(target);
+      if (
+        own?.op === 'transfer' &&
+        own.target === target &&
+        sources.has(target) &&
+        (op !== 'transfer' || source !== target)
+      )
+        Object.assign(own, { target: keptPath(target), fate: 'kept' });
+    }
+  }
+
+  /** So that a file which is merely hidden is never counted as valid. */
+  markDeclared(declares: (path: string) => boolean): void {
+    for (const [source, operation] of this.#recorded)
+      if (this.isInPlace(source) && declares(source)) operation.rule = DECLARED_BY_ARCHIVE;
   }
 
   /** Gives a file that is already recorded its own old path. */

@@ -72,8 +72,16 @@ export function placeUnit(unit: Unit, route: Route, ledger: Ledger, survey: Surv
   const { inspections } = survey;
   const warning = unit.match?.rule.warn;
   if (warning && isReadable(unit, survey)) ledger.remark(unit, { code: 'rule-warning', message: warning });
-  if (route && 'path' in route)
-    return ledger.transfer(unit, unit.file, { target: route.path, fate: 'mapped', inspections });
+  if (route && 'path' in route) {
+    // Only a unit that keeps its path has companions here.
+    for (const file of filesOf(unit))
+      ledger.transfer(unit, file, {
+        target: file === unit.file ? route.path : file.path,
+        fate: 'mapped',
+        inspections,
+      });
+    return;
+  }
   if (route && 'code' in route && isReadable(unit, survey)) ledger.remark(unit, route);
   const proposal = route && 'file' in route ? route : undefined;
   const placed = proposal && placeProposal(proposal);

@@ -12,6 +12,8 @@ export interface OldDescription {
   toArchive: string;
 }
 
+const LISTS = ['Authors', 'Funding', 'EthicsApprovals', 'ReferencesAndLinks', 'Keywords'];
+
 function relink(link: string, toArchive: string): string {
   if (/^([a-z][\w+.-]*:|\/)/i.test(link)) return link;
   const parts: string[] = [];
@@ -25,7 +27,12 @@ function relink(link: string, toArchive: string): string {
 /** The old description with its edits, its pipelines as a list, and its links leading where they did. */
 export function carriedFields({ fields, edit, toArchive }: OldDescription): Metadata {
   const edited = editFields(fields, edit);
-  const { GeneratedBy, DatasetLinks } = edited;
+  const { GeneratedBy, DatasetLinks, SourceDatasets } = edited;
+  for (const field of LISTS) if (typeof edited[field] === 'string') edited[field] = [edited[field]];
+  if (SourceDatasets !== undefined)
+    edited.SourceDatasets = [SourceDatasets]
+      .flat()
+      .map((each) => (typeof each === 'string' ? { URL: each } : each));
   if (GeneratedBy !== undefined)
     edited.GeneratedBy = [GeneratedBy]
       .flat()

@@ -1,11 +1,11 @@
 import type { Archive } from '../../archive/archive.js';
-import { intendedField } from '../../bids/metadata.js';
+import { intendedField } from '../../bids/fields/field-types.js';
 import { finding, type Finding } from '../../findings/finding.js';
 import { findRule } from '../../mapping/match-rules.js';
 import { factsFor, labelFactsFor } from '../../mapping/selector.js';
 import type { Fact, Mapping } from '../../mapping/types.js';
 import { exclusionRule, type Operation } from '../../plan-file/operations.js';
-import { groupBy, unique } from '../../support/collections.js';
+import { cached, groupBy, unique } from '../../support/collections.js';
 import { didYouMean, plural } from '../../support/words.js';
 import type { Unit } from '../match/units.js';
 import { portableLocation, type Item } from '../name/item.js';
@@ -56,6 +56,32 @@ export function missingSessions(mapped: readonly Item[]): Finding[] {
     const message = `It has no session, but ${other?.file.path ?? ''} of the same subject has one.`;
     return other ? finding('session-missing', file.path, message, rule.name) : [];
   });
+}
+
+/** BIDS forbids labels that differ only by case. Those of subjects are an error of their own. */
+export function labelsAlike(mapped: readonly Item[]): Finding[] {
+  const [first, found] = [new Map<string, Item>(), new Map<string, Finding>()];
+  for (const item of mapped) {
+    for (const [key, label] of Object.entries(item.name.entities)) {
+      if (key === 'sub') continue;
+      const other = cached(first, `${item.dataset}/${key}-${label.toLowerCase()}`, () => item);
+      const spelling = other.name.entities[key] ?? '';
+      if (spelling === label) continue;
+      const message = `Its ${key}-${label} differs only by case from the ${key}-${spelling} of ${other.file.path}.`;
+      cached(found, `${item.dataset}/${key}-${label}`, () =>
+        finding('likely-slip', item.file.path, message, item.rule.name),
+      );
+    }
+  }
+  return [...found.values()];
+}
+
+/** The datasets under derivatives/ that are carried over with the one that holds them. */
+export function nestedDatasets(carried: readonly Unit[]): Finding[] {
+  return unique(carried.flatMap(({ file }) => /^derivatives\/[^/]+(?=\/)/.exec(file.path)?.[0] ?? [])).map(
+    (folder) =>
+      finding('nested-dataset', folder, 'It is carried over as it is, neither upgraded nor checked.'),
+  );
 }
 
 /** A mistyped selector would otherwise do nothing, silently. */

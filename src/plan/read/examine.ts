@@ -23,7 +23,7 @@ export interface ItemContent extends Content {
   data?: string | undefined;
   sidecar?: { source: string; fields: Metadata; plain: boolean };
   /** `text` is present where the file must be rewritten. */
-  gradients: { source: string; extension: string; text: string | undefined }[];
+  gradients: { source: string; extension: string; values: number[]; text: string | undefined }[];
 }
 
 export type Inspections = Map<string, Inspection>;
@@ -110,7 +110,8 @@ function readGradients(file: Companion, bytes: Buffer, volumes: number): ItemCon
   return {
     source,
     extension,
-    text: arranged === rows && isPlainUtf8(bytes) ? undefined : formatGradients(arranged),
+    values: arranged.flat().map(Number),
+    text: arranged === rows && isPlainUtf8(bytes) && !file.isShared ? undefined : formatGradients(arranged),
   };
 }
 

@@ -1,0 +1,33 @@
+import type { Archive } from '../../archive/archive.js';
+import { hiddenBy, IGNORE_FILE } from '../../bids/ignored.js';
+import { FormatError } from '../../findings/finding.js';
+import { parseSidecar } from '../../formats/text/json.js';
+import { decodeText } from '../../formats/text/text.js';
+import type { SelfDescription } from '../../mapping/conditions.js';
+import { DESCRIPTION } from '../../plan-file/operations.js';
+import { LIMITS } from '../../support/limits.js';
+import { joinPath } from '../../support/paths.js';
+
+/** What an archive that is BIDS says of itself. A file that cannot be read says nothing. */
+export async function readSelfDescription(archive: Archive, folder = ''): Promise<SelfDescription> {
+  async function read<T>(name: string, parse: (bytes: Buffer) => T): Promise<T | undefined> {
+    const path = joinPath(folder, name);
+    if (!archive.files.some((file) => file.path === path)) return undefined;
+    try {
+      return parse(await archive.bytesOf(path, LIMITS.sidecarBytes));
+    } catch (error) {
+      if (error instanceof FormatError) return undefined;
+      throw error;
+    }
+  }
+  const ignoreLines = await read(IGNORE_FILE, (bytes) =>
+    decodeText(bytes)
+      .split(/\r\n?|\n/)
+      .filter(Boolean),
+  );
+  return {
+    fields: await read(DESCRIPTION, parseSidecar),
+    ignoreLines,
+    declares: ignoreLines && hiddenBy(ignoreLines),
+  };
+}
