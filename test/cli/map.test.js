@@ -230,3 +230,17 @@ describe('without a terminal', () => {
     expect(fs.readdirSync(lab.folder).sort()).toEqual(['archive', 'migration.plan.jsonl']);
   });
 });
+
+test('a series beside its second echo is the first', async () => {
+  const lab = new Lab({
+    ...forEach('ID/rest.nii.gz', series(40)),
+    ...forEach('ID/rest_e2.nii.gz', series(40)),
+    ...forEach('ID/rest_e3.nii.gz', series(40)),
+  });
+  await mapLab(lab, (question) => (question.message.includes('EchoTime') ? '0.03' : agreeableUser(question)));
+  await lab.plan();
+  expect(['S01/rest.nii.gz', 'S01/rest_e2.nii.gz'].map((path) => lab.targetOf(path))).toEqual([
+    'sub-S01/func/sub-S01_task-rest_echo-1_bold.nii.gz',
+    'sub-S01/func/sub-S01_task-rest_echo-2_bold.nii.gz',
+  ]);
+});

@@ -1,8 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { succeed } from '../helpers/cli.js';
+import { maskedVolume } from '../helpers/dictionaries.js';
 import { ROOT } from '../helpers/folders.js';
 import { Lab } from '../helpers/lab.js';
+import { hdf5 } from '../helpers/legacy.js';
 import { expectValidBids, SHARED, withShared } from '../helpers/shared.js';
 
 /** A lab whose archive has copies of samples, by new path and old. */
@@ -84,5 +86,27 @@ withShared('Analyze pairs that nibabel wrote', () => {
     nibabel('write');
     expectValidBids((await lab.migrate()).out);
     expect(JSON.parse(nibabel('compare'))).toEqual({ compared: 36, differing: [] });
+  });
+});
+
+withShared('an Image Data Dictionary that h5py has compressed', () => {
+  const RECOMPRESS = `
+import h5py, sys
+with h5py.File(sys.argv[1], 'r+') as file:
+    values, attributes = file['data'][()], dict(file['data'].attrs)
+    del file['data']
+    file.create_dataset('data', data=values, compression=sys.argv[2], shuffle=True).attrs.update(attributes)`;
+
+  test.each([
+    ['gzip', 'mapped', []],
+    ['lzf', 'kept', [expect.stringMatching(/needs the HDF5 filter lzf.*h5repack/)]],
+  ])('with %s is %s', async (filter, fate, messages) => {
+    const lab = new Lab({ 'a.hdf5': hdf5(maskedVolume)[0] });
+    succeed('/usr/bin/python3', ['-c', RECOMPRESS, path.join(lab.archive, 'a.hdf5'), filter]);
+    await lab.migrate({ mappings: ['idd'] });
+    expect([lab.fateOf('a.hdf5'), lab.findings('damaged-file').map(({ message }) => message)]).toEqual([
+      fate,
+      messages,
+    ]);
   });
 });

@@ -104,7 +104,7 @@ describe('--ids', () => {
     const lab = await withIds(two, '001,002\n002,001\n');
     expect(lab.text('participants.tsv')).toBe('participant_id\tage\nsub-002\t24\nsub-001\t71\n');
     expect(lab.text('sourcedata/participants.tsv')).toBe(people['participants.tsv']);
-    expect((await lab.verify()).ok).toBe(true);
+    expect((await lab.verify()).findings).toEqual([]);
   });
 
   test.each([

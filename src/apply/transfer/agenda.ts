@@ -83,15 +83,19 @@ export class Agenda {
   }
 
   async #takeOutdated(operation: Placement, { entry, holding, shared }: Standing): Promise<void> {
-    if (shared && operation.op === 'write') return this.add(this.builder.written('merge', operation));
-    if (!entry || !holding) return;
-    if (operation.op !== 'transfer')
-      return this.add(this.#lastCopyFinding(entry) ?? (await this.builder.making('replace', operation)));
-    const why = await this.standings.holdings.whyIndispensable(entry, holding);
-    if (why)
-      return this.add(finding('other-migration', entry.intent.target, `The plan wants a link here. ${why}`));
-    this.obsolete.push({ entry, holding });
-    this.fresh.push(operation);
+    if (shared && operation.op === 'write') this.add(this.builder.written('merge', operation));
+    else if (!entry || !holding) return;
+    else if (operation.op !== 'transfer')
+      this.add(this.#lastCopyFinding(entry) ?? (await this.builder.making('replace', operation)));
+    else {
+      const why = await this.standings.holdings.whyIndispensable(entry, holding);
+      if (why)
+        this.add(finding('other-migration', entry.intent.target, `The plan wants a link here. ${why}`));
+      else {
+        this.obsolete.push({ entry, holding });
+        this.fresh.push(operation);
+      }
+    }
   }
 
   async #takeEdited(operation: Placement, standing: Standing): Promise<void> {
@@ -115,7 +119,10 @@ export class Agenda {
     const isElsewhere = entry && entry.intent.target !== target;
     if (operation.op !== 'transfer' && (state === 'edited' || shared?.hasLabContent))
       this.#labFiles.push(operation);
-    if (state === 'blocked') return problem && this.add(problem);
+    if (state === 'blocked') {
+      if (problem) this.add(problem);
+      return;
+    }
     if (state === 'outdated') return this.#takeOutdated(operation, standing);
     if (state === 'absent' || state === 'occupied') {
       if (isElsewhere) this.obsolete.push({ entry, holding: undefined });
@@ -159,14 +166,14 @@ export class Agenda {
     } else if (method === 'make') {
       if (holding.state === 'changed') return void this.#editedLeftovers.push(target);
       const lastCopy = this.#lastCopyFinding(entry);
-      if (lastCopy) return this.add(lastCopy);
+      if (lastCopy) return void this.refusals.push(lastCopy);
     } else if (
       isPlanned
         ? await this.standings.holdings.whyIndispensable(entry, holding)
         : !holding.isAlias || holding.stats
     ) {
       const outcome = isPlanned ? 'puts it elsewhere' : 'leaves it out';
-      return this.add(
+      return void this.refusals.push(
         finding('other-migration', target, `An earlier plan put ${source} here, and this one ${outcome}.`),
       );
     }

@@ -65,6 +65,10 @@ export function meaningOf(word: string, ...classes: WordClass[]): string | undef
   return known && classes.map((wordClass) => known[wordClass]).find(Boolean);
 }
 
+export function wordsOf(wordClass: WordClass): string[] {
+  return [...(words ??= load())].flatMap(([word, classes]) => (classes[wordClass] ? word : []));
+}
+
 export function isDescriptive(word: string): boolean {
   return meaningOf(word, ...DESCRIPTIVE) !== undefined;
 }

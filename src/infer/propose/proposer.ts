@@ -9,6 +9,7 @@ import { cached, spread } from '../../support/collections.js';
 import { extensionOf, folderOf, withoutExtension } from '../../support/paths.js';
 import type { PathGroup } from '../group/group-paths.js';
 import { capturesIn, tighten } from '../group/tighten.js';
+import { wordsOf } from '../group/vocabulary.js';
 import { voxelKind, type VoxelKind } from './clues.js';
 import type { DraftName } from './draft.js';
 import type { LooseGradients } from './loose-gradients.js';
@@ -16,7 +17,6 @@ import { propose, type Evidence, type FateProposal } from './propose.js';
 import { nameKeys } from './rivals.js';
 
 const VOXEL_SAMPLE = 3;
-const ECHO_MARKS = ['_e', '_echo', '_echo-'];
 /** Enough files of a pattern to meet one that another pattern would give the same name. */
 const RIVAL_SAMPLE = 200;
 
@@ -96,10 +96,9 @@ export class Proposer {
 
   /** Converters mark only the later echoes: `rest` lies beside `rest_e2`, and there is no `rest_e1`. */
   #isFirstEcho(paths: readonly string[]): boolean {
+    const marks = wordsOf('echoPrefixes').flatMap((word) => [`_${word}`, `_${word}-`]);
     const hasEcho = (path: string, number: number): boolean =>
-      ECHO_MARKS.some((mark) =>
-        this.archive.has(`${withoutExtension(path)}${mark}${number}${extensionOf(path)}`),
-      );
+      marks.some((mark) => this.archive.has(`${withoutExtension(path)}${mark}${number}${extensionOf(path)}`));
     return paths.every((path) => hasEcho(path, 2) && !hasEcho(path, 1));
   }
 
