@@ -1,5 +1,15 @@
 # Image Data Dictionaries (HDF5), anywhere in the archive. docs/conversions.md says how their parts are named.
 version: 1
+layout:
+  description: Image Data Dictionaries (HDF5), anywhere in the archive
+  signs:
+    # Transforms and much else are HDF5 too, so the file must open as one.
+    - {
+        name: Image Data Dictionaries,
+        match: '**/*.{extension:hdf5|h5|hdf}',
+        convert: idd,
+        when: { header: {} },
+      }
 datasets:
   idd:
     name: Image Data Dictionaries

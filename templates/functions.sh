@@ -149,9 +149,13 @@ convert() {
   step "$1" "$2" "$3"
   command -v "$migrate" >/dev/null || refuse "$source" 'converting it needs the migrate command'
   present "$from" || from=$out/sourcedata/$2
-  data=${5:+$archive/$5}
-  [ -z "$data" ] || present "$data" || data=$out/sourcedata/$5
-  produce "$migrate" convert --how "$4" "$from" ${data:+"$data"}
+  how=$4
+  shift 4
+  for data; do
+    shift
+    if present "$archive/$data"; then set -- "$@" "$archive/$data"; else set -- "$@" "$out/sourcedata/$data"; fi
+  done
+  produce "$migrate" convert --how "$how" "$from" "$@"
   record
 }
 

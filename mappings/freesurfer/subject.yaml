@@ -10,13 +10,28 @@ datasets:
     name: FreeSurfer, longitudinal
     description: Each session's results from recon-all's longitudinal stream, in the space of the subject's template.
     generatedBy: { Name: FreeSurfer, CodeURL: 'https://github.com/freesurfer/freesurfer' }
-atlases:
-  DesikanKilliany: { Name: Desikan-Killiany atlas }
-  Destrieux2009: { Name: Destrieux atlas (2009) }
-  DKT: { Name: Desikan-Killiany-Tourville atlas }
+include: [../common/atlases.yaml]
+layout:
+  signs:
+    - {
+        name: FreeSurfer,
+        match:
+          [
+            'mri/{image:orig|T1|brain|aseg|aparc+aseg}.mgz',
+            'surf/{hemi:lh|rh}.{surface:white|pial|thickness}',
+            'label/{hemi:lh|rh}.*.annot',
+            'stats/aseg.stats',
+          ],
+      }
+    - { name: FastSurfer, match: 'mri/aparc.DKTatlas+aseg.{stage:deep|mapped}.mgz' }
+terms:
+  fastsurfer: mri/aparc.DKTatlas+aseg.{made:deep|mapped}.mgz
 descriptions:
   orig: The scan on FreeSurfer's grid
+  nu: Corrected for its bias field
   T1: Normalised in intensity
+  norm: Normalised in intensity to the atlas, and skull-stripped
+  deep: As FastSurfer's network gave it, before surfaces refined it
   brainmask: Normalised in intensity and skull-stripped
   brain: Normalised in intensity a second time, and skull-stripped
 rules:
@@ -35,17 +50,48 @@ rules:
         - { file: fs-brain, where: { image: brainmask } }
         - { file: fs-aseg }
     rules:
+      # Unless it is told to run FreeSurfer's parcellation too, FastSurfer links these names to its DKT results.
+      - id: fs-dkt-alias
+        match: [mri/aparc+aseg.mgz, 'label/{hemi}.aparc.annot']
+        beside: ['{@fastsurfer}', label/*.mapped.annot]
+        unless: stats/lh.aparc.stats
+        keep: A link to a DKT parcellation, or its copy
+
+      - when: { header: { fingerprint: '{bytes}' } }
+        rules:
+          - id: fs-dkt-copy
+            match: mri/aparc+aseg.mgz
+            when: { beside: mri/aparc.DKTatlas+aseg*.mgz, header: { fingerprint: '{bytes}' } }
+            keep: A link to a DKT parcellation, or its copy
+
+      - id: fs-mapped-twin
+        match: '{folder:mri|label|stats}/{name}.mapped.{format:mgz|annot|stats}'
+        when: '{folder}/{name}.{format}'
+        keep: FastSurfer links the usual name to it, and that is converted
+
+      - id: fs-wmparc-twin
+        match: mri/wmparc.DKTatlas.mapped.mgz
+        when: mri/wmparc.mgz
+        unless: stats/lh.aparc.stats
+        keep: FastSurfer links the usual name to it, and that is converted
+
+      - id: fs-cerebellum
+        match: mri/cerebellum.CerebNet.nii.gz
+        to: space-fsnative_seg-CerebNet_dseg
+        labels: [{ file: stats/cerebellum.CerebNet.stats }, freesurfer-subfields, freesurfer]
+        sidecar: { SpatialReference: *reference }
+
       - convert: mgh
         entities: { space: fsnative }
         sidecar: { SpatialReference: *reference }
         rules:
           - id: fs-head
-            match: mri/{image:orig|T1}.mgz
+            match: mri/{image:orig|T1|nu|orig_nu}.mgz
             to: desc-{image}_T1w
             sidecar: { Description: "FreeSurfer's {image}.mgz.", SkullStripped: false }
 
           - id: fs-brain
-            match: mri/{image:brain|brainmask}.mgz
+            match: mri/{image:brain|brainmask|norm}.mgz
             to: desc-{image}_T1w
             sidecar: { Description: "FreeSurfer's {image}.mgz.", SkullStripped: true }
 
@@ -61,7 +107,7 @@ rules:
 
           # In a volume, a parcel's number is its index in the annotation plus an offset for the side.
           - id: fs-aparc-aseg
-            match: mri/{parcellation:aparc|aparc.DKTatlas}+aseg.mgz
+            match: mri/{parcellation:aparc|aparc.DKTatlas}+aseg[.mapped].mgz
             to: atlas-{parcellation}_seg-aseg+aparc_dseg
             labels:
               - *stats
@@ -84,6 +130,54 @@ rules:
               - freesurfer
             sidecar: *parcels
 
+          - labels: [*beside, *top, freesurfer]
+            rules:
+              - id: fs-deep
+                match: mri/aparc.DKTatlas+aseg.deep.mgz
+                to: atlas-DKT_seg-aseg+aparc_desc-deep_dseg
+                sidecar: *parcels
+
+              - id: fs-wmparc
+                match: mri/wmparc[.{mapped:DKTatlas}.mapped].mgz
+                when:
+                  - { has: { mapped: DKTatlas }, gives: { parcellation: aparc.DKTatlas } }
+                  - { beside: stats/lh.aparc.stats, gives: { parcellation: aparc } }
+                  - { beside: mri/wmparc.DKTatlas.mapped.mgz, gives: { parcellation: aparc.DKTatlas } }
+                  - { beside: '{@fastsurfer}' }
+                  - { gives: { parcellation: aparc } }
+                to: atlas-{parcellation}_seg-wmparc_dseg
+                sidecar: { Description: 'The white matter, divided by the nearest cortical parcel.' }
+
+              - id: fs-ribbon
+                match: mri/ribbon.mgz
+                to: seg-ribbon_dseg
+                sidecar: { Description: The cortex and the white matter of each side. }
+
+              # BIDS allows hemi only on surfaces. Without FSvoxelSpace, the voxels are finer than the scan's.
+              - id: fs-subfields
+                match:
+                  - mri/{side:lh|rh}.{part:hippoAmygLabels|hippoSfLabels}[-{source}][.{stream:long}][.v{version}][.{grouping:HBT|FS60|CA}][.{coarse:FSvoxelSpace}].mgz
+                  - mri/{part:brainstemSsLabels|ThalamicNuclei}[.{stream:long}][.v{version}][.{source:T1|T2}][.{stream:long}][.{coarse:FSvoxelSpace}].mgz
+                  - mri/{part:hypothalamic_subunits_seg}[.v{version}].mgz
+                captures: { version: digits }
+                labels: [*beside, *top, freesurfer-subfields]
+                when:
+                  - {
+                      has: { coarse: null, part: ['hippo*', 'brainstem*', 'Thalamic*'] },
+                      gives: { res: fine },
+                    }
+                  - {}
+                to: seg-[{side}]{part}[{grouping}]_desc-[{source}][{stream}][v{version}]_dseg
+                ifTaken: keep
+                values:
+                  side: { lh: Left, rh: Right }
+                  part:
+                    hippoAmygLabels: HippocampusAmygdala
+                    hippoSfLabels: Hippocampus
+                    brainstemSsLabels: Brainstem
+                    ThalamicNuclei: Thalamus
+                    hypothalamic_subunits_seg: Hypothalamus
+
       - id: fs-surface
         match: surf/{hemi}.{surface:white|smoothwm|pial|inflated|sphere}
         to: '{surface}'
@@ -97,7 +191,7 @@ rules:
         sidecar: { Description: "FreeSurfer's {measure} at each vertex." }
 
       - id: fs-annotation
-        match: label/{hemi}.{parcellation}.annot
+        match: label/{hemi}.{parcellation}[.mapped].annot
         to: atlas-{parcellation}_seg-aparc_dseg
         convert: annot
         sidecar: { Description: The cortical parcel of each vertex. }
@@ -119,7 +213,7 @@ rules:
         sidecar: { Sources: { file: fs-aseg } }
 
       - id: fs-surface-stats
-        match: stats/{hemi}.{parcellation}.stats
+        match: stats/{hemi}.{parcellation}[.mapped].stats
         to: atlas-{parcellation}_stats
         convert: stats
         columns:

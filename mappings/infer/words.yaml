@@ -12,7 +12,10 @@ scans:
   angio: [angio, tof, mra]
   bold: [bold, fmri, rfmri, tfmri, rsfmri, rest, resting]
   sbref: [sbref]
-  dwi: [dwi, dti, diffusion]
+  dwi: [dwi, dti, diffusion, diff]
+  asl: [asl, pcasl, pasl, casl]
+  m0scan: [m0, m0scan]
+  pet: [pet]
   FA: [fa]
   ADC: [adc]
   epi: [spinecho, topup]
@@ -51,6 +54,7 @@ sides:
   Right: [r, rh, right]
 spaces:
   mni: [mni, mni152]
+  tlrc: [tlrc]
   # Prefixes of warped images.
   template: [w, mw, sw, smw]
 # Letters before a scan's name that mean warped, though as a word they name a tissue.
@@ -60,8 +64,47 @@ directions:
   PA: [pa]
 tasks:
   rest: [rest, resting, rsfmri]
-# Folders whose series are taken for BOLD.
-functional: [func, functional, feat]
+# Words of a name or folder whose series are taken for BOLD.
+functional: [func, functional, feat, epi]
+fieldMaps: [fieldmap, fieldmapping, mapping, b0map]
+phases: [ph, phase]
+# Parts of a scanner's protocol names, and of a format's, that do not tell one kind of scan from another. # is a number.
+protocolMarks:
+  [
+    sag,
+    cor,
+    tra,
+    ax,
+    axial,
+    sagittal,
+    coronal,
+    iso,
+    ns,
+    ep2d,
+    ep3d,
+    tse,
+    tfl,
+    spc,
+    gre,
+    field,
+    cmrr,
+    mbep2d,
+    mddw,
+    2d,
+    3d,
+    'p#',
+    'ipat#',
+    'pat#',
+    'mb#',
+    '#dir',
+    '#dirs',
+    'dir#',
+    '#mm',
+    '#p#mm',
+    '#mmiso',
+    '#ch',
+    +orig,
+  ]
 gradients:
   bval: [bval, bvals]
   bvec: [bvec, bvecs]
@@ -92,6 +135,7 @@ processed:
     aligned,
     acpc,
     average,
+    avg,
     cropped,
     corrected,
     n4,

@@ -9,7 +9,7 @@ descriptions:
   ANN: Found by BRAINS2's artificial neural network
   manual: Edited by hand
 rules:
-  - under: deriv/b2/{sub}/{ses}[/10_AUTO.v020[GE]]
+  - under: deriv[atives]/b2/{sub}/{ses}[/10_AUTO.v020[GE]]
     dataset: brains2
     entities: { space: ACPC }
     sidecar:
@@ -74,5 +74,5 @@ rules:
               Description: BRAINS2's mask of the brain, trimmed by hand.
 
   - id: b2-rest
-    match: ['deriv/b2/{sub}/**', deriv/b2/*]
+    match: ['deriv[atives]/b2/{sub}/**', 'deriv[atives]/b2/*']
     keep: Tissue class images, transforms, measurements and inputs in BRAINS2's own formats

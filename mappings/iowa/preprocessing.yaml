@@ -1,4 +1,4 @@
-# The lab's own preprocessing: deriv/anat and deriv/func/ts become derivatives/iowa.
+# The first layout's preprocessing: deriv/anat and deriv/func/ts become derivatives/iowa.
 version: 1
 datasets:
   iowa:
@@ -13,7 +13,7 @@ descriptions:
   moco: Motion correction
   preproc: Preprocessed image
 rules:
-  - under: [deriv/anat/native, 'deriv/anat/reg_{space}']
+  - under: ['deriv[atives]/anat/native', 'deriv[atives]/anat/reg_{space}']
     dataset: iowa
     captures:
       space: text
@@ -94,7 +94,7 @@ rules:
             to: desc-preproc_{scan}
             captures: *maps
 
-  - under: deriv/func/ts
+  - under: deriv[atives]/func/ts
     dataset: iowa
     captures: { step: word }
     rules:
@@ -114,12 +114,3 @@ rules:
           Description: The preprocessed BOLD series.
           SkullStripped: { assume: false }
           Sources: { file: raw-bold }
-
-  - id: preprocessing-unnamed
-    match:
-      - deriv/anat/*/sub-{sub}_ses-*.nii.gz
-      - deriv/func/ts/sub-{sub}_ses-*.nii.gz
-      - deriv/anat/**.nii.gz
-      - deriv/func/ts/**.nii.gz
-    keep: Not a documented name
-    warn: The name is not one that the Iowa layout documents, so the image is kept.

@@ -74,6 +74,14 @@ export function buildProgram(signal: AbortSignal, onExit: (code: ExitCode) => vo
     .action(from(() => import('./commands/init.js')));
 
   program
+    .command('mappings')
+    .description('list the built-in mappings')
+    .addOption(jsonOption())
+    .action(async (options: CommonOptions) =>
+      onExit(await (await import('./commands/mappings.js')).run(options)),
+    );
+
+  program
     .command('map')
     .description('write rules for the unmatched files, by answering a question for each kind')
     .argument('[archive]', 'the folder with the legacy layout')
@@ -206,7 +214,7 @@ export function buildProgram(signal: AbortSignal, onExit: (code: ExitCode) => vo
   program
     .command('convert', { hidden: true })
     .description('print a converted file; the shell script calls this')
-    .argument('<files...>', 'the source, and the file that holds its data if it does not')
+    .argument('<files...>', 'the source, and the other files that it is made from')
     .requiredOption('--how <json>', 'the conversion, as the plan has it')
     .action(from(() => import('./commands/convert.js')));
 

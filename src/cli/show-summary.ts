@@ -57,6 +57,7 @@ const shortName = (file: string): string =>
 export function showSummary(summary: Summary): void {
   const { bold } = colorsFor(process.stdout);
   const indented = (lines: string[]): string[] => lines.map((line) => `  ${line}`);
+  if (summary.layouts?.length) print(`  Recognised: ${printable(summary.layouts.join('; '))}`);
   print(indented(fateTable(summary)));
   const examples = summary.datasets
     .filter(({ example }) => baseName(example.source) !== baseName(example.target))

@@ -3,7 +3,7 @@ import { madeText } from '../plan-file/make.js';
 import { manifestCells } from '../apply/journal/manifest.js';
 import { methodFor } from '../plan-file/recipes.js';
 import { formatRow } from '../formats/text/tsv.js';
-import { placementsOf, type Placement, type Plan } from '../plan-file/operations.js';
+import { inputsOf, placementsOf, type Placement, type Plan } from '../plan-file/operations.js';
 import { printable } from '../support/byte-names.js';
 import { sortedBy } from '../support/collections.js';
 import { packageFile, TOOL } from '../support/package.js';
@@ -50,7 +50,12 @@ async function commandFor(
     case 'transfer':
       return `${methodFor(operation, header.mode)} ${rule} ${operation.size} \\\n    ${source} \\\n    ${target}`;
     case 'convert':
-      return `convert ${rule} \\\n    ${source} \\\n    ${target} ${quote(JSON.stringify(operation.how))}${operation.data ? ` ${quote(operation.data)}` : ''}`;
+      return `convert ${rule} \\\n    ${source} \\\n    ${target} ${quote(JSON.stringify(operation.how))}${inputsOf(
+        operation,
+      )
+        .slice(1)
+        .map((file) => ` ${quote(file)}`)
+        .join('')}`;
     default:
       return `write ${rule} ${source} ${target} \\\n${quote(await madeText(operation, [locate(operation.source ?? '')]))}`;
   }

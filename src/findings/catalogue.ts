@@ -76,6 +76,7 @@ export const CATALOGUE = {
     "If they are two people, give the rules entities: { sub: '{group}{sub}' }. If they are one, give the capture another name.",
   ),
   'id-near-miss': error('Spell the ID in the table as the archive does; spreadsheets drop leading zeros.'),
+  'id-extended': warning('If so, give both one subject and a session each in an ID table (--ids).'),
   'id-look-alike': warning(
     'They stay apart. If they are one, give both the same label in a table passed with --ids.',
   ),
@@ -107,6 +108,12 @@ export const CATALOGUE = {
     'The file is kept under sourcedata/. Under metadata: in your mapping, state the right value, or null to remove the field.',
   ),
   'missing-companion': warning('The file is kept under sourcedata/. Put the missing file beside it.'),
+  'assumed-name': warning(
+    'Confirm or correct it in the include of your mapping, as in given: { task: rest }, or run `migrate map`.',
+  ),
+  'name-taken': warning(
+    'The file is kept under sourcedata/. If it is the one that you want, skip the other in your mapping.',
+  ),
   'assumed-metadata': warning('Confirm or correct it under metadata: in your mapping.'),
   'metadata-differs': warning('State the right value under metadata: in your mapping.'),
   'field-dropped': warning(
@@ -129,6 +136,18 @@ export const CATALOGUE = {
     'If the old name must not be shared, recompress with `gzip -n` before sharing.',
   ),
   repaired: note('The original is kept under sourcedata/.'),
+
+  // The table of participants
+  'rows-not-joined': warning('If they belong together, correct the table, and plan again.'),
+  'row-near-miss': warning(
+    'If they are the same, spell it in the table as the archive does. A spreadsheet drops leading zeros.',
+  ),
+  'column-left-out': warning(
+    'To have it all the same, name it under participants: columns: in your mapping.',
+  ),
+  'column-not-standard': warning(
+    'Say what its codes mean in your mapping, as in participants: { columns: { sex: { values: { 1: M, 2: F } } } }.',
+  ),
 
   // Labels
   'unnamed-labels': warning('Give a table with --labels SEG=FILE, or under labels: in your mapping.'),

@@ -10,7 +10,7 @@ import type { Chunks } from './bytes/gzip.js';
 import type { OpenFile } from './nifti/file.js';
 import type { NiftiHeader } from './nifti/header.js';
 import type { RepairOrder } from './nifti/repair.js';
-import type { Grid } from './nifti/write.js';
+import type { Grid, NiftiStream } from './nifti/write.js';
 import type { Edit } from './text/edits.js';
 import type { LabelTable } from './text/label-table.js';
 import type { Tsv } from './text/tsv.js';
@@ -26,6 +26,8 @@ export interface Content {
   /** A volume, as it is in NIfTI. */
   header?: NiftiHeader;
   voxels?: VoxelSummary | undefined;
+  /** Texts of its header that a rule may ask about. */
+  attributes?: Record<string, string> | undefined;
   /** A volume that does not state its origin. */
   unplaced?: { shape: number[]; spacing: number[]; directions: number[] | undefined };
   /** A surface, or data on one. */
@@ -83,10 +85,14 @@ export interface Ask {
   neighbour?: string | undefined;
 }
 
+/** `data` is where the source's data lie, if not in it: a pair's .img, or what a stub stands for. A run has more. */
+export type Files = [source: string, data?: string | undefined, ...more: string[]];
+
 export interface Converter {
   schema: z.ZodObject;
-  /** `data` is where the source's data lie, if not in it: a pair's .img, or what a stub stands for. */
-  run: (how: Conversion, source: string, data: string | undefined) => Promise<Chunks>;
+  run: (how: Conversion, ...files: Files) => Promise<Chunks>;
+  /** For a volume: the image before it is compressed. */
+  open?: (how: Conversion, ...files: Files) => Promise<NiftiStream>;
 }
 
 export interface Format {
@@ -119,7 +125,7 @@ export const NOT_PLACED: Problem = {
 
 export function converter<S extends z.ZodObject>(
   schema: S,
-  run: (how: z.output<S>, source: string, data: string | undefined) => Promise<Chunks>,
+  run: (how: z.output<S>, ...files: Files) => Promise<Chunks>,
 ): Converter {
   return { schema, run: (how, ...files) => run(schema.parse(how), ...files) };
 }

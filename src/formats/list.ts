@@ -1,28 +1,34 @@
 import { z } from 'zod';
 import { FormatError } from '../findings/finding.js';
+import { lookUp } from '../support/collections.js';
 import { extensionOf, withoutExtension } from '../support/paths.js';
+import { afni } from './afni.js';
 import { analyze } from './analyze/format.js';
-import type { Ask, Content, Conversion, Format } from './format.js';
+import type { Ask, Content, Conversion, Converter, Format } from './format.js';
 import { annot } from './freesurfer/annotation.js';
 import { mgh } from './freesurfer/mgh.js';
 import { stats } from './freesurfer/stats.js';
 import { curv, surface } from './freesurfer/surface.js';
 import { idd } from './idd/format.js';
 import type { OpenFile } from './nifti/file.js';
-import { nifti } from './nifti/format.js';
+import { DATA_EXTENSIONS, nifti } from './nifti/format.js';
 import { octree } from './octree-mask.js';
 import { cifti, gifti } from './surfaces/format.js';
 import { table } from './text/format.js';
+import { numbers } from './text/numbers.js';
 import { recording } from './text/recording.js';
+import { volumeJoiner } from './volumes.js';
 
 /** Of those that fit a file, the first that recognises it reads it. */
 export const FORMATS: readonly Format[] = [
   analyze,
+  afni,
   nifti,
   gifti,
   cifti,
   table,
   recording,
+  numbers,
   mgh,
   surface,
   curv,
@@ -52,13 +58,31 @@ export function neighboursOf(source: string): string[] {
   );
 }
 
+/** The paths at which the voxels of a header may lie. */
+export function dataPathsOf(source: string): string[] {
+  return (lookUp(DATA_EXTENSIONS, extensionOf(source)) ?? []).map((each) => withoutExtension(source) + each);
+}
+
 export async function readFormat(file: OpenFile, ask: Ask): Promise<Content> {
   for (const format of formatsFor(ask.source ?? file.path, ask))
     if ((await format.recognises?.(file)) ?? true) return format.read(file, ask);
   return {};
 }
 
-const CONVERTERS = FORMATS.flatMap(({ converters = [] }) => converters);
+const CONVERTERS: Converter[] = [
+  ...FORMATS.flatMap(({ converters = [] }) => converters),
+  volumeJoiner((how, ...files) => {
+    const { open } = converterFor(how);
+    if (!open) throw new FormatError(`A conversion from ${how.from} gives no volume.`);
+    return open(how, ...files);
+  }),
+];
+
+function converterFor(how: Conversion): Converter {
+  const converter = CONVERTERS.find(({ schema }) => schema.safeParse(how).success);
+  if (!converter) throw new FormatError(`It has no conversion from ${how.from}.`);
+  return converter;
+}
 
 export const conversionSchema = z.discriminatedUnion(
   'from',
@@ -66,8 +90,9 @@ export const conversionSchema = z.discriminatedUnion(
 ) as z.ZodType as z.ZodType<Conversion>;
 
 /** The converted file's bytes. */
-export async function* convert(how: Conversion, source: string, data?: string): AsyncGenerator<Buffer> {
-  const converter = CONVERTERS.find(({ schema }) => schema.safeParse(how).success);
-  if (!converter) throw new FormatError(`It has no conversion from ${how.from}.`);
-  yield* await converter.run(how, source, data);
+export async function* convert(
+  how: Conversion,
+  [source = '', data, ...more]: readonly string[],
+): AsyncGenerator<Buffer> {
+  yield* await converterFor(how).run(how, source, data, ...more);
 }

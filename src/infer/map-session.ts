@@ -2,12 +2,15 @@ import type { Archive } from '../archive/archive.js';
 import type { ArchiveFile } from '../archive/walk.js';
 import { placeholdersIn } from '../mapping/template.js';
 import type { Mapping } from '../mapping/types.js';
-import { filesOf, formUnits, type Unit } from '../plan/match/units.js';
+import type { ArchiveMatcher } from '../plan/match/read-evidence.js';
+import { filesOf, formUnits, unitsByPath, type Unit } from '../plan/match/units.js';
+import { joinVolumes } from '../plan/match/volumes.js';
 import type { IdLabels } from '../plan/name/id-labels.js';
 import { targetOf } from '../plan/name/item.js';
 import { nameUnits } from '../plan/name/name-units.js';
 import { identity } from '../plan/place/collisions.js';
 import { spread, sum, unique } from '../support/collections.js';
+import { withoutExtension } from '../support/paths.js';
 import { listSome } from '../support/words.js';
 import { groupPaths, type PathGroup, type SessionRole } from './group/group-paths.js';
 import { kindredIds } from './group/kindred-ids.js';
@@ -15,9 +18,12 @@ import { findNamesakes, type Namesakes } from './group/namesakes.js';
 import { isGroup } from './group/shapes.js';
 import { capturesIn, pathsMatching, tighten } from './group/tighten.js';
 import type { MappingFile } from './mapping-file.js';
+import { openFacts, type OpenFact } from './open-facts.js';
+import { findPackages, type FoundPackage } from './packages.js';
 import type { VoxelKind } from './propose/clues.js';
 import type { Draft, DraftFate } from './propose/draft.js';
 import { isLooseGradient, LooseGradients } from './propose/loose-gradients.js';
+import { PackageInputs } from './propose/package-inputs.js';
 import { alternativesTo } from './propose/propose.js';
 import { Proposer } from './propose/proposer.js';
 import { tryUnits, type Trial } from './trial.js';
@@ -30,6 +36,14 @@ export interface Question {
   doubts: string[];
   /** One of the doubts is about whose files they are, which no name can settle. */
   doubtsIds: boolean;
+}
+
+interface Setting {
+  file: MappingFile;
+  mapping: Mapping;
+  archive: Archive;
+  ids: IdLabels;
+  matcher: ArchiveMatcher;
 }
 
 const CONTEXT_PATHS = 5000;
@@ -56,13 +70,33 @@ export class MapSession {
   /** The subjects of the names that were saved. */
   readonly #accepted = new Set<string>();
 
-  constructor(
-    private readonly file: MappingFile,
-    public mapping: Mapping,
-    private readonly archive: Archive,
-    private readonly ids: IdLabels,
+  mapping: Mapping;
+  private readonly file: MappingFile;
+  private readonly archive: Archive;
+  private readonly ids: IdLabels;
+  readonly #matcher: ArchiveMatcher;
+
+  /** The packages that it finds among the unmatched files are included at once. */
+  static async open(setting: Setting): Promise<MapSession> {
+    const { file, archive, matcher } = setting;
+    const unitsUnder = async ({ rules }: Mapping): Promise<Unit[]> =>
+      formUnits(archive.files, await matcher.match(rules));
+    const units = await unitsUnder(setting.mapping);
+    const found = await findPackages(units.filter(({ match }) => !match).flatMap(filesOf), matcher);
+    const packages = found.filter(
+      ({ file: name }) => !setting.mapping.inputs.some(({ builtIn }) => builtIn === `${name}.yaml`),
+    );
+    if (packages.length === 0) return new MapSession(setting, units, packages);
+    const mapping = await file.include(packages);
+    return new MapSession({ ...setting, mapping }, await unitsUnder(mapping), packages);
+  }
+
+  private constructor(
+    { file, mapping, archive, ids, matcher }: Setting,
+    units: readonly Unit[],
+    readonly packages: readonly FoundPackage[],
   ) {
-    const units = formUnits(archive.files, mapping);
+    [this.file, this.mapping, this.archive, this.ids, this.#matcher] = [file, mapping, archive, ids, matcher];
     const matched = units.filter(({ match }) => match);
     this.#unmatched = new Map(
       units
@@ -74,9 +108,19 @@ export class MapSession {
       .map((unit) => unit.file.path);
     for (const item of nameUnits(matched, mapping, ids).items.values())
       this.#taken.set(identity(targetOf(item)), item.file.path);
-    this.#context = spread(matched, CONTEXT_PATHS).map((unit) => unit.file.path);
+    // A package's own folders would pass for visits.
+    const results = matched.filter(({ match }) => match?.rule.isPackage);
+    this.#context = spread(
+      matched.filter(({ match }) => !match?.rule.isPackage),
+      CONTEXT_PATHS,
+    ).map((unit) => unit.file.path);
     this.#gradients = new LooseGradients(units.map(({ file }) => file));
-    this.#proposer = new Proposer(archive, (paths) => this.#units(paths), this.#gradients);
+    this.#proposer = new Proposer(
+      archive,
+      (paths) => this.#units(paths),
+      this.#gradients,
+      new PackageInputs(results),
+    );
     this.groups = this.#groupAnew();
     this.namesakes = findNamesakes([...this.#unmatched.keys()], this.#context);
   }
@@ -118,7 +162,15 @@ export class MapSession {
     const files = this.#units(paths).flatMap(filesOf);
     const own = new Set(files.map(({ path }) => path));
     const gradients = unique(paths.flatMap((path) => this.#gradients.beside(path)));
-    return formUnits([...files, ...gradients], mapping).filter(({ file }) => own.has(file.path));
+    // A result may have taken the b-values, which it shares with its scan.
+    const shared = paths
+      .map((path) => `${withoutExtension(path)}.bval`)
+      .filter((path) => this.archive.has(path) && !own.has(path));
+    return joinVolumes(
+      unitsByPath([...files, ...gradients, ...shared.map((path) => ({ path }))], mapping).filter(({ file }) =>
+        own.has(file.path),
+      ),
+    );
   }
 
   /** Files, with their companions. Without `paths`, all that are still unmatched. */
@@ -146,10 +198,10 @@ export class MapSession {
 
   #doubtsAboutIds({ paths, doubtful, doubtfulSessions }: PathGroup, draft: Draft): string[] {
     const subjects = this.#subjectsIn(draft, paths).filter((sub) => !this.ids.renamed({ sub }).sub);
-    const kindred = kindredIds(subjects) ?? [];
+    const kindred = kindredIds(subjects).filter((pair) => pair.some((id) => !this.#accepted.has(id)));
     return [
-      ...(kindred.some((id) => !this.#accepted.has(id))
-        ? [`${kindred.join(' and ')} may be visits of one person`]
+      ...(kindred.length > 0
+        ? [`${listSome(kindred.map((pair) => pair.join(' and ')))} may be visits of one person`]
         : []),
       ...(doubtful ? ['the subject is a guess'] : []),
       ...(doubtfulSessions.length > 0 ? [`${listSome(doubtfulSessions)} may not be visits`] : []),
@@ -220,6 +272,14 @@ export class MapSession {
     this.#forget((path) => !this.#unmatched.has(path));
     if ('suffix' in draft.fate) for (const id of this.#subjectsIn(draft, paths)) this.#accepted.add(id);
     if ('dataset' in draft.fate) this.dataset = draft.fate.dataset ?? this.dataset;
+  }
+
+  async openFacts(): Promise<OpenFact[]> {
+    return openFacts(this.archive.files, await this.#matcher.match(this.mapping.rules), this.mapping);
+  }
+
+  async give({ include, capture }: OpenFact, value: string): Promise<void> {
+    this.mapping = await this.file.give(include, capture, value);
   }
 
   /** Leaves the group's files unmatched; with a reason, its rule is saved as a comment. */

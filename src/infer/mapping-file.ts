@@ -1,7 +1,8 @@
 import path from 'node:path';
 import fs from 'fs-extra';
 import { formatDraft, inlineYaml, type Draft } from './propose/draft.js';
-import { appendUnder, withDraft, withoutDraft } from './propose/edit-yaml.js';
+import { appendUnder, withDraft, withGiven, withoutDraft } from './propose/edit-yaml.js';
+import { includeLine, type FoundPackage } from './packages.js';
 import { readInput } from '../mapping/load/input-files.js';
 import { loadMapping } from '../mapping/load/load.js';
 import { MAPPING_VERSION } from '../mapping/schema.js';
@@ -13,15 +14,21 @@ export function newMappingText(include: readonly string[]): string {
   return `version: ${MAPPING_VERSION}\n${include.length > 0 ? `include: ${inlineYaml(include)}\n` : ''}`;
 }
 
+export function withPackages(text: string, packages: readonly FoundPackage[]): string {
+  return packages.length > 0
+    ? appendUnder(text, 'include', packages.map(includeLine), { before: 'rules' })
+    : text;
+}
+
 /** The lab's mapping file that `map` adds to. It is read anew for each change, in case the lab is editing it too. */
 export class MappingFile {
   readonly file: string;
 
-  /** `others` are mappings that apply after it. A new file includes `include`. */
+  /** `others` are mappings that apply after it. A new file includes `builtIn`. */
   constructor(
     file: string,
     private readonly others: readonly string[],
-    private readonly include: readonly string[] = [],
+    private readonly builtIn: readonly string[] = [],
   ) {
     this.file = path.resolve(file);
   }
@@ -30,7 +37,7 @@ export class MappingFile {
     const text = fs.existsSync(this.file)
       ? readInput(this.file, { kind: 'mapping' }, (content) => content).content
       : '';
-    return /^[^#\n]*\S/m.test(text) ? text : text + newMappingText(this.include);
+    return /^[^#\n]*\S/m.test(text) ? text : text + newMappingText(this.builtIn);
   }
 
   load(text = this.#text()): Mapping {
@@ -51,6 +58,14 @@ export class MappingFile {
       [`${inlineYaml(dataset)}:`, `  generatedBy: ${inlineYaml({ Name: dataset })}`],
       { before: 'rules' },
     );
+  }
+
+  include(packages: readonly FoundPackage[]): Promise<Mapping> {
+    return this.save(withPackages(this.#text(), packages));
+  }
+
+  give(include: string, capture: string, value: string): Promise<Mapping> {
+    return this.save(withGiven(this.#text(), include, { [capture]: value }));
   }
 
   /** Nothing is saved that does not load. */

@@ -28,7 +28,7 @@ export function parseLooseName(path: string): LooseName | undefined {
 export function parseEntityPattern(
   under: string,
   text: string,
-  kinds: Readonly<Record<string, Accepts>>,
+  kinds: Readonly<Record<string, Accepts>> = {},
 ): Pattern {
   if (text.includes('/'))
     throw new FormatError('bids: matches a name in any folder; put the rule in a group for its folder.');

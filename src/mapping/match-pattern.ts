@@ -52,8 +52,8 @@ function matchOf(found: ReadonlyMap<string, string>, path: string, base: number)
  * Tries each way to read the path: optional parts present first, wildcards shortest first.
  * It is not a RegExp because a search must be bounded, and must tell where it stopped.
  */
-function search({ tokens }: Pattern, path: string, { onMatch, onStop }: Observer): void {
-  const captures = new Map<string, string>();
+function search({ tokens }: Pattern, path: string, { onMatch, onStop }: Observer, bound?: Captures): void {
+  const captures = new Map<string, string>(bound && Object.entries(bound));
   let [steps, base] = [0, 0];
 
   function fixed(text: string, token: Token, index: number, position: number, score: number): boolean {
@@ -138,11 +138,11 @@ function search({ tokens }: Pattern, path: string, { onMatch, onStop }: Observer
   next(0, 0, 0);
 }
 
-/** The path must be in Unicode's composed form (NFC), as patterns are. */
-export function matchPattern(pattern: Pattern, path: string): PatternMatch | undefined {
+/** The path must be in Unicode's composed form (NFC), as patterns are. The captures in `bound` have their text already. */
+export function matchPattern(pattern: Pattern, path: string, bound?: Captures): PatternMatch | undefined {
   for (const needle of pattern.needles) if (!path.includes(needle)) return undefined;
   let found: PatternMatch | undefined;
-  search(pattern, path, { onMatch: (match) => Boolean((found = match)) });
+  search(pattern, path, { onMatch: (match) => Boolean((found = match)) }, bound);
   return found;
 }
 

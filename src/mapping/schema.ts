@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { DATATYPES } from '../bids/declared.js';
+import type { Metadata } from '../bids/metadata.js';
 import { CONVERT_WORDS } from '../formats/list.js';
 
 export const MAPPING_VERSION = 1;
@@ -38,7 +39,30 @@ const edit = z.strictObject({
   values: z.record(z.string(), textMap).optional().describe('By new name, old value to new'),
 });
 
+const tests = z.record(z.string(), oneOrMore(text).nullable());
+const clueFields = z.strictObject({
+  beside: text.optional().describe("A file in the group's folder; captures of the same name are shared"),
+  line: text.optional().describe('A line of that file'),
+  header: tests.optional().describe("Fields of that file's header, or else of the file's own"),
+  has: tests
+    .optional()
+    .describe('Captures, with the patterns that they must fit; null asks that one is absent'),
+  gives: textMap.optional().describe('Captures to add if it holds'),
+});
+export type ClueInput = z.output<typeof clueFields>;
+const clues = oneOrMore(z.union([text.transform((beside): ClueInput => ({ beside })), clueFields]));
+
 const settings = {
+  when: clues.optional().describe('Only where one of these clues holds'),
+  unless: clues.optional().describe('Only where none of these clues holds'),
+  input: oneOrMore(text).optional().describe('The file that it was made from, whose new name it builds on'),
+  lost: clues.optional().describe('Clues, one of which will do where the input has gone'),
+  assume: textMap.optional().describe('Captures to take, with a warning, where nothing states them'),
+  ifTaken: text
+    .optional()
+    .describe(
+      'Where another file gets the same name: keep, desc-TEXT to add to desc, or run-{capture} to number runs by',
+    ),
   edit: z
     .strictObject({ json: edit.optional(), columns: edit.optional() })
     .optional()
@@ -86,7 +110,9 @@ const ruleFields = z.strictObject({
     .optional()
     .describe("A diffusion scan's gradient files, relative to its folder, if they do not share its name"),
   beside: oneOrMore(text).optional().describe("Only where the group's folder holds one of these files"),
-  unless: oneOrMore(text).optional().describe('The opposite of beside: only where none of these files is'),
+  join: oneOrMore(text)
+    .optional()
+    .describe('The captures in which the volumes of one run differ; the first numbers them'),
   under: oneOrMore(text).optional().describe("The folder of a group's rules"),
   ...settings,
 });
@@ -151,22 +177,67 @@ const declaration = z.union([
   }),
 ]);
 
+const includedGroup = z.strictObject({
+  file: text,
+  under: texts.optional(),
+  dataset: settings.dataset,
+  captures: settings.captures,
+  entities: settings.entities,
+  when: settings.when,
+  ifTaken: settings.ifTaken,
+  given: textMap.optional().describe('What the lab knows, in the place of what its rules assume'),
+});
+
 /** An included file's rules may be put in a group, so that one description of a folder serves in several places. */
 const include = z.union([
-  text.transform((file) => ({ file, under: undefined, dataset: undefined, captures: undefined })),
-  z.strictObject({
-    file: text,
-    under: texts.optional(),
-    dataset: settings.dataset,
-    captures: settings.captures,
-  }),
+  text.transform((file): z.output<typeof includedGroup> => ({ file })),
+  includedGroup,
 ]);
+
+const flag = z.union([z.enum(['true', 'false']), z.boolean()]).transform((value) => String(value) === 'true');
+
+const personColumn = z
+  .strictObject({
+    from: text.optional().describe("Its header in the lab's table, if that is another"),
+    values: textMap.optional().describe('Old cell to new, as in { 1: M, 2: F }'),
+    Description: text.optional(),
+    Units: text.optional(),
+    Levels: textMap.optional(),
+  })
+  .transform(({ from, values, ...about }) => ({
+    from,
+    values,
+    about: JSON.parse(JSON.stringify(about)) as Metadata,
+  }));
+
+const people = z.strictObject({
+  subject: text.optional().describe("The header of the column of subjects' IDs"),
+  session: text.optional().describe("The header of the column of sessions' IDs"),
+  columns: z
+    .record(z.string(), personColumn)
+    .optional()
+    .describe('Columns to rename, recode, describe or ask for'),
+  only: flag.optional().describe('Leave out all other columns'),
+});
+
+const layout = z.strictObject({
+  description: text.optional().describe('One line, for `migrate mappings`'),
+  package: flag.optional().describe("It reads a program's results, under the lab's own folders"),
+  signs: z
+    .array(z.strictObject({ name: text, match: texts, when: settings.when, convert: settings.convert }))
+    .optional()
+    .describe('Files by which it is recognised'),
+});
 
 export const mappingSchema = z.strictObject({
   version: text.describe(`The version of the mapping language: ${MAPPING_VERSION}`),
   include: oneOrMore(include)
     .optional()
     .describe("Built-in names or relative paths; this file's rules are tried first"),
+  layout: layout.optional().describe('What it reads, and how that is recognised'),
+  terms: textMap.optional().describe('Parts of patterns, for use as {@name}'),
+  asks: textMap.optional().describe('By capture, what to ask the lab where a rule assumes it'),
+  participants: people.optional().describe("How to read the lab's table of participants"),
   about: about.optional().describe('Fields of dataset_description.json'),
   datasets: z.record(z.string(), dataset).optional().describe('Derivative datasets'),
   atlases: z.record(z.string(), atlas).optional().describe('What each atlas label stands for'),
@@ -188,6 +259,7 @@ export const referenceSchema = z.strictObject({
   previous: texts.optional(),
   last: texts.optional(),
   itself: z.literal(true).optional(),
+  input: z.literal(true).optional(),
   where: z.record(z.string(), texts.nullable()).optional(),
   get first() {
     return z.array(referenceSchema).min(1).optional();
@@ -198,6 +270,7 @@ export type MappingInput = z.output<typeof mappingSchema>;
 export type Include = z.output<typeof include>;
 export type LabelSourceInput = z.output<typeof labelSource>;
 export type ReferenceInput = z.output<typeof referenceSchema>;
+export type PeopleInput = z.output<typeof people>;
 export type About = z.output<typeof about>;
 export type DatasetInput = z.output<typeof dataset>;
 export type Atlas = z.output<typeof atlas>;

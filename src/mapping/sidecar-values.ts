@@ -21,14 +21,17 @@ export interface SidecarContext {
 function compileReference(input: ReferenceInput, context: SidecarContext): Reference {
   const fail = (message: string): Error => refusal('bad-mapping', context.locate(context.at), message);
   if (input.itself && Object.keys(input).length === 1) return { itself: true };
+  if (input.input && Object.keys(input).length === 1) return { input: true };
   const picks = PICKS.filter((pick) => input[pick]);
   const [pick] = picks;
   if (input.first && !pick && !input.where)
     return { first: input.first.map((each) => compileReference(each, context)) };
   if (!pick || picks.length > 1 || input.first)
     throw fail('A reference needs exactly one of file, files, previous, last and first.');
-  const rules = input[pick] ?? [];
-  const unknown = rules.find((id) => !context.ruleIds.has(id));
+  const written = input[pick] ?? [];
+  // A question mark is for a rule that only some of the including mappings have.
+  const unknown = written.find((id) => !context.ruleIds.has(id) && !id.endsWith('?'));
+  const rules = written.map((id) => (context.ruleIds.has(id) ? id : id.slice(0, -1)));
   if (unknown !== undefined)
     throw fail(`No rule has the id "${unknown}".${didYouMean(unknown, context.ruleIds)}`);
   return { pick, rules, where: input.where ?? {} };
@@ -65,7 +68,7 @@ export function compileSidecarValue(field: string, value: Json, context: Sidecar
 }
 
 function referencePlaceholders(reference: Reference): readonly string[] {
-  if ('itself' in reference) return [];
+  if ('itself' in reference || 'input' in reference) return [];
   return 'first' in reference
     ? reference.first.flatMap(referencePlaceholders)
     : placeholdersIn(reference.where);

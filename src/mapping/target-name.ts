@@ -1,5 +1,5 @@
-import { usualDatatype } from '../bids/check-name.js';
-import { cleanLabel } from '../bids/entities.js';
+import { rulesForSuffix, usualDatatype } from '../bids/check-name.js';
+import { cleanLabel, pickEntities } from '../bids/entities.js';
 import type { BidsFile } from '../bids/name.js';
 import { cached, lookUp } from '../support/collections.js';
 import type { Captures } from './match-pattern.js';
@@ -73,8 +73,17 @@ export function renderName(
     } else entities[key] = fillTemplate(template, label);
   }
   const file: BidsFile = { entities, suffix: fillTemplate(suffix, label), extension, datatype };
+  const known = rule.input ? rulesForSuffix(file.suffix, rule.action.declared) : [];
+  const ofInput = known.find((each) => each.datatype === captures.datatype)?.datatype;
   file.datatype =
-    file.suffix === 'scans' ? undefined : (datatype ?? usualDatatype(file, rule.action.declared));
+    file.suffix === 'scans' ? undefined : (datatype ?? ofInput ?? usualDatatype(file, rule.action.declared));
+  // Of its input's entities, a result keeps those that BIDS allows it.
+  const allowed = known.flatMap((each) => (each.datatype === file.datatype ? each.entities : []));
+  if (allowed.length > 0)
+    file.entities = pickEntities(
+      entities,
+      Object.keys(entities).filter((key) => allowed.includes(key) || !carried.includes(key)),
+    );
   return { file, ids, unusable };
 }
 

@@ -20,7 +20,7 @@ import {
   type Plan,
 } from '../plan-file/operations.js';
 import { SYSTEM_FILES } from '../plan-file/summary.js';
-import { filesOf, formUnits, isImage, type Unit } from '../plan/match/units.js';
+import { filesOf, unitsByPath, isImage, type Unit } from '../plan/match/units.js';
 import { IdLabels } from '../plan/name/id-labels.js';
 import { targetOf } from '../plan/name/item.js';
 import { nameUnits } from '../plan/name/name-units.js';
@@ -87,7 +87,7 @@ export function explainByMapping(
       fate: 'skipped',
       rule: { name: SYSTEM_FILES, reason: 'Left by an operating system or by git' },
     };
-  const units = formUnits(
+  const units = unitsByPath(
     [source, ...siblings].map((each) => ({ path: each })),
     mapping,
   );

@@ -2,9 +2,12 @@ import fs from 'fs-extra';
 import { refusal } from '../findings/finding.js';
 import { replaceFile } from '../formats/bytes/replace-file.js';
 import { MapSession } from '../infer/map-session.js';
-import { newMappingText, type MappingFile } from '../infer/mapping-file.js';
+import { newMappingText, withPackages, type MappingFile } from '../infer/mapping-file.js';
+import type { FoundPackage } from '../infer/packages.js';
 import { inlineYaml } from '../infer/propose/draft.js';
 import { DEFAULT_REPORT_FILE, LAB_MAPPING_FILE, SETTINGS_FILE } from '../plan-file/choices.js';
+import { ArchiveMatcher } from '../plan/match/read-evidence.js';
+import { readSelfDescription } from '../plan/match/self-description.js';
 import { IdLabels } from '../plan/name/id-labels.js';
 import { isWithin } from '../support/paths.js';
 import type { WorkOptions } from '../support/work.js';
@@ -16,6 +19,7 @@ export interface Project {
   archive: string;
   out: string;
   include: string[];
+  packages: readonly FoundPackage[];
   name: string;
   authors: string[];
   license: string | undefined;
@@ -35,7 +39,8 @@ export async function openMapSession(
 ): Promise<MapSession> {
   const [mapping, ids] = [file.load(), loadIds(request.ids)];
   const archive = await viewArchive(request, [...mapping.inputs, ...(ids ? [ids.input] : [])], work);
-  return new MapSession(file, mapping, archive, ids?.content ?? new IdLabels());
+  const matcher = new ArchiveMatcher(archive, await readSelfDescription(archive), work);
+  return MapSession.open({ file, mapping, archive, matcher, ids: ids?.content ?? new IdLabels() });
 }
 
 /** Writes migrate.yaml and the lab's mapping in the working folder. */
@@ -43,6 +48,7 @@ export async function writeProject({
   archive,
   out,
   include,
+  packages,
   name,
   authors,
   license,
@@ -56,7 +62,10 @@ export async function writeProject({
   ];
   const comment =
     "# The lab's own facts and rules. They come before those that it includes; `migrate map` adds to them.";
-  await replaceFile(LAB_MAPPING_FILE, `${comment}\n${newMappingText(include)}about:\n${about.join('\n')}\n`);
+  await replaceFile(
+    LAB_MAPPING_FILE,
+    `${comment}\n${withPackages(newMappingText(include), packages)}about:\n${about.join('\n')}\n`,
+  );
   const settings = [
     '# The arguments of `migrate plan`. Paths are relative to this file.',
     `version: ${SETTINGS_VERSION}`,

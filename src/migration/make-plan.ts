@@ -52,6 +52,8 @@ export interface PlanResult {
   mapping: Mapping;
   /** System files are counted, but not listed in the plan: they come and go. */
   litter: number;
+  /** The layouts that were recognised. */
+  layouts: string[];
 }
 
 async function describeRequest(request: PlanRequest, inputs: readonly InputFile[]): Promise<PlanHeader> {
@@ -160,7 +162,7 @@ export async function makePlan(request: PlanRequest, work: WorkOptions = {}): Pr
   }
   const { subjects, unmatched, inspect } = request;
   const toArchive = await portablePath(request.out, request.archive);
-  const planned = await planArchive(archive, mapping, {
+  const { layouts, ...planned } = await planArchive(archive, mapping, {
     ...work,
     ids,
     subjects,
@@ -174,6 +176,7 @@ export async function makePlan(request: PlanRequest, work: WorkOptions = {}): Pr
   return {
     plan: { header: await describeRequest(request, inputs), ...planned },
     mapping,
+    layouts,
     litter: archive.litter,
   };
 }

@@ -20,7 +20,7 @@ export async function* madeContent(
   operation: Making | LongWrite,
   inputs: readonly string[],
 ): AsyncGenerator<Buffer> {
-  if (operation.op === 'convert') yield* convert(operation.how, inputs[0] ?? '', inputs[1]);
+  if (operation.op === 'convert') yield* convert(operation.how, inputs);
   else if ('pieces' in operation) yield* operation.pieces();
   else yield Buffer.from(await madeText(operation, inputs));
 }

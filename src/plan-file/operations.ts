@@ -49,6 +49,8 @@ const convert = z.strictObject({
   op: z.literal('convert'),
   ...origin,
   data: sourcePath.optional(),
+  /** The files of a run's later volumes, in their order. */
+  more: z.array(sourcePath).optional(),
   how: conversionSchema,
 });
 
@@ -142,8 +144,8 @@ export function keptPath(source: string): string {
 /** The files of the archive that an operation reads when it is applied. */
 export function inputsOf(operation: Placement): string[] {
   if (operation.op === 'write') return [];
-  return operation.op === 'convert' && operation.data
-    ? [operation.source, operation.data]
+  return operation.op === 'convert'
+    ? [operation.source, operation.data ?? [], operation.more ?? []].flat()
     : [operation.source];
 }
 

@@ -18,6 +18,8 @@ export interface Total {
 }
 
 export interface Summary {
+  /** The layouts whose signs the archive shows. Only planning knows them. */
+  layouts?: string[];
   counts: Record<Fate, number>;
   bytes: Record<Fate, number>;
   /** Mapped files by the folder of their dataset; "." is the raw one. `draft` counts those that .bidsignore hides. */

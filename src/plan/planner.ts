@@ -16,11 +16,16 @@ import { unfitTemplates } from './check/templates.js';
 import { decideFates } from './decide-fates.js';
 import { openContainers } from './match/containers.js';
 import { findDescribers, resolveInheritance } from './match/inheritance.js';
+import { findLayouts } from './match/layouts.js';
+import { ArchiveMatcher } from './match/read-evidence.js';
 import { readSelfDescription } from './match/self-description.js';
 import { filesOf, formUnits, isCarried } from './match/units.js';
+import { joinVolumes } from './match/volumes.js';
 import { IdLabels } from './name/id-labels.js';
 import { nameUnits } from './name/name-units.js';
 import { selectSubjects } from './name/subjects.js';
+import { sheetInArchive } from './people/find-sheet.js';
+import { joinPeople } from './people/join.js';
 import { followIds } from './place/carried-ids.js';
 import { findCollisions, withoutRepeats } from './place/collisions.js';
 import { datasetFiles } from './place/dataset-files.js';
@@ -58,7 +63,7 @@ export async function planArchive(
   archive: Archive,
   mapping: Mapping,
   options: PlannerOptions = {},
-): Promise<{ operations: Operation[]; findings: Finding[] }> {
+): Promise<{ operations: Operation[]; findings: Finding[]; layouts: string[] }> {
   const {
     ids = new IdLabels(),
     subjects: requested = [],
@@ -66,7 +71,9 @@ export async function planArchive(
     inspect: level = 'labels',
   } = options;
   const self = await readSelfDescription(archive);
-  const units = await openContainers(formUnits(archive.files, mapping, self), archive, options);
+  const matcher = new ArchiveMatcher(archive, self, options);
+  const matched = joinVolumes(formUnits(archive.files, await matcher.match(mapping.rules)));
+  const units = await openContainers(matched, archive, options);
   const describers = findDescribers(units);
   await resolveInheritance(units, describers, archive, options);
   const { items, unnamed, findings: naming } = nameUnits(units, mapping, ids);
@@ -114,6 +121,8 @@ export async function planArchive(
     ...labels.tables,
   ]);
   if (declares) ledger.markDeclared(declares);
+  const sheet = await sheetInArchive(describers, archive, mapping.participants);
+  const people = sheet && 'rows' in sheet ? joinPeople(sheet, mapped) : undefined;
   const targets = placementsOf(ledger).map(({ target }) => target);
   const shielded = shieldSidecars(mapped, new Set(targets.filter((target) => target.endsWith('.json'))));
   const operations = [
@@ -130,6 +139,7 @@ export async function planArchive(
       mapping,
       archiveName: archive.name,
       links,
+      people,
       old,
       ownIgnoreLines: old && self.ignoreLines,
       targets: [...targets, ...shielded.shields.map(({ target }) => target)],
@@ -146,6 +156,7 @@ export async function planArchive(
     ...fates.findings,
     ...labels.findings,
     ...shielded.findings,
+    ...(people?.findings ?? (sheet && 'code' in sheet ? [sheet] : [])),
     ...borrowedEvents(mapped),
     ...missingSessions(mapped),
     ...labelsAlike(mapped),
@@ -166,6 +177,7 @@ export async function planArchive(
   ];
   return {
     operations,
+    layouts: await findLayouts(mapping.signs, archive.files, matcher),
     findings: sortedBy(findings, ({ code, path, message }) => `${code}\0${path}\0${message}`),
   };
 }

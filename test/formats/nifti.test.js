@@ -50,11 +50,10 @@ describe.each(layouts)('NIfTI-$version, big-endian: $bigEndian', (layout) => {
       ...layout,
     });
     const chunks = [];
-    for await (const chunk of convert(
-      { from: 'nifti', repairs: ['join', 'round'] },
+    for await (const chunk of convert({ from: 'nifti', repairs: ['join', 'round'] }, [
       onDisk(header),
       onDisk(voxels),
-    ))
+    ]))
       chunks.push(chunk);
     expect(gunzipSync(Buffer.concat(chunks))).toEqual(
       nifti([0, 17, 1000], { type: 'int32', slope: 1, ...layout }),

@@ -72,7 +72,10 @@ test("what the archive's .bidsignore declares stays in place and hidden, unless 
   });
   for (const [file, text] of Object.entries(declared)) expect(lab.text(file)).toBe(text);
   expect(lab.has(func('desc-confounds_timeseries.tsv'))).toBe(true);
-  expect([lab.text('.bidsignore'), lab.summary.findings]).toEqual([lines, []]);
+  expect([lab.text('.bidsignore'), lab.summary.findings]).toEqual([
+    lines.replace('figures/\n', 'figures/\nfigures\n'),
+    [],
+  ]);
   expect(lab.summary.datasets).toMatchObject([{ draft: 4 }]);
 });
 

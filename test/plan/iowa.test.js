@@ -72,7 +72,7 @@ test('what has no BIDS name is kept, and scratch files are skipped', async () =>
     s.raw('func', 'task-a_T1rho.nii.gz'),
     s.raw('func', 'task-a_T1rho.json'),
     s.b2('white_plugs.mask'),
-    'deriv/fsurf/01/mri/nu.mgz',
+    'deriv/fsurf/01/mri/filled.mgz',
     'deriv/qc/a.png',
   ];
   const skipped = [s.b2('delete/1_T1.nii.gz'), 'deriv/baw/x_CACHE/a/b'];

@@ -43,7 +43,9 @@ export function manifestOf(plan: Plan, history: History): LongWrite {
     yield formatRow(COLUMNS);
     for (const placement of placements) {
       const { done } = history.entries.get(placement.target) ?? {};
-      if (done) yield formatRow([...manifestCells(placement), done.bytes, done.sha256]);
+      // Each volume of a run has a row for the joined file.
+      for (const source of done ? [placement.source, ...(('more' in placement && placement.more) || [])] : [])
+        yield formatRow([...manifestCells({ ...placement, source }), done?.bytes, done?.sha256]);
     }
   }
   return { op: 'write', target: MANIFEST, pieces: () => packLines(lines()) };
@@ -64,10 +66,11 @@ export function parseManifest(bytes: Buffer): ManifestRow[] {
   const [header = [], ...rows] = parseRows(bytes);
   if (COLUMNS.some((name, at) => header[at] !== name))
     throw new FormatError(`Its columns are not ${COLUMNS.join(', ')}.`);
-  return rows.map(([, cell = '', , size = '', sha256 = ''], at) => {
+  const parsed = rows.map(([, cell = '', , size = '', sha256 = ''], at) => {
     const target = cell.replace(/^\.\//, '');
     if (!isContained(target) || !/^\d+$/.test(size) || !/^([\da-f]{64}|n\/a)$/.test(sha256))
       throw new FormatError(`Row ${at + 1} does not give a path in the dataset, a size and a checksum.`);
     return { target: pathCell(target), bytes: Number(size), sha256: sha256 === 'n/a' ? undefined : sha256 };
   });
+  return parsed.filter((row, at) => JSON.stringify(row) !== JSON.stringify(parsed[at - 1]));
 }

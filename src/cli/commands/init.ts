@@ -1,4 +1,6 @@
+import fs from 'fs-extra';
 import { findFit, type Fit } from '../../infer/fit.js';
+import { describePackages } from '../../infer/packages.js';
 import { checkNotInitialised, writeProject } from '../../migration/init.js';
 import { viewArchive } from '../../migration/make-plan.js';
 import { LAB_MAPPING_FILE, SETTINGS_FILE } from '../../plan-file/choices.js';
@@ -7,6 +9,7 @@ import { formatCount, plural } from '../../support/words.js';
 import { EXIT, UsageError, type CommonOptions, type ExitCode } from '../context.js';
 import { createPrompts, type Prompts } from '../prompts.js';
 import { canPrompt, print, printJson } from '../terminal.js';
+import { typedPath } from '../typed-path.js';
 
 export interface InitOptions extends CommonOptions {
   out?: string;
@@ -17,13 +20,14 @@ export interface InitOptions extends CommonOptions {
 
 const USUAL_OUT = 'bids';
 
-function describeFit({ files, best, nested }: Fit): string {
+function describeFit({ files, best, nested, packages }: Fit): string {
   const datasets = nested.map(({ folder, mapping }) => `${printable(folder)} (mapping ${mapping})`);
   if (nested.length > 0)
     return `The datasets lie one folder down: ${datasets.join(', ')}. Each is a migration of its own: run init on it, in a folder of its own.`;
-  if (!best) return `No built-in mapping fits these ${plural(files, 'file')}.`;
+  const found = packages.length > 0 ? describePackages(packages) : '';
+  if (!best) return found || `No built-in mapping fits these ${plural(files, 'file')}.`;
   const share = Math.floor((100 * best.matched) / files);
-  return `The built-in mapping ${best.mapping} has a rule for ${formatCount(best.matched)} of ${plural(files, 'file')} (${share}%), and a BIDS name for ${formatCount(best.named)}.`;
+  return `The built-in mapping ${best.mapping} has a rule for ${formatCount(best.matched)} of ${plural(files, 'file')} (${share}%), and a BIDS name for ${formatCount(best.named)}.${found && `\n${found}`}`;
 }
 
 /** Asks only for what the flags do not say, and only with `prompts`. */
@@ -33,7 +37,15 @@ async function initialise(
   prompts: Prompts | undefined,
 ): Promise<Fit> {
   await checkNotInitialised();
-  const archive = given ?? (await prompts?.text('The folder with the legacy layout:', { usual: '.' }));
+  const check = (text: string): string | undefined =>
+    fs.statSync(typedPath(text || '.'), { throwIfNoEntry: false })?.isDirectory()
+      ? undefined
+      : `There is no folder ${printable(typedPath(text))}.`;
+  const typed =
+    given === undefined
+      ? await prompts?.text('The folder with the legacy layout:', { usual: '.', check })
+      : undefined;
+  const archive = given ?? (typed === undefined ? undefined : typedPath(typed || '.'));
   if (archive === undefined) throw new UsageError('init needs an archive.');
   const fit = await findFit(await viewArchive({ archive: archive }, [], options));
   if (!options.json) print(describeFit(fit));
@@ -42,7 +54,8 @@ async function initialise(
   await writeProject({
     archive,
     include: fit.best ? [fit.best.mapping] : [],
-    out: options.out ?? (await ask('The folder for the BIDS dataset:', USUAL_OUT)) ?? USUAL_OUT,
+    packages: fit.packages,
+    out: options.out ?? typedPath((await ask('The folder for the BIDS dataset:', USUAL_OUT)) ?? USUAL_OUT),
     name: options.name ?? (await ask("The dataset's name:", fit.name)) ?? fit.name,
     authors:
       options.author ??
@@ -58,7 +71,7 @@ async function initialise(
 
 export async function run(archive: string | undefined, options: InitOptions): Promise<ExitCode> {
   const asks = canPrompt() && !options.yes && !options.json;
-  const { files, best, nested } = await initialise(
+  const { files, best, nested, packages } = await initialise(
     archive,
     options,
     asks ? await createPrompts(options) : undefined,
@@ -69,6 +82,7 @@ export async function run(archive: string | undefined, options: InitOptions): Pr
       mapping: best?.mapping ?? null,
       matched: best?.matched ?? 0,
       named: best?.named ?? 0,
+      ...(packages.length > 0 && { packages }),
       ...(nested.length > 0 && { nested }),
     });
   else

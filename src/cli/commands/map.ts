@@ -2,6 +2,7 @@ import { refusal } from '../../findings/finding.js';
 import type { MapSession } from '../../infer/map-session.js';
 import { mapUnattended } from '../../infer/map-unattended.js';
 import { MappingFile } from '../../infer/mapping-file.js';
+import { describePackages } from '../../infer/packages.js';
 import { isBuiltInName } from '../../mapping/load/input-files.js';
 import { openMapSession } from '../../migration/init.js';
 import type { ArchiveRequest } from '../../migration/make-plan.js';
@@ -26,9 +27,10 @@ export function openSession(
 
 /** Resolves to the number of rules that were saved. */
 export async function mapInteractively(session: MapSession, file: string, prompts: Prompts): Promise<number> {
-  prompts.say([
-    `${plural(session.count(), 'unmatched file')} in ${plural(session.groups.length, 'pattern')}. Each answer is saved at once; Ctrl-C loses nothing.`,
-  ]);
+  if (session.groups.length > 0)
+    prompts.say([
+      `${plural(session.count(), 'unmatched file')} in ${plural(session.groups.length, 'pattern')}. Each answer is saved at once; Ctrl-C loses nothing.`,
+    ]);
   const saved = await interview(session, file, prompts);
   print(
     `Saved ${plural(saved, 'rule')} in ${shownPath(file)}, after ${plural(prompts.count(), 'question')}.`,
@@ -46,7 +48,12 @@ async function withoutAsking(session: MapSession, file: string, options: CommonO
     doubts,
   }));
   if (options.json) {
-    printJson({ mappingFile: file, patterns, counts: { unmatched: session.count() } });
+    printJson({
+      mappingFile: file,
+      packages: session.packages,
+      patterns,
+      counts: { unmatched: session.count() },
+    });
     return;
   }
   const rows = patterns.flatMap(({ pattern, files, proposal, saved, doubts }) => [
@@ -76,8 +83,10 @@ export async function run(
       'There is no terminal to ask on; --yes takes the confident proposals.',
     );
   const session = await openSession({ ...rest, archive, mappings }, file, options);
+  if (session.packages.length > 0 && !options.json) print(describePackages(session.packages));
   if (options.yes) await withoutAsking(session, file, options);
-  else if (session.groups.length > 0) await mapInteractively(session, file, await createPrompts(options));
+  else if (session.groups.length + (await session.openFacts()).length > 0)
+    await mapInteractively(session, file, await createPrompts(options));
   const left = session.count();
   if (!options.json)
     print(

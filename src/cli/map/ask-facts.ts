@@ -1,13 +1,19 @@
 import path from 'node:path';
+import { SUFFIXES } from '../../bids/check-name.js';
+import { entityValueProblem } from '../../bids/entities.js';
 import { fieldProblem } from '../../bids/fields/field-types.js';
 import type { Json } from '../../bids/metadata.js';
 import { STANDARD_TEMPLATES } from '../../bids/standard.js';
 import { Refusal } from '../../findings/finding.js';
 import { parseLabelTable } from '../../formats/text/label-table.js';
+import type { MapSession } from '../../infer/map-session.js';
 import type { DraftName } from '../../infer/propose/draft.js';
 import { builtInNames, isBuiltInName, readInput, resolveInput } from '../../mapping/load/input-files.js';
+import { printable } from '../../support/byte-names.js';
 import { relativePath } from '../../support/paths.js';
+import { didYouMean, plural } from '../../support/words.js';
 import type { Prompts } from '../prompts.js';
+import { typedPath } from '../typed-path.js';
 
 const UNKNOWN = { name: "I don't know", value: undefined };
 const SECONDS = /Time\d?$|Spacing$|TimeExcitation$|TimePreparation$/;
@@ -90,7 +96,8 @@ export async function askMissing(
 
 /** The table as the mapping file should name it, or nothing. */
 export async function askLabelTable(mappingFile: string, prompts: Prompts): Promise<string | undefined> {
-  const check = (name: string): string | undefined => {
+  const check = (typed: string): string | undefined => {
+    const name = typedPath(typed);
     try {
       if (name)
         readInput(resolveInput(name, 'table', { from: '.', citedAt: name }), { kind: 'table' }, (text) =>
@@ -102,11 +109,40 @@ export async function askLabelTable(mappingFile: string, prompts: Prompts): Prom
       return error.findings[0]?.message;
     }
   };
-  const name = await prompts.text(
-    `A table that names the labels: a file, or one of ${builtInNames('table').join(', ')} (empty for none):`,
-    { check },
+  const name = typedPath(
+    await prompts.text(
+      `A table that names the labels: a file, or one of ${builtInNames('table').join(', ')} (empty for none):`,
+      { check },
+    ),
   );
   if (!name || isBuiltInName(name)) return name || undefined;
   const relative = relativePath(path.dirname(mappingFile), name);
   return isBuiltInName(relative) ? `./${relative}` : relative;
+}
+
+function labelProblem(capture: string, text: string): string | undefined {
+  if (capture !== 'scan') return entityValueProblem(capture === 'task' ? 'task' : 'space', text);
+  return SUFFIXES.includes(text) ? undefined : `"${text}" is no BIDS suffix.${didYouMean(text, SUFFIXES)}`;
+}
+
+export async function askLabel(
+  capture: string,
+  question: string,
+  assumed: string,
+  prompts: Prompts,
+): Promise<string> {
+  const check = (text: string): string | undefined => (text ? labelProblem(capture, text) : undefined);
+  return prompts.text(`${question} (empty if you don't know: "${assumed}", with a warning)`, { check });
+}
+
+/** Asks what the packages' rules have had to assume. Returns how many facts it saved. */
+export async function askOpenFacts(session: MapSession, prompts: Prompts): Promise<number> {
+  let saved = 0;
+  for (const fact of await session.openFacts()) {
+    prompts.say(['', `${fact.include}: ${plural(fact.files, 'file')}, such as ${printable(fact.example)}`]);
+    const answer = await askLabel(fact.capture, fact.question, fact.assumed, prompts);
+    if (answer) await session.give(fact, answer);
+    if (answer) saved++;
+  }
+  return saved;
 }

@@ -81,10 +81,11 @@ export async function askAboutSessions(session: MapSession, prompts: Prompts): P
 /** Asks which part of the path is the subject, and which the session. */
 export async function correctIds(question: Question, session: MapSession, prompts: Prompts): Promise<void> {
   const values = valuesOf(question);
-  const choices = partsOf(question.group.pattern).map((part): Choice<Part | undefined> => ({
+  const all = partsOf(question.group.pattern).map((part): Choice<Part | undefined> => ({
     name: 'capture' in part ? listSome(values(part.capture), 4) : `the folder ${printable(part.folder)}`,
     value: part,
   }));
+  const choices = all.filter(({ name }, at) => all.findIndex((other) => other.name === name) === at);
   const sub = await prompts.select('Which part is the subject?', [
     ...choices,
     { name: 'None of these: let me type the pattern', value: undefined },

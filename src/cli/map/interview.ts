@@ -1,6 +1,6 @@
 import { Refusal } from '../../findings/finding.js';
-import { formatTo, type Draft, type DraftFate } from '../../infer/propose/draft.js';
-import { KEEP, SKIP } from '../../infer/propose/propose.js';
+import { formatTo, type Draft, type DraftFate, type DraftName } from '../../infer/propose/draft.js';
+import { KEEP, NO_TASK, SKIP } from '../../infer/propose/propose.js';
 import type { MapSession, Question } from '../../infer/map-session.js';
 import type { Trial } from '../../infer/trial.js';
 import { printable } from '../../support/byte-names.js';
@@ -9,7 +9,7 @@ import { baseName } from '../../support/paths.js';
 import { listSome, plural } from '../../support/words.js';
 import type { Choice, Prompts } from '../prompts.js';
 import { colorsFor } from '../terminal.js';
-import { askLabelTable, askMissing } from './ask-facts.js';
+import { askLabel, askLabelTable, askMissing, askOpenFacts } from './ask-facts.js';
 import {
   askAboutNamesakes,
   askAboutSessions,
@@ -31,12 +31,13 @@ export function describeFate(fate: DraftFate): string {
 }
 
 function showQuestion(question: Question, session: MapSession, prompts: Prompts): void {
-  const { group, voxels, doubts } = question;
+  const { group, voxels, doubts, draft } = question;
   const values = valuesOf(question);
   const facts = [
     ['subjects', listSome(values('sub'), 4)],
     ['sessions', listSome(values('ses'), 4)],
     ['voxels', voxels],
+    ['assumed', 'warn' in draft.fate && draft.fate.warn],
     ['unsure', doubts.length > 0 && yellow(doubts.join('; '))],
   ] as const;
   prompts.say([
@@ -79,9 +80,23 @@ function showTrial({ renames, collisions, problems, sampled }: Trial, prompts: P
 }
 
 /** Asks what the rule still lacks. Gives the finished rule, or nothing if the user would rather go back. */
-async function complete(draft: Draft, trial: Trial, context: Context): Promise<Draft | undefined> {
+async function complete(proposed: Draft, trial: Trial, context: Context): Promise<Draft | undefined> {
   const { question, session, prompts, mappingFile } = context;
-  if (!('suffix' in draft.fate)) return draft;
+  if (!('suffix' in proposed.fate)) return proposed;
+  // To accept a name is to confirm what it assumes, but a neutral label is none.
+  const { entities, warn } = proposed.fate;
+  const task =
+    warn && entities.task === NO_TASK
+      ? await askLabel('task', 'Which task was it, such as rest?', NO_TASK, prompts)
+      : undefined;
+  const draft: Draft & { fate: DraftName } = {
+    ...proposed,
+    fate: {
+      ...proposed.fate,
+      entities: { ...entities, ...(task && { task }) },
+      warn: task === '' ? warn : undefined,
+    },
+  };
   const missing = unique(trial.problems.flatMap((problem) => problem.missing ?? []));
   const labels = draft.fate.suffix === 'dseg' ? await askLabelTable(mappingFile, prompts) : undefined;
   const finished = { ...draft, fate: { ...(await askMissing(draft.fate, missing, prompts)), labels } };
@@ -181,8 +196,8 @@ export async function interview(session: MapSession, mappingFile: string, prompt
     const question = await session.question(group);
     showQuestion(question, session, prompts);
     const outcome = await settle({ question, session, prompts, mappingFile });
-    if (outcome === 'stop') break;
+    if (outcome === 'stop') return saved;
     if (outcome === 'saved') saved++;
   }
-  return saved;
+  return saved + (await askOpenFacts(session, prompts));
 }

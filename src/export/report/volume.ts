@@ -5,7 +5,7 @@ import { convert } from '../../formats/list.js';
 import { parseNiftiHeader, type NiftiHeader } from '../../formats/nifti/header.js';
 import { HEADER_BYTES } from '../../formats/nifti/layout.js';
 import { storedValues } from '../../formats/nifti/voxels.js';
-import type { Placement } from '../../plan-file/operations.js';
+import { inputsOf, type Placement } from '../../plan-file/operations.js';
 
 export type ImageOperation = Extract<Placement, { op: 'transfer' | 'convert' }>;
 export type Locate = (source: string) => string;
@@ -24,7 +24,7 @@ async function* contentOf(operation: ImageOperation, locate: Locate): AsyncGener
   const source = locate(operation.source);
   if (operation.op === 'transfer') yield* readContent(source, await readEnds(source));
   else {
-    const converted = convert(operation.how, source, operation.data && locate(operation.data));
+    const converted = convert(operation.how, inputsOf(operation).map(locate));
     yield* inflate(converted);
   }
 }

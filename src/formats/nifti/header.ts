@@ -2,6 +2,7 @@ import { FormatError } from '../../findings/finding.js';
 import { LIMITS } from '../../support/limits.js';
 import { formatBytes } from '../../support/words.js';
 import {
+  DESCRIPTION_OFFSET,
   HEADER_BYTES,
   headerFields,
   MAGIC_OFFSET,
@@ -11,9 +12,17 @@ import {
   type VoxelType,
 } from './layout.js';
 
+const textAt = (bytes: Buffer, offset: number, length: number): string =>
+  bytes
+    .toString('latin1', offset, offset + length)
+    .replace(/\0.*/s, '')
+    .trim();
+
 export interface NiftiHeader extends Layout {
   /** The voxels are in an .img file of their own. */
   paired: boolean;
+  /** `descrip`, in which programs note what they did. */
+  description: string;
   shape: number[];
   type: VoxelType;
   dataOffset: number;
@@ -109,6 +118,7 @@ export function parseNiftiHeader(bytes: Buffer): NiftiHeader {
   return {
     ...layout,
     paired,
+    description: textAt(bytes, DESCRIPTION_OFFSET[version], 80),
     shape,
     type,
     dataOffset: paired ? offset : Math.max(offset, HEADER_BYTES[version] + 4),

@@ -91,6 +91,7 @@ export interface Layout {
 }
 
 export const HEADER_BYTES = { 1: 348, 2: 540 } as const;
+export const DESCRIPTION_OFFSET = { 1: 148, 2: 240 } as const;
 export const MAGIC_OFFSET = { 1: 344, 2: 4 } as const;
 
 export interface HeaderFields {

@@ -47,8 +47,20 @@ function quaternionOf(affine: readonly number[]): number[] | undefined {
   return [dot(normal, z) < 0 ? -1 : 1, ...best.slice(1).map((part) => part * scale)];
 }
 
+export interface Particulars {
+  /** The time between volumes, if it is known. */
+  seconds?: number | undefined;
+  /** Its coordinates are those of another image, and not the scanner's. */
+  isAligned?: boolean;
+}
+
 /** A new NIfTI-1 image. `voxels` gives them in this machine's byte order. */
-export function newNifti({ shape, affine }: Grid, typeName: string, voxels: () => Chunks): NiftiStream {
+export function newNifti(
+  { shape, affine }: Grid,
+  typeName: string,
+  voxels: () => Chunks,
+  { seconds, isAligned }: Particulars = {},
+): NiftiStream {
   if (!shape.every((length) => Number.isInteger(length) && length > 0 && length < 2 ** 15)) {
     throw new FormatError(`Its size, ${shape.join('×')}, is not one that an image can have.`);
   }
@@ -69,21 +81,21 @@ export function newNifti({ shape, affine }: Grid, typeName: string, voxels: () =
   start[littleEndian ? 'writeInt32LE' : 'writeInt32BE'](HEADER_BYTES[1]);
   start.write('n+1', MAGIC_OFFSET[1]);
   setAll('dim', [shape.length, ...shape, 1, 1, 1, 1, 1, 1].slice(0, 8));
-  setAll('pixdim', [qfac, ...spacingOf(affine)]);
+  setAll('pixdim', [qfac, ...spacingOf(affine), seconds ?? 0]);
   setAll('srow', affine.slice(0, 12));
   if (rotation.length > 0) setAll('quatern', [...rotation, ...columnOf(affine, 3)]);
-  const MILLIMETRES = 2;
+  const [MILLIMETRES, SECONDS, space] = [2, 8, isAligned ? 2 : 1];
   const fields = {
     datatype: Number(code),
     bitpix: (type?.bytes ?? 0) * 8,
     vox_offset: start.length,
     scl_slope: 1,
-    xyzt_units: MILLIMETRES,
+    xyzt_units: MILLIMETRES + (seconds ? SECONDS : 0),
   };
   for (const [field, value] of Object.entries({
     ...fields,
-    sform_code: 1,
-    qform_code: Number(rotation.length > 0),
+    sform_code: space,
+    qform_code: rotation.length > 0 ? space : 0,
   }))
     set(field as keyof typeof fields, value);
   return {

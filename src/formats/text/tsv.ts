@@ -42,7 +42,7 @@ const DIGITS_AND_SEPARATORS = /^[+-]?\d[\d.,'’\s]*$/;
 const MAYBE_THOUSANDS = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
 
 /** Columns whose form BIDS fixes. */
-const COLUMN_FORMS = {
+export const COLUMN_FORMS = {
   index: /^-?\d+(\.0{1,2})?$/,
   onset: DECIMAL,
   duration: /^\+?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i,
@@ -78,6 +78,15 @@ function plainNumbers(
 /** Numbers that a spreadsheet wrote between semicolons. In any other column, "1,2" may well be a list. */
 function hasDecimalCommas(cells: (string | undefined)[], { delimiter }: Table): boolean {
   return delimiter === ';' && cells.every((cell) => cell === undefined || DECIMAL_COMMA.test(cell));
+}
+
+/** A column with decimal points, if it is surely one of numbers with decimal commas. */
+export function withDecimalPoints(cells: (string | undefined)[], delimiter: string): (string | undefined)[] {
+  const present = cells.filter((cell) => cell !== undefined);
+  const isSure =
+    present.every((cell) => DECIMAL_COMMA.test(cell)) &&
+    (delimiter === ';' || present.some((cell) => /,(\d\d|\d{4,})$|\d\d,\d$/.test(cell)));
+  return isSure ? cells.map((cell) => cell?.replace(',', '.')) : cells;
 }
 
 /**

@@ -142,8 +142,11 @@ function patternOf({ atoms, members }: Shape): string {
     if (same && (varies || (texts(at)[0]?.length ?? 0) > 2)) return same[0];
     const word =
       atoms.slice(Math.max(0, at - 2), at).findLast(({ text }) => /^\p{L}/u.test(text))?.text ?? '';
-    // An "e" alone is an echo only where it counts.
-    const isEcho = meaningOf(word, 'echoPrefixes') && (varies || word.length > 1);
+    // An "e" alone is an echo only where it counts, or where converters put it: last but for a word of the phase.
+    const isLast = atoms.slice(at + 1, -1).every(({ text }) => text === '_' || meaningOf(text, 'phases'));
+    const isEcho =
+      meaningOf(word, 'echoPrefixes') &&
+      (varies || word.length > 1 || (isLast && atoms[at - 2]?.text === '_'));
     const usual = meaningOf(word, 'runPrefixes') ? 'run' : isEcho ? 'echo' : undefined;
     if (!varies && !usual) return undefined;
     const name =
@@ -159,8 +162,9 @@ function patternOf({ atoms, members }: Shape): string {
     return name ? `{${name}}` : escapePattern(text);
   });
   const pattern = parts.join('');
-  // Where every image is a plain .nii, the pattern says so.
-  return members.every(({ path }) => extensionOf(path) === '.nii') ? pattern.replace(/\.gz$/, '') : pattern;
+  // Where every image is stored in one other way, the pattern says so.
+  const [only = '', other] = unique(members.map(({ path }) => extensionOf(path)));
+  return other === undefined && /^\.(nii|HEAD)$/.test(only) ? pattern.replace(/\.nii\.gz$/, only) : pattern;
 }
 
 function withAnswers(split: SplitPath, ids: FoundIds, { apart, roles }: IdAnswers): FoundIds {

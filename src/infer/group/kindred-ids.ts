@@ -1,3 +1,4 @@
+import { extendedIds } from '../../plan/name/check-ids.js';
 import { groupBy } from '../../support/collections.js';
 
 const DATE = String.raw`\d{6}|\d{8}|\d{4}-\d\d-\d\d`;
@@ -9,28 +10,16 @@ const WITH_VISIT = [
   /^(.*\d)\p{L}$/u,
 ];
 
-/** `P02` and `P02_rescan`. */
-function extended(ids: readonly string[]): string[] | undefined {
-  const all = new Set(ids);
-  for (const id of ids) {
-    const starts = [...id.matchAll(/\p{L}+|\d+/gu)].map(({ 0: token, index }) =>
-      id.slice(0, index + token.length),
-    );
-    const shorter = starts.find((start) => start !== id && all.has(start));
-    if (shorter) return [shorter, id];
-  }
-  return undefined;
-}
-
 /** `0001_MR1` and `0001_MR2`. A study has more people than visits, but fewer sites than people. */
-function siblings(ids: readonly string[]): string[] | undefined {
+function siblings(ids: readonly string[]): string[][] {
   const personOf = (id: string): string => WITH_VISIT.map((form) => form.exec(id)?.[1]).find(Boolean) ?? id;
   const people = [...groupBy(ids, personOf).values()];
-  if (people.some((same) => same.length > people.length)) return undefined;
-  return people.find((same) => same.length > 1)?.slice(0, 2);
+  if (people.some((same) => same.length > people.length)) return [];
+  return people.flatMap((same) => (same.length > 1 ? [same.slice(0, 2)] : []));
 }
 
-/** Two of these distinct IDs that may be visits of one person. */
-export function kindredIds(ids: readonly string[]): string[] | undefined {
-  return extended(ids) ?? siblings(ids);
+/** Pairs of these distinct IDs that may be visits of one person. */
+export function kindredIds(ids: readonly string[]): string[][] {
+  const pairs = extendedIds(ids);
+  return pairs.length > 0 ? pairs : siblings(ids);
 }

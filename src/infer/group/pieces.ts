@@ -43,12 +43,23 @@ const FIELD =
 
 const wordBeforeNumber = (text: string): string => /^(\p{L}+)[-_ ]?\d+$/u.exec(text)?.[1] ?? '';
 
+/** As in `6 month FU`. */
+function isVisitInWords(text: string): boolean {
+  const words = wordsIn(text).filter((word) => !/^\d{1,2}$/.test(word));
+  return (
+    wordsIn(text).length > 1 &&
+    words.length > 0 &&
+    words.every((word) => meaningOf(word, 'sessions', 'sessionPrefixes'))
+  );
+}
+
 export function looksLikeSession({ text, declared, counts = false }: Piece): boolean {
   return declared
     ? declared === 'ses'
     : counts ||
         DATE.test(text) ||
         !!meaningOf(text, 'sessions') ||
+        isVisitInWords(text) ||
         !!meaningOf(wordBeforeNumber(text), 'sessionPrefixes');
 }
 
@@ -84,7 +95,8 @@ export function declared(path: SplitPath, key: 'sub' | 'ses', taken?: Piece): Pi
 }
 
 function toPiece(text: string, start: number, isFolder: boolean): Piece {
-  const [label = '', key] = /^(sub|ses)(?:j|ject|s|sion)?(?:[-_ ](?=\w)|(?=\d))/i.exec(text) ?? [];
+  const [label = '', key] =
+    /^(sub|ses)(?:j|ject|s|sion)?(?:[-_ ](?=\w)|\.(?=\w+\d$)|(?=\d))/i.exec(text) ?? [];
   const declared =
     key && (/\d/.test(text) || label.endsWith('-')) ? (key.toLowerCase() as 'sub' | 'ses') : undefined;
   return declared
@@ -109,20 +121,29 @@ function fieldsOf(name: string, offset: number, isFolder: boolean): Piece[] {
 function piecesOfFolder(name: string, offset: number): Piece[] {
   const fields = fieldsOf(name, offset, true);
   const [before, last] = [fields.at(-2), fields.at(-1)];
-  if (!before || !last || !(looksLikeSession(last) || /^v\d{1,2}$/i.test(last.text)))
+  if (!before || !last || isVisitInWords(name) || !(looksLikeSession(last) || /^v\d{1,2}$/i.test(last.text)))
     return [toPiece(name, offset, true)];
   return [toPiece(name.slice(0, before.start + before.text.length - offset), offset, true), last];
 }
 
-/** T1 and T2 name scans, but not where a T0 or T3 stands in the same place. */
+/** T1 and T2 name scans, but not where a T0 or T3 stands in the same place, or where they are folders with the same scans. */
 function markSeries(paths: readonly SplitPath[]): void {
-  const numbered = paths.flatMap(({ pieces, isImage }) =>
-    pieces.flatMap((piece, depth) => (isImage && /^\p{L}\d$/u.test(piece.text) ? [{ piece, depth }] : [])),
+  const numbered = paths.flatMap(({ pieces, isImage, path }) =>
+    pieces.flatMap((piece, depth) =>
+      isImage && /^\p{L}\d$/u.test(piece.text) ? [{ piece, depth, path }] : [],
+    ),
   );
   const places = groupBy(numbered, ({ piece, depth }) => [depth, piece.isFolder, piece.text[0]].join('/'));
   for (const same of places.values()) {
     const scans = same.filter(({ piece }) => meaningOf(piece.text, 'scans'));
-    if (scans.length > 0 && scans.length < same.length) for (const { piece } of same) piece.counts = true;
+    const named = scans.filter(
+      ({ piece, path }) => piece.isFolder && wordsIn(baseName(path)).some((word) => meaningOf(word, 'scans')),
+    );
+    const holdSameScans = [...groupBy(named, ({ path }) => baseName(path)).values()].some((alike) =>
+      alike.some(({ piece }) => piece.text !== alike[0].piece.text),
+    );
+    if (holdSameScans || (scans.length > 0 && scans.length < same.length))
+      for (const { piece } of same) piece.counts = true;
   }
 }
 

@@ -24,6 +24,9 @@ type Quality =
   | 'contrasts'
   | 'groups'
   | 'functional'
+  | 'fieldMaps'
+  | 'phases'
+  | 'protocolMarks'
   | 'warpPrefixes'
   | `${'subject' | 'session' | 'run' | 'echo' | 'group'}Prefixes`;
 export type WordClass = Meaning | Quality;
@@ -68,6 +71,8 @@ export function meaningOf(word: string, ...classes: WordClass[]): string | undef
 export function wordsOf(wordClass: WordClass): string[] {
   return [...(words ??= load())].flatMap(([word, classes]) => (classes[wordClass] ? word : []));
 }
+
+export const isKnown = (word: string): boolean => (words ??= load()).has(word.toLowerCase());
 
 export function isDescriptive(word: string): boolean {
   return meaningOf(word, ...DESCRIPTIVE) !== undefined;

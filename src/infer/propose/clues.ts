@@ -2,7 +2,7 @@ import { cleanLabel, ENTITY_CHOICES, INDEX_ENTITIES } from '../../bids/entities.
 import type { VoxelSummary } from '../../bids/proposed-file.js';
 import { unique } from '../../support/collections.js';
 import { baseName, folderOf, withoutExtension } from '../../support/paths.js';
-import { meaningOf, wordsIn, type WordClass } from '../group/vocabulary.js';
+import { isKnown, meaningOf, wordsIn, wordsOf as wordsOfClass, type WordClass } from '../group/vocabulary.js';
 
 export type VoxelKind = 'binary' | 'probabilities' | 'few integers' | 'integers' | 'intensities' | 'series';
 
@@ -45,6 +45,16 @@ export const STRUCTURES: WordClass[] = ['tissues', 'regions', 'extents'];
 
 const wordsOf = (text: string): string[] => withCompounds(wordsIn(text.replaceAll('\\*', ' star ')));
 
+/** Without the number of its series, and the parameters that a protocol's name lists. */
+function withoutMarks(stem: string): string {
+  const marks = wordsOfClass('protocolMarks').map((mark) =>
+    mark.replaceAll('+', '\\+').replaceAll('#', '\\d+'),
+  );
+  return stem
+    .replace(/^\d+(?=[-_]\p{L})/u, '')
+    .replace(new RegExp(`((?<![^-_ ])|(?=\\+))(${marks.join('|')})(?![^-_ ])`, 'gi'), ' ');
+}
+
 /** In `T2_FLAIR/01.nii` and `left_hippocampus/mask.nii`, a folder says what the name leaves out. All of it counts. */
 function lentWords(name: readonly string[], nearestFirst: readonly string[][]): string[] {
   const has = (words: readonly string[], ...classes: WordClass[]): boolean =>
@@ -65,6 +75,7 @@ export class Clues {
   /** Fields that the name already has in the form of BIDS. */
   readonly entities: Record<string, string> = {};
   readonly #words: string[];
+  readonly #ownFolders: string[];
   readonly #taken = new Set<string>();
   /** Nearest first. */
   readonly folderWords: string[];
@@ -76,7 +87,7 @@ export class Clues {
       /((sub|ses|run|echo|rep|subj|subject|session|visit|e(?=\{echo\})|mr(?=\{ses\}))[-_]?)?\{[^}]*\}/gi,
       ' ',
     );
-    const stem = withoutExtension(baseName(fixed)).replace(
+    const stem = withoutMarks(withoutExtension(baseName(fixed))).replace(
       NAMED_FIELD,
       (field, key: string, value: string) => {
         // In a diffusion scan's name, dir-32 counts gradients.
@@ -94,6 +105,9 @@ export class Clues {
     const [name, folders] = [wordsOf(stem), folderOf(fixed).split('/').reverse().map(wordsOf)];
     this.#words = [...(pattern.includes('{tissue') ? [] : lentWords(name, folders)), ...name];
     this.folderWords = folders.flat();
+    // Above the subject, a folder may have any name: the study's, or a site's.
+    const depth = pattern.split('/').findIndex((part) => part.includes('{sub'));
+    this.#ownFolders = depth < 0 ? [] : folders.slice(0, Math.max(0, folders.length - depth - 1)).flat();
   }
 
   /** The meanings of the name's words in those classes. */
@@ -130,9 +144,14 @@ export class Clues {
     return this.#words.filter((word) => !this.#taken.has(word) && !meaningOf(word, 'neutral'));
   }
 
-  /** Those words, as one label. */
-  rest(): string {
-    return asLabel(this.leftOver());
+  /** The folders that tell of neither a kind of file nor a person. */
+  unknownFolderWords(): string[] {
+    return this.#ownFolders.filter((word) => /^\p{L}{3}/u.test(word) && !isKnown(word));
+  }
+
+  /** Those words, as one label; with `onlyWords`, less numbers and lone letters. */
+  rest(onlyWords = false): string {
+    return asLabel(this.leftOver().filter((word) => !onlyWords || /^\p{L}{2}/u.test(word)));
   }
 }
 

@@ -13,6 +13,10 @@ export interface DraftName {
   sidecar: Metadata;
   labels?: string | undefined;
   gradients?: { bval: string; bvec: string } | undefined;
+  join?: string[] | undefined;
+  ifTaken?: string | undefined;
+  /** What the name assumes. */
+  warn?: string | undefined;
 }
 
 export type DraftFate = DraftName | { keep: string } | { skip: string };
@@ -64,6 +68,9 @@ export function formatDraft({ match, captures, fate, subject }: Draft): string[]
           ...block('sidecar', fate.sidecar),
           ...line('labels', fate.labels),
           ...line('gradients', fate.gradients),
+          ...line('join', fate.join),
+          ...line('ifTaken', fate.ifTaken),
+          ...line('warn', fate.warn),
         ]
       : Object.entries(fate).flatMap(([key, reason]) => line(key, reason));
   return [...line('match', match), ...outcome, ...line('captures', captures)].map(

@@ -1,4 +1,6 @@
-import { isCollection, isMap, isNode, isScalar, parseDocument, type Document, type Pair } from 'yaml';
+import { isCollection, isMap, isNode, isScalar, isSeq, parseDocument, type Document, type Pair } from 'yaml';
+import { isJsonObject, type Metadata } from '../../bids/metadata.js';
+import { inlineYaml } from './draft.js';
 
 // Text is inserted, and never printed anew from the parsed document, so the lab's layout and comments stay.
 
@@ -58,6 +60,18 @@ export function appendUnder(
   const end = lineEnd(text, keyStart + 1);
   const comment = / +#.*/.exec(text.slice(keyStart, end))?.[0] ?? '';
   return insert(keyStart, `${key}:${comment}\n${indented(lines, '  ')}`, end);
+}
+
+/** Adds facts to each include of a built-in mapping, which is written anew on one line. */
+export function withGiven(source: string, name: string, facts: Metadata): string {
+  const list = pairFor(parseDocument(source, { schema: 'failsafe' }), 'include')?.value;
+  return (isSeq(list) ? list.items : [list]).filter(isNode).reduceRight((text, item) => {
+    const written: unknown = item.toJSON();
+    const entry = isJsonObject(written) ? written : { file: String(written) };
+    if (entry.file !== name) return text;
+    const given = { ...(isJsonObject(entry.given) && entry.given), ...facts };
+    return text.slice(0, rangeOf(item)[0]) + inlineYaml({ ...entry, given }) + text.slice(contentEnd(item));
+  }, source);
 }
 
 const DRAFT_MARK = '# Draft: ';

@@ -4,16 +4,19 @@ import { volumeCount, type VoxelSummary } from '../../bids/proposed-file.js';
 import type { Ask, Content } from '../../formats/format.js';
 import type { Captures } from '../../mapping/match-pattern.js';
 import type { Accepts } from '../../mapping/pattern.js';
+import { readJson } from '../../plan/match/inheritance.js';
 import { isImage, pairedDataOf, roleOf, type Unit } from '../../plan/match/units.js';
-import { cached, spread } from '../../support/collections.js';
+import { cached, spread, unique } from '../../support/collections.js';
 import { extensionOf, folderOf, withoutExtension } from '../../support/paths.js';
 import type { PathGroup } from '../group/group-paths.js';
 import { capturesIn, tighten } from '../group/tighten.js';
 import { wordsOf } from '../group/vocabulary.js';
 import { voxelKind, type VoxelKind } from './clues.js';
+import { readConverted } from './converter-marks.js';
 import type { DraftName } from './draft.js';
 import type { LooseGradients } from './loose-gradients.js';
-import { propose, type Evidence, type FateProposal } from './propose.js';
+import type { PackageInputs } from './package-inputs.js';
+import { allowedEntities, propose, type Evidence, type FateProposal } from './propose.js';
 import { nameKeys } from './rivals.js';
 
 const VOXEL_SAMPLE = 3;
@@ -29,6 +32,7 @@ export class Proposer {
     private readonly archive: Archive,
     private readonly unitsOf: (paths: readonly string[]) => Unit[],
     private readonly loose: LooseGradients,
+    private readonly inputs: PackageInputs,
   ) {}
 
   async #sampleVoxels({ paths }: PathGroup): Promise<VoxelKind | undefined> {
@@ -60,6 +64,21 @@ export class Proposer {
     return units.map(({ file }) => this.loose.namesBeside(file.path)).find(Boolean);
   }
 
+  #contextOf(paths: readonly string[]): Pick<Evidence, 'gradients' | 'usedAs' | 'isAmongResults'> {
+    const { inputs } = this;
+    return {
+      gradients: this.#gradientsOf(paths),
+      usedAs: inputs.usedAs(paths),
+      isAmongResults: inputs.areAmongResults(paths),
+    };
+  }
+
+  async #convertedOf(paths: readonly string[]): Promise<Evidence['converted']> {
+    const sidecar = this.unitsOf(paths.slice(0, 1))[0]?.companions.find((each) => roleOf(each) === '.json');
+    const fields = sidecar && (await readJson(this.archive, sidecar.path));
+    return fields instanceof Error ? undefined : readConverted(fields);
+  }
+
   /** The names that some of a group's files would get, if its images were of that kind. */
   #keysOf({ pattern, paths }: PathGroup, voxels: VoxelKind | undefined): string[] {
     return cached(this.#keys, `${voxels ?? ''}/${pattern}`, () => {
@@ -69,7 +88,7 @@ export class Proposer {
         pattern,
         captures,
         voxels,
-        gradients: this.#gradientsOf(paths),
+        ...this.#contextOf(paths),
         dataset: '',
       });
       return 'suffix' in fate ? nameKeys(fate, captures) : [];
@@ -117,11 +136,16 @@ export class Proposer {
       pattern,
       captures,
       voxels,
-      gradients: this.#gradientsOf(paths),
+      ...this.#contextOf(paths),
+      converted: await this.#convertedOf(paths),
       dataset,
     });
-    if ('suffix' in fate && !captures[0]?.echo && !fate.entities.echo && this.#isFirstEcho(paths))
+    const mayHaveEcho = 'suffix' in fate && allowedEntities(fate.suffix, false).includes('echo');
+    if (mayHaveEcho && !captures[0]?.echo && !fate.entities.echo && this.#isFirstEcho(paths))
       fate.entities.echo = '1';
+    // Programs that cannot read gzip leave an unpacked twin beside each scan.
+    const hasTwins = this.inputs.usedAs(paths) && unique(paths.map(withoutExtension)).length < paths.length;
+    if ('suffix' in fate && hasTwins) fate.ifTaken ??= 'keep';
     const rival = 'suffix' in fate && (await this.#rivalOf(group, { name: fate, captures, waiting }));
     if (rival) doubts.push(`${rival.pattern} would get the same names`);
     return { fate, doubts, voxels };

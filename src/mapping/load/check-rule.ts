@@ -1,6 +1,6 @@
 import { nameProblem, rulesForSuffix } from '../../bids/check-name.js';
 import { ENTITY_CHOICES, ENTITY_ORDER, isEntity } from '../../bids/entities.js';
-import { formatNamed, isContainer } from '../../formats/list.js';
+import { dataPathsOf, formatNamed, isContainer } from '../../formats/list.js';
 import { lookUp } from '../../support/collections.js';
 import { extensionOf, isContained } from '../../support/paths.js';
 import { didYouMean } from '../../support/words.js';
@@ -73,11 +73,11 @@ function sampleProblem(rule: Rule<Naming>, pattern: Pattern, captures: Captures)
   const [{ columns }, converted] = [rule.action, formatNamed(rule.action.convert)?.named?.extension];
   if (converted && file.extension && file.extension !== converted)
     return 'The extension follows from convert:; leave it out.';
-  const written = extensionOf(pattern.text).replace(/^\.hdr(\.gz)?$/, '.nii.gz');
+  const written = dataPathsOf(pattern.text).length > 0 ? '.nii.gz' : extensionOf(pattern.text);
   const extension = file.extension || (converted ?? (columns ? '.tsv' : written));
   if (extension === '.json') return 'A sidecar needs no rule: it travels with the file of the same name.';
-  // A bids: rule gets these from each file's name.
-  if (pattern.keys)
+  // A bids: rule gets these from each file's name, and others from their input's.
+  if (pattern.keys ?? rule.input)
     for (const key of rulesForSuffix(file.suffix, rule.action.declared).find(
       (each) => each.datatype === file.datatype && (!extension || each.extensions.includes(extension)),
     )?.required ?? ['sub'])
@@ -93,7 +93,6 @@ function sampleProblem(rule: Rule<Naming>, pattern: Pattern, captures: Captures)
   return carried ? `${problem ?? ''} {${carried}} carries over by its name: rename the capture.` : problem;
 }
 
-/** Why the rule could give a name that BIDS does not allow, found before any file is matched. */
 export function namingProblem(rule: Rule<Naming>, datasetPath: string): string | undefined {
   const { to, entities, sidecar, labels } = rule.action;
   const files = labels.flatMap((source) => ('file' in source ? [source.file] : []));
@@ -102,16 +101,39 @@ export function namingProblem(rule: Rule<Naming>, datasetPath: string): string |
     .filter((name) => !isEntity(name) && name !== 'suffix');
   const problem =
     unknownPlaceholder(
-      [...placeholdersIn([to, entities, datasetPath, files]), ...inSidecar],
+      [
+        ...placeholdersIn([to, entities, datasetPath, files, rule.action.ifTaken?.template ?? '']),
+        ...inSidecar,
+      ],
       [...rule.captureNames, ...(rule.captureNames.includes('order') ? ['repeat'] : [])],
     ) ?? targetSyntaxProblem(rule.action);
-  // The rest of a container's name is known only once it is open.
-  if (problem || isContainer(rule.action.convert)) return problem;
+  if (problem) return problem;
   if (formatNamed(rule.action.convert)?.needsGrid && rule.action.grid.length === 0)
     return 'A mask needs grid:, the image that it belongs to.';
+  return undefined;
+}
+
+/** Why the rule could give a name that BIDS does not allow, found before any file is matched. */
+export function problemInSamples(rule: Rule<Naming>): string | undefined {
+  const { to, entities, convert } = rule.action;
+  // The rest of a container's name is known only once it is open.
+  if (isContainer(convert)) return undefined;
+  const placed = ['sub', ...placeholdersIn([to, entities])];
+  const defaults = [rule.assume, ...rule.when.flat().map(({ gives }) => gives)].flatMap(Object.keys);
+  const own = rule.patterns.flatMap(capturesOf).map(({ name }) => name);
+  // What evidence, an input or an assumption supplies is known only for each file.
+  const supplied = rule.captureNames.filter(
+    (name) =>
+      placed.includes(name) &&
+      !(name in rule.action.fields) &&
+      (defaults.includes(name) || !own.includes(name)),
+  );
   for (const pattern of rule.patterns) {
     for (const captures of sampleCaptures(pattern)) {
-      const invalid = sampleProblem(rule, pattern, captures);
+      const invalid = sampleProblem(rule, pattern, {
+        ...Object.fromEntries(supplied.map((name) => [name, UNKNOWN])),
+        ...captures,
+      });
       if (invalid) return invalid;
     }
   }

@@ -1,57 +1,19 @@
 import { isEntity } from '../../bids/entities.js';
-import type { FileRule } from '../../bids/file-rules.js';
-import { FormatError, Refusal, refusal, type Finding } from '../../findings/finding.js';
+import { Refusal, refusal, type Finding } from '../../findings/finding.js';
 import { isContainer } from '../../formats/list.js';
 import { lookUp, unique } from '../../support/collections.js';
-import { LIMITS } from '../../support/limits.js';
-import { didYouMean } from '../../support/words.js';
 import { parseEntityPattern } from '../entity-pattern.js';
-import { capturesOf, parsePattern, type Accepts, type Pattern } from '../pattern.js';
-import type { DatasetInput, RuleInput } from '../schema.js';
-import { compileReferences, compileSidecarValue } from '../sidecar-values.js';
+import { INHERITED } from '../lineage.js';
+import { capturesOf, parsePattern, type Pattern } from '../pattern.js';
+import type { RuleInput } from '../schema.js';
 import { placeholdersIn } from '../template.js';
-import type { Naming, Rule } from '../types.js';
-import { freePathProblem, namingProblem, unknownPlaceholder } from './check-rule.js';
-import type { MappingDocument } from './documents.js';
-import type { TableShelf } from './label-sources.js';
+import type { Clue, Naming, Rule } from '../types.js';
+import { freePathProblem, namingProblem, problemInSamples, unknownPlaceholder } from './check-rule.js';
+import { capturesGivenBy, PatternMaker } from './compile-evidence.js';
+import { enterScope, scopeOfDocument, type CompileContext, type Scope } from './scope.js';
 import type { KeyPath } from './yaml-source.js';
 
-export interface CompileContext {
-  document: MappingDocument;
-  datasets: Record<string, DatasetInput>;
-  declared: readonly FileRule[];
-  ruleIds: ReadonlySet<string>;
-  shelf: TableShelf;
-  mistakes: Finding[];
-}
-
-/** What a rule inherits from the groups around it. */
-interface Scope
-  extends
-    Pick<Rule, 'values' | 'warn' | 'described'>,
-    Omit<Naming, 'kind' | 'to' | 'carried' | 'columns' | 'gradients' | 'declared'> {
-  folders: string[];
-  kinds: Record<string, Accepts>;
-}
-
 const FATES = ['to', 'path', 'unchanged', 'describes', 'keep', 'skip'] as const;
-const ROOT: Scope = {
-  folders: [''],
-  kinds: {},
-  values: {},
-  warn: undefined,
-  dataset: undefined,
-  datatype: undefined,
-  entities: {},
-  sidecar: {},
-  labels: [],
-  alwaysReadVoxels: false,
-  convert: undefined,
-  grid: [],
-  edit: {},
-  fields: {},
-  described: [],
-};
 
 /** Runs one check; a refusal joins the list, so that all of a mapping's mistakes are reported at once. */
 export function collectMistakes<T>(mistakes: Finding[], attempt: () => T[]): T[] {
@@ -64,84 +26,26 @@ export function collectMistakes<T>(mistakes: Finding[], attempt: () => T[]): T[]
   }
 }
 
-function patternAt(location: string, parse: () => Pattern): Pattern {
-  try {
-    return parse();
-  } catch (cause) {
-    throw cause instanceof FormatError ? refusal('bad-mapping', location, cause.message, cause) : cause;
-  }
-}
-
-function enterScope(outer: Scope, input: RuleInput, at: KeyPath, context: CompileContext): Scope {
-  const { document, datasets, ruleIds, shelf } = context;
-  const { locate } = document;
-  if (input.dataset !== undefined && input.dataset !== 'raw' && !lookUp(datasets, input.dataset)) {
-    const hint = didYouMean(input.dataset, Object.keys(datasets)) || ' Declare it under datasets:.';
-    throw refusal(
-      'bad-mapping',
-      locate([...at, 'dataset']),
-      `No dataset is named "${input.dataset}".${hint}`,
-    );
-  }
-  const under = input.under?.map((folder) => folder.replace(/\/$/, ''));
-  for (const folder of under ?? []) patternAt(locate([...at, 'under']), () => parsePattern('', folder));
-  const folders = outer.folders.flatMap(
-    (above) => under?.map((folder) => (above ? `${above}/${folder}` : folder)) ?? above,
-  );
-  if (folders.length * (input.match?.length ?? 1) > LIMITS.patternsPerRule) {
-    throw refusal(
-      'bad-mapping',
-      locate(at),
-      `With its groups, a rule may have ${LIMITS.patternsPerRule} patterns at most.`,
-    );
-  }
-  const values = Object.entries(input.values ?? {}).map(
-    ([name, map]) => [name, { ...lookUp(outer.values, name), ...map }] as const,
-  );
-  const sidecar = new Map(Object.entries(outer.sidecar));
-  for (const [field, value] of Object.entries(input.sidecar ?? {})) {
-    if (value === null) sidecar.delete(field);
-    else
-      sidecar.set(
-        field,
-        compileSidecarValue(field, value, { locate, at: [...at, 'sidecar', field], ruleIds }),
-      );
-  }
-  return {
-    folders,
-    kinds: { ...outer.kinds, ...input.captures },
-    values: { ...outer.values, ...Object.fromEntries(values) },
-    warn: input.warn ?? outer.warn,
-    dataset: input.dataset === 'raw' ? undefined : (input.dataset ?? outer.dataset),
-    datatype: input.datatype ?? outer.datatype,
-    entities: { ...outer.entities, ...input.entities },
-    sidecar: Object.fromEntries(sidecar),
-    labels: input.labels ? shelf.compile(input.labels, document, [...at, 'labels']) : outer.labels,
-    edit: { ...outer.edit, ...input.edit },
-    fields: { ...outer.fields, ...input.fields },
-    described: [
-      ...outer.described,
-      ...Object.entries(input.described ?? {}).map(([field, text]): Rule['described'][number] => [
-        field,
-        text === null ? null : patternAt(locate([...at, 'described', field]), () => parsePattern('', text)),
-      ]),
-    ],
-    convert: input.convert ?? outer.convert,
-    grid:
-      input.grid === undefined
-        ? outer.grid
-        : compileReferences(input.grid, { locate, at: [...at, 'grid'], ruleIds }),
-    alwaysReadVoxels: input.check === 'voxels' || outer.alwaysReadVoxels,
-  };
-}
-
 function compileRule(
   input: RuleInput,
   scope: Scope,
   at: KeyPath,
-  { document, datasets, declared }: CompileContext,
+  { document, datasets, declared, terms, triesBuiltIn }: CompileContext,
 ): Rule {
-  const { folders, kinds, values, warn, described, ...naming } = scope;
+  const {
+    folders,
+    kinds,
+    values,
+    warn,
+    described,
+    when,
+    unless,
+    input: madeFrom,
+    lost,
+    assume,
+    given,
+    ...naming
+  } = scope;
   const check = (key: string, problem: string | undefined | false): void => {
     if (problem) throw refusal('bad-mapping', document.locate([...at, key]), problem);
   };
@@ -160,29 +64,51 @@ function compileRule(
   check(fates[1] ?? 'to', fates.length !== 1 && `A rule needs exactly one of ${FATES.join(':, ')}:.`);
 
   const location = document.locate([...at, input.bids ? 'bids' : 'match']);
+  const maker = new PatternMaker(location, terms, kinds);
   const patterns = folders.flatMap((folder) =>
-    matches.map((match) =>
-      patternAt(location, () => (input.bids ? parseEntityPattern : parsePattern)(folder, match, kinds)),
-    ),
+    matches.map((match) => maker.pattern(match, folder, input.bids ? parseEntityPattern : parsePattern)),
   );
-  const captureNames = unique([
+  const neighbours = input.beside?.map((beside): Clue => ({
+    ...new PatternMaker(document.locate([...at, 'beside']), terms).clue({ beside }),
+    isLoose: true,
+  }));
+  const evidence = neighbours ? [...when, neighbours] : when;
+  const ownNames = [
     ...patterns.flatMap(capturesOf).map(({ name }) => name),
-    ...Object.keys(naming.fields),
+    ...[...evidence.flat(), ...lost].flatMap(capturesGivenBy),
+  ];
+  const inherited = madeFrom ? INHERITED.filter((name) => !ownNames.includes(name)) : [];
+  const captureNames = unique([
+    ...ownNames,
+    ...inherited,
+    ...Object.keys({ ...naming.fields, ...assume }),
+    // The lab's include has the subject.
+    ...(document.isPackage ? ['sub'] : []),
   ]);
-  const neighbours = (key: 'beside' | 'unless'): Rule['beside'] =>
-    input[key]?.map((text) => ({
-      pattern: patternAt(document.locate([...at, key]), () => parsePattern('', text.replace(/^\//, ''))),
-      fromRoot: text.startsWith('/'),
-    }));
-  check('values', unknownPlaceholder(Object.keys(input.values ?? {}), captureNames));
-  check('captures', unknownPlaceholder(Object.keys(input.captures ?? {}), captureNames));
+  for (const key of ['values', 'captures'] as const)
+    check(key, unknownPlaceholder(Object.keys(input[key] ?? {}), captureNames));
+  check('join', unknownPlaceholder(input.join ?? [], ownNames));
   const rule = {
     name: input.id ?? matches.join(', '),
     file: document.input.file,
     location,
     patterns,
-    beside: neighbours('beside'),
-    unless: neighbours('unless'),
+    when: evidence,
+    unless,
+    input: madeFrom,
+    lost,
+    takes: inherited.flatMap((name): Rule['takes'] => {
+      const accepts = lookUp(kinds, name);
+      return typeof accepts === 'object' && name !== 'sub' && name !== 'ses' ? [[name, accepts]] : [];
+    }),
+    assume,
+    given,
+    convert: naming.convert,
+    isPackage: document.isPackage,
+    isPlain:
+      !madeFrom &&
+      !input.join &&
+      [evidence, unless, described, Object.keys(assume)].every(({ length }) => length === 0),
     described,
     captureNames,
     values,
@@ -223,11 +149,16 @@ function compileRule(
       declared,
       columns: input.columns,
       gradients: input.gradients,
+      join: input.join ?? [],
       ...naming,
+      sidecar: madeFrom
+        ? { Sources: { kind: 'references', references: [{ input: true }] }, ...naming.sidecar }
+        : naming.sidecar,
     },
   };
   check('gradients', unknownPlaceholder(placeholdersIn(input.gradients ?? {}), captureNames));
   check('to', namingProblem(named, lookUp(datasets, naming.dataset ?? '')?.path ?? ''));
+  if (triesBuiltIn || document.input.builtIn === undefined) check('to', problemInSamples(named));
   return named;
 }
 
@@ -244,7 +175,7 @@ function compileRules(
       const scope = enterScope(outer, input, at, context);
       if (!input.rules) return [compileRule(input, scope, at, context)];
       const stray = (
-        ['id', 'match', 'bids', 'beside', 'unless', 'columns', 'gradients', ...FATES] as const
+        ['id', 'match', 'bids', 'beside', 'join', 'columns', 'gradients', ...FATES] as const
       ).find((key) => input[key] !== undefined);
       if (stray)
         throw refusal(
@@ -257,12 +188,19 @@ function compileRules(
   );
 }
 
-function scopeOfDocument(context: CompileContext): Scope {
-  return context.document.groups.reduce((outer, group) => enterScope(outer, group, [], context), ROOT);
-}
-
 export function compileDocument(context: CompileContext): Rule[] {
   return compileRules(context.document.content.rules ?? [], context, scopeOfDocument(context));
+}
+
+/** A sign is a rule that decides nothing. Those of a package that has no place yet are sought everywhere. */
+export function compileSigns(context: CompileContext): Rule[] {
+  const { content, isPackage, groups } = context.document;
+  const outer = scopeOfDocument(context);
+  const scope = isPackage && groups.length === 0 ? { ...outer, folders: ['**'] } : outer;
+  return (content.layout?.signs ?? []).map(({ name, ...sign }, position) => {
+    const [at, input] = [['layout', 'signs', position], { ...sign, id: name, keep: name }];
+    return compileRule(input, enterScope(scope, input, at, context), at, context);
+  });
 }
 
 export function compileReadOnly(context: CompileContext): Pattern[] {
@@ -270,8 +208,9 @@ export function compileReadOnly(context: CompileContext): Pattern[] {
   return (content.readOnly ?? []).flatMap((text, position) =>
     scopeOfDocument(context).folders.map((folder) =>
       // A bare folder name means what lies in it: the safe reading.
-      patternAt(locate(['readOnly', position]), () =>
-        parsePattern(folder, `${text.replace(/\/(\*\*)?$/, '')}[/**]`),
+      new PatternMaker(locate(['readOnly', position]), context.terms).pattern(
+        `${text.replace(/\/(\*\*)?$/, '')}[/**]`,
+        folder,
       ),
     ),
   );

@@ -6,8 +6,9 @@ import { finding, Refusal, type Finding } from '../../findings/finding.js';
 import { groupBy } from '../../support/collections.js';
 import type { DatasetInput, MappingInput, RuleInput } from '../schema.js';
 import type { InputFile, Mapping } from '../types.js';
-import { collectMistakes, compileDocument, compileReadOnly } from './compile-rules.js';
+import { collectMistakes, compileDocument, compileReadOnly, compileSigns } from './compile-rules.js';
 import { readDocuments, type MappingDocument } from './documents.js';
+import { builtInNames } from './input-files.js';
 import { TableShelf } from './label-sources.js';
 import type { KeyPath } from './yaml-source.js';
 
@@ -16,6 +17,8 @@ export interface LoadOptions {
   labels?: Readonly<Record<string, string>> | undefined;
   /** Text to take for one mapping file, instead of what is on disk. */
   unsaved?: InputFile | undefined;
+  /** Try the built-in rules on sample names too. That is slow, so it is left to their tests. */
+  triesBuiltIn?: boolean;
 }
 
 function idsIn(rules: RuleInput[], above: KeyPath = []): { id: string; at: KeyPath }[] {
@@ -85,7 +88,10 @@ function mergeDatasets(contents: MappingInput[]): Record<string, DatasetInput> {
 }
 
 /** Loads mappings by built-in name or by path. Refuses with every mistake, each at its line. */
-export function loadMapping(names: readonly string[], { labels = {}, unsaved }: LoadOptions = {}): Mapping {
+export function loadMapping(
+  names: readonly string[],
+  { labels = {}, unsaved, triesBuiltIn = false }: LoadOptions = {},
+): Mapping {
   const documents = readDocuments(names, unsaved);
   const contents = documents.map(({ content }) => content);
   const mistakes = documents.flatMap((document) => [...mistakesInFacts(document)]);
@@ -93,7 +99,8 @@ export function loadMapping(names: readonly string[], { labels = {}, unsaved }: 
   const datasets = mergeDatasets(contents);
   const ruleIds = new Set(contents.flatMap(({ rules }) => idsIn(rules ?? []).map(({ id }) => id)));
   const declared = declaredRules(merged<Declaration>(contents.map(({ suffixes }) => suffixes)));
-  const shared = { datasets, declared, ruleIds, shelf, mistakes };
+  const terms = merged(contents.map((content) => content.terms));
+  const shared = { triesBuiltIn, terms, datasets, declared, ruleIds, shelf, mistakes };
   const fromEach = <T>(compile: (document: MappingDocument) => T[]): T[] =>
     documents.flatMap((document) => collectMistakes(mistakes, () => compile(document)));
 
@@ -103,6 +110,10 @@ export function loadMapping(names: readonly string[], { labels = {}, unsaved }: 
   });
   const mapping: Omit<Mapping, 'inputs'> = {
     rules: fromEach((document) => compileDocument({ document, ...shared })),
+    signs: fromEach((document) => compileSigns({ document, ...shared })),
+    layout: contents[0]?.layout,
+    asks: merged(contents.map(({ asks }) => asks)),
+    participants: contents.reduce((own, { participants }) => ({ ...participants, ...own }), {}),
     about: contents.reduce((own, { about }) => ({ ...about, ...own }), {}),
     datasets,
     atlases: merged(
@@ -136,4 +147,8 @@ export function loadMapping(names: readonly string[], { labels = {}, unsaved }: 
     ...mapping,
     inputs: [...new Map(documents.map(({ input }) => [input.file, input])).values(), ...shelf.inputs],
   };
+}
+
+export function builtInMappings(): Map<string, Mapping> {
+  return new Map(builtInNames('mapping').map((name) => [name, loadMapping([name])]));
 }

@@ -82,10 +82,16 @@ function describeItem(item: Item, content: ItemContent, context: MetadataContext
     siblings: [],
     dependsOn: [...cites.values()].flat(),
     citesByName: item.name.suffix === 'scans' || CITING_FIELDS.some((field) => field in own),
-    reference: reference && {
-      name: baseName(reference.file.path),
-      header: context.contents.get(reference)?.header,
-    },
+    // A series or another resolution shares a space with its reference, but not a grid.
+    reference:
+      reference &&
+      reference.name.datatype === item.name.datatype &&
+      reference.name.entities.res === item.name.entities.res
+        ? {
+            name: baseName(reference.file.path),
+            header: context.contents.get(reference)?.header,
+          }
+        : undefined,
   };
 }
 

@@ -6,7 +6,8 @@ import type { Problem } from '../../findings/finding.js';
 import { editFields } from '../../formats/text/edits.js';
 import { CITING_FIELDS } from '../../mapping/sidecar-values.js';
 import { fillJson } from '../../mapping/template.js';
-import type { Mapping } from '../../mapping/types.js';
+import { isNaming } from '../../mapping/lineage.js';
+import type { Mapping, RuleMatch } from '../../mapping/types.js';
 import { unique } from '../../support/collections.js';
 import { baseName } from '../../support/paths.js';
 import { listSome } from '../../support/words.js';
@@ -53,9 +54,11 @@ export interface ItemMetadata {
   remarks: Problem[];
 }
 
-/** A standard template needs none; nor does a name that was BIDS already and has no space. */
-function wantsReference({ name: { entities }, match }: Item): boolean {
-  return entities.space === undefined ? !match.carried : !STANDARD_TEMPLATES.includes(entities.space);
+/** A standard template needs none; nor does a name without a space that was BIDS already, or has an input. */
+function wantsReference({ name: { entities }, match, rule }: Item): boolean {
+  return entities.space === undefined
+    ? !match.carried && !rule.input
+    : !STANDARD_TEMPLATES.includes(entities.space);
 }
 
 function fromRule(
@@ -70,9 +73,11 @@ function fromRule(
       set[field] = references
         .lineage(item)
         .some(({ captures }) => captures.step?.toLowerCase() === value.step.toLowerCase());
-    } else if (value.kind !== 'references')
-      set[field] = fillJson(value.value, (name) => variableOf(item, name));
-    else if (field !== 'SpatialReference' || wantsReference(item)) {
+    } else if (value.kind !== 'references') {
+      const filled = fillJson(value.value, (name) => variableOf(item, name));
+      // A field that is only a capture goes with it.
+      if (filled !== '' || value.value === '') set[field] = filled;
+    } else if (field !== 'SpatialReference' || wantsReference(item)) {
       const { found, rivals } = references.resolve(value.references, item);
       const cited = found.filter(isPresent);
       if (cited.length > 0) cites.set(field, cited);
@@ -82,14 +87,32 @@ function fromRule(
   return { set, cites, undecided };
 }
 
-function inherited(item: Item, field: string, { references, contents }: MetadataContext): Json | undefined {
+function inherited(
+  item: Item,
+  field: string,
+  { references, contents, facts }: MetadataContext,
+): Json | undefined {
   const sources = references
     .lineage(item)
     .slice(1)
     .filter(({ name }) => name.suffix === item.name.suffix);
   return sources
-    .map((source) => contents.get(source)?.sidecar?.fields[field])
+    .map((source) => {
+      const { sidecar, header } = contents.get(source) ?? {};
+      const isTime = field === 'RepetitionTime' && item.rule.input;
+      return (
+        sidecar?.fields[field] ??
+        (isTime ? (statedFields(source, facts)[field] ?? (header && plausibleTime(header))) : undefined)
+      );
+    })
     .find((value) => value !== undefined);
+}
+
+/** A scan has its skull until a step removes it. */
+function wasStripped(match: RuleMatch | undefined): Json {
+  const stated = match && isNaming(match.rule) ? match.rule.action.sidecar.SkullStripped : undefined;
+  if (stated?.kind === 'literal' || stated?.kind === 'assume') return stated.value;
+  return match ? wasStripped(match.input?.match) : false;
 }
 
 const ownDeclaration = ({ name, rule }: Item): string | undefined =>
@@ -119,6 +142,8 @@ function derivable(
     fields.Description = `Migrated from ${item.file.path}.`;
   const declared = ownDeclaration(item);
   if (declared) fields.Description = `${declared.replace(/\.?$/, '.')} Migrated from ${item.file.path}.`;
+  if (item.rule.input && header && !declared && !isSegmentation(suffix) && suffix !== 'xfm')
+    fields.SkullStripped = wasStripped(item.match);
   if (suffix === 'bold') {
     fields.TaskName = variableOf(item, 'task');
     if (!('VolumeTiming' in own))
@@ -168,6 +193,12 @@ function* remarksOn(
         message: `Nothing in the archive states ${field}; ${JSON.stringify(set[field])} is assumed.`,
       };
     }
+  }
+  for (const [name, value] of Object.entries(item.match.assumed ?? {})) {
+    yield {
+      code: 'assumed-name',
+      message: `Nothing in the archive states its ${name}; "${value}" is assumed.`,
+    };
   }
   const [seconds, original] = [
     set.RepetitionTime,

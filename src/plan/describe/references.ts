@@ -1,6 +1,7 @@
 import { fillTemplate, placeholdersIn } from '../../mapping/template.js';
 import type { Reference } from '../../mapping/types.js';
 import { groupBy, unique } from '../../support/collections.js';
+import { filesOf } from '../match/units.js';
 import { variableOf, type Item } from '../name/item.js';
 
 type Pick = Extract<Reference, { pick: unknown }>;
@@ -11,6 +12,7 @@ export interface Resolution {
   rivals: readonly Item[];
 }
 
+const ANY = '*';
 const NONE: readonly Item[] = [];
 
 const isInChain = ({ pick }: { pick: Pick['pick'] }): boolean => pick === 'previous' || pick === 'last';
@@ -22,7 +24,8 @@ function fitsWhere(candidate: Item, from: Item, where: Pick['where']): boolean {
     const value = variableOf(candidate, name);
     if (templates === null) return value === undefined;
     return templates.some(
-      (template) => placeholdersIn(template).every(own) && fillTemplate(template, own) === value,
+      (template) =>
+        template === ANY || (placeholdersIn(template).every(own) && fillTemplate(template, own) === value),
     );
   });
 }
@@ -31,7 +34,9 @@ function fitsWhere(candidate: Item, from: Item, where: Pick['where']): boolean {
 export class References {
   readonly #items: Map<string, Item[]>;
 
-  constructor(items: Iterable<Item>) {
+  #byPath: Map<string, Item> | undefined;
+
+  constructor(private readonly items: readonly Item[]) {
     this.#items = groupBy(items, ({ rule, name }) => `${name.entities.sub ?? ''}/${rule.name}`);
   }
 
@@ -46,6 +51,12 @@ export class References {
 
   #resolveOne(reference: Reference, from: Item, ties: boolean): Resolution {
     if ('itself' in reference) return { found: [from], rivals: NONE };
+    if ('input' in reference) {
+      // A volume stands for its run.
+      this.#byPath ??= new Map(this.items.flatMap((item) => filesOf(item).map(({ path }) => [path, item])));
+      const input = this.#byPath.get(from.match.input?.path ?? '');
+      return { found: input ? [input] : NONE, rivals: NONE };
+    }
     if ('first' in reference) {
       let rivals = NONE;
       for (const alternative of reference.first) {

@@ -3,10 +3,9 @@ import type { Readable } from '../../archive/inspect.js';
 import type { Problem } from '../../findings/finding.js';
 import { MASK_DESC, type Part } from '../../formats/format.js';
 import { isContainer } from '../../formats/list.js';
-import type { RuleMatch } from '../../mapping/match-rules.js';
 import { escapePattern } from '../../mapping/pattern.js';
 import { renderName } from '../../mapping/target-name.js';
-import type { Naming, Rule, SidecarValue } from '../../mapping/types.js';
+import type { Naming, Rule, SidecarValue, RuleMatch } from '../../mapping/types.js';
 import { runTask, type WorkOptions } from '../../support/work.js';
 import type { Unit } from './units.js';
 

@@ -3,15 +3,13 @@ import { hiddenBy, IGNORE_FILE } from '../../bids/ignored.js';
 import { FormatError } from '../../findings/finding.js';
 import { parseSidecar } from '../../formats/text/json.js';
 import { decodeText } from '../../formats/text/text.js';
-import type { SelfDescription } from '../../mapping/conditions.js';
+import type { SelfDescription } from '../../mapping/surroundings.js';
 import { DESCRIPTION } from '../../plan-file/operations.js';
 import { LIMITS } from '../../support/limits.js';
-import { joinPath } from '../../support/paths.js';
 
 /** What an archive that is BIDS says of itself. A file that cannot be read says nothing. */
-export async function readSelfDescription(archive: Archive, folder = ''): Promise<SelfDescription> {
-  async function read<T>(name: string, parse: (bytes: Buffer) => T): Promise<T | undefined> {
-    const path = joinPath(folder, name);
+export async function readSelfDescription(archive: Archive): Promise<SelfDescription> {
+  async function read<T>(path: string, parse: (bytes: Buffer) => T): Promise<T | undefined> {
     if (!archive.files.some((file) => file.path === path)) return undefined;
     try {
       return parse(await archive.bytesOf(path, LIMITS.sidecarBytes));

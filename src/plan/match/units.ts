@@ -3,12 +3,12 @@ import type { Entities } from '../../bids/entities.js';
 import type { Metadata } from '../../bids/metadata.js';
 import type { Problem } from '../../findings/finding.js';
 import type { Content } from '../../formats/format.js';
-import { neighboursOf } from '../../formats/list.js';
+import { dataPathsOf, neighboursOf } from '../../formats/list.js';
 import { IMAGE_EXTENSIONS } from '../../formats/nifti/format.js';
-import { Surroundings, type SelfDescription } from '../../mapping/conditions.js';
-import { findRule, type RuleMatch } from '../../mapping/match-rules.js';
-import { fillTemplate } from '../../mapping/template.js';
-import type { Mapping } from '../../mapping/types.js';
+import { Matcher } from '../../mapping/match-rules.js';
+import { Surroundings } from '../../mapping/surroundings.js';
+import { fillTemplate, resolveOptionals } from '../../mapping/template.js';
+import type { Mapping, RuleMatch } from '../../mapping/types.js';
 import { extensionOf, folderOf, simplifyPath, withoutExtension } from '../../support/paths.js';
 
 export interface Companion extends ArchiveFile {
@@ -38,13 +38,16 @@ export interface Unit {
   part?: Content;
   /** The sidecars and label tables above it that apply to it, farthest first. */
   inherits?: Describer[];
+  /** For a run with a file for each volume: the later ones, in order. Their files are among the companions. */
+  volumes?: string[] | undefined;
   /** Why it must be kept, where that is known before it has a name. */
-  problem?: Problem;
+  problem?: Problem | undefined;
 }
 
+/** The role of each file of a later volume. */
+export const VOLUME = 'volume';
 const NONE: readonly ArchiveFile[] = [];
 const IMAGE_COMPANIONS = ['.json', '.bval', '.bvec', '.tsv'];
-const PAIRED_DATA = ['.img', '.img.gz'];
 
 export function isImage(path: string): boolean {
   return IMAGE_EXTENSIONS.includes(extensionOf(path));
@@ -63,47 +66,40 @@ export function roleOf({ role, path }: Pick<Companion, 'role' | 'path'>): string
   return role ?? extensionOf(path);
 }
 
+/** The files of a run's later volumes that hold its headers and voxels. */
+export function laterVolumesOf(unit: Unit): string[] | undefined {
+  return unit.volumes?.flatMap((path) => [path, pairedDataOf(unit, path) ?? []].flat());
+}
+
 /** Where the rule says that the image's .bval or .bvec is. */
 export function statedCompanion({ file, match }: Unit, role: string): string | undefined {
   const gradients = match?.rule.action.kind === 'name' ? match.rule.action.gradients : undefined;
   const template = role === '.bval' ? gradients?.bval : role === '.bvec' ? gradients?.bvec : undefined;
-  return (
-    template &&
-    simplifyPath(`${folderOf(file.path)}/${fillTemplate(template, (name) => match?.captures[name])}`)
-  );
+  const text = (name: string): string | undefined => match?.captures[name];
+  const plain = template && resolveOptionals(template, (name) => text(name) !== undefined);
+  return plain && simplifyPath(`${folderOf(file.path)}/${fillTemplate(plain, text)}`);
 }
 
-/** The .img that holds a pair's voxels. */
-export function pairedDataOf({ companions }: Unit): string | undefined {
-  return companions.find(({ path }) => PAIRED_DATA.includes(extensionOf(path)))?.path;
+/** The file that holds the voxels of a header: the unit's own, or one of its volumes. */
+export function pairedDataOf({ file, companions }: Unit, header = file.path): string | undefined {
+  return dataPathsOf(header).find((data) => companions.some(({ path }) => path === data));
 }
 
 function companionExtensions({ file, match }: Unit): string[] {
   const action = match?.rule.action;
   if (action?.kind === 'path') return [];
-  if (isImage(file.path))
-    return extensionOf(file.path).startsWith('.hdr')
-      ? [...PAIRED_DATA, ...IMAGE_COMPANIONS]
-      : IMAGE_COMPANIONS;
+  if (isImage(file.path)) return [...dataPathsOf(file.path).map(extensionOf), ...IMAGE_COMPANIONS];
   if (action?.kind !== 'name' || action.columns || action.convert) return [];
   return /\.d?label\.[gn]ii$/.test(file.path) ? ['.json', '.tsv'] : ['.json'];
 }
 
-/** Gives each file its rule. A companion follows its image, unless an earlier rule matches it and the image's does not name it. */
+/** `matches` has each file's rule. A companion follows its image, unless an earlier rule matches it and the image's does not name it. */
 export function formUnits(
   files: readonly ArchiveFile[],
-  mapping: Pick<Mapping, 'rules'>,
-  self?: SelfDescription,
+  matches: readonly (RuleMatch | undefined)[],
 ): Unit[] {
-  const surroundings = new Surroundings(
-    files.map(({ path }) => path),
-    self,
-  );
   const units = new Map(
-    files.map((file): [string, Unit] => [
-      file.path,
-      { file, companions: NONE, match: findRule(mapping, file.path, surroundings) },
-    ]),
+    files.map((file, at): [string, Unit] => [file.path, { file, companions: NONE, match: matches[at] }]),
   );
   const isNamed = (unit: Unit): boolean => unit.match?.rule.action.kind === 'name';
   // Processing leaves the b-values as they are. The vectors turn with the image, so they serve one scan only.
@@ -137,4 +133,13 @@ export function formUnits(
     }
   }
   return [...units.values()];
+}
+
+/** The same without reading a file, so that a rule which asks what one holds does not match. */
+export function unitsByPath(files: readonly ArchiveFile[], { rules }: Pick<Mapping, 'rules'>): Unit[] {
+  const { find } = new Matcher(rules, new Surroundings(files));
+  return formUnits(
+    files,
+    files.map(({ path }) => find(path)),
+  );
 }

@@ -24,7 +24,7 @@ const HOLDS_ENTITY = /_(ses|run|acq)-/;
 const NOUN = { sub: 'subject', ses: 'session' };
 
 /** An ID without what spreadsheets and typists change: case, punctuation, leading zeros, a date's order. */
-function looseForm(id: string): string {
+export function looseForm(id: string): string {
   const numbers = /^\d+\D\d+\D\d+$/.test(id) ? id.split(/\D/).map((part) => Number(part) % 2000) : undefined;
   if (numbers) return numbers.sort((a, b) => a - b).join('-');
   return cleanLabel(id.replace(/^(\d+)\.0$/, '$1'))
@@ -92,6 +92,28 @@ function* lookAlikes(seen: Seen[], key: keyof Ids): Generator<Finding> {
   }
 }
 
+/** Pairs such as `P02` and `P02_rescan`. */
+export function extendedIds(ids: readonly string[]): [string, string][] {
+  const all = new Set(ids);
+  return ids.flatMap((id): [string, string][] => {
+    const starts = [...id.matchAll(/\p{L}+|\d+/gu)].map(({ 0: token, index }) =>
+      id.slice(0, index + token.length),
+    );
+    const shorter = starts.find((start) => start !== id && all.has(start));
+    return shorter ? [[shorter, id]] : [];
+  });
+}
+
+function* returning(subjects: Seen[]): Generator<Finding> {
+  const paths = new Map(subjects.flatMap(({ id, renamed, path }) => (renamed ? [] : [[id, path]])));
+  for (const [shorter, id] of extendedIds([...paths.keys()]))
+    yield finding(
+      'id-extended',
+      paths.get(id) ?? '',
+      `The subject "${id}" may be another visit of "${shorter}".`,
+    );
+}
+
 function* againstTable(seen: Seen[], key: keyof Ids, { rows }: IdLabels): Generator<Finding> {
   const relevant = rows.filter((row) => (key === 'sub' ? row.subject : row.newSession && row.session));
   const oldId = (row: (typeof rows)[number]): string =>
@@ -156,6 +178,7 @@ export function checkIds(uses: readonly IdUse[], labels: IdLabels): Finding[] {
     return [
       ...collisions(seen, key),
       ...lookAlikes(seen, key),
+      ...(key === 'sub' ? returning(seen) : []),
       ...againstTable(seen, key, labels),
       ...cleaned,
     ];

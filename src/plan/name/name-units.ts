@@ -3,10 +3,9 @@ import { cleanLabel } from '../../bids/entities.js';
 import { finding, type Finding, type Problem } from '../../findings/finding.js';
 import { formatNamed } from '../../formats/list.js';
 import type { Captures } from '../../mapping/match-pattern.js';
-import type { RuleMatch } from '../../mapping/match-rules.js';
 import { renderName, renderPath, valueOf } from '../../mapping/target-name.js';
 import { placeholdersIn } from '../../mapping/template.js';
-import type { Mapping, Naming, Rule } from '../../mapping/types.js';
+import type { Mapping, Naming, Rule, RuleMatch } from '../../mapping/types.js';
 import { groupBy, lookUp, textSharer } from '../../support/collections.js';
 import { extensionOf } from '../../support/paths.js';
 import { isImage, type Unit } from '../match/units.js';
@@ -14,6 +13,7 @@ import { checkIds, doubtfulIds } from './check-ids.js';
 import { groupCollisions } from './groups.js';
 import type { IdLabels } from './id-labels.js';
 import { portableLocation, targetOf, type Item } from './item.js';
+import { settleRivals } from './rivals.js';
 
 /** Where the same processing step comes twice, the later one has its number in its name. */
 function repeatedSteps(units: Unit[]): Set<Unit> {
@@ -99,6 +99,19 @@ function nameUnit(
     context.repeated ? { ...captures, step, repeat: captures.order ?? '' } : captures,
     match.carried,
   );
+  if (!ids.sub && rule.isPackage)
+    return {
+      code: 'unknown-content',
+      message: 'Nothing says whose it is. The include of its package needs an under: with {sub}.',
+    };
+  // A rule that keeps its input has said that it is nothing that can be assumed.
+  const isOfUnknown =
+    match.assumed?.scan && match.input?.match && match.input.match.rule.action.kind !== 'name';
+  if (rule.input && (!file.suffix || isOfUnknown))
+    return {
+      code: 'unknown-content',
+      message: `Nothing says what kind of image it is, for no rule names ${match.input?.path ?? 'the file that it was made from'}.`,
+    };
   const isInName = (text: string): boolean =>
     Object.values(file.entities).some((label) => label.includes(cleanLabel(text)));
   const marked = Object.entries(captures).find(
@@ -136,8 +149,8 @@ function nameUnit(
       ? nameProblem(name, dataset !== '', rule.action.declared)
       : 'The file has no extension; state one in to:.') ??
     (/\/\.*$/.test(dataset) ? `The dataset's folder "${dataset}" has no name.` : undefined);
-  // What a container holds, or an old name carries over, is no mistake of the rule's.
-  if (problem && (unit.part ?? match.carried))
+  // What a container holds, or an old name or an input carries over, is no mistake of the rule's.
+  if (problem && (unit.part ?? match.carried ?? rule.input))
     return {
       code: 'wrong-content',
       message: `Its ${name.suffix}${name.extension} cannot be named: ${problem}`,
@@ -148,8 +161,8 @@ function nameUnit(
       message: `${problem} (The rule is at ${portableLocation(rule.location)}.)`,
     };
   // V8 gives each object that a spread has extended a hidden class of its own, which is slow and large.
-  const { companions, part, inherits } = unit;
-  return { file: unit.file, companions, part, inherits, match, rule, captures, ids, name, dataset };
+  const { companions, part, inherits, volumes } = unit;
+  return { file: unit.file, companions, part, inherits, volumes, match, rule, captures, ids, name, dataset };
 }
 
 /** Gives BIDS names, from paths alone. */
@@ -168,6 +181,10 @@ export function nameUnits(units: Unit[], mapping: Names, labels: IdLabels): Name
     const message = doubt(ids);
     if (message === undefined) continue;
     unnamed.set(unit, { code: 'ambiguous-id', message });
+    items.delete(unit);
+  }
+  for (const [unit, problem] of settleRivals(items)) {
+    unnamed.set(unit, problem);
     items.delete(unit);
   }
   const named = [...items.values()];

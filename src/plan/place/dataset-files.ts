@@ -10,12 +10,14 @@ import { groupBy, lookUp, sortedBy, unique } from '../../support/collections.js'
 import { TOOL } from '../../support/package.js';
 import { baseName, joinPath } from '../../support/paths.js';
 import type { Item } from '../name/item.js';
+import type { People } from '../people/join.js';
 import { participantFiles } from './participants.js';
 import { carriedFields, type OldDescription } from './upgraded-description.js';
 
 export interface DatasetContext {
   mapping: Pick<Mapping, 'about' | 'datasets' | 'descriptions' | 'atlases' | 'declared'>;
   archiveName: string;
+  people: People | undefined;
   links: ReadonlyMap<string, Record<string, string>>;
   old: OldDescription | undefined;
   ownIgnoreLines: readonly string[] | undefined;
@@ -40,7 +42,7 @@ const sortedLinks = (links: Metadata): object =>
   Object.fromEntries(sortedBy(Object.entries(links), ([name]) => name));
 
 // A README holds no counts, so that new sessions do not outdate one that the lab has edited.
-function rootFiles(items: readonly Item[], { mapping, archiveName, links }: DatasetContext): Write[] {
+function rootFiles(items: readonly Item[], { mapping, archiveName, links, people }: DatasetContext): Write[] {
   const { Name = archiveName, ...about } = mapping.about;
   const own = links.get('');
   return [
@@ -65,7 +67,7 @@ function rootFiles(items: readonly Item[], { mapping, archiveName, links }: Data
         ].join('\n'),
       ),
     ),
-    ...participantFiles(items),
+    ...participantFiles(items, people),
   ];
 }
 
@@ -110,7 +112,9 @@ function declaredFiles(
     targets.flatMap((path) => (path.startsWith(start) ? path.slice(start.length) : [])),
     mapping.declared,
   );
-  const lines = unique([...(dataset === '.' ? ownIgnoreLines : []), ...declared.keys()]);
+  // The official validator objects to a folder itself, unless a line without the slash hides it too.
+  const own = ownIgnoreLines.flatMap((line) => [line, line.replace(/(?<=[^/])\/$/, '')]);
+  const lines = unique([...(dataset === '.' ? own : []), ...declared.keys()]);
   if (lines.length === 0) return { file: [], explanation: undefined };
   const kinds = [...declared].flatMap(([line, description]) =>
     description ? `- ${line}: ${description}` : [],
@@ -163,7 +167,7 @@ function derivativeFiles(dataset: string, items: readonly Item[], context: Datas
         declared.explanation,
       ),
     ),
-    ...participantFiles(items),
+    ...participantFiles(items, context.people),
     ...descriptionsTable(items, mapping),
     ...atlasDescriptions(items, mapping),
     ...declared.file,

@@ -6,7 +6,7 @@ import { freePathProblem } from '../../mapping/load/check-rule.js';
 import { renderPath } from '../../mapping/target-name.js';
 import { keptPath, type Placement } from '../../plan-file/operations.js';
 import type { Proposal } from '../describe/describe.js';
-import { filesOf, roleOf, type Unit } from '../match/units.js';
+import { filesOf, laterVolumesOf, roleOf, VOLUME, type Unit } from '../match/units.js';
 import { targetOf } from '../name/item.js';
 import { isReadable, type Survey } from '../read/survey.js';
 import type { Ledger } from './ledger.js';
@@ -42,9 +42,20 @@ function placeProposal({ item, content, target, file, conversion }: Proposal): P
 
   const text = file.table && formatTsv(file.table);
   if (conversion) {
-    for (const source of [content.data, ...(content.usesNeighbour ? neighboursOf(item.file.path) : [])])
+    const more = laterVolumesOf(item);
+    for (const source of [
+      content.data,
+      ...(more ?? []),
+      ...(content.usesNeighbour ? neighboursOf(item.file.path) : []),
+    ])
       converted.add(source);
-    made.push({ op: 'convert', ...origin(item.file.path, target), data: content.data, how: conversion });
+    made.push({
+      op: 'convert',
+      ...origin(item.file.path, target),
+      data: content.data,
+      more,
+      how: conversion,
+    });
   } else place(item.file.path, target, text === content.table?.text ? undefined : text);
   for (const each of content.gradients) place(each.source, targetOf(item, each.extension), each.text);
 
@@ -91,7 +102,7 @@ export function placeUnit(unit: Unit, route: Route, ledger: Ledger, survey: Surv
     ledger.transfer(unit, file, { target: renamed ?? keptPath(file.path), fate, inspections });
     const [suffix, role] = [proposal?.file.name.suffix, roleOf(file)];
     // A segmentation's own table has given its names to the generated dseg.tsv.
-    if (suffix && fate === 'kept' && !(suffix === 'dseg' && role === '.tsv'))
+    if (suffix && fate === 'kept' && role !== VOLUME && !(suffix === 'dseg' && role === '.tsv'))
       ledger.remark(unit, { code: 'companion-kept', message: `BIDS has no ${role} for this ${suffix}.` });
   }
   ledger.operations.push(...(placed?.made ?? []));

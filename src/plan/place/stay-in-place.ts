@@ -3,7 +3,7 @@ import { fieldProblem } from '../../bids/fields/field-types.js';
 import { IGNORE_FILE } from '../../bids/ignored.js';
 import { formatName, parseName } from '../../bids/name.js';
 import { editFields } from '../../formats/text/edits.js';
-import type { SelfDescription } from '../../mapping/conditions.js';
+import type { SelfDescription } from '../../mapping/surroundings.js';
 import { freePathProblem } from '../../mapping/load/check-rule.js';
 import { CITING_FIELDS } from '../../mapping/sidecar-values.js';
 import type { Mapping } from '../../mapping/types.js';

@@ -1,5 +1,5 @@
 import type { Archive } from '../../archive/archive.js';
-import type { Inspection, Request } from '../../archive/inspect.js';
+import type { Inspection, Readable, Request } from '../../archive/inspect.js';
 import { isSegmentation, nameProblem } from '../../bids/check-name.js';
 import type { Metadata } from '../../bids/metadata.js';
 import { volumeCount } from '../../bids/proposed-file.js';
@@ -9,6 +9,7 @@ import { formatsFor, neighboursOf } from '../../formats/list.js';
 import { arrangeGradients, formatGradients, parseGradients } from '../../formats/text/gradients.js';
 import { parseSidecar } from '../../formats/text/json.js';
 import { decodeText, isPlainUtf8 } from '../../formats/text/text.js';
+import { joinContents } from '../../formats/volumes.js';
 import type { Mapping } from '../../mapping/types.js';
 import type { InspectLevel } from '../../plan-file/choices.js';
 import { LIMITS } from '../../support/limits.js';
@@ -42,14 +43,8 @@ function depthOfReading({ name: { suffix }, rule }: Item, level: InspectLevel): 
   return level === 'all' || rule.action.alwaysReadVoxels ? 'stream' : 'header';
 }
 
-function askFor(item: Item, { archive, level, facts }: Reading): Ask | undefined {
-  const [
-    {
-      name,
-      file: { path: source },
-    },
-    { convert, columns, edit, sidecar },
-  ] = [item, item.rule.action];
+function askFor(item: Item, source: string, { archive, level, facts }: Reading): Ask | undefined {
+  const [{ name }, { convert, columns, edit, sidecar }] = [item, item.rule.action];
   const formats = formatsFor(source, { convert, name });
   if (formats.length === 0) return undefined;
   const ask: Ask = {
@@ -59,7 +54,7 @@ function askFor(item: Item, { archive, level, facts }: Reading): Ask | undefined
     convert,
     columns,
     edit: edit.columns,
-    data: pairedDataOf(item),
+    data: pairedDataOf(item, source),
   };
   ask.neighbour = neighboursOf(source).find(archive.has);
   if (formats.some(({ consults }) => consults)) {
@@ -76,7 +71,8 @@ export function requestFor(file: Companion, item: Item | undefined, reading: Rea
   const role = roleOf(file);
   if (item && file !== item.file && (role === '.json' || role in GRADIENT_ROWS))
     return { read: 'bytes', limit: LIMITS.sidecarBytes };
-  const ask = file === item?.file ? askFor(item, reading) : undefined;
+  const isRead = item && (file === item.file || item.volumes?.includes(file.path));
+  const ask = isRead ? askFor(item, file.path, reading) : undefined;
   return ask ?? { read: reading.level === 'all' ? 'gzip' : 'nothing' };
 }
 
@@ -145,5 +141,13 @@ export function examine(item: Item, inspections: Inspections): ItemContent | Pro
       };
     }
   }
-  return content.problem ?? content;
+  if (content.problem || !item.volumes) return content.problem ?? content;
+  const joined = joinContents(
+    [item.file.path, ...item.volumes].map((path) => ({
+      name: baseName(path),
+      content: (inspections.get(path) as Readable).content ?? {},
+      isPair: pairedDataOf(item, path) !== undefined,
+    })),
+  );
+  return 'code' in joined ? joined : { ...content, ...joined, voxels: undefined };
 }

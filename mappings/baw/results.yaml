@@ -1,5 +1,14 @@
-# BRAINSAutoWorkup: each deriv/baw/<experiment>_Results becomes derivatives/baw-<experiment>.
+# What one experiment of BRAINSAutoWorkup holds. Include it under that folder, with a dataset.
 version: 1
+layout:
+  signs:
+    - { name: BRAINSAutoWorkup, match: '*/*/*/TissueClassify/{kind:POSTERIOR_|t1_average_BRAINSABC}*' }
+    - { name: "BRAINSAutoWorkup, subjects' templates", match: '*/Atlas/AVG_T1.nii.gz' }
+asks:
+  reference: Was this experiment run against the reference atlas (BAWAtlas) or each subject's template (individual)?
+terms:
+  fusion: '{tool:JointFusion|MALF}_HDAtlas20_2015'
+  nucleus: '{side:l|r}_{region:accumben|caudate|globus|hippocampus|putamen|thalamus}'
 datasets:
   baw:
     path: derivatives/baw-{experiment}
@@ -23,13 +32,64 @@ descriptions:
   cropped: AC-PC aligned and cropped, before bias correction
   landmark: Estimated from landmarks alone
   prior: Warped from the reference atlas, not measured in the subject
+  template: The average of the subject's sessions
+  BRAINSCut: Found by BRAINSCut, less the voxels that are mostly fluid
+  BRAINSCutUncleaned: Found by BRAINSCut
 rules:
-  - id: baw-cache
-    match: deriv/baw/*_CACHE/**
-    skip: Nipype's working cache
+  - under: '{sub}/Atlas'
+    entities: { space: individual }
+    sidecar:
+      SpatialReference: { file: baw-template, where: { weighting: T1 } }
+    rules:
+      - id: baw-template
+        match: AVG_{weighting:T1|T2}.nii.gz
+        to: desc-template_{weighting}w
+        sidecar: { Description: The average of the subject's sessions., SkullStripped: false }
 
-  - under: deriv/baw/{experiment}_Results/{project}/{sub}/{ses}
-    dataset: baw
+      - id: baw-template-prior
+        match: AVG_{tissue}.nii.gz
+        captures:
+          tissue:
+            [
+              ACCUMBEN,
+              AIR,
+              BASAL,
+              CAUDATE,
+              CRBLGM,
+              CRBLWM,
+              CSF,
+              GLOBUS,
+              HIPPOCAMPUS,
+              NOTCSF,
+              NOTGM,
+              NOTVB,
+              NOTWM,
+              PUTAMEN,
+              SURFGM,
+              THALAMUS,
+              VB,
+              WM,
+            ]
+        to: seg-prior_label-{tissue}_probseg
+        values:
+          tissue: { SURFGM: CGM }
+        sidecar:
+          Description: The probability of the class {tissue}, averaged over the subject's sessions.
+
+      - id: baw-template-rest
+        match: '**'
+        keep: Averaged masks and labels, which may hold fractions, and landmarks
+
+  - under: '{project}/{sub}/{ses}'
+    values:
+      side: { l: Left, r: Right, left: Left, right: Right }
+      region:
+        accumben: Accumbens
+        caudate: Caudate
+        globus: Globus
+        hippocampus: Hippocampus
+        putamen: Putamen
+        thalamus: Thalamus
     entities: { space: ACPC }
     sidecar:
       SpatialReference: { file: baw-t1 }
@@ -43,7 +103,7 @@ rules:
             sidecar:
               Description: Bias-corrected average of the session's T1-weighted scans.
               SkullStripped: false
-              Sources: { file: raw-anat, where: { scan: T1w } }
+              Sources: { file: 'raw-anat?', where: { scan: T1w } }
 
           - id: baw-average
             match: '{weighting:t2|pd|fl}_average_BRAINSABC.nii.gz'
@@ -53,7 +113,7 @@ rules:
             sidecar:
               Description: Bias-corrected average of the session's {suffix} scans.
               SkullStripped: false
-              Sources: { file: raw-anat, where: { suffix: '{suffix}' } }
+              Sources: { file: 'raw-anat?', where: { suffix: '{suffix}' } }
 
           - id: baw-posterior
             match: POSTERIOR_{tissue}.nii.gz
@@ -65,8 +125,10 @@ rules:
               Description: BRAINSABC's posterior probability of the class {tissue}.
 
           - id: baw-tissue-labels
-            match: ['complete_{extent:brain}labels_seg.nii.gz', 'fixed_{extent:head}labels_seg.nii.gz']
+            match: ['complete_{extent:brain}labels_seg.nii.gz', 'fixed_{extent:head|brain}labels_seg.nii.gz']
             to: seg-{extent}labels_dseg
+            # The earlier of the two brain maps lacks the brainstem.
+            ifTaken: keep
             labels: { table: brainsabc }
             sidecar:
               Description: BRAINSABC's tissue classes for the {extent}.
@@ -106,7 +168,7 @@ rules:
         sidecar:
           Description: The T1-weighted scan, AC-PC aligned by BRAINSConstellationDetector and cropped.
           SkullStripped: false
-          Sources: { file: raw-anat, where: { scan: T1w } }
+          Sources: { file: 'raw-anat?', where: { scan: T1w } }
 
       - # A transform lies in no one space.
         entities: { space: null }
@@ -115,25 +177,68 @@ rules:
           - id: baw-to-acpc
             match: ACPCAlign/BCD_Original2ACPC_transform.h5
             to: from-orig_to-ACPC_mode-image_xfm
-          - id: baw-atlas-landmarks
-            match: ACPCAlign/landmarkInitializer_atlas_to_subject_transform.h5
-            to: from-BAWAtlas_to-ACPC_mode-image_desc-landmark_xfm
-          - id: baw-atlas-warp
-            match: TissueClassify/atlas_to_subject.h5
-            to: from-BAWAtlas_to-ACPC_mode-image_xfm
 
-      - under: JointFusion
+          - # The last phase of a longitudinal study has the subject's template for its atlas. Only its name tells.
+            when:
+              - { has: { experiment: '[*_]long' }, gives: { reference: individual } }
+              - { has: { experiment: '[*_]base' }, gives: { reference: BAWAtlas } }
+              - ../../../../*_Results/{sub}/Atlas/AVG_T1.nii.gz
+              - { gives: { reference: BAWAtlas } }
+            assume: { reference: BAWAtlas }
+            rules:
+              - id: baw-atlas-landmarks
+                match: ACPCAlign/landmarkInitializer_atlas_to_subject_transform.h5
+                to: from-{reference}_to-ACPC_mode-image_desc-landmark_xfm
+              - id: baw-atlas-warp
+                match: TissueClassify/atlas_to_subject.h5
+                to: from-{reference}_to-ACPC_mode-image_xfm
+              - id: baw-atlas-warp-back
+                match: TissueClassify/atlas_to_subject_Inverse.h5
+                to: from-ACPC_to-{reference}_mode-image_xfm
+
+      - id: baw-cut-mask
+        match: CleanedDenoisedRFSegmentations/cleaned_{@nucleus}_seg.nii.gz
+        to: label-{side}{region}_desc-BRAINSCut_mask
+
+      - id: baw-uncleaned-cut-mask
+        match: DenoisedRFSegmentations/{@nucleus}_seg.nii.gz
+        to: label-{side}{region}_desc-BRAINSCutUncleaned_mask
+
+      - id: baw-cut
+        match: CleanedDenoisedRFSegmentations/allLabels_seg.nii.gz
+        to: seg-BRAINSCut_dseg
+        labels: [{ file: CleanedDenoisedRFSegmentations/allLabels_seg.csv }, brainscut]
+
+      - id: baw-cut-volumes
+        match: CleanedDenoisedRFSegmentations/allLabels_seg.csv
+        to: seg-BRAINSCut_stats
+        columns: { index: LabelCode, name: Structure, volume-mm3: Volume_mm3 }
+        sidecar:
+          SpatialReference: null
+          Sources: { file: baw-cut }
+          volume-mm3: &volume { Description: Volume of the label, Units: mm^3 }
+
+      # Until 2016 the fusion was saved with the tissues, and at first it was called MALF.
+      - under: [JointFusion, TissueClassify]
         entities: { atlas: HDAtlas20 }
+        ifTaken: keep
         rules:
+          - id: baw-uncleaned-fusion
+            match: '{@fusion}_[{stage:CSFVBInjected}_]label.nii.gz'
+            to: seg-fusion[{stage}]_dseg
+            labels: [jointfusion, freesurfer]
+            sidecar:
+              Description: Joint label fusion, before small islands of voxels were removed.
+
           - id: baw-fusion
-            match: JointFusion_HDAtlas20_2015_dustCleaned_label.nii.gz
+            match: '{@fusion}_dustCleaned_label.nii.gz'
             to: seg-dustCleaned_dseg
             labels: [{ file: allVol/labelVolume.csv }, { table: jointfusion }, { table: freesurfer }]
             sidecar:
               Description: Joint label fusion, with small islands of voxels removed.
 
           - id: baw-fusion-standard
-            match: JointFusion_HDAtlas20_2015_fs_standard_label.nii.gz
+            match: '{@fusion}_fs_standard_label.nii.gz'
             to: seg-fsStandard_dseg
             labels: [{ file: allVol/labelVolume.csv }, { table: jointfusion }, { table: freesurfer }]
             sidecar:
@@ -141,7 +246,8 @@ rules:
               Sources: { file: baw-fusion }
 
           - id: baw-fusion-lobes
-            match: JointFusion_HDAtlas20_2015_lobe_label.nii.gz
+            match: '{@fusion}_{lobes:lobe|lobar}_label.nii.gz'
+            unless: { has: { lobes: lobar }, beside: '*_lobe_label.nii.gz' }
             to: seg-lobe_dseg
             labels:
               - { file: lobeVol/labelVolume.csv }
@@ -160,7 +266,7 @@ rules:
             sidecar:
               SpatialReference: null
               Sources: { file: baw-fusion }
-              volume-mm3: &volume { Description: Volume of the label, Units: mm^3 }
+              volume-mm3: *volume
 
           - id: baw-lobe-volumes
             match: lobeVol/labelVolume.csv
@@ -172,8 +278,6 @@ rules:
               volume-mm3: *volume
 
       - under: WarpedAtlas2Subject
-        values:
-          side: { l: Left, r: Right, left: Left, right: Right }
         sidecar:
           Sources: { files: [baw-t1, baw-atlas-warp] }
         rules:
@@ -188,16 +292,8 @@ rules:
 
           # BIDS allows hemi only on surfaces, so the side is part of the label.
           - id: baw-prior
-            match: '{side:l|r}_{region:accumben|caudate|globus|hippocampus|putamen|thalamus}_ProbabilityMap.nii.gz'
+            match: '{@nucleus}_ProbabilityMap.nii.gz'
             to: seg-prior_label-{side}{region}_probseg
-            values:
-              region:
-                accumben: Accumbens
-                caudate: Caudate
-                globus: Globus
-                hippocampus: Hippocampus
-                putamen: Putamen
-                thalamus: Thalamus
             sidecar:
               Description: The reference atlas's probability of {label}, warped to the subject.
 
@@ -222,5 +318,5 @@ rules:
               Description: The reference atlas's mask of the {label}, warped to the subject.
 
   - id: baw-rest
-    match: ['deriv/baw/*_Results/*/{sub}/**', deriv/baw/**]
+    match: [SubjectToAtlasWarped/**, '*/{sub}/**', '**']
     keep: Landmarks, pictures for quality control, coordinate images and other results with no BIDS name

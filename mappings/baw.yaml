@@ -1,0 +1,17 @@
+# docs/iowa.md lists the old and new names.
+version: 1
+layout:
+  description: BRAINSAutoWorkup's *_Results folders, or one of them, from 2013 on
+include:
+  - { file: baw/results.yaml, under: '**/{experiment}_Results', dataset: baw }
+  - { file: baw/results.yaml, dataset: baw-alone, when: ['/*/*/*/TissueClassify/*', '/*/Atlas/AVG_*'] }
+datasets:
+  baw-alone:
+    path: derivatives/baw
+    name: BRAINSAutoWorkup
+    description: Tissue probabilities, label maps and atlas priors, all on the grid of the AC-PC aligned average T1w.
+    generatedBy: { Name: BRAINSAutoWorkup, CodeURL: 'https://github.com/BRAINSia/BRAINSTools' }
+rules:
+  - id: baw-cache
+    match: '**/*_CACHE/**'
+    skip: Nipype's working cache

@@ -1,0 +1,141 @@
+import { DECIMAL } from '../../bids/fields/value-types.js';
+import type { Metadata } from '../../bids/metadata.js';
+import { identifiesPerson } from '../../bids/personal.js';
+import { FormatError, type Problem } from '../../findings/finding.js';
+import { headerKey, isBlankCell, type Table } from '../../formats/text/table.js';
+import { COLUMN_FORMS, textCell, withDecimalPoints } from '../../formats/text/tsv.js';
+import type { PeopleInput } from '../../mapping/schema.js';
+import { lookUp } from '../../support/collections.js';
+import { didYouMean, listSome } from '../../support/words.js';
+
+export interface Column {
+  name: string;
+  /** One for each row of the table. */
+  cells: (string | undefined)[];
+  about: Metadata;
+}
+
+interface Standard {
+  /** The headers that can mean nothing else, as `headerKey` spells them. */
+  headers: RegExp;
+  /** A cell as BIDS allows it, or nothing if that would take a guess. */
+  read: (cell: string) => string | undefined;
+  about: Metadata;
+}
+
+/** BIDS allows each word in three cases, and its first letter in two. */
+const oneOf =
+  (...words: string[]) =>
+  (cell: string): string | undefined => {
+    const word = words.find((each) => [each, each[0]].includes(cell.toLowerCase()));
+    const capitalised = word && word.charAt(0).toUpperCase() + word.slice(1);
+    return word && (cell.length === 1 || [word.toUpperCase(), capitalised].includes(cell) ? cell : word);
+  };
+
+const STANDARD: Record<string, Standard> = {
+  age: {
+    headers: /^age((in)?(years|yrs|y))?$/,
+    read: (cell) => ((DECIMAL.test(cell) && Number(cell) >= 0) || cell === '89+' ? cell : undefined),
+    about: { Description: 'Age', Units: 'year' },
+  },
+  sex: {
+    headers: /^(biological)?sex$/,
+    read: oneOf('male', 'female', 'other'),
+    about: { Description: 'Sex' },
+  },
+  handedness: {
+    headers: /^(handedness|handed|dominanthand|hand)$/,
+    read: (cell) => oneOf('left', 'right', 'ambidextrous')(cell.replace(/[- ]handed$/i, '')),
+    about: { Description: 'Handedness' },
+  },
+  acq_time: {
+    headers: /^acqtime$/,
+    read: (cell) => [cell.replace(' ', 'T')].find((each) => COLUMN_FORMS.acq_time.test(each)),
+    about: { Description: 'When the session was acquired' },
+  },
+};
+
+const OURS = ['participant_id', 'session_id', 'source_id'];
+
+export function columnAt({ header }: Table, name: string): number {
+  const at = header.includes(name) ? header.indexOf(name) : header.map(headerKey).indexOf(headerKey(name));
+  if (at >= 0) return at;
+  throw new FormatError(`It has no column "${name}", which the mapping names.${didYouMean(name, header)}`);
+}
+
+function readColumn(
+  table: Table,
+  at: number,
+  [stated, wish]: [string | undefined, NonNullable<PeopleInput['columns']>[string] | undefined],
+  remarks: Problem[],
+): Column {
+  const header = table.header[at] ?? '';
+  const { values, about: described } = wish ?? {};
+  const typed = table.rows.map(({ cells: { [at]: cell = '' } }) => lookUp(values, cell) ?? cell);
+  const cells = withDecimalPoints(
+    typed.map((cell) => (isBlankCell(cell) ? undefined : cell)),
+    table.delimiter,
+  );
+  const name =
+    stated ??
+    Object.keys(STANDARD).find((key) => STANDARD[key]?.headers.test(headerKey(header))) ??
+    header.replace(/\s+/g, '_');
+  const about = { Description: `The column "${header}" of the lab's table.` };
+  const asText = cells.map((cell) => (cell === undefined || DECIMAL.test(cell) ? cell : textCell(cell)));
+  const standard = lookUp(STANDARD, name);
+  const odd = cells.filter((cell) => cell !== undefined && standard?.read(cell) === undefined);
+  if (standard && odd.length === 0)
+    return {
+      name,
+      cells: cells.map((cell) => cell && standard.read(cell)),
+      about: { ...standard.about, ...described },
+    };
+  if (standard)
+    remarks.push({
+      code: 'column-not-standard',
+      message: `The column "${header}" holds ${listSome(
+        [...new Set(odd)].map((cell) => `"${cell}"`),
+        3,
+      )}, which BIDS does not allow for ${name}, so it becomes source_${name}.`,
+    });
+  return {
+    name: textCell(standard || OURS.includes(name) ? `source_${name}` : name),
+    cells: asText,
+    about: { ...about, ...described },
+  };
+}
+
+/** The columns of the lab's table as BIDS wants them, less those of the IDs and those that tell who a person is. */
+export function readColumns(
+  table: Table,
+  idColumns: readonly number[],
+  { columns: wishes = {}, only }: PeopleInput,
+  remarks: Problem[],
+): Column[] {
+  const asked = new Map(
+    Object.entries(wishes).map(([name, wish]) => [columnAt(table, wish.from ?? name), [name, wish] as const]),
+  );
+  const others = [...table.header.keys()].filter((at) => !only && !asked.has(at) && !idColumns.includes(at));
+  const isPersonal = (at: number): boolean => identifiesPerson(table.header[at] ?? '');
+  const personal = others.filter(isPersonal).map((at) => `"${table.header[at] ?? ''}"`);
+  if (personal.length > 0)
+    remarks.push({
+      code: 'column-left-out',
+      message: `Left out, for it may tell who a person is: ${personal.join(', ')}.`,
+    });
+  const unnamed = others.find((at) => !table.header[at] && table.rows.some(({ cells }) => cells[at]));
+  if (unnamed !== undefined)
+    remarks.push({
+      code: 'column-left-out',
+      message: `Column ${unnamed + 1} is left out, for it has no name.`,
+    });
+  const columns = [...asked.keys(), ...others.filter((at) => table.header[at] && !isPersonal(at))]
+    .sort((a, b) => a - b)
+    .map((at) => readColumn(table, at, [asked.get(at)?.[0], asked.get(at)?.[1]], remarks));
+  const twice = columns.find(({ name }, at) => columns.findIndex((other) => other.name === name) !== at);
+  if (twice)
+    throw new FormatError(
+      `Two of its columns would both be ${twice.name}. Rename one under participants: in your mapping.`,
+    );
+  return columns;
+}
