@@ -77,15 +77,25 @@ rules:
   });
 });
 
-withShared('Analyze pairs that nibabel wrote', () => {
-  test('have the affine and the values that nibabel reads in them', async () => {
-    const rule = "{ match: '{sub}/t1.hdr', to: T1w, sidecar: { AnalyzeOrientation: radiological } }";
-    const lab = new Lab({}, { 'lab.yaml': `version: 1\nrules: [${rule}]` });
+withShared('files that nibabel wrote or ships have the affine and the values that it reads in them', () => {
+  test.each([
+    ['analyze', 36, ["match: '{sub}/t1.hdr', to: T1w, sidecar: { AnalyzeOrientation: radiological }"]],
+    [
+      'stacks',
+      5,
+      [
+        "match: '{sub}/example4d+orig.nii.gz', to: task-go_bold",
+        "match: '{sub}/scaled+tlrc.nii.gz', to: T1w",
+        "match: '{sub}/v{n}.nii.gz', to: task-go_bold, join: n",
+      ],
+    ],
+  ])('%s', async (script, compared, rules) => {
+    const lab = new Lab({}, { 'lab.yaml': `version: 1\nrules: [{ ${rules.join(' }, { ')} }]` });
     const nibabel = (command) =>
-      succeed('/usr/bin/python3', [path.join(ROOT, 'test/conformance/analyze.py'), command, lab.folder]);
+      succeed('/usr/bin/python3', [path.join(ROOT, `test/conformance/${script}.py`), command, lab.folder]);
     nibabel('write');
     expectValidBids((await lab.migrate()).out);
-    expect(JSON.parse(nibabel('compare'))).toEqual({ compared: 36, differing: [] });
+    expect(JSON.parse(nibabel('compare'))).toEqual({ compared, differing: [] });
   });
 });
 

@@ -9,7 +9,7 @@ export const probability = image([0, 0.25, 1], { type: 'float32' });
 export const mask = image([0, 1]);
 export const labels = image([0, 17, 53]);
 
-/** SPM's results beside each scan, with subjects known by name. */
+/** SPM's results beside each scan, with subjects known by name, and without the files by which SPM is recognised. */
 export function spmLayout() {
   const kinds = {
     '': scan,
@@ -29,7 +29,7 @@ export function spmLayout() {
           `${folder}/${prefix}${name}.nii`,
           gunzipSync(bytes),
         ]),
-        [`${folder}/${name}_seg8.mat`, 'parameters'],
+        [`${folder}/${name}_notes.mat`, 'parameters'],
       ];
     }),
   );

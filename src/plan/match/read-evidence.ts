@@ -66,7 +66,8 @@ export class ArchiveMatcher {
   async match(rules: readonly Rule[], files = this.archive.files): Promise<(RuleMatch | undefined)[]> {
     const { find } = new Matcher(rules, this.#surroundings);
     const matches = new Array<RuleMatch | undefined>(files.length);
-    for (let pending = [...files.keys()]; pending.length > 0; await this.#readWanted()) {
+    let pending = [...files.keys()];
+    while (pending.length > 0) {
       pending = pending.filter((at) => {
         try {
           matches[at] = find(files[at]?.path ?? '');
@@ -76,6 +77,7 @@ export class ArchiveMatcher {
           throw error;
         }
       });
+      await this.#readWanted();
     }
     return matches;
   }

@@ -71,7 +71,7 @@ function readColumn(
 ): Column {
   const header = table.header[at] ?? '';
   const { values, about: described } = wish ?? {};
-  const typed = table.rows.map(({ cells: { [at]: cell = '' } }) => lookUp(values, cell) ?? cell);
+  const typed = table.rows.map(({ cells }) => lookUp(values, cells[at] ?? '') ?? cells[at] ?? '');
   const cells = withDecimalPoints(
     typed.map((cell) => (isBlankCell(cell) ? undefined : cell)),
     table.delimiter,
