@@ -83,6 +83,12 @@ test('an upgrade', () => {
   expect(shell(folder, upgrade)).toContain('Next: migrate apply');
 });
 
+const [excluding] = examples('commands', 'sh');
+test('an exclusion', () => {
+  const folder = writeFiles(besideStudy(), { 'study/old/dicom/1.dcm': 'x', 'study/.snapshot/a': 'x' });
+  expect(shell(folder, excluding)).toMatch(/--exclude \*\*\/dicom/);
+});
+
 const [program] = examples('library', 'js');
 test('the library', async () => {
   const cwd = writeFiles(besideStudy(), { 'example.mjs': program, 'node_modules/.keep': '' });
@@ -109,7 +115,19 @@ test('the ID table', async () => {
   ]);
 });
 
-const [adapted, grouped, nearlyBids] = examples('mappings', 'yaml');
+const [people] = examples('tables', 'yaml');
+test('the columns of participants', async () => {
+  const files = {
+    [session('7', '1').raw('anat', 'T1w.nii.gz')]: image(),
+    'participants.tsv': 'URSI\tGender\tMoCA total\tSite\n7\t2\t28\tA\n',
+  };
+  expect((await migrated(files, { 'lab.yaml': people })).rows('participants.tsv')).toEqual([
+    { participant_id: 'sub-7', source_id: '7', sex: 'F', moca: '28' },
+  ]);
+});
+
+const [adapted, grouped, chained, declared, nearlyBids] = examples('mappings', 'yaml');
+const [packages] = examples('packages', 'yaml');
 const [traced] = examples('conversions', 'yaml');
 test.each([
   [
@@ -120,6 +138,17 @@ test.each([
   [
     grouped,
     { '1/visit2/c2mprage.nii.gz': probability, '1/visit2/mprage.nii.gz': scan },
+    'derivatives/spm/sub-1/ses-2/anat/sub-1_ses-2_label-WM_probseg.nii.gz',
+  ],
+  [
+    chained,
+    { '1/srest.nii.gz': series(2), '1/rest.nii.gz': series(2) },
+    'derivatives/smooth/sub-1/func/sub-1_task-rest_desc-smoothed_bold.nii.gz',
+  ],
+  [declared, { '1/jac.nii.gz': scan }, 'derivatives/warps/sub-1/anat/sub-1_space-MNI152Lin_jacobian.nii.gz'],
+  [
+    packages,
+    { 'old/1/visit2/c2mprage.nii.gz': probability, 'old/1/visit2/mprage.nii.gz': scan },
     'derivatives/spm/sub-1/ses-2/anat/sub-1_ses-2_label-WM_probseg.nii.gz',
   ],
   [

@@ -145,13 +145,13 @@ test.each([
 ])('prefixed results in a folder of their own, %s their scans, are not new people', (_, scans) => {
   const { patterns } = unattended({
     ...scans,
-    ...filesAt(['mri/mwp1HCID_T1.nii.gz', 'mri/mwp2HCID_T1.nii.gz'], probability),
-    ...filesAt(['mri/p0HCID_T1.nii.gz'], labels),
+    ...filesAt(['mri/mwt1HCID_T1.nii.gz', 'mri/mwt2HCID_T1.nii.gz'], probability),
+    ...filesAt(['mri/t0HCID_T1.nii.gz'], labels),
   });
   expect(patterns.filter(({ pattern }) => pattern.startsWith('mri/'))).toMatchObject([
-    { pattern: 'mri/mwp1{sub}_T1.nii.gz', saved: false, proposal: expect.stringContaining('probseg') },
-    { pattern: 'mri/mwp2{sub}_T1.nii.gz', saved: false, proposal: expect.stringContaining('probseg') },
-    { pattern: 'mri/p0{sub}_T1.nii.gz', saved: false, proposal: expect.stringContaining('dseg') },
+    { pattern: 'mri/mwt1{sub}_T1.nii.gz', saved: false, proposal: expect.stringContaining('probseg') },
+    { pattern: 'mri/mwt2{sub}_T1.nii.gz', saved: false, proposal: expect.stringContaining('probseg') },
+    { pattern: 'mri/t0{sub}_T1.nii.gz', saved: false, proposal: expect.stringContaining('dseg') },
   ]);
 });
 
@@ -168,13 +168,13 @@ test.each([
 test('numbered tissues are named by the lab', async () => {
   const lab = new Lab(
     filesAt(
-      [0, 1, 2].map((n) => `SID/T1_pve_${n}.nii.gz`),
+      [0, 1, 2].map((n) => `SID/T1_prob_${n}.nii.gz`),
       probability,
     ),
   );
   await mapLab(lab, ({ message }) => ['CSF', 'GM', 'WM'][/\{n\} is (\d)/.exec(message)?.[1]]);
   await lab.plan();
-  expect([0, 1, 2].map((n) => /label-(\w+?)_/.exec(lab.targetOf(`S01/T1_pve_${n}.nii.gz`))[1])).toEqual([
+  expect([0, 1, 2].map((n) => /label-(\w+?)_/.exec(lab.targetOf(`S01/T1_prob_${n}.nii.gz`))[1])).toEqual([
     'CSF',
     'GM',
     'WM',
