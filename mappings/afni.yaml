@@ -79,7 +79,7 @@ rules:
         match: ['dfile.r{run}.1D', dfile_rall.1D]
         assume: { task: unknown }
         to: task-{task}_desc-motion_timeseries
-        convert: numbers
+        convert: headerless
         columns: { roll: 1, pitch: 2, yaw: 3, dS: 4, dL: 5, dP: 6 }
         sidecar:
           SpatialReference: null

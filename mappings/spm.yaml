@@ -148,7 +148,7 @@ rules:
             match: rp_{x}.txt
             lost: {}
             to: desc-motion_timeseries
-            convert: numbers
+            convert: headerless
             columns: { trans_x: 1, trans_y: 2, trans_z: 3, rot_x: 4, rot_y: 5, rot_z: 6 }
             sidecar:
               Description: The parameters of SPM's realignment, with its own axes and signs.

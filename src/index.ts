@@ -27,6 +27,8 @@ export interface PlanRequest {
   planFile?: string;
   mode?: 'copy' | 'move' | 'hardlink' | 'symlink';
   ids?: string;
+  /** The lab's table of who is who: CSV, TSV or .xlsx. */
+  participants?: string;
   labels?: Readonly<Record<string, string>>;
   subjects?: readonly string[];
   exclude?: readonly string[];

@@ -44,7 +44,7 @@ rules:
           - id: feat-motion
             match: mc/prefiltered_func_data_mcf.par
             to: desc-motion_timeseries
-            convert: numbers
+            convert: headerless
             columns: { trans_x: 4, trans_y: 5, trans_z: 6, rot_x: 1, rot_y: 2, rot_z: 3 }
             sidecar:
               Description: The parameters of MCFLIRT, with its own axes and signs.

@@ -89,7 +89,7 @@ rules:
           - id: hcp-motion
             match: Movement_Regressors.txt
             to: desc-motion_timeseries
-            convert: numbers
+            convert: headerless
             columns: { trans_x: 1, trans_y: 2, trans_z: 3, rot_x: 4, rot_y: 5, rot_z: 6 }
             sidecar:
               SpatialReference: null

@@ -2,6 +2,7 @@ import type { Problem } from '../findings/finding.js';
 import { unique } from '../support/collections.js';
 import { listSome } from '../support/words.js';
 import { LONGEST_REPETITION } from './fields/checks.js';
+import { IDENTIFYING_FIELDS } from './personal.js';
 import { namesake, shortNumber, volumeCount, type Check } from './proposed-file.js';
 import { columnOf } from './tables.js';
 
@@ -83,5 +84,28 @@ const unnumberedEcho: Check = ({ name, image, isDerivative, siblings = [] }) => 
   );
 };
 
+const slowResponses: Check = ({ table }) => {
+  const times = table ? columnOf(table, 'response_time').map(Number) : [];
+  return (
+    times.filter((time) => time > 100).length > times.length / 2 &&
+    slip('Most of its response times are above 100, which looks like milliseconds; BIDS counts seconds.')
+  );
+};
+
+const identifyingFields: Check = ({ sidecar }) => {
+  const fields = IDENTIFYING_FIELDS.filter((field) => sidecar[field]);
+  return (
+    fields.length > 0 && { code: 'identifying-value', message: `Its sidecar holds ${fields.join(', ')}.` }
+  );
+};
+
 /** What BIDS allows, and nobody means. */
-export const SLIPS: readonly Check[] = [milliseconds, sliceCount, lateEvents, magnitudes, unnumberedEcho];
+export const SLIPS: readonly Check[] = [
+  milliseconds,
+  sliceCount,
+  lateEvents,
+  magnitudes,
+  unnumberedEcho,
+  slowResponses,
+  identifyingFields,
+];

@@ -1,5 +1,6 @@
 import { lookUp, unique } from '../support/collections.js';
 import { plural } from '../support/words.js';
+import { describedColumns, undescribedCell } from './dictionary.js';
 import { numeric, textual, type ValueType } from './fields/value-types.js';
 import type { Check, Objection, ProposedFile } from './proposed-file.js';
 
@@ -9,6 +10,15 @@ export const REQUIRED_COLUMNS: Readonly<Record<string, readonly string[]>> = {
   scans: ['filename'],
   aslcontext: ['volume_type'],
   blood: ['time'],
+};
+
+const TRIAL_COLUMNS = ['trial_type', 'response_time', 'stim_file', 'HED'];
+
+/** Further columns that BIDS defines. */
+export const KNOWN_COLUMNS: Readonly<Record<string, readonly string[]>> = {
+  events: TRIAL_COLUMNS,
+  beh: TRIAL_COLUMNS,
+  scans: ['acq_time'],
 };
 
 /** Sidecar fields that promise a column of a blood table. */
@@ -80,6 +90,19 @@ const cells: Check = ({ name, table }) => {
   return undefined;
 };
 
+const descriptions: Check = (file) => {
+  for (const { column, about, cells: values } of describedColumns(file)) {
+    const odd = undescribedCell(about, values);
+    if (odd !== undefined)
+      return {
+        code: 'invalid-metadata',
+        message: `Its column ${column} holds "${odd}", which the sidecar's description of it does not allow.`,
+        fields: [column],
+      };
+  }
+  return undefined;
+};
+
 const recordedColumns: Check = ({ recording, sidecar: { Columns: names, PhysioType } }) => {
   if (!recording || !Array.isArray(names)) return undefined;
   const { firstRow, textColumns } = recording;
@@ -100,4 +123,4 @@ const recordedColumns: Check = ({ recording, sidecar: { Columns: names, PhysioTy
   );
 };
 
-export const TABLE_CHECKS: readonly Check[] = [columns, cells, recordedColumns];
+export const TABLE_CHECKS: readonly Check[] = [columns, cells, descriptions, recordedColumns];

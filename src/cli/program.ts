@@ -69,6 +69,7 @@ export function buildProgram(signal: AbortSignal, onExit: (code: ExitCode) => vo
     .option('--name <text>', "the dataset's name")
     .option('--author <name>', 'one of its authors; repeatable', repeated)
     .option('--license <id>', 'its licence, such as CC0-1.0')
+    .option('--participants <file>', "the lab's table of who is who, if not one that init finds")
     .option('--yes', 'do not ask')
     .addOption(jsonOption())
     .action(from(() => import('./commands/init.js')));
@@ -100,6 +101,7 @@ export function buildProgram(signal: AbortSignal, onExit: (code: ExitCode) => vo
     .option('--plan <file>', `the plan file to write (default: ${DEFAULT_PLAN_FILE})`)
     .addOption(new Option('--mode <mode>', 'how files get there; copy unless you say').choices(MODES))
     .option('--ids <file>', 'a table that renames subjects and sessions')
+    .option('--participants <file>', "the lab's table of who is who: CSV, TSV or .xlsx")
     .option('--labels <seg=file>', "a table that names a segmentation's labels; repeatable", labelTable)
     .option('--subject <id>', 'only this subject, and what was migrated before; repeatable', repeated)
     .option(

@@ -5,7 +5,7 @@ import { readSettings } from '../migration/settings.js';
 /** The flags that say what to plan. */
 export interface RequestOptions extends Pick<
   PlanRequest,
-  'mode' | 'ids' | 'labels' | 'exclude' | 'unmatched' | 'inspect'
+  'mode' | 'ids' | 'participants' | 'labels' | 'exclude' | 'unmatched' | 'inspect'
 > {
   out?: string;
   mapping?: string[];
@@ -28,6 +28,7 @@ export function gatherRequest(
     planFile: options.plan ?? base.planFile,
     mode: options.mode ?? base.mode,
     ids: options.ids ?? base.ids,
+    participants: options.participants ?? base.participants,
     labels: { ...base.labels, ...options.labels },
     subjects: options.subject ?? base.subjects,
     exclude: options.exclude ?? base.exclude,

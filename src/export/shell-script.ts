@@ -2,7 +2,7 @@ import fs from 'fs-extra';
 import { madeText } from '../plan-file/make.js';
 import { manifestCells } from '../apply/journal/manifest.js';
 import { methodFor } from '../plan-file/recipes.js';
-import { formatRow } from '../formats/text/tsv.js';
+import { formatRow } from '../formats/tables/tsv.js';
 import { inputsOf, placementsOf, type Placement, type Plan } from '../plan-file/operations.js';
 import { printable } from '../support/byte-names.js';
 import { sortedBy } from '../support/collections.js';

@@ -149,7 +149,23 @@ export const CATALOGUE = {
     'Say what its codes mean in your mapping, as in participants: { columns: { sex: { values: { 1: M, 2: F } } } }.',
   ),
 
+  'participants-taken': error(
+    'Give --participants or keep that table, but not both. A rule with keep: sets it aside.',
+  ),
+  'identifying-value': warning(
+    'Mend it before you share the dataset. Under metadata: in your mapping, null removes a field; the original stays in sourcedata/.',
+  ),
+
+  // Tables
+  'table-trimmed': note('The original is unchanged. migrate explain shows how it was read.'),
+  'levels-added': warning(
+    'They are added without a meaning. Describe them in the sidecar, or correct the table.',
+  ),
+
   // Labels
+  'labels-renamed': note(
+    'BIDS wants each name once. To choose the names, give a table with --labels SEG=FILE.',
+  ),
   'unnamed-labels': warning('Give a table with --labels SEG=FILE, or under labels: in your mapping.'),
   'unreadable-labels': warning('The table is not used. Mend it, or give another with --labels.'),
   'label-zero': warning(

@@ -1,3 +1,4 @@
+import { sortedBy } from '../support/collections.js';
 import { CATALOGUE, type Code, type Severity } from './catalogue.js';
 
 export interface Finding {
@@ -19,6 +20,10 @@ export interface Problem {
 
 export function finding(code: Code, path: string, message: string, rule?: string): Finding {
   return { code, severity: CATALOGUE[code].severity, path, message, ...(rule === undefined ? {} : { rule }) };
+}
+
+export function sortFindings(findings: readonly Finding[]): Finding[] {
+  return sortedBy(findings, ({ code, path, message }) => `${code}\0${path}\0${message}`);
 }
 
 export function errorsIn(findings: readonly Finding[]): Finding[] {

@@ -12,8 +12,8 @@ import type { NiftiHeader } from './nifti/header.js';
 import type { RepairOrder } from './nifti/repair.js';
 import type { Grid, NiftiStream } from './nifti/write.js';
 import type { Edit } from './text/edits.js';
-import type { LabelTable } from './text/label-table.js';
-import type { Tsv } from './text/tsv.js';
+import type { LabelTable } from './tables/labels/label-table.js';
+import type { Tsv } from './tables/tsv.js';
 
 /** Every parameter of a conversion. The plan decides them, so that applying decides nothing. */
 export interface Conversion extends RepairOrder {
@@ -35,8 +35,8 @@ export interface Content {
   /** The volume whose centre a surface's points are measured from; `as-is` where they need no shift. */
   placement?: Grid | 'as-is' | undefined;
   embeddedLabels?: { values: number[]; table: LabelTable } | undefined;
-  /** A table in its BIDS form, and the text that it has now if that is plain UTF-8. */
-  table?: { tsv: Tsv; text: string | undefined } | undefined;
+  /** A table in its BIDS form, the text that it has now if that is plain UTF-8, and how it was understood. */
+  table?: { tsv: Tsv; text: string | undefined; understood?: string[] } | undefined;
   recording?: Recording;
   /** The time between the points of a series that has no NIfTI header. */
   seconds?: number | undefined;
@@ -74,6 +74,8 @@ export interface Ask {
   /** Its path in the archive. */
   source?: string;
   name?: BidsName;
+  /** Its old name followed BIDS, so that what is valid in it stays. */
+  wasBids?: boolean;
   /** The rule's `convert`, `columns` and `edit.columns`. */
   convert?: string | undefined;
   columns?: Record<string, string> | undefined;

@@ -14,8 +14,8 @@ import type { OpenFile } from './nifti/file.js';
 import { DATA_EXTENSIONS, nifti } from './nifti/format.js';
 import { octree } from './octree-mask.js';
 import { cifti, gifti } from './surfaces/format.js';
-import { table } from './text/format.js';
-import { numbers } from './text/numbers.js';
+import { table } from './tables/format.js';
+import { headerless } from './tables/headerless.js';
 import { recording } from './text/recording.js';
 import { volumeJoiner } from './volumes.js';
 
@@ -28,7 +28,7 @@ export const FORMATS: readonly Format[] = [
   cifti,
   table,
   recording,
-  numbers,
+  headerless,
   mgh,
   surface,
   curv,

@@ -3,11 +3,13 @@ import type { ArchiveFile } from '../archive/walk.js';
 import { builtInMappings } from '../mapping/load/load.js';
 import type { Mapping } from '../mapping/types.js';
 import { DESCRIPTION } from '../plan-file/operations.js';
+import { findDescribers } from '../plan/match/inheritance.js';
 import { findLayouts } from '../plan/match/layouts.js';
 import { ArchiveMatcher } from '../plan/match/read-evidence.js';
 import { readSelfDescription } from '../plan/match/self-description.js';
 import { filesOf, formUnits, isCarried, type Unit } from '../plan/match/units.js';
 import { groupBy, sum } from '../support/collections.js';
+import { findSheets, type FoundSheet } from './find-sheets.js';
 import { findPackages, type FoundPackage } from './packages.js';
 
 export interface Coverage {
@@ -17,6 +19,8 @@ export interface Coverage {
   named: number;
   /** The files that it has no rule for. */
   rest: ArchiveFile[];
+  /** Whether a rule points out a table of participants, or the archive is BIDS and may have its own. */
+  hasParticipants: boolean;
 }
 
 export interface Fit {
@@ -29,6 +33,7 @@ export interface Fit {
   packages: FoundPackage[];
   /** Where the archive is only a folder of datasets: each one's folder, and the mapping that fits it. */
   nested: { folder: string; mapping: string }[];
+  sheets: FoundSheet[];
 }
 
 const MOST_NESTED = 50;
@@ -54,7 +59,14 @@ async function bestCoverage(
       units.filter(({ match }) => match),
       units.filter(({ match }) => !match).flatMap(filesOf),
     ];
-    coverages.push({ mapping, matched: count(matched), named: count(matched.filter(isNamed)), rest });
+    coverages.push({
+      mapping,
+      matched: count(matched),
+      named: count(matched.filter(isNamed)),
+      rest,
+      hasParticipants:
+        self.fields !== undefined || findDescribers(units).some(({ suffix }) => suffix === 'participants'),
+    });
   }
   return coverages
     .filter(({ named }) => named > 0)
@@ -99,5 +111,6 @@ export async function findFit(archive: Archive): Promise<Fit> {
     best: isFolderOfDatasets || isOutdone ? undefined : best,
     packages: isFolderOfDatasets ? [] : isOutdone || !best ? alone : await findPackages(best.rest, matcher),
     nested: isFolderOfDatasets ? nested.map(({ folder, mapping }) => ({ folder, mapping })) : [],
+    sheets: isFolderOfDatasets || (best?.hasParticipants && !isOutdone) ? [] : await findSheets(archive),
   };
 }

@@ -112,7 +112,7 @@ const ruleFields = z.strictObject({
   beside: oneOrMore(text).optional().describe("Only where the group's folder holds one of these files"),
   join: oneOrMore(text)
     .optional()
-    .describe('The captures in which the volumes of one run differ; the first numbers them'),
+    .describe('The captures in which the files of one run or table differ; the first numbers the volumes'),
   under: oneOrMore(text).optional().describe("The folder of a group's rules"),
   ...settings,
 });
@@ -211,6 +211,7 @@ const personColumn = z
   }));
 
 const people = z.strictObject({
+  sheet: text.optional().describe('The sheet of a workbook that has several'),
   subject: text.optional().describe("The header of the column of subjects' IDs"),
   session: text.optional().describe("The header of the column of sessions' IDs"),
   columns: z

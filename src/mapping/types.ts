@@ -1,7 +1,8 @@
 import type { FileRule } from '../bids/file-rules.js';
 import type { Json, Metadata } from '../bids/metadata.js';
+import type { Account } from '../formats/tables/account.js';
 import type { Edit } from '../formats/text/edits.js';
-import type { LabelTable } from '../formats/text/label-table.js';
+import type { LabelTable } from '../formats/tables/labels/label-table.js';
 import type { Captures, PatternMatch } from './match-pattern.js';
 import type { Pattern } from './pattern.js';
 import type { About, Atlas, DatasetInput, MappingInput, PeopleInput } from './schema.js';
@@ -109,6 +110,10 @@ export interface InputFile {
   /** For a built-in file, its path within the package's mappings folder. */
   builtIn: string | undefined;
   text: string;
+  /** For a table: how it was understood, and what of it was left out. */
+  account?: Account;
+  /** What the output records of it, if not all: the one sheet of a workbook, or nothing, for it tells who is who. */
+  recorded?: 'sheet' | 'nothing' | undefined;
 }
 
 export interface Mapping {

@@ -12,7 +12,7 @@ import type { Mapping } from '../mapping/types.js';
 import { DEFAULT_MAPPING } from '../plan-file/choices.js';
 import { madeText } from '../plan-file/make.js';
 import {
-  inputsOf,
+  originsOf,
   keptPath,
   placementsOf,
   type Fate,
@@ -24,10 +24,13 @@ import { filesOf, unitsByPath, isImage, type Unit } from '../plan/match/units.js
 import { IdLabels } from '../plan/name/id-labels.js';
 import { targetOf } from '../plan/name/item.js';
 import { nameUnits } from '../plan/name/name-units.js';
+import { unique } from '../support/collections.js';
 import { LIMITS } from '../support/limits.js';
 import { extensionOf, isWithin, relativePath, withoutExtension } from '../support/paths.js';
 import { futureRealPath } from '../support/real-path.js';
 import { unlessMissing } from '../support/system-errors.js';
+import { readingOf } from './explain-table.js';
+import { inputsStillThere, type InputNames } from './inputs.js';
 import { loadPlan, planFolder } from './plan-store.js';
 import { readSettings, requestOf } from './settings.js';
 import { sourceLocator } from './sources.js';
@@ -37,7 +40,10 @@ export interface Explanation {
   /** False where the answer comes from the mapping and the path alone. */
   inPlan: boolean;
   source?: string | undefined;
-  fate: Fate | 'generated';
+  /** An `input` is a table that was given to the plan, outside the archive. */
+  fate: Fate | 'generated' | 'input';
+  /** How a table was understood. */
+  reading?: string[] | undefined;
   rule?: { name: string; location?: string; reason?: string | undefined; captures?: Captures };
   /** The image that a companion follows. */
   travelsWith?: string | undefined;
@@ -74,6 +80,13 @@ function nearestTo(source: string, { rules }: Mapping): Explanation['nearest'] {
   };
 }
 
+function unitOf(source: string, siblings: readonly string[], mapping: Mapping): Unit {
+  const files = [source, ...siblings].map((each) => ({ path: each }));
+  return unitsByPath(files, mapping).find((each) =>
+    filesOf(each).some((file) => file.path === source),
+  ) as Unit;
+}
+
 /** What the mapping alone says of a path, given the files of the same name beside it. */
 export function explainByMapping(
   source: string,
@@ -87,11 +100,7 @@ export function explainByMapping(
       fate: 'skipped',
       rule: { name: SYSTEM_FILES, reason: 'Left by an operating system or by git' },
     };
-  const units = unitsByPath(
-    [source, ...siblings].map((each) => ({ path: each })),
-    mapping,
-  );
-  const unit = units.find((each) => filesOf(each).some((file) => file.path === source)) as Unit;
+  const unit = unitOf(source, siblings, mapping);
   if (!unit.match) return { ...base, fate: 'unmatched', nearest: nearestTo(source, mapping) };
   const { rule, captures } = unit.match;
   const { action } = rule;
@@ -156,9 +165,7 @@ async function explainByPlan(
     .map((each) => each.source)
     .filter((each) => each !== source && withoutExtension(each) === withoutExtension(source));
   const byMapping = explainByMapping(source, siblings, mapping);
-  const targets = placements
-    .filter((each) => each.source === source || inputsOf(each).includes(source))
-    .map(({ target }) => target);
+  const targets = placements.filter((each) => originsOf(each).includes(source)).map(({ target }) => target);
   const named = targets.find((target) => target !== keptPath(source));
   const sidecar =
     named === undefined
@@ -169,6 +176,12 @@ async function explainByPlan(
     path: asked,
     inPlan: true,
     fate: account.fate,
+    reading: await readingOf(
+      source,
+      (await sourceLocator(known))(source),
+      unitOf(source, siblings, mapping),
+      mapping,
+    ),
     rule:
       account.rule === undefined
         ? undefined
@@ -179,6 +192,21 @@ async function explainByPlan(
     content: generated ?? (await contentOf(sidecar, known)),
     findings: [...about(source), ...(byMapping.travelsWith ? about(byMapping.travelsWith) : [])],
   };
+}
+
+/** A table that the plan was given. `files` are the absolute paths that `asked` may stand for. */
+async function explainInput(
+  asked: string,
+  files: readonly string[],
+  request: InputNames,
+  plan: Plan,
+): Promise<Explanation | undefined> {
+  for (const { file, account } of inputsStillThere(request)) {
+    if (!account || !files.includes(await futureRealPath(file))) continue;
+    const findings = plan.findings.filter((each) => each.path === path.basename(file));
+    return { path: asked, inPlan: true, fate: 'input', targets: [], reading: account.understood, findings };
+  }
+  return undefined;
 }
 
 /** `asked` may be relative to the working folder, the archive or the output. Without a plan, only the mapping speaks. */
@@ -208,9 +236,17 @@ export async function explain(
   const within = [known.out, known.archive].flatMap((root) =>
     absolute.filter((file) => isWithin(root, file)).map((file) => relativePath(root, file)),
   );
+  const given = await explainInput(asked, [...absolute, path.join(known.archive, spelled)], request, plan);
   for (const candidate of options.mappings ? [] : [...within, spelled]) {
     const explanation = await explainByPlan(candidate, known, mapping);
-    if (explanation) return explanation;
+    if (!explanation) continue;
+    if (!given) return explanation;
+    return {
+      ...explanation,
+      reading: given.reading,
+      findings: unique([...explanation.findings, ...given.findings]),
+    };
   }
+  if (given) return given;
   return explainByMapping(within[0] ?? spelled, [], mapping);
 }

@@ -11,8 +11,9 @@ import { readSelfDescription } from '../plan/match/self-description.js';
 import { IdLabels } from '../plan/name/id-labels.js';
 import { isWithin } from '../support/paths.js';
 import type { WorkOptions } from '../support/work.js';
+import { loadIds, loadSheet } from './inputs.js';
 import { locateArchive, locateOutput, portablePath } from './locations.js';
-import { loadIds, viewArchive, type ArchiveRequest } from './make-plan.js';
+import { viewArchive, type ArchiveRequest } from './make-plan.js';
 import { SETTINGS_VERSION } from './settings.js';
 
 export interface Project {
@@ -23,6 +24,7 @@ export interface Project {
   name: string;
   authors: string[];
   license: string | undefined;
+  participants: string | undefined;
 }
 
 export async function checkNotInitialised(): Promise<void> {
@@ -52,9 +54,11 @@ export async function writeProject({
   name,
   authors,
   license,
+  participants,
 }: Project): Promise<void> {
   const root = await locateArchive(archive);
   await locateOutput(out, root);
+  if (participants !== undefined) loadSheet(participants);
   const about = [
     `  Name: ${inlineYaml(name)}`,
     authors.length > 0 ? `  Authors: ${inlineYaml(authors)}` : '  # Authors: [First Author, Second Author]',
@@ -72,6 +76,9 @@ export async function writeProject({
     `archive: ${inlineYaml(await portablePath('.', archive))}`,
     `out: ${inlineYaml(await portablePath('.', out))}`,
     `mappings: [${LAB_MAPPING_FILE}]`,
+    ...(participants === undefined
+      ? []
+      : [`participants: ${inlineYaml(await portablePath('.', participants))}`]),
     'mode: copy # or move, hardlink, symlink',
   ];
   await replaceFile(SETTINGS_FILE, `${settings.join('\n')}\n`);

@@ -3,11 +3,9 @@ import fs from 'fs-extra';
 import { readHistory } from '../apply/journal/history.js';
 import { asRefusal } from '../apply/journal/workspace.js';
 import { openArchive, type Archive, type ArchiveOptions } from '../archive/archive.js';
-import { refusal } from '../findings/finding.js';
+import { refusal, sortFindings } from '../findings/finding.js';
 import { sha256Of } from '../formats/bytes/file-bytes.js';
-import { parseIdTable } from '../formats/text/id-table.js';
-import { isBuiltInName, readInput } from '../mapping/load/input-files.js';
-import { loadMapping } from '../mapping/load/load.js';
+import { isBuiltInName } from '../mapping/load/input-files.js';
 import type { InputFile, Mapping } from '../mapping/types.js';
 import {
   DEFAULT_MAPPING,
@@ -18,26 +16,23 @@ import {
   type UnmatchedPolicy,
 } from '../plan-file/choices.js';
 import { STATE_FOLDER, type Plan, type PlanHeader } from '../plan-file/operations.js';
-import { IdLabels } from '../plan/name/id-labels.js';
-import { inputNames } from '../plan/place/mapping-record.js';
+import { inputFindings, inputNames } from '../plan/place/mapping-record.js';
 import { planArchive } from '../plan/planner.js';
 import { sortedBy, unique } from '../support/collections.js';
-import { isWithin, shownPath } from '../support/paths.js';
+import { isWithin, relativePath, shownPath } from '../support/paths.js';
 import { futureRealPath } from '../support/real-path.js';
 import { unlessMissing } from '../support/system-errors.js';
 import type { WorkOptions } from '../support/work.js';
+import { loadInputs, type InputNames } from './inputs.js';
 import { locateArchive, locateOutput, portablePath } from './locations.js';
 import { forgottenMoves } from './review-output.js';
 
 /** The arguments of `migrate plan`. Paths are relative to the working folder. */
-export interface PlanRequest {
+export interface PlanRequest extends InputNames {
   archive: string;
   out: string;
-  mappings?: readonly string[] | undefined;
   planFile?: string | undefined;
   mode?: Mode | undefined;
-  ids?: string | undefined;
-  labels?: Readonly<Record<string, string>> | undefined;
   subjects?: readonly string[] | undefined;
   exclude?: readonly string[] | undefined;
   unmatched?: UnmatchedPolicy | undefined;
@@ -83,6 +78,7 @@ async function describeRequest(request: PlanRequest, inputs: readonly InputFile[
       mappings: await Promise.all(mappings.map(input)),
       labels: Object.fromEntries(tables),
       ids: request.ids === undefined ? undefined : await relative(request.ids),
+      participants: request.participants === undefined ? undefined : await relative(request.participants),
       subjects: unique(subjects).sort(),
       unmatched,
       inspect,
@@ -117,9 +113,10 @@ async function migratedTo(out: string): Promise<Pick<ArchiveOptions, 'copies' | 
   };
 }
 
-/** The real paths of the migration's own files, which may lie in the archive. */
+/** The real paths of the migration's own files, which may lie in the archive. A table that the output does not record whole is the archive's. */
 export function ownFiles(planFile: string, inputs: readonly InputFile[]): Promise<string[]> {
-  return Promise.all([planFile, SETTINGS_FILE, ...inputs.map(({ file }) => file)].map(futureRealPath));
+  const whole = inputs.flatMap(({ file, recorded }) => (recorded ? [] : file));
+  return Promise.all([planFile, SETTINGS_FILE, ...whole].map(futureRealPath));
 }
 
 /** The archive as the planner sees it: without the migration's own files, and with what has already left it. */
@@ -136,25 +133,18 @@ export async function viewArchive(
   return openArchive(root, { ...work, exclude, hidden: [out, ...own], ...(await migratedTo(out)) });
 }
 
-export function loadIds(file: string | undefined): { input: InputFile; content: IdLabels } | undefined {
-  return file === undefined
-    ? undefined
-    : readInput(path.resolve(file), { kind: 'table' }, (text) => new IdLabels(parseIdTable(text)));
-}
-
-export function loadInputs(request: PlanRequest): {
-  mapping: Mapping;
-  ids: IdLabels | undefined;
-  inputs: InputFile[];
-} {
-  const mapping = loadMapping(request.mappings ?? [DEFAULT_MAPPING], { labels: request.labels });
-  const ids = loadIds(request.ids);
-  return { mapping, ids: ids?.content, inputs: [...mapping.inputs, ...(ids ? [ids.input] : [])] };
+/** The next plan reads these tables again, so a move must leave them. */
+async function neededInArchive(inputs: readonly InputFile[], archive: string): Promise<string[]> {
+  const root = await futureRealPath(archive);
+  const files = await Promise.all(
+    inputs.flatMap(({ file, recorded }) => (recorded ? futureRealPath(file) : [])),
+  );
+  return files.filter((file) => isWithin(root, file)).map((file) => relativePath(root, file));
 }
 
 /** Plans a migration in memory. Nothing is written. */
 export async function makePlan(request: PlanRequest, work: WorkOptions = {}): Promise<PlanResult> {
-  const { mapping, ids, inputs } = loadInputs(request);
+  const { mapping, ids, sheet, inputs } = loadInputs(request);
   const archive = await viewArchive(request, inputs, work);
   if (archive.files.length === 0 && archive.unreadable.length + archive.excluded.size === 0) {
     await forgottenMoves(request.planFile ?? DEFAULT_PLAN_FILE, await futureRealPath(request.out), []);
@@ -162,9 +152,11 @@ export async function makePlan(request: PlanRequest, work: WorkOptions = {}): Pr
   }
   const { subjects, unmatched, inspect } = request;
   const toArchive = await portablePath(request.out, request.archive);
-  const { layouts, ...planned } = await planArchive(archive, mapping, {
+  const { layouts, operations, findings } = await planArchive(archive, mapping, {
     ...work,
     ids,
+    sheet,
+    needed: await neededInArchive(inputs, request.archive),
     subjects,
     unmatched,
     inspect,
@@ -174,7 +166,11 @@ export async function makePlan(request: PlanRequest, work: WorkOptions = {}): Pr
     throw asRefusal(error, shownPath(request.archive));
   });
   return {
-    plan: { header: await describeRequest(request, inputs), ...planned },
+    plan: {
+      header: await describeRequest(request, inputs),
+      operations,
+      findings: sortFindings([...findings, ...inputFindings(inputs)]),
+    },
     mapping,
     layouts,
     litter: archive.litter,

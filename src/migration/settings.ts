@@ -19,6 +19,7 @@ const schema = z.strictObject({
   plan: text.optional(),
   mode: z.enum(MODES).optional(),
   ids: text.optional(),
+  participants: text.optional(),
   labels: z.record(z.string(), text).optional(),
   subjects: oneOrMore(text).optional(),
   exclude: oneOrMore(text).optional(),
@@ -50,5 +51,6 @@ export function requestOf({ archive, out, mode, settings }: PlanHeader, folder: 
       Object.entries(settings.labels).map(([selector, name]) => [selector, input(name)]),
     ),
     ids: settings.ids && path.resolve(folder, settings.ids),
+    participants: settings.participants && path.resolve(folder, settings.participants),
   };
 }

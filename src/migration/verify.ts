@@ -3,25 +3,19 @@ import type { ArchiveVerdict } from '../apply/verify/judge-archive.js';
 import type { VerifyResult } from '../apply/verify/tally.js';
 import { verifyFolder } from '../apply/verify/verify-folder.js';
 import { verifyMigration, type VerifyOptions } from '../apply/verify/verify.js';
-import { Refusal, refusal } from '../findings/finding.js';
-import type { InputFile } from '../mapping/types.js';
+import { refusal } from '../findings/finding.js';
 import { shownPath } from '../support/paths.js';
 import { realPath } from '../support/real-path.js';
 import type { WorkOptions } from '../support/work.js';
-import { loadInputs, ownFiles } from './make-plan.js';
+import { inputsStillThere } from './inputs.js';
+import { ownFiles } from './make-plan.js';
 import { isFolder, openMigration, planFolder } from './plan-store.js';
 import { requestOf } from './settings.js';
 
 /** The files that `plan` leaves out of the archive. Mappings that can no longer be read count as new files. */
 async function ownFilesOf({ plan }: Migration, planFile: string): Promise<string[]> {
   const request = requestOf(plan.header, await planFolder(planFile));
-  let inputs: InputFile[] = [];
-  try {
-    inputs = loadInputs(request).inputs;
-  } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
-  }
-  return ownFiles(planFile, inputs);
+  return ownFiles(planFile, inputsStillThere(request));
 }
 
 /** Verifies the output of a plan, or a dataset by its manifest. */

@@ -68,6 +68,8 @@ const write = z
     ...origin,
     source: sourcePath.optional(),
     rule: z.string().optional(),
+    /** The further files that a table is joined from. */
+    more: z.array(sourcePath).optional(),
     json: fields.optional(),
     text: z.string().optional(),
   })
@@ -95,6 +97,7 @@ export const settingsSchema = z.strictObject({
   mappings: z.array(z.string()),
   labels: z.record(z.string(), z.string()),
   ids: z.string().optional(),
+  participants: z.string().optional(),
   subjects: z.array(z.string()),
   unmatched: z.enum(UNMATCHED_POLICIES),
   inspect: z.enum(INSPECT_LEVELS),
@@ -147,6 +150,13 @@ export function inputsOf(operation: Placement): string[] {
   return operation.op === 'convert'
     ? [operation.source, operation.data ?? [], operation.more ?? []].flat()
     : [operation.source];
+}
+
+/** The files of the archive that a target stems from, whether or not they are read again. */
+export function originsOf(operation: Placement): string[] {
+  return operation.op === 'write'
+    ? [operation.source ?? [], operation.more ?? []].flat()
+    : inputsOf(operation);
 }
 
 /** The rule that is recorded for a file which keeps its path, hidden by the archive's own .bidsignore. */

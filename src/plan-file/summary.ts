@@ -4,7 +4,7 @@ import { groupBy, sortedBy, sum } from '../support/collections.js';
 import { baseName, joinPath } from '../support/paths.js';
 import {
   DECLARED_BY_ARCHIVE,
-  inputsOf,
+  originsOf,
   keptPath,
   type Fate,
   type Plan,
@@ -46,8 +46,7 @@ export function mappedFiles({ operations }: Pick<Plan, 'operations'>): Transfer[
   const made = new Map<string, string>();
   for (const operation of operations) {
     if (operation.op === 'transfer' || operation.op === 'leave') continue;
-    for (const source of [operation.source ?? [], inputsOf(operation)].flat())
-      if (!made.has(source)) made.set(source, operation.target);
+    for (const source of originsOf(operation)) if (!made.has(source)) made.set(source, operation.target);
   }
   return operations.flatMap((operation) => {
     if (operation.op !== 'transfer' || operation.fate !== 'mapped') return [];

@@ -1,5 +1,6 @@
 import type { Archive } from '../archive/archive.js';
-import { finding, type Finding } from '../findings/finding.js';
+import { finding, sortFindings, type Finding } from '../findings/finding.js';
+import { isReadOnly } from '../mapping/match-rules.js';
 import type { Mapping } from '../mapping/types.js';
 import type { InspectLevel, UnmatchedPolicy } from '../plan-file/choices.js';
 import {
@@ -9,7 +10,6 @@ import {
   type Leave,
   type Operation,
 } from '../plan-file/operations.js';
-import { sortedBy } from '../support/collections.js';
 import { plural } from '../support/words.js';
 import type { WorkOptions } from '../support/work.js';
 import { unfitTemplates } from './check/templates.js';
@@ -24,8 +24,9 @@ import { joinVolumes } from './match/volumes.js';
 import { IdLabels } from './name/id-labels.js';
 import { nameUnits } from './name/name-units.js';
 import { selectSubjects } from './name/subjects.js';
-import { sheetInArchive } from './people/find-sheet.js';
+import { sheetInArchive, takenTables } from './people/find-sheet.js';
 import { joinPeople } from './people/join.js';
+import type { Sheet } from './people/sheet.js';
 import { followIds } from './place/carried-ids.js';
 import { findCollisions, withoutRepeats } from './place/collisions.js';
 import { datasetFiles } from './place/dataset-files.js';
@@ -50,6 +51,10 @@ import {
 
 export interface PlannerOptions extends WorkOptions {
   ids?: IdLabels | undefined;
+  /** The table of participants, which outranks one that a rule points out. */
+  sheet?: Sheet | undefined;
+  /** Files that stay in the archive in every mode. */
+  needed?: readonly string[];
   subjects?: readonly string[] | undefined;
   unmatched?: UnmatchedPolicy | undefined;
   inspect?: InspectLevel | undefined;
@@ -69,6 +74,7 @@ export async function planArchive(
     subjects: requested = [],
     unmatched = 'leave',
     inspect: level = 'labels',
+    needed = [],
   } = options;
   const self = await readSelfDescription(archive);
   const matcher = new ArchiveMatcher(archive, self, options);
@@ -79,7 +85,10 @@ export async function planArchive(
   const { items, unnamed, findings: naming } = nameUnits(units, mapping, ids);
   for (const [unit, problem] of await unfitTemplates(units, archive)) unnamed.set(unit, problem);
   const subjects = selectSubjects(units, { requested, items, labels: ids, migrated: archive.migrated });
-  const ledger = new Ledger(mapping.readOnly, subjects.labelOf);
+  const ledger = new Ledger(
+    (path) => needed.includes(path) || isReadOnly(mapping.readOnly, path),
+    subjects.labelOf,
+  );
   const old = oldDescription(describers, self.fields, options.toArchive ?? '.');
   const carried = units.filter(isCarried);
   // Only where the output's root is the archive's own dataset do its declarations hold there.
@@ -121,8 +130,10 @@ export async function planArchive(
     ...labels.tables,
   ]);
   if (declares) ledger.markDeclared(declares);
-  const sheet = await sheetInArchive(describers, archive, mapping.participants);
-  const people = sheet && 'rows' in sheet ? joinPeople(sheet, mapped) : undefined;
+  const { sheet, findings: reading } = options.sheet
+    ? { sheet: options.sheet, findings: takenTables(carried) }
+    : await sheetInArchive(describers, archive, mapping.participants);
+  const people = sheet && joinPeople(sheet, mapped);
   const targets = placementsOf(ledger).map(({ target }) => target);
   const shielded = shieldSidecars(mapped, new Set(targets.filter((target) => target.endsWith('.json'))));
   const operations = [
@@ -156,7 +167,8 @@ export async function planArchive(
     ...fates.findings,
     ...labels.findings,
     ...shielded.findings,
-    ...(people?.findings ?? (sheet && 'code' in sheet ? [sheet] : [])),
+    ...reading,
+    ...(people?.findings ?? []),
     ...borrowedEvents(mapped),
     ...missingSessions(mapped),
     ...labelsAlike(mapped),
@@ -178,6 +190,6 @@ export async function planArchive(
   return {
     operations,
     layouts: await findLayouts(mapping.signs, archive.files, matcher),
-    findings: sortedBy(findings, ({ code, path, message }) => `${code}\0${path}\0${message}`),
+    findings: sortFindings(findings),
   };
 }

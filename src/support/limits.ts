@@ -10,6 +10,7 @@ export const LIMITS = {
   patternsPerRule: 256,
   matchSteps: 1_000_000,
   tableBytes: 64 * MIB,
+  workbookBytes: 64 * MIB,
   manifestBytes: 2000 * MIB,
   sidecarBytes: 16 * MIB,
   legacyBytes: 256 * MIB,

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { nifti, niftiParts } from '../../fixtures/nifti.js';
-import { parseLabelTable } from '../../src/formats/text/label-table.ts';
+import { parseLabelTable } from '../../src/formats/tables/labels/label-table.ts';
 import { decodeText } from '../../src/formats/text/text.ts';
 import { migrate } from '../helpers/cli.js';
 import { FIXTURE, tempFolder } from '../helpers/folders.js';

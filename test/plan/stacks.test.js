@@ -128,7 +128,7 @@ describe('a run with a file for each volume', () => {
 
 describe('rows of numbers without a header', () => {
   const RULE = rule(
-    "match: '{sub}/m.1D', to: task-go_timeseries, dataset: d, convert: numbers, columns: { y: 2, x: 1 }",
+    "match: '{sub}/m.1D', to: task-go_timeseries, dataset: d, convert: headerless, columns: { y: 2, x: 1 }",
   );
 
   test.each(['# note\n  1  2e-3\n1\t2e-3\n\n', '1,2e-3\r\n1, 2e-3\r\n'])(
@@ -143,8 +143,9 @@ describe('rows of numbers without a header', () => {
 
   test.each([
     ['1 2\n3\n', /Line 2 has 1 column, not 2/],
-    ['x y\n1 2\n', /Line 1 holds "x"/],
-    ['1,5 2,5\n', /Line 1 holds "1,5"/],
+    ['x y\n1 2\n', /Line 1 holds "y"/],
+    ['1,500 2,500\n', /"2,500" in the column 2 is ambiguous/],
+    ['1\t\t2\n', /Column 2 is empty/],
   ])('are kept where they do not fit: %j', async (text, message) => {
     expect((await planned({ 'a/m.1D': text }, RULE)).findings('damaged-file')[0].message).toMatch(message);
   });

@@ -51,18 +51,21 @@ test('the README', () => {
   expect(shell(besideStudy(), readme)).toContain('0 changed, 0 missing, 0 unexpected');
 });
 
-const walkthrough = examples('walkthrough', 'sh');
+const [walkthrough, [spreadsheet]] = ['sh', 'csv'].map((language) => examples('walkthrough', language));
 test('the walkthrough', () => {
   const kinds = Object.entries({ t1: scan, gm: probability, wm: probability, brainmask: mask });
   const files = combinations(['AB_034', 'AB_035', 'CD_001'], ['v1', 'v2'], kinds).map(
     ([id, visit, [kind, bytes]]) => [`scans/${id}_${visit}_${kind}.nii.gz`, bytes],
   );
-  const folder = writeFiles(tempFolder(), Object.fromEntries(files));
+  const folder = writeFiles(tempFolder(), { ...Object.fromEntries(files), 'scans/people.csv': spreadsheet });
   expect(shell(folder, walkthrough.join(''))).toContain('is what the archive and the mappings give now');
   const [, shown] = /→ (derivatives\S+)/.exec(
     fs.readFileSync(path.join(ROOT, 'docs/walkthrough.md'), 'utf8'),
   );
   expect(fs.readFileSync(path.join(folder, 'bids', shown))).toEqual(probability);
+  expect(fs.readFileSync(path.join(folder, 'bids/sub-AB034/sub-AB034_sessions.tsv'), 'utf8')).toBe(
+    'session_id\tsource_id\tage\nses-v1\tv1\t61\nses-v2\tv2\t62\n',
+  );
 });
 
 const [script, shards, slurm] = examples('clusters', 'sh');
@@ -115,7 +118,7 @@ test('the ID table', async () => {
   ]);
 });
 
-const [people] = examples('tables', 'yaml');
+const [people, conditions] = examples('tables', 'yaml');
 test('the columns of participants', async () => {
   const files = {
     [session('7', '1').raw('anat', 'T1w.nii.gz')]: image(),
@@ -151,6 +154,7 @@ test.each([
     { 'old/1/visit2/c2mprage.nii.gz': probability, 'old/1/visit2/mprage.nii.gz': scan },
     'derivatives/spm/sub-1/ses-2/anat/sub-1_ses-2_label-WM_probseg.nii.gz',
   ],
+  [conditions, { '1/onsets/run2_happy.txt': '4 2 1\n' }, 'sub-1/func/sub-1_task-faces_run-2_events.tsv'],
   [
     nearlyBids,
     { [anat('class-GM_prob.nii.gz')]: probability, 'prob.json': { Template: 'ICBM' } },

@@ -1,7 +1,7 @@
 import { CsvError, parse } from 'csv-parse/sync';
 import { FormatError } from '../../findings/finding.js';
 import { packLines } from '../../formats/bytes/lines.js';
-import { formatRow, looksLikeFormula, textCell } from '../../formats/text/tsv.js';
+import { formatRow, looksLikeFormula, textCell } from '../../formats/tables/tsv.js';
 import { FOUND_LIST, MANIFEST, placementsOf, type Plan, type Write } from '../../plan-file/operations.js';
 import type { LongWrite } from '../../plan-file/recipes.js';
 import { hasStrayBytes, printable } from '../../support/byte-names.js';

@@ -1,8 +1,8 @@
 import type { Json } from '../../bids/metadata.js';
 import { FormatError } from '../../findings/finding.js';
 import { formatJson, parseSidecar } from '../../formats/text/json.js';
-import { splitRows } from '../../formats/text/table.js';
-import { formatTsv } from '../../formats/text/tsv.js';
+import { splitRows } from '../../formats/tables/rows.js';
+import { formatTsv } from '../../formats/tables/tsv.js';
 import { RECORD_FOLDER, type Write } from '../../plan-file/operations.js';
 import { unique } from '../../support/collections.js';
 
@@ -40,7 +40,7 @@ function table(keyColumn: string, prefix: string): SheetForm {
       for (const { line, cells } of rows) {
         if (!cells[0]?.startsWith(prefix))
           throw new FormatError(`Line ${line} does not start with ${prefix}.`);
-        if (cells.slice(columns.length).some(Boolean) || cells.some((cell) => cell.includes('\n')))
+        if (cells.slice(columns.length).some(Boolean) || cells.some((cell) => /\n|^"[^"]*$/.test(cell)))
           throw new FormatError(`Line ${line} does not fit the header.`);
       }
       return sheetOf(

@@ -13,6 +13,7 @@ function rowsOf({
   targets,
   nearest,
   content,
+  reading,
 }: Explanation): [string, string | undefined][] {
   return [
     ['source', source],
@@ -26,6 +27,7 @@ function rowsOf({
         .map(([name, text]) => `${name}=${text}`)
         .join('  '),
     ],
+    ['read as', reading?.join('; ')],
     ...targets.map((target, at): [string, string] => [at === 0 ? 'target' : 'also', target]),
     ['nearest', nearest && `${nearest.rule} at ${nearest.location}`],
     ['  pattern', nearest?.pattern],

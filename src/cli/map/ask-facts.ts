@@ -5,10 +5,10 @@ import { fieldProblem } from '../../bids/fields/field-types.js';
 import type { Json } from '../../bids/metadata.js';
 import { STANDARD_TEMPLATES } from '../../bids/standard.js';
 import { Refusal } from '../../findings/finding.js';
-import { parseLabelTable } from '../../formats/text/label-table.js';
+import { parseLabelTable } from '../../formats/tables/labels/label-table.js';
 import type { MapSession } from '../../infer/map-session.js';
 import type { DraftName } from '../../infer/propose/draft.js';
-import { builtInNames, isBuiltInName, readInput, resolveInput } from '../../mapping/load/input-files.js';
+import { builtInNames, isBuiltInName, readTableInput, resolveInput } from '../../mapping/load/input-files.js';
 import { printable } from '../../support/byte-names.js';
 import { relativePath } from '../../support/paths.js';
 import { didYouMean, plural } from '../../support/words.js';
@@ -99,10 +99,7 @@ export async function askLabelTable(mappingFile: string, prompts: Prompts): Prom
   const check = (typed: string): string | undefined => {
     const name = typedPath(typed);
     try {
-      if (name)
-        readInput(resolveInput(name, 'table', { from: '.', citedAt: name }), { kind: 'table' }, (text) =>
-          parseLabelTable(text),
-        );
+      if (name) readTableInput(resolveInput(name, 'table', { from: '.', citedAt: name }), parseLabelTable);
       return undefined;
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;

@@ -2,7 +2,7 @@ import { includesEntities } from '../../bids/entities.js';
 import { parseName } from '../../bids/name.js';
 import { FormatError } from '../../findings/finding.js';
 import { readWhole } from '../../formats/bytes/file-bytes.js';
-import { parseLabelTable, type LabelTable } from '../../formats/text/label-table.js';
+import { parseLabelTable, type LabelTable } from '../../formats/tables/labels/label-table.js';
 import { sameGrid, type NiftiHeader } from '../../formats/nifti/header.js';
 import { decodeText } from '../../formats/text/text.js';
 import { placementsOf, textOf, type Placement, type Plan } from '../../plan-file/operations.js';

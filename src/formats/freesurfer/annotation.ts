@@ -3,7 +3,7 @@ import { groupBy, unique } from '../../support/collections.js';
 import { ByteReader } from '../bytes/byte-reader.js';
 import { readSmall, type Format } from '../format.js';
 import { sideOf, toGifti } from '../surfaces/format.js';
-import { namesNothing, type Label, type LabelTable } from '../text/label-table.js';
+import { namesNothing, type Label, type LabelTable } from '../tables/labels/label-table.js';
 
 interface Annotation {
   /** By the file's own index. */

@@ -1,10 +1,10 @@
 import type { Metadata } from '../../bids/metadata.js';
 import { FormatError } from '../../findings/finding.js';
 import { readSmall, type Format } from '../format.js';
-import type { LabelTable } from '../text/label-table.js';
-import type { Table } from '../text/table.js';
+import type { LabelTable } from '../tables/labels/label-table.js';
+import type { Table } from '../tables/table.js';
 import { decodeText } from '../text/text.js';
-import { toTsv } from '../text/tsv.js';
+import { toTsv } from '../tables/to-tsv.js';
 
 interface Stats {
   table: Table;
@@ -45,7 +45,7 @@ function parseStats(text: string): Stats {
     { Description: description, Value: Number(value), ...unitsOf(unit?.trim()) },
   ]);
   return {
-    table: { header, rows, delimiter: ' ' },
+    table: { header, rows, separator: ' ' },
     dictionary: new Map(dictionary),
     measures: Object.fromEntries(measures),
   };

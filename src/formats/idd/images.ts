@@ -1,7 +1,7 @@
 import { FormatError } from '../../findings/finding.js';
 import { writeGifti, type GiftiArray, type Hemisphere } from '../surfaces/write.js';
 import type { Chunks } from '../bytes/gzip.js';
-import type { LabelTable } from '../text/label-table.js';
+import type { LabelTable } from '../tables/labels/label-table.js';
 import { bytesOf, newNifti, type NiftiStream } from '../nifti/write.js';
 import { readFrames } from './reader.js';
 import type { Idd, IddVolume } from './types.js';

@@ -6,7 +6,7 @@ import { withoutExtension } from '../../support/paths.js';
 import { sha256Of } from '../bytes/file-bytes.js';
 import { MASK_DESC, type Content, type Part } from '../format.js';
 import { bytesOf } from '../nifti/write.js';
-import type { Tsv } from '../text/tsv.js';
+import type { Tsv } from '../tables/tsv.js';
 import { iddMask, iddVolume, parcelTable } from './images.js';
 import type { Idd, IddSurface } from './types.js';
 

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { LIMITS } from '../../support/limits.js';
 import { readWhole } from '../bytes/file-bytes.js';
 import { readSmall, type Ask, type Converter, type Format } from '../format.js';
-import type { LabelTable } from '../text/label-table.js';
+import type { LabelTable } from '../tables/labels/label-table.js';
 import { writeGifti, type GiftiArray } from './write.js';
 
 /** Its XML parser takes long to load, and most archives have no use for it. */

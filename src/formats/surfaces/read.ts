@@ -1,64 +1,16 @@
 import { unzipSync } from 'node:zlib';
-import { XMLParser } from 'fast-xml-parser';
 import { shortNumber } from '../../bids/proposed-file.js';
 import { FormatError } from '../../findings/finding.js';
-import { lookUp, unique } from '../../support/collections.js';
+import { unique } from '../../support/collections.js';
 import { LIMITS } from '../../support/limits.js';
 import type { Content } from '../format.js';
 import { checkWhole, contentOf, openNifti, readStart, type OpenFile } from '../nifti/file.js';
 import { summariseVoxels } from '../nifti/voxels.js';
-import type { Label, LabelTable } from '../text/label-table.js';
-
-interface XmlNode {
-  [name: string]: XmlNode[] | string | undefined;
-}
+import type { Label, LabelTable } from '../tables/labels/label-table.js';
+import { findAll, parseXml, textOf, type XmlNode } from '../text/xml.js';
 
 const EXTERNAL = 'Its values are in another file, from which a new name would part it.';
 const SPARSE = 'NIFTI_INTENT_NODE_INDEX';
-const ENTITIES = { lt: '<', gt: '>', amp: '&', quot: '"', apos: "'" };
-const ignore = (): undefined => undefined;
-const decode = (text: string): string =>
-  text.replace(/&(?:#(\d{1,6}|x[\da-f]{1,5})|(\w+));/gi, (whole, code?: string, name?: string) =>
-    code ? String.fromCodePoint(Number(`0${code}`)) : (lookUp(ENTITIES, name ?? '') ?? whole),
-  );
-
-const parser = new XMLParser({
-  ignoreAttributes: false,
-  attributeNamePrefix: '@',
-  parseTagValue: false,
-  alwaysCreateTextNode: true,
-  // A file's own entities are not expanded, so it cannot grow without bound.
-  entityDecoder: {
-    decode,
-    setExternalEntities: ignore,
-    addInputEntities: ignore,
-    reset: ignore,
-    setXmlVersion: ignore,
-  },
-  isArray: (_name, _path, _leaf, isAttribute) => !isAttribute,
-});
-
-function parseXml(text: string, root: string): XmlNode {
-  if (!text.includes(`</${root}>`)) throw new FormatError(`It is not a whole ${root} file.`);
-  try {
-    return parser.parse(text) as XmlNode;
-  } catch (cause) {
-    throw new FormatError(`Its ${root} XML is not valid.`, { cause });
-  }
-}
-
-function findAll(node: XmlNode, name: string): XmlNode[] {
-  return Object.entries(node).flatMap(([key, children]) =>
-    Array.isArray(children)
-      ? key === name
-        ? children
-        : children.flatMap((child) => findAll(child, name))
-      : [],
-  );
-}
-
-const textOf = (node: XmlNode | undefined, key = '#text'): string =>
-  typeof node?.[key] === 'string' ? node[key] : '';
 
 function labelTable(document: XmlNode): LabelTable {
   const table = new Map<number, Label>();

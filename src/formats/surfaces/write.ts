@@ -1,6 +1,6 @@
 import { endianness } from 'node:os';
 import { deflateSync } from 'node:zlib';
-import type { LabelTable } from '../text/label-table.js';
+import type { LabelTable } from '../tables/labels/label-table.js';
 import { bytesOf } from '../nifti/write.js';
 
 export type Hemisphere = 'L' | 'R';

@@ -1,6 +1,6 @@
 import type { Json, Metadata } from '../../bids/metadata.js';
 import { lookUp, unique } from '../../support/collections.js';
-import { headerKey, type Table } from './table.js';
+import { headerKey, type Table } from '../tables/table.js';
 
 /** A mapping's declarative changes to the keys of a JSON object, or the columns of a table. */
 export interface Edit {

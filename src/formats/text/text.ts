@@ -3,8 +3,8 @@ import iconv from 'iconv-lite';
 import { FormatError } from '../../findings/finding.js';
 
 const SIGNATURES = [
-  ['PK\x03\x04', 'an Excel workbook or a zip archive; save it as CSV or as tab-separated text'],
-  ['\xd0\xcf\x11\xe0', 'an Excel or Word document; save it as CSV or as tab-separated text'],
+  ['PK\x03\x04', 'an Excel workbook or a zip archive; save it as plain text'],
+  ['\xd0\xcf\x11\xe0', 'an old Excel or Word document, or one with a password; save it as .xlsx or CSV'],
   ['{\\rtf', 'rich text; save it as plain text'],
   ['\x1f\x8b', 'compressed; unpack it first'],
 ] as const;
@@ -12,17 +12,17 @@ const SIGNATURES = [
 /** Western text has accents here and there. A run of them is another code page, and "Ã©" is stray UTF-8. */
 const NOT_WESTERN = /[\x80-\x9f\xa1-\xff]{4}|[\xc2\xc3][\x80-\xbf]|\xe2\x80/;
 
-function encodingOf(bytes: Buffer): string {
+export function encodingOf(bytes: Buffer): string {
   const start = bytes.toString('latin1', 0, 8);
   const signature = SIGNATURES.find(([magic]) => start.startsWith(magic));
   if (signature) throw new FormatError(`It is ${signature[1]}.`);
-  if (start.startsWith('\xff\xfe\0\0') || start.startsWith('\0\0\xfe\xff')) return 'utf32';
-  if (/^(\xff\xfe|[^\0]\0[^\0]\0)/.test(start)) return 'utf16le';
-  if (/^(\xfe\xff|\0[^\0]\0[^\0])/.test(start)) return 'utf16be';
-  if (isUtf8(bytes)) return 'utf8';
+  if (start.startsWith('\xff\xfe\0\0') || start.startsWith('\0\0\xfe\xff')) return 'UTF-32';
+  if (/^(\xff\xfe|[^\0]\0[^\0]\0)/.test(start)) return 'UTF-16LE';
+  if (/^(\xfe\xff|\0[^\0]\0[^\0])/.test(start)) return 'UTF-16BE';
+  if (isUtf8(bytes)) return 'UTF-8';
   const text = bytes.toString('latin1');
   const doubt = NOT_WESTERN.exec(text);
-  if (!doubt) return 'windows-1252';
+  if (!doubt) return 'Windows-1252';
   const line = text.slice(0, doubt.index).split(/\r\n?|\n/).length;
   throw new FormatError(`Line ${line} is neither all UTF-8 nor Windows-1252. Save the file as UTF-8.`);
 }

@@ -2,6 +2,7 @@ import path from 'node:path';
 import fs from 'fs-extra';
 import type { Code } from '../../findings/catalogue.js';
 import { FormatError, refusal } from '../../findings/finding.js';
+import { readTableFile, type TableParser } from '../../formats/tables/table-file.js';
 import { decodeText } from '../../formats/text/text.js';
 import { LIMITS } from '../../support/limits.js';
 import { BUILT_IN_MAPPINGS } from '../../support/package.js';
@@ -21,6 +22,11 @@ const KINDS = {
   settings: { folder: '', extension: '', limit: LIMITS.mappingBytes, code: 'bad-settings' },
 } as const satisfies Record<string, { folder: string; extension: string; limit: number; code: Code }>;
 type Kind = keyof typeof KINDS;
+
+export interface Input<T> {
+  input: InputFile;
+  content: T;
+}
 
 export function builtInNames(kind: Kind): string[] {
   const { folder, extension } = KINDS[kind];
@@ -47,12 +53,11 @@ export function resolveInput(
   throw refusal(code, citedAt, `No built-in ${kind} is named "${name}".${hint}`);
 }
 
-/** Reads a file that a user wrote, and refuses with its name if it cannot be read or parsed. */
-export function readInput<T>(
+function readBytes<T>(
   file: string,
-  { kind, citedAt }: { kind: Kind; citedAt?: string },
-  parse: (text: string, name: string) => T,
-): { input: InputFile; content: T } {
+  { kind, citedAt }: { kind: Kind; citedAt?: string | undefined },
+  parse: (bytes: Buffer, name: string) => Omit<InputFile, 'file' | 'builtIn'> & { content: T },
+): Input<T> {
   const { limit, code } = KINDS[kind];
   const builtIn = isWithin(BUILT_IN_MAPPINGS, file) ? relativePath(BUILT_IN_MAPPINGS, file) : undefined;
   const name = builtIn ?? shownPath(file);
@@ -67,9 +72,33 @@ export function readInput<T>(
     throw refusal(code, citedAt ?? name, `Cannot read ${name}: ${systemCause(cause)}.`, cause);
   }
   try {
-    const text = decodeText(bytes);
-    return { input: { file, builtIn, text }, content: parse(text, name) };
+    const { content, ...read } = parse(bytes, name);
+    return { input: { file, builtIn, ...read }, content };
   } catch (cause) {
     throw cause instanceof FormatError ? refusal(code, name, cause.message, cause) : cause;
   }
+}
+
+/** Reads a file that a user wrote, and refuses with its name if it cannot be read or parsed. */
+export function readInput<T>(
+  file: string,
+  options: { kind: 'mapping' | 'settings'; citedAt?: string },
+  parse: (text: string, name: string) => T,
+): Input<T> {
+  return readBytes(file, options, (bytes, name) => {
+    const text = decodeText(bytes);
+    return { text, content: parse(text, name) };
+  });
+}
+
+/** The same for a table, which may be a workbook. */
+export function readTableInput<T>(
+  file: string,
+  parse: TableParser<T>,
+  { citedAt, sheet }: { citedAt?: string; sheet?: string | undefined } = {},
+): Input<T> {
+  return readBytes(file, { kind: 'table', citedAt }, (bytes) => {
+    const { isWorkbook, ...read } = readTableFile(bytes, parse, sheet);
+    return { ...read, recorded: isWorkbook ? 'sheet' : undefined };
+  });
 }

@@ -1,9 +1,9 @@
 import path from 'node:path';
 import { refusal } from '../../findings/finding.js';
-import { parseLabelTable, type LabelTable } from '../../formats/text/label-table.js';
+import { parseLabelTable, type LabelTable } from '../../formats/tables/labels/label-table.js';
 import { cached } from '../../support/collections.js';
 import type { MappingDocument } from './documents.js';
-import { readInput, resolveInput } from './input-files.js';
+import { readTableInput, resolveInput } from './input-files.js';
 import type { LabelSourceInput } from '../schema.js';
 import type { InputFile, LabelSource } from '../types.js';
 import type { KeyPath } from './yaml-source.js';
@@ -16,9 +16,7 @@ export class TableShelf {
   load(name: string, cited: { from: string; citedAt: string }): LabelTable {
     const file = resolveInput(name, 'table', cited);
     return cached(this.#tables, file, () => {
-      const { input, content } = readInput(file, { kind: 'table', ...cited }, (text) =>
-        parseLabelTable(text),
-      );
+      const { input, content } = readTableInput(file, parseLabelTable, cited);
       this.inputs.push(input);
       return content;
     });

@@ -3,7 +3,7 @@ import { isJsonObject, type Json, type Metadata } from '../../bids/metadata.js';
 import { bidsUri } from '../../bids/name.js';
 import type { Problem } from '../../findings/finding.js';
 import type { SidecarEdit } from '../../formats/text/json.js';
-import type { Tsv } from '../../formats/text/tsv.js';
+import type { Tsv } from '../../formats/tables/tsv.js';
 import { CITING_FIELDS } from '../../mapping/sidecar-values.js';
 import { keptPath } from '../../plan-file/operations.js';
 import { groupBy, unique } from '../../support/collections.js';

@@ -1,4 +1,5 @@
 import { isSegmentation } from '../../bids/check-name.js';
+import { mendLevels } from '../../bids/dictionary.js';
 import { mendValues, type FieldContext } from '../../bids/fields/field-rules.js';
 import { ACQUISITION_FIELDS, type Json, type Metadata } from '../../bids/metadata.js';
 import { maskType, STANDARD_TEMPLATES } from '../../bids/standard.js';
@@ -269,6 +270,10 @@ export function itemMetadata(
   for (const { field, meant, message } of mendValues(file, isMendable)) {
     set[field] = meant;
     remarks.push({ code: 'repaired', message: `${message} It becomes ${JSON.stringify(meant)}.` });
+  }
+  for (const { column, added, meant } of mendLevels({ ...file, table: content.table?.tsv })) {
+    set[column] = meant;
+    remarks.push({ code: 'levels-added', message: `The Levels of ${column} lack ${listSome(added)}.` });
   }
   const wasChanged = remarks.length > 0;
 

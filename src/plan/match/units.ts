@@ -5,6 +5,7 @@ import type { Problem } from '../../findings/finding.js';
 import type { Content } from '../../formats/format.js';
 import { dataPathsOf, neighboursOf } from '../../formats/list.js';
 import { IMAGE_EXTENSIONS } from '../../formats/nifti/format.js';
+import type { Marks } from '../../formats/tables/join.js';
 import { Matcher } from '../../mapping/match-rules.js';
 import { Surroundings } from '../../mapping/surroundings.js';
 import { fillTemplate, resolveOptionals } from '../../mapping/template.js';
@@ -40,6 +41,8 @@ export interface Unit {
   inherits?: Describer[];
   /** For a run with a file for each volume: the later ones, in order. Their files are among the companions. */
   volumes?: string[] | undefined;
+  /** For a table that is joined from the file and its `volumes`: what each adds to its rows. */
+  marks?: Marks[] | undefined;
   /** Why it must be kept, where that is known before it has a name. */
   problem?: Problem | undefined;
 }

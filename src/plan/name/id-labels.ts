@@ -1,6 +1,6 @@
 import { cleanLabel } from '../../bids/entities.js';
 import { FormatError } from '../../findings/finding.js';
-import type { IdRow } from '../../formats/text/id-table.js';
+import type { IdRow } from '../../formats/tables/id-table.js';
 import { groupBy, unique } from '../../support/collections.js';
 
 export interface Ids {

@@ -161,8 +161,21 @@ function nameUnit(
       message: `${problem} (The rule is at ${portableLocation(rule.location)}.)`,
     };
   // V8 gives each object that a spread has extended a hidden class of its own, which is slow and large.
-  const { companions, part, inherits, volumes } = unit;
-  return { file: unit.file, companions, part, inherits, volumes, match, rule, captures, ids, name, dataset };
+  const { companions, part, inherits, volumes, marks } = unit;
+  return {
+    file: unit.file,
+    companions,
+    part,
+    inherits,
+    volumes,
+    marks,
+    match,
+    rule,
+    captures,
+    ids,
+    name,
+    dataset,
+  };
 }
 
 /** Gives BIDS names, from paths alone. */

@@ -1,9 +1,12 @@
 import { DECIMAL } from '../../bids/fields/value-types.js';
 import type { Metadata } from '../../bids/metadata.js';
 import { identifiesPerson } from '../../bids/personal.js';
+import { undescribedCell } from '../../bids/dictionary.js';
 import { FormatError, type Problem } from '../../findings/finding.js';
-import { headerKey, isBlankCell, type Table } from '../../formats/text/table.js';
-import { COLUMN_FORMS, textCell, withDecimalPoints } from '../../formats/text/tsv.js';
+import { isMissingNumber, usesDecimalCommas, withDecimalPoints } from '../../formats/tables/numbers.js';
+import { cellsOf, columnIndex, headerKey, isBlankCell, type Table } from '../../formats/tables/table.js';
+import { COLUMN_FORMS } from '../../formats/tables/to-tsv.js';
+import { textCell } from '../../formats/tables/tsv.js';
 import type { PeopleInput } from '../../mapping/schema.js';
 import { lookUp } from '../../support/collections.js';
 import { didYouMean, listSome } from '../../support/words.js';
@@ -55,10 +58,26 @@ const STANDARD: Record<string, Standard> = {
   },
 };
 
+const OLDEST = 89;
+
+/** An age must be a number. Another column shows decimal commas only by what no list would hold. */
+function hasDecimalCommas(table: Table): boolean {
+  const isFraction = (cell: string): boolean => /^-?0,\d|,\d{4,}$|\d\d,\d$/.test(cell);
+  return usesDecimalCommas(
+    table,
+    table.header
+      .map((_, at) => cellsOf(table, at))
+      .filter(
+        (cells, at) =>
+          STANDARD.age?.headers.test(headerKey(table.header[at] ?? '')) || cells.some(isFraction),
+      ),
+  );
+}
+
 const OURS = ['participant_id', 'session_id', 'source_id'];
 
 export function columnAt({ header }: Table, name: string): number {
-  const at = header.includes(name) ? header.indexOf(name) : header.map(headerKey).indexOf(headerKey(name));
+  const at = columnIndex({ header }, name);
   if (at >= 0) return at;
   throw new FormatError(`It has no column "${name}", which the mapping names.${didYouMean(name, header)}`);
 }
@@ -71,15 +90,25 @@ function readColumn(
 ): Column {
   const header = table.header[at] ?? '';
   const { values, about: described } = wish ?? {};
-  const typed = table.rows.map(({ cells }) => lookUp(values, cells[at] ?? '') ?? cells[at] ?? '');
-  const cells = withDecimalPoints(
-    typed.map((cell) => (isBlankCell(cell) ? undefined : cell)),
-    table.delimiter,
-  );
   const name =
     stated ??
     Object.keys(STANDARD).find((key) => STANDARD[key]?.headers.test(headerKey(header))) ??
     header.replace(/\s+/g, '_');
+  const isMissing = name === 'age' ? isMissingNumber : isBlankCell;
+  const typed = cellsOf(table, at)
+    .map((cell) => lookUp(values, cell) ?? lookUp(values, cell.replace(/^(\d+)[.,]0+$/, '$1')) ?? cell)
+    .map((cell) => (isMissing(cell) ? undefined : cell));
+  const cells = hasDecimalCommas(table) ? withDecimalPoints(typed) : typed;
+  const wrong = undescribedCell(described, cells);
+  if (wrong !== undefined)
+    throw new FormatError(
+      `The column "${header}" holds "${wrong}", which the mapping's Units or Levels for it do not allow.`,
+    );
+  if (name === 'age' && !described?.Units && cells.some((cell) => Number(cell) > OLDEST))
+    remarks.push({
+      code: 'identifying-value',
+      message: `The column "${header}" has ages above ${OLDEST}, which BIDS asks to cap. If they are not years, give the column Units.`,
+    });
   const about = { Description: `The column "${header}" of the lab's table.` };
   const asText = cells.map((cell) => (cell === undefined || DECIMAL.test(cell) ? cell : textCell(cell)));
   const standard = lookUp(STANDARD, name);

@@ -61,7 +61,7 @@ export function joinPeople(sheet: Sheet, items: readonly Item[]): People {
     [...ofSubject.values()].some((own) => valuesOf(column, own).length > 1);
   const ofSessions = sheet.columns.filter((column) => column.name === 'acq_time' || varies(column));
 
-  const findings = sheet.remarks.map(({ code, message }) => finding(code, sheet.path, message));
+  const findings: Finding[] = [];
   const report = (what: string, ids: string[], noun: string): void => {
     if (ids.length > 0)
       findings.push(

@@ -1,5 +1,7 @@
-import { FormatError, type Problem } from '../../findings/finding.js';
-import { findTable, headerKey, isBlankCell } from '../../formats/text/table.js';
+import { FormatError } from '../../findings/finding.js';
+import { OtherKindOfTable, type Account } from '../../formats/tables/account.js';
+import { readTable } from '../../formats/tables/read-table.js';
+import { headerKey, isBlankCell, type Table } from '../../formats/tables/table.js';
 import type { PeopleInput } from '../../mapping/schema.js';
 import { bareId } from '../name/id-labels.js';
 import { columnAt, readColumns, type Column } from './columns.js';
@@ -11,7 +13,6 @@ export interface Sheet {
   /** The IDs of each row, as the archive would spell them. */
   rows: { line: number; sub: string; ses: string | undefined }[];
   columns: Column[];
-  remarks: Problem[];
 }
 
 /** Surer headers first. */
@@ -33,24 +34,41 @@ function findColumn(header: readonly string[], forms: readonly RegExp[], key: st
   );
 }
 
-export function parseSheet(text: string, path: string, wishes: PeopleInput): Sheet {
+function sheetOf(table: Table, wishes: PeopleInput, account: Account): Omit<Sheet, 'path'> {
   const { subject, session } = wishes;
-  const isSubject = (key: string): boolean =>
-    subject === undefined ? SUBJECT.some((form) => form.test(key)) : key === headerKey(subject);
-  const table = findTable(text, (keys) => keys.some(isSubject));
-  if (!table)
-    throw new FormatError(
-      subject === undefined
-        ? 'It has no header row with a column such as subject or participant_id. Name that column in your mapping, as in participants: { subject: Code }.'
-        : `It has no header row with the column "${subject}", which the mapping names.`,
-    );
   const sub = subject === undefined ? findColumn(table.header, SUBJECT, 'subject') : columnAt(table, subject);
   const ses = session === undefined ? findColumn(table.header, SESSION, 'session') : columnAt(table, session);
-  const remarks: Problem[] = [];
+  account.say(
+    `subjects in "${table.header[sub] ?? ''}"`,
+    ...(ses < 0 ? [] : [`sessions in "${table.header[ses] ?? ''}"`]),
+  );
   const rows = table.rows.map(({ line, cells }) => {
     const idAt = (at: number, key: 'sub' | 'ses'): string | undefined =>
       isBlankCell(cells[at] ?? '') ? undefined : bareId(cells[at] ?? '', key);
     return { line, sub: idAt(sub, 'sub') ?? '', ses: idAt(ses, 'ses') };
   });
-  return { path, rows, columns: readColumns(table, [sub, ses], wishes, remarks), remarks };
+  return { rows, columns: readColumns(table, [sub, ses], wishes, account.remarks) };
 }
+
+export const sheetParser =
+  (path: string, wishes: PeopleInput) =>
+  (text: string, account: Account): Sheet => {
+    const { subject } = wishes;
+    const isSubject = (key: string): boolean =>
+      subject === undefined ? SUBJECT.some((form) => form.test(key)) : key === headerKey(subject);
+    const sheet = readTable(
+      text,
+      {
+        // "Subject" may be all that a title row says.
+        isHeader: (keys) => keys.some(isSubject) && keys.filter(Boolean).length > 1,
+        read: (table, own) => sheetOf(table, wishes, own),
+      },
+      account,
+    );
+    if (sheet) return { path, ...sheet };
+    throw new OtherKindOfTable(
+      subject === undefined
+        ? 'It has no header row with a column such as subject or participant_id, and another beside it. Name that column in your mapping, as in participants: { subject: Code }.'
+        : `It has no header row with the column "${subject}", which the mapping names, and another beside it.`,
+    );
+  };

@@ -2,7 +2,7 @@ import { SUFFIXES } from '../../bids/check-name.js';
 import { IGNORE_FILE, ignoreLines } from '../../bids/ignored.js';
 import { isJsonObject, type Metadata } from '../../bids/metadata.js';
 import { BIDS_VERSION } from '../../bids/standard.js';
-import { formatTsv } from '../../formats/text/tsv.js';
+import { formatTsv } from '../../formats/tables/tsv.js';
 import { renderPath } from '../../mapping/target-name.js';
 import type { Mapping } from '../../mapping/types.js';
 import { MANIFEST, type Write } from '../../plan-file/operations.js';

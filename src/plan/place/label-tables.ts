@@ -1,11 +1,11 @@
 import { includesEntities, pickEntities, type Entities } from '../../bids/entities.js';
 import { formatName } from '../../bids/name.js';
 import { finding, type Finding } from '../../findings/finding.js';
-import type { Label } from '../../formats/text/label-table.js';
-import { formatTsv } from '../../formats/text/tsv.js';
+import type { Label } from '../../formats/tables/labels/label-table.js';
+import { formatTsv } from '../../formats/tables/tsv.js';
 import { SEGMENTATION_KEYS } from '../../mapping/selector.js';
 import type { Write } from '../../plan-file/operations.js';
-import { cached, groupBy } from '../../support/collections.js';
+import { cached, groupBy, lookUp, unique } from '../../support/collections.js';
 import { folderOf, joinPath } from '../../support/paths.js';
 import { listSome, plural } from '../../support/words.js';
 import { targetOf } from '../name/item.js';
@@ -15,26 +15,45 @@ type Labels = Segmentation['labels'];
 
 const BACKGROUND: Label = { name: 'Background', abbreviation: 'BG', mapping: 0 };
 
-function formatLabels(labels: Labels): string {
+function labelTable(target: string, labels: Labels, findings: Finding[]): Write {
   const columns = (['abbreviation', 'color', 'mapping'] as const).filter((column) =>
     [...labels.values()].some((label) => label?.[column] !== undefined),
   );
-  const rows = [[0, BACKGROUND] as const, ...labels].map(([index, label]) => ({
-    index,
-    ...(label ?? { name: `unnamed-${index}` }),
-  }));
+  const further = unique([...labels.values()].flatMap((label) => Object.keys(label?.more ?? {})));
+  const rows = [[0, BACKGROUND] as const, ...labels]
+    .map(([index, label]) => ({ index, ...(label ?? { name: `unnamed-${index}` }) }))
+    .sort((a, b) => a.index - b.index);
   for (const column of ['name', 'abbreviation'] as const) {
-    for (const [text, same] of groupBy(rows, (row) => row[column])) {
-      if (text !== undefined && same.length > 1)
-        for (const row of same) if (row.index !== 0) row[column] = `${text}-${row.index}`;
-    }
+    const shared = [...groupBy(rows, (row) => row[column])].filter(
+      ([text, same]) => text !== undefined && same[1],
+    );
+    for (const [text = '', same] of shared)
+      for (const row of same) if (row.index !== 0) row[column] = `${text}-${row.index}`;
+    const message = `Labels that share their ${column} get their index after it: ${listSome(shared.map(([text = '']) => text))}.`;
+    if (shared.length > 0) findings.push(finding('labels-renamed', target, message));
   }
-  return formatTsv({
-    header: ['index', 'name', ...columns],
-    rows: rows
-      .sort((a, b) => a.index - b.index)
-      .map((row) => [row.index, row.name, ...columns.map((column) => row[column])]),
+  const text = formatTsv({
+    header: ['index', 'name', ...columns, ...further],
+    rows: rows.map((row) => [
+      row.index,
+      row.name,
+      ...columns.map((column) => row[column]),
+      ...further.map((column) => lookUp(row.more, column)),
+    ]),
   });
+  return { op: 'write', target, text };
+}
+
+/** A further column on which the images' tables differ is about the images, and not about the labels. */
+function withSharedColumns(common: Labels, images: readonly Segmentation[]): Labels {
+  const differing = new Set<string>();
+  for (const labels of new Set(images.map((image) => image.labels)))
+    for (const [index, label] of labels)
+      for (const [column, cell] of Object.entries(label?.more ?? {}))
+        if (lookUp(common.get(index)?.more, column) !== cell) differing.add(column);
+  const kept = ({ more = {} }: Label): Record<string, string> =>
+    Object.fromEntries(Object.entries(more).filter(([column]) => !differing.has(column)));
+  return new Map([...common].map(([index, label]) => [index, label && { ...label, more: kept(label) }]));
 }
 
 /** For each label, the name that most images give it. An unnamed label has no vote. */
@@ -128,17 +147,15 @@ function tablesOfDataset(dataset: string, images: readonly Segmentation[], findi
     const described = group.images.filter((image) => !own.has(image));
     return described.length === 0
       ? []
-      : [{ op: 'write', target: group.target, text: formatLabels(commonLabels(described)) }];
+      : [labelTable(group.target, withSharedColumns(commonLabels(described), described), findings)];
   });
   spreadOwnTables(
     groups.flatMap((group) => group.images),
     own,
   );
   const beside = [...own].map(({ item, labels }): Write => ({
-    op: 'write',
-    target: targetOf(item, '.tsv'),
+    ...labelTable(targetOf(item, '.tsv'), labels, findings),
     subject: item.name.entities.sub,
-    text: formatLabels(labels),
   }));
   return [...shared, ...beside];
 }

@@ -1,7 +1,5 @@
 import type { ArchiveFile } from '../../archive/walk.js';
 import { finding, type Finding, type Problem } from '../../findings/finding.js';
-import { isReadOnly } from '../../mapping/match-rules.js';
-import type { Mapping } from '../../mapping/types.js';
 import {
   DECLARED_BY_ARCHIVE,
   keptPath,
@@ -26,7 +24,7 @@ export class Ledger {
   readonly #recorded = new Map<string, Transfer | Leave>();
 
   constructor(
-    private readonly readOnly: Mapping['readOnly'],
+    private readonly mustStay: (source: string) => boolean,
     private readonly subjectOf: (unit: Unit) => string | undefined,
   ) {}
 
@@ -75,7 +73,7 @@ export class Ledger {
       );
     }
     // Moving what a link points at would leave the link dangling.
-    const stays = file.linkedTo ?? (isReadOnly(this.readOnly, source) || undefined);
+    const stays = file.linkedTo ?? (this.mustStay(source) || undefined);
     this.#record({
       op: 'transfer',
       source,

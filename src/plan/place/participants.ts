@@ -1,4 +1,4 @@
-import { formatTsv, textCell } from '../../formats/text/tsv.js';
+import { formatTsv, textCell } from '../../formats/tables/tsv.js';
 import type { Write } from '../../plan-file/operations.js';
 import { groupBy, sortedBy, unique } from '../../support/collections.js';
 import { groupedSubjects, groupOf } from '../name/groups.js';

@@ -1,7 +1,7 @@
 import type { Json } from '../../bids/metadata.js';
 import type { Problem } from '../../findings/finding.js';
 import { neighboursOf } from '../../formats/list.js';
-import { formatTsv } from '../../formats/text/tsv.js';
+import { formatTsv } from '../../formats/tables/tsv.js';
 import { freePathProblem } from '../../mapping/load/check-rule.js';
 import { renderPath } from '../../mapping/target-name.js';
 import { keptPath, type Placement } from '../../plan-file/operations.js';
@@ -41,13 +41,10 @@ function placeProposal({ item, content, target, file, conversion }: Proposal): P
     text === undefined ? renamed.set(source, to) : made.push({ op: 'write', ...origin(source, to), text });
 
   const text = file.table && formatTsv(file.table);
+  const more = laterVolumesOf(item);
+  for (const source of more ?? []) converted.add(source);
   if (conversion) {
-    const more = laterVolumesOf(item);
-    for (const source of [
-      content.data,
-      ...(more ?? []),
-      ...(content.usesNeighbour ? neighboursOf(item.file.path) : []),
-    ])
+    for (const source of [content.data, ...(content.usesNeighbour ? neighboursOf(item.file.path) : [])])
       converted.add(source);
     made.push({
       op: 'convert',
@@ -56,7 +53,8 @@ function placeProposal({ item, content, target, file, conversion }: Proposal): P
       more,
       how: conversion,
     });
-  } else place(item.file.path, target, text === content.table?.text ? undefined : text);
+  } else if (more?.[0]) made.push({ op: 'write', ...origin(item.file.path, target), more, text });
+  else place(item.file.path, target, text === content.table?.text ? undefined : text);
   for (const each of content.gradients) place(each.source, targetOf(item, each.extension), each.text);
 
   const [{ source, fields = {}, plain } = {}, json] = [content.sidecar, targetOf(item, '.json')];

@@ -6,6 +6,7 @@ import { volumeCount } from '../../bids/proposed-file.js';
 import { FormatError, type Problem } from '../../findings/finding.js';
 import type { Ask, Content } from '../../formats/format.js';
 import { formatsFor, neighboursOf } from '../../formats/list.js';
+import { joinTables } from '../../formats/tables/join.js';
 import { arrangeGradients, formatGradients, parseGradients } from '../../formats/text/gradients.js';
 import { parseSidecar } from '../../formats/text/json.js';
 import { decodeText, isPlainUtf8 } from '../../formats/text/text.js';
@@ -43,22 +44,20 @@ function depthOfReading({ name: { suffix }, rule }: Item, level: InspectLevel): 
   return level === 'all' || rule.action.alwaysReadVoxels ? 'stream' : 'header';
 }
 
-function askFor(item: Item, source: string, { archive, level, facts }: Reading): Ask | undefined {
-  const [{ name }, { convert, columns, edit, sidecar }] = [item, item.rule.action];
-  const formats = formatsFor(source, { convert, name });
+/** What the rule says of a file. */
+export function askFor(item: Item, source: string, read: Ask['read']): Ask {
+  const { convert, columns, edit } = item.rule.action;
+  const [wasBids, data] = [item.match.carried !== undefined, pairedDataOf(item, source)];
+  return { read, source, name: item.name, wasBids, convert, columns, edit: edit.columns, data };
+}
+
+function fullAsk(item: Item, source: string, { archive, level, facts }: Reading): Ask | undefined {
+  const ask = askFor(item, source, depthOfReading(item, level));
+  const formats = formatsFor(source, ask);
   if (formats.length === 0) return undefined;
-  const ask: Ask = {
-    read: depthOfReading(item, level),
-    source,
-    name,
-    convert,
-    columns,
-    edit: edit.columns,
-    data: pairedDataOf(item, source),
-  };
   ask.neighbour = neighboursOf(source).find(archive.has);
   if (formats.some(({ consults }) => consults)) {
-    const literal = Object.entries(sidecar).flatMap(([field, each]) =>
+    const literal = Object.entries(item.rule.action.sidecar).flatMap(([field, each]) =>
       each.kind === 'literal' ? [[field, each.value] as const] : [],
     );
     ask.stated = { ...Object.fromEntries(literal), ...statedFields(item, facts) };
@@ -72,7 +71,7 @@ export function requestFor(file: Companion, item: Item | undefined, reading: Rea
   if (item && file !== item.file && (role === '.json' || role in GRADIENT_ROWS))
     return { read: 'bytes', limit: LIMITS.sidecarBytes };
   const isRead = item && (file === item.file || item.volumes?.includes(file.path));
-  const ask = isRead ? askFor(item, file.path, reading) : undefined;
+  const ask = isRead ? fullAsk(item, file.path, reading) : undefined;
   return ask ?? { read: reading.level === 'all' ? 'gzip' : 'nothing' };
 }
 
@@ -128,6 +127,8 @@ export function examine(item: Item, inspections: Inspections): ItemContent | Pro
     const [inspection, name] = [inspections.get(file.path), baseName(file.path)];
     if (!inspection || 'unavailable' in inspection)
       return { code: 'missing-companion', message: `${name} cannot be read.` };
+    // A condition that never occurred has an empty file.
+    if (item.marks && inspection.size === 0 && roleOf(file) !== '.json') continue;
     try {
       if (inspection.damage) throw new FormatError(inspection.damage);
       if (inspection.size === 0 && at === 0) throw new FormatError('It is empty.');
@@ -142,12 +143,12 @@ export function examine(item: Item, inspections: Inspections): ItemContent | Pro
     }
   }
   if (content.problem || !item.volumes) return content.problem ?? content;
-  const joined = joinContents(
-    [item.file.path, ...item.volumes].map((path) => ({
-      name: baseName(path),
-      content: (inspections.get(path) as Readable).content ?? {},
-      isPair: pairedDataOf(item, path) !== undefined,
-    })),
-  );
+  const parts = [item.file.path, ...item.volumes].map((path, at) => ({
+    name: baseName(path),
+    content: (inspections.get(path) as Readable).content ?? {},
+    isPair: pairedDataOf(item, path) !== undefined,
+    marks: item.marks?.[at] ?? {},
+  }));
+  const joined = item.marks ? joinTables(parts) : joinContents(parts);
   return 'code' in joined ? joined : { ...content, ...joined, voxels: undefined };
 }

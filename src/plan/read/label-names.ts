@@ -11,8 +11,9 @@ import {
   parseLabelTable,
   type Label,
   type LabelTable,
-} from '../../formats/text/label-table.js';
-import { decodeText, isPlainUtf8 } from '../../formats/text/text.js';
+} from '../../formats/tables/labels/label-table.js';
+import { readTableFile } from '../../formats/tables/table-file.js';
+import { isPlainUtf8 } from '../../formats/text/text.js';
 import { groupFolder } from '../../mapping/match-rules.js';
 import { labelFactsFor } from '../../mapping/selector.js';
 import { fillTemplate } from '../../mapping/template.js';
@@ -69,9 +70,15 @@ export class LabelNames {
       const bytes = await this.archive.bytesOf(path, LIMITS.tableBytes);
       const own = FORMATS.find(({ labels }) => labels && path.endsWith(labels.extension))?.labels;
       if (own) return own.read(bytes);
-      const text = decodeText(bytes);
-      const table = parseLabelTable(text, edit);
-      findings.push(...checkMappingColumn(path, text, table, edit));
+      const {
+        content: table,
+        text,
+        account,
+      } = readTableFile(bytes, (each, notes) => parseLabelTable(each, notes, edit));
+      findings.push(
+        ...account.remarks.map(({ code, message }) => finding(code, path, message)),
+        ...checkMappingColumn(path, text, table, edit),
+      );
       if (!edit && isPlainUtf8(bytes) && isBidsLabelTable(text, table))
         this.#valid.add(readingOf(path, edit));
       return table;

@@ -1,14 +1,14 @@
 import { STANDARD_LABELS } from '../../bids/standard.js';
 import { finding, type Finding } from '../../findings/finding.js';
 import type { Edit } from '../../formats/text/edits.js';
-import { parseLabelTable, type LabelTable } from '../../formats/text/label-table.js';
+import { parseLabelTable, type LabelTable } from '../../formats/tables/labels/label-table.js';
 import { listSome } from '../../support/words.js';
 
 /** The labels that had a mapping before the edit and have none after it. */
 function dropped(text: string, table: LabelTable, edit: Edit | undefined): string[] {
   if (!edit?.values?.mapping) return [];
   const mapping = Object.fromEntries(Object.keys(edit.values.mapping).map((old) => [old, '0']));
-  const before = parseLabelTable(text, { ...edit, values: { mapping } });
+  const before = parseLabelTable(text, undefined, { ...edit, values: { mapping } });
   return [...table]
     .filter(([index, label]) => label.mapping === undefined && before.get(index)?.mapping !== undefined)
     .map(([, { name }]) => name);

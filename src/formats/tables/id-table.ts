@@ -1,5 +1,7 @@
 import { FormatError } from '../../findings/finding.js';
-import { findTable, headerKey, isBlankCell } from './table.js';
+import { OtherKindOfTable, type Account } from './account.js';
+import { readTable } from './read-table.js';
+import { headerKey, isBlankCell, type Table } from './table.js';
 
 /**
  * A row with no `session` renames a subject, and its `newSession` goes to the subject's files that have none.
@@ -29,13 +31,7 @@ function isHeader(keys: string[]): boolean {
   );
 }
 
-export function parseIdTable(text: string): IdRow[] {
-  const table = findTable(text, isHeader);
-  if (!table) {
-    throw new FormatError(
-      'It needs a header row with subject and new_subject, or session and new_session, or all four.',
-    );
-  }
+function rowsOf(table: Table): IdRow[] {
   const keys = table.header.map(headerKey);
   const [subject, session, newSubject, newSession] = Object.values(COLUMNS).map((column) => {
     const matching = table.header.filter((name) => column.test(headerKey(name)));
@@ -57,4 +53,12 @@ export function parseIdTable(text: string): IdRow[] {
     }
     return row;
   });
+}
+
+export function parseIdTable(text: string, account?: Account): IdRow[] {
+  const rows = readTable(text, { isHeader, read: rowsOf }, account);
+  if (rows) return rows;
+  throw new OtherKindOfTable(
+    'It needs a header row with subject and new_subject, or session and new_session, or all four.',
+  );
 }

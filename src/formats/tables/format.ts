@@ -1,0 +1,92 @@
+import { KNOWN_COLUMNS, REQUIRED_COLUMNS } from '../../bids/tables.js';
+import { FormatError } from '../../findings/finding.js';
+import { groupBy, lookUp } from '../../support/collections.js';
+import { LIMITS } from '../../support/limits.js';
+import { readSmall, type Ask, type Content, type Format } from '../format.js';
+import { editTable } from '../text/edits.js';
+import { isPlainUtf8 } from '../text/text.js';
+import { OtherKindOfTable, type Account } from './account.js';
+import { readTable } from './read-table.js';
+import { readTableFile, type TableParser } from './table-file.js';
+import { headerKey, type Table } from './table.js';
+import { toTsv } from './to-tsv.js';
+import type { Tsv } from './tsv.js';
+
+/** Spreadsheets put a space where BIDS has a T. */
+function mendDates({ header, rows }: Table, column: string, { remarks }: Account): void {
+  const at = header.indexOf(column);
+  const spaced = rows.filter(({ cells }) => /^\d{4}-\d\d-\d\d \d\d:/.test(cells[at] ?? ''));
+  for (const { cells } of spaced) cells[at] = cells[at]?.replace(' ', 'T') ?? '';
+  if (spaced.length > 0)
+    remarks.push({ code: 'repaired', message: 'Its acq_time gets a T between date and time.' });
+}
+
+/** New name and old: the required columns first, and BIDS's spelling for a name that differs only in case. */
+function columnsOf({ header }: Table, { name, wasBids }: Ask): [string, string][] {
+  const required = lookUp(REQUIRED_COLUMNS, name?.suffix ?? '') ?? [];
+  const known = wasBids ? [] : (lookUp(KNOWN_COLUMNS, name?.suffix ?? '') ?? []);
+  const plain = (column: string): string => column.toLowerCase().replaceAll(' ', '_');
+  const spelt = (old: string): string =>
+    known.find((each) => plain(each) === plain(old) && !header.includes(each)) ?? old;
+  const others = header.filter((old) => !required.map(headerKey).includes(headerKey(old)));
+  return [
+    ...required.map((column): [string, string] => [column, column]),
+    ...others.map((old): [string, string] => [spelt(old), old]),
+  ];
+}
+
+function asTsv(table: Table, ask: Ask, account: Account): Tsv {
+  const { name, columns, wasBids } = ask;
+  if (!columns && table.header.includes(''))
+    throw new FormatError(`Column ${table.header.indexOf('') + 1} has no name.`);
+  const pairs = columns ? Object.entries(columns) : columnsOf(table, ask);
+  mendDates(table, pairs.find(([column]) => column === 'acq_time')?.[1] ?? '', account);
+  const isSeries = name?.suffix === 'timeseries' && !wasBids;
+  const tsv = toTsv(table, pairs, {
+    contents: columns || isSeries ? 'measurements' : wasBids ? 'fixed' : 'any',
+    account,
+  });
+  const byFile = groupBy(name?.suffix === 'scans' ? tsv.rows : [], ([file]) => file);
+  const [, twice] = [...byFile.values()].find((same) => same[1]) ?? [];
+  if (twice) throw new FormatError(`It lists ${twice[0] ?? ''} twice.`);
+  return tsv;
+}
+
+function parse(text: string, ask: Ask, account: Account): Tsv {
+  const { rename = {} } = ask.edit ?? {};
+  const oldName = (column: string): string =>
+    Object.keys(rename).find((old) => rename[old] === column && text.includes(old)) ?? column;
+  const wanted = (
+    ask.columns ? Object.values(ask.columns) : (lookUp(REQUIRED_COLUMNS, ask.name?.suffix ?? '') ?? [])
+  ).map(oldName);
+  const tsv = readTable(
+    text,
+    {
+      isHeader:
+        wanted.length > 0 ? (keys) => wanted.every((column) => keys.includes(headerKey(column))) : undefined,
+      read: (found, own) => asTsv(editTable(found, ask.edit), ask, own),
+    },
+    account,
+  );
+  if (tsv) return tsv;
+  throw new OtherKindOfTable(
+    wanted.length === 0
+      ? 'It has no rows.'
+      : `It has no header row with the columns ${wanted.join(', ')}. The rule's columns: can take them from others, and with convert: headerless by number.`,
+  );
+}
+
+export async function tableContent(path: string, parser: TableParser<Tsv>): Promise<Content> {
+  const bytes = await readSmall(path, LIMITS.tableBytes);
+  const { content: tsv, account } = readTableFile(bytes, parser);
+  return {
+    table: { tsv, text: isPlainUtf8(bytes) ? bytes.toString() : undefined, understood: account.understood },
+    remarks: account.remarks,
+  };
+}
+
+/** Any table with a header that is to become a TSV. */
+export const table: Format = {
+  fits: (_, name) => name?.extension === '.tsv',
+  read: ({ path }, ask) => tableContent(path, (text, account) => parse(text, ask, account)),
+};

@@ -1,0 +1,42 @@
+import { DECIMAL } from '../../bids/fields/value-types.js';
+import { FormatError } from '../../findings/finding.js';
+import { isBlankCell, type Table } from './table.js';
+
+export type Cells = (string | undefined)[];
+
+const DECIMAL_COMMA = /^[+-]?\d+(,\d+)?(e[+-]?\d+)?$/i;
+const DIGITS_AND_SEPARATORS = /^[+-]?\d[\d.,'’\s]*$/;
+const MAYBE_THOUSANDS = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
+
+/** Among numbers, Python's None is a missing value. Among words it is an answer. */
+export const isMissingNumber = (cell: string): boolean => isBlankCell(cell) || /^none$/i.test(cell);
+
+const isNumber = (cell: string): boolean =>
+  DECIMAL.test(cell) || DECIMAL_COMMA.test(cell) || DIGITS_AND_SEPARATORS.test(cell);
+
+export function holdsNumbers(cells: readonly string[]): boolean {
+  return cells.some(isNumber) && cells.every((cell) => isNumber(cell) || isMissingNumber(cell));
+}
+
+const hasNoPoint = (cells: Cells): boolean =>
+  cells.every((cell) => cell === undefined || DECIMAL_COMMA.test(cell) || isMissingNumber(cell));
+
+/** Only columns that must hold numbers can show it: in another, "1,2" may be a list. */
+export function usesDecimalCommas({ separator }: Table, numberColumns: readonly Cells[]): boolean {
+  const isSure = (cell = ''): boolean => cell.includes(',') && !MAYBE_THOUSANDS.test(cell);
+  return separator === ';' || numberColumns.some((cells) => cells.some(isSure) && hasNoPoint(cells));
+}
+
+/** A column of a table that uses decimal commas. */
+export function withDecimalPoints(cells: Cells): Cells {
+  return hasNoPoint(cells) ? cells.map((cell) => cell?.replace(',', '.')) : cells;
+}
+
+/** Refuses a column of numbers in which a separator could also part thousands. */
+export function checkPlainNumbers(cells: Cells, name: string): void {
+  const odd = cells.find((cell) => cell !== undefined && !DECIMAL.test(cell));
+  if (odd !== undefined && holdsNumbers(cells.map((cell) => cell ?? '')))
+    throw new FormatError(
+      `The number "${odd}" in the column ${name} is ambiguous. Save numbers without separators for thousands.`,
+    );
+}

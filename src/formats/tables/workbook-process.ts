@@ -1,0 +1,48 @@
+import { buffer } from 'node:stream/consumers';
+import { unzipSync } from 'fflate';
+import readSheets from 'read-excel-file/universal';
+import { LIMITS } from '../../support/limits.js';
+import { formatBytes } from '../../support/words.js';
+import type { WorkbookAnswer } from './workbook.js';
+
+/** A spreadsheet counts days from this one, so a cell that holds only a time falls on it. */
+const DAY_ZERO = /^(1899-12-3[01]|1904-01-01)T/;
+
+function textOf(cell: unknown): string {
+  if (cell instanceof Date) {
+    const moment = new Date(Math.round(cell.getTime() / 1000) * 1000).toISOString().slice(0, 19);
+    return DAY_ZERO.test(moment) ? moment.slice(11) : moment.replace('T00:00:00', '');
+  }
+  // A spreadsheet shows 15 digits; further ones are the noise of its arithmetic.
+  if (typeof cell === 'number') return String(Number.isInteger(cell) ? cell : Number(cell.toPrecision(15)));
+  if (typeof cell === 'boolean') return cell ? 'TRUE' : 'FALSE';
+  const text = typeof cell === 'string' ? cell.replace(/[\t\r\n]+/g, ' ') : '';
+  return text.includes('"') ? `"${text.replaceAll('"', '""')}"` : text;
+}
+
+async function answer(bytes: Buffer): Promise<WorkbookAnswer> {
+  // A part is never unpacked beyond the size that it declares.
+  let unpacked = 0;
+  unzipSync(bytes, {
+    filter: ({ name, originalSize }) => {
+      if (/\.(xml|rels)$/.test(name)) unpacked += originalSize;
+      return false;
+    },
+  });
+  if (unpacked > LIMITS.workbookBytes)
+    return {
+      fault: `Its sheets unpack to ${formatBytes(unpacked)}, and may have ${formatBytes(LIMITS.workbookBytes)} at most. Save the one that is meant as CSV.`,
+    };
+  const sheets = await readSheets(new Blob([new Uint8Array(bytes)]));
+  return {
+    sheets: sheets.map(({ sheet, data }) => ({
+      name: sheet,
+      text: data.map((row) => `${row.map(textOf).join('\t')}\n`).join(''),
+    })),
+  };
+}
+
+const reply = await answer(await buffer(process.stdin)).catch(() => ({
+  fault: 'It is a damaged workbook, or a zip archive of another kind. Save it as .xlsx or CSV.',
+}));
+process.stdout.write(JSON.stringify(reply));
