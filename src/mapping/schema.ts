@@ -194,7 +194,9 @@ const include = z.union([
   includedGroup,
 ]);
 
-const flag = z.union([z.enum(['true', 'false']), z.boolean()]).transform((value) => String(value) === 'true');
+const flag = z
+  .union([z.enum(['true', 'false', 'True', 'False', 'TRUE', 'FALSE']), z.boolean()])
+  .transform((value) => /^t/i.test(String(value)));
 
 const personColumn = z
   .strictObject({

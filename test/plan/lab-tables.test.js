@@ -169,6 +169,11 @@ describe('a time series', () => {
     ]);
   });
 
+  test('with a row of units is kept', async () => {
+    const lab = await planned({ 'a/m.1D': 'x,y\nmm,rad\n1,2\n3,4\n' }, RULE);
+    expect(messages(lab, 'damaged-file')).toEqual(['Line 2 holds "mm" among the numbers of x.']);
+  });
+
   test.each([
     ['x y\n1 NA\n1 NA\n', 'x\ty\n1\tn/a\n1\tn/a\n'],
     ['3,17\n0.5,2\n', '3\t17\n0.5\t2\n'],

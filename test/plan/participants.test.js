@@ -76,6 +76,14 @@ test('a near miss is reported and not joined, and those without a partner are co
   ]);
 });
 
+test('a row of units and a failed formula do not make age a text', async () => {
+  const lab = await joined('subject,age\n,years\n0050772,#VALUE!\nK_01,24\n');
+  expect([lab.rows('participants.tsv').map(({ age }) => age), messages(lab, 'rows-not-joined')]).toEqual([
+    ['n/a', '24'],
+    ['Without a subject: 1 row (line 2).'],
+  ]);
+});
+
 test('rows follow an ID table in a workbook, whose dates are dates', async () => {
   const ids = workbook({
     IDs: [
@@ -101,7 +109,7 @@ test('codes wait for the mapping to say what they mean, and a personal column fo
     expect.arrayContaining(['column-left-out', 'column-not-standard', 'identifying-value']),
   ]);
   const wishes =
-    'participants: { only: true, columns: { sex: { values: { 1: M, 2: F } }, born: { from: DOB } } }';
+    'participants: { only: True, columns: { sex: { values: { 1: M, 2: F } }, born: { from: DOB } } }';
   expect((await joined(table, { wishes })).rows('participants.tsv')[0]).toMatchObject({
     sex: 'F',
     born: '1930-01-02',

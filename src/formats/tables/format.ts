@@ -6,6 +6,7 @@ import { readSmall, type Ask, type Content, type Format } from '../format.js';
 import { editTable } from '../text/edits.js';
 import { isPlainUtf8 } from '../text/text.js';
 import { OtherKindOfTable, type Account } from './account.js';
+import { checkSeries } from './numbers.js';
 import { readTable } from './read-table.js';
 import { readTableFile, type TableParser } from './table-file.js';
 import { headerKey, type Table } from './table.js';
@@ -46,6 +47,12 @@ function asTsv(table: Table, ask: Ask, account: Account): Tsv {
     contents: columns || isSeries ? 'measurements' : wasBids ? 'fixed' : 'any',
     account,
   });
+  for (const [at, column] of isSeries ? tsv.header.entries() : [])
+    checkSeries(
+      tsv.rows.map((row) => row[at]),
+      column,
+      table.rows,
+    );
   const byFile = groupBy(name?.suffix === 'scans' ? tsv.rows : [], ([file]) => file);
   const [, twice] = [...byFile.values()].find((same) => same[1]) ?? [];
   if (twice) throw new FormatError(`It lists ${twice[0] ?? ''} twice.`);

@@ -34,9 +34,26 @@ export function withDecimalPoints(cells: Cells): Cells {
 
 /** Refuses a column of numbers in which a separator could also part thousands. */
 export function checkPlainNumbers(cells: Cells, name: string): void {
-  const odd = cells.find((cell) => cell !== undefined && !DECIMAL.test(cell));
+  const others = cells.filter((cell) => cell !== undefined && !DECIMAL.test(cell));
+  const odd = others.find((cell = '') => !DECIMAL_COMMA.test(cell)) ?? others[0];
   if (odd !== undefined && holdsNumbers(cells.map((cell) => cell ?? '')))
     throw new FormatError(
       `The number "${odd}" in the column ${name} is ambiguous. Save numbers without separators for thousands.`,
+    );
+}
+
+/** A row of units or totals would pass for a volume. `lines` has the line of each cell. */
+export function checkSeries(
+  cells: readonly unknown[],
+  name: string,
+  lines: readonly { line: number }[],
+): void {
+  const odd = cells.flatMap((cell, at) =>
+    typeof cell === 'string' && !DECIMAL.test(cell) ? { cell, at } : [],
+  );
+  const [first] = odd;
+  if (first && odd.length <= cells.filter(Boolean).length / 2)
+    throw new FormatError(
+      `Line ${lines[first.at]?.line ?? 0} holds "${first.cell}" among the numbers of ${name}.`,
     );
 }

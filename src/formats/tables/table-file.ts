@@ -53,5 +53,6 @@ function fromWorkbook<T>(bytes: Buffer, parse: TableParser<T>, wanted: string | 
 export function readTableFile<T>(bytes: Buffer, parse: TableParser<T>, sheet?: string): TableFile<T> {
   if (isZip(bytes)) return fromWorkbook(bytes, parse, sheet);
   const [text, account] = [decodeText(bytes), new Account().say(encodingOf(bytes))];
+  if (!text.trim()) throw new FormatError('It is empty.');
   return { content: parse(text, account), text, isWorkbook: false, account };
 }

@@ -59,6 +59,7 @@ const STANDARD: Record<string, Standard> = {
 };
 
 const OLDEST = 89;
+const FAILED_FORMULA = /^#(DIV\/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)$/;
 
 /** An age must be a number. Another column shows decimal commas only by what no list would hold. */
 function hasDecimalCommas(table: Table): boolean {
@@ -97,7 +98,7 @@ function readColumn(
   const isMissing = name === 'age' ? isMissingNumber : isBlankCell;
   const typed = cellsOf(table, at)
     .map((cell) => lookUp(values, cell) ?? lookUp(values, cell.replace(/^(\d+)[.,]0+$/, '$1')) ?? cell)
-    .map((cell) => (isMissing(cell) ? undefined : cell));
+    .map((cell) => (isMissing(cell) || FAILED_FORMULA.test(cell) ? undefined : cell));
   const cells = hasDecimalCommas(table) ? withDecimalPoints(typed) : typed;
   const wrong = undescribedCell(described, cells);
   if (wrong !== undefined)

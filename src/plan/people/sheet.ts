@@ -47,7 +47,9 @@ function sheetOf(table: Table, wishes: PeopleInput, account: Account): Omit<Shee
       isBlankCell(cells[at] ?? '') ? undefined : bareId(cells[at] ?? '', key);
     return { line, sub: idAt(sub, 'sub') ?? '', ses: idAt(ses, 'ses') };
   });
-  return { rows, columns: readColumns(table, [sub, ses], wishes, account.remarks) };
+  // A row of units or of means belongs to nobody, and must not decide what a column holds.
+  const own = table.rows.map((row, at) => (rows[at]?.sub ? row : { ...row, cells: [] }));
+  return { rows, columns: readColumns({ ...table, rows: own }, [sub, ses], wishes, account.remarks) };
 }
 
 export const sheetParser =
