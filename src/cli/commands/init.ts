@@ -42,10 +42,11 @@ async function chooseSheet(
   prompts: Prompts | undefined,
 ): Promise<FoundSheet | undefined> {
   if (!prompts || sheets.length === 0) return sheets.length === 1 ? sheets[0] : undefined;
-  return prompts.select('Join a table of who is who into participants.tsv?', [
-    ...sheets.map((sheet) => ({ name: describeSheet(sheet), value: sheet })),
-    { name: 'No', value: undefined },
-  ]);
+  const chosen = await prompts.select<FoundSheet | false>(
+    'Join a table of who is who into participants.tsv?',
+    [...sheets.map((sheet) => ({ name: describeSheet(sheet), value: sheet })), { name: 'No', value: false }],
+  );
+  return chosen || undefined;
 }
 
 /** Asks only for what the flags do not say, and only with `prompts`. */
