@@ -1,13 +1,19 @@
+import type { Sketch } from '../bids/voxels/sketch.js';
 import { FormatError, type Problem } from '../findings/finding.js';
 import { drain, fingerprintOf, readChunks, readWhole, type FileEnds } from '../formats/bytes/file-bytes.js';
 import { inflate, isGzip, storedName } from '../formats/bytes/gzip.js';
-import type { Ask, Content } from '../formats/format.js';
-import { readFormat } from '../formats/list.js';
+import type { Ask, Content, Conversion } from '../formats/format.js';
+import { openVolume, readFormat } from '../formats/list.js';
 import { openFile, type OpenFile } from '../formats/nifti/file.js';
+import { sketchVoxels } from '../formats/nifti/voxels.js';
 import { isOutOfDescriptors, systemCause } from '../support/system-errors.js';
 import type { Job } from '../support/thread.js';
 
-export type Request = { read: 'nothing' | 'gzip' } | { read: 'bytes'; limit: number } | Ask;
+export type Request =
+  | { read: 'nothing' | 'gzip' }
+  | { read: 'bytes'; limit: number }
+  | { read: 'sketch'; conversion: Conversion | undefined; data: string | undefined }
+  | Ask;
 
 export interface Readable {
   size: number;
@@ -20,6 +26,7 @@ export interface Readable {
   standsFor?: string | undefined;
   bytes?: Buffer | undefined;
   content?: Content;
+  sketch?: Sketch | undefined;
 }
 
 export type Inspection = Readable | { unavailable: Problem };
@@ -51,6 +58,14 @@ async function readRequested(file: OpenFile, request: Request): Promise<Partial<
       return {};
     case 'bytes':
       return { bytes: ends.size === ends.head.length ? ends.head : await readWhole(path, request.limit) };
+    case 'sketch': {
+      const { header, content } = await openVolume(
+        request.conversion ?? { from: 'nifti' },
+        path,
+        request.data,
+      );
+      return { sketch: await sketchVoxels(content(), header) };
+    }
     default:
       return { content: await readFormat(file, request) };
   }

@@ -28,10 +28,12 @@ const dimensions: Check = ({ name: { suffix }, image }) => {
   );
 };
 
+export const areProbabilities = ({ min, max }: Pick<VoxelSummary, 'min' | 'max'>): boolean =>
+  min >= -PROBABILITY_TOLERANCE && max <= 1 + PROBABILITY_TOLERANCE;
+
 const probabilities: Check = ({ name, image }) => {
   const voxels = name.suffix === 'probseg' && image?.voxels;
-  if (!voxels || (voxels.min >= -PROBABILITY_TOLERANCE && voxels.max <= 1 + PROBABILITY_TOLERANCE))
-    return undefined;
+  if (!voxels || areProbabilities(voxels)) return undefined;
   return wrong(`Its values run from ${range(voxels)}, so they are not probabilities.`);
 };
 

@@ -3,6 +3,7 @@ import { unique } from '../support/collections.js';
 import { includesEntities } from './entities.js';
 import type { Metadata } from './metadata.js';
 import type { BidsName } from './name.js';
+import type { Region } from './voxels/sketch.js';
 
 export interface VoxelSummary {
   min: number;
@@ -10,6 +11,8 @@ export interface VoxelSummary {
   hasNaN: boolean;
   /** The distinct values in rising order; absent where there are too many, or they are not labels. */
   values: number[] | undefined;
+  /** Where its labels lie, or its likely voxels, if it holds labels or probabilities. */
+  regions?: Region[] | undefined;
 }
 
 /** How far a stored label may lie from a whole number. Scaled 16-bit labels stray by about a thousandth. */

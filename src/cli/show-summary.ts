@@ -86,3 +86,15 @@ export function leftInArchive({ operations }: Plan): string[] {
   });
   return counts.length > 0 ? [`Only in the archive: ${counts.join(' and ')}.`] : [];
 }
+
+export function describeChecks({ checked }: Summary): string[] {
+  if (!checked || Object.values(checked).every((count) => count === 0)) return [];
+  const { run, passedOver, scans, unreadMaps } = checked;
+  const more = [
+    passedOver > 0 && `makes ${plural(passedOver, 'more test')}`,
+    unreadMaps > 0 && `reads ${plural(unreadMaps, 'more probability map')}`,
+  ].filter(Boolean);
+  return [
+    `Names against voxels: ${plural(run, 'test')} made, ${plural(scans, 'raw scan')} compared.${more.length > 0 ? ` --inspect all ${more.join(' and ')}.` : ''}`,
+  ];
+}

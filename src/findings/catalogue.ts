@@ -10,7 +10,38 @@ const warning = (remedy: string): Entry => ({ severity: 'warning', remedy });
 const note = (remedy: string): Entry => ({ severity: 'note', remedy });
 
 /** Every problem that the tool reports. docs/findings.md explains each. */
+/** Where the voxels or the header contradict a name. Each can be `confirmed:` in a mapping, and has a picture in the report. */
+const VOXEL_DOUBTS = {
+  'tissue-order': warning(
+    "Look at it with migrate report. In an infant's first year, gray and white matter are the other way round.",
+  ),
+  'sides-exchanged': warning(
+    'Either the names or the header are wrong, and only a landmark can tell which. Look at it with migrate report. A table under labels: corrects names.',
+  ),
+  'forms-disagree': warning(
+    'Find out which is right, and correct the other in the archive. The sform is used here.',
+  ),
+  'empty-image': warning('Check that the step that made it did not fail. A rule with keep: sets it aside.'),
+  'mask-off-brain': warning('Look at it with migrate report. A rule with keep: sets it aside.'),
+  'skull-differs': warning(
+    "Look at it with migrate report. A value in the file's own sidecar must be corrected there.",
+  ),
+  'outside-template': warning(
+    'Look at it with migrate report. If it was never registered, give it another space in a rule or under spaces:.',
+  ),
+  'grid-mismatch': warning('Check that the rule names the right space and source.'),
+  'volumes-differ': warning(
+    'The table may be of an earlier run, or of another image. A rule with keep: sets it aside.',
+  ),
+  'same-scan': warning('Find out whose it is, and set the other aside in a rule with keep:.'),
+};
+
+export type VoxelCode = keyof typeof VOXEL_DOUBTS;
+export const VOXEL_CODES = Object.keys(VOXEL_DOUBTS) as VoxelCode[];
+
 export const CATALOGUE = {
+  ...VOXEL_DOUBTS,
+
   // Inputs
   'bad-archive': error(
     'Give the folder that holds the legacy layout. If it was deleted after a move, make it again, empty.',
@@ -130,7 +161,6 @@ export const CATALOGUE = {
   'ambiguous-reference': note(
     'If you know which it was, name it under that field in a sidecar beside the file in the archive, and plan again.',
   ),
-  'grid-mismatch': warning('Check that the rule names the right space and reference image.'),
   'no-orientation': warning('Check left and right in a viewer before you use the image.'),
   'name-in-gzip-header': warning(
     'If the old name must not be shared, recompress with `gzip -n` before sharing.',
@@ -163,6 +193,9 @@ export const CATALOGUE = {
   ),
 
   // Labels
+  'labels-from-overlap': note(
+    'The sidecar records it. To choose the names, give a table with --labels SEG=FILE.',
+  ),
   'labels-renamed': note(
     'BIDS wants each name once. To choose the names, give a table with --labels SEG=FILE.',
   ),

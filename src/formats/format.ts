@@ -7,7 +7,7 @@ import { FormatError, type Problem } from '../findings/finding.js';
 import { LIMITS } from '../support/limits.js';
 import { readWhole } from './bytes/file-bytes.js';
 import type { Chunks } from './bytes/gzip.js';
-import type { OpenFile } from './nifti/file.js';
+import type { Identity, OpenFile } from './nifti/file.js';
 import type { NiftiHeader } from './nifti/header.js';
 import type { RepairOrder } from './nifti/repair.js';
 import type { Grid, NiftiStream } from './nifti/write.js';
@@ -26,6 +26,7 @@ export interface Content {
   /** A volume, as it is in NIfTI. */
   header?: NiftiHeader;
   voxels?: VoxelSummary | undefined;
+  identity?: Identity | undefined;
   /** Texts of its header that a rule may ask about. */
   attributes?: Record<string, string> | undefined;
   /** A volume that does not state its origin. */
@@ -74,6 +75,8 @@ export interface Ask {
   /** Its path in the archive. */
   source?: string;
   name?: BidsName;
+  /** It is raw, so no other subject or session should have it too. */
+  isScan?: boolean;
   /** Its old name followed BIDS, so that what is valid in it stays. */
   wasBids?: boolean;
   /** The rule's `convert`, `columns` and `edit.columns`. */

@@ -4,7 +4,7 @@ import { lookUp } from '../support/collections.js';
 import { extensionOf, withoutExtension } from '../support/paths.js';
 import { afni } from './afni.js';
 import { analyze } from './analyze/format.js';
-import type { Ask, Content, Conversion, Converter, Format } from './format.js';
+import type { Ask, Content, Conversion, Converter, Files, Format } from './format.js';
 import { annot } from './freesurfer/annotation.js';
 import { mgh } from './freesurfer/mgh.js';
 import { stats } from './freesurfer/stats.js';
@@ -12,6 +12,7 @@ import { curv, surface } from './freesurfer/surface.js';
 import { idd } from './idd/format.js';
 import type { OpenFile } from './nifti/file.js';
 import { DATA_EXTENSIONS, nifti } from './nifti/format.js';
+import type { NiftiStream } from './nifti/write.js';
 import { octree } from './octree-mask.js';
 import { cifti, gifti } from './surfaces/format.js';
 import { table } from './tables/format.js';
@@ -69,13 +70,16 @@ export async function readFormat(file: OpenFile, ask: Ask): Promise<Content> {
   return {};
 }
 
+/** An image of any format, as NIfTI. */
+export function openVolume(how: Conversion, ...files: Files): Promise<NiftiStream> {
+  const { open } = converterFor(how);
+  if (!open) throw new FormatError(`A conversion from ${how.from} gives no volume.`);
+  return open(how, ...files);
+}
+
 const CONVERTERS: Converter[] = [
   ...FORMATS.flatMap(({ converters = [] }) => converters),
-  volumeJoiner((how, ...files) => {
-    const { open } = converterFor(how);
-    if (!open) throw new FormatError(`A conversion from ${how.from} gives no volume.`);
-    return open(how, ...files);
-  }),
+  volumeJoiner(openVolume),
 ];
 
 function converterFor(how: Conversion): Converter {

@@ -16,6 +16,7 @@ import {
   type UnmatchedPolicy,
 } from '../plan-file/choices.js';
 import { STATE_FOLDER, type Plan, type PlanHeader } from '../plan-file/operations.js';
+import type { Checked } from '../plan-file/summary.js';
 import { inputFindings, inputNames } from '../plan/place/mapping-record.js';
 import { planArchive } from '../plan/planner.js';
 import { sortedBy, unique } from '../support/collections.js';
@@ -49,6 +50,7 @@ export interface PlanResult {
   litter: number;
   /** The layouts that were recognised. */
   layouts: string[];
+  checked: Checked;
 }
 
 async function describeRequest(request: PlanRequest, inputs: readonly InputFile[]): Promise<PlanHeader> {
@@ -152,7 +154,7 @@ export async function makePlan(request: PlanRequest, work: WorkOptions = {}): Pr
   }
   const { subjects, unmatched, inspect } = request;
   const toArchive = await portablePath(request.out, request.archive);
-  const { layouts, operations, findings } = await planArchive(archive, mapping, {
+  const { layouts, checked, operations, findings } = await planArchive(archive, mapping, {
     ...work,
     ids,
     sheet,
@@ -173,6 +175,7 @@ export async function makePlan(request: PlanRequest, work: WorkOptions = {}): Pr
     },
     mapping,
     layouts,
+    checked,
     litter: archive.litter,
   };
 }

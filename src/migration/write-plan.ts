@@ -17,7 +17,7 @@ export async function writePlan(
 ): Promise<{ planFile: string; plan: Plan; summary: Summary; findings: Finding[] }> {
   const { planFile = DEFAULT_PLAN_FILE } = request;
   await checkReplaceable(planFile);
-  const { plan, litter, layouts } = await makePlan(request, work);
+  const { plan, litter, layouts, checked } = await makePlan(request, work);
   const site = { archive: await locateArchive(request.archive), out: await futureRealPath(request.out) };
   const forgotten = await forgottenMoves(planFile, site.out, plan.operations);
   await savePlan(plan, planFile);
@@ -25,7 +25,7 @@ export async function writePlan(
   return {
     planFile,
     plan,
-    summary: { ...summarise(plan, groupPaths, litter), layouts },
+    summary: { ...summarise(plan, groupPaths, litter), layouts, checked, unchecked: checked.unreadMaps },
     findings: [...forgotten, ...review, ...plan.findings],
   };
 }

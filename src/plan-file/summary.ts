@@ -17,7 +17,19 @@ export interface Total {
   bytes: number;
 }
 
+/** How far names were tested against voxels. */
+export interface Checked {
+  /** Tests that were made, and those that were left to `--inspect all`. */
+  run: number;
+  passedOver: number;
+  /** Raw scans that were compared with each other. */
+  scans: number;
+  unreadMaps: number;
+}
+
 export interface Summary {
+  /** Known only while planning. */
+  checked?: Checked;
   /** The layouts whose signs the archive shows. Only planning knows them. */
   layouts?: string[];
   counts: Record<Fate, number>;

@@ -1,11 +1,14 @@
 import { pMapIterable } from 'p-map';
-import type { Finding } from '../findings/finding.js';
+import type { Finding, Problem } from '../findings/finding.js';
 import type { Mapping } from '../mapping/types.js';
 import type { UnmatchedPolicy } from '../plan-file/choices.js';
 import { OTHER_SUBJECTS, type Leave } from '../plan-file/operations.js';
+import type { Checked } from '../plan-file/summary.js';
 import { cached, groupBy } from '../support/collections.js';
 import { asTask, type WorkOptions } from '../support/work.js';
 import { mustWaitForAll, passGate } from './check/gate.js';
+import { VoxelChecker } from './check/voxels/checker.js';
+import { findTwins, type Scan } from './check/voxels/twins.js';
 import { Citations } from './describe/citations.js';
 import { describeItems, type Described } from './describe/describe.js';
 import { filesOf, type Unit } from './match/units.js';
@@ -16,12 +19,15 @@ import type { Ledger } from './place/ledger.js';
 import { placeUnit, plainRoute, type Route } from './place/place-unit.js';
 import type { Reading } from './read/examine.js';
 import { LabelNames, type Segmentation } from './read/label-names.js';
+import { nameByOverlap } from './read/name-by-overlap.js';
+import { sketcherFor } from './read/sketches.js';
 import { isReadable, surveyUnits, type Survey } from './read/survey.js';
 
 const UNITS_AT_ONCE = 1500;
 
 interface Context extends WorkOptions, Reading, Pick<NamedUnits, 'items' | 'unnamed'> {
   labelFacts: Mapping['labels'];
+  confirmed: Mapping['confirmed'];
   ledger: Ledger;
   subjects: Subjects;
   unmatched: UnmatchedPolicy;
@@ -38,6 +44,7 @@ export interface Fates {
   amended: Set<Item>;
   segmentations: Segmentation[];
   findings: Finding[];
+  checked: Checked;
 }
 
 function whyLeft(unit: Unit, { unmatched, subjects }: Context): Pick<Leave, 'fate' | 'rule'> | undefined {
@@ -75,8 +82,12 @@ export async function decideFates(units: readonly Unit[], context: Context): Pro
     [...items.values()].flatMap(({ name, dataset }) => (name.suffix === 'pet' ? dataset : [])),
   );
   const postponed = new Map<Described, Survey>();
+  const sketch = sketcherFor(archive, context);
+  const [checker, scans] = [new VoxelChecker(sketch, context.level, context.confirmed), [] as Scan[]];
+  const doubts = new Map<Item, Problem[]>();
 
   function place(unit: Unit, route: Route, survey: Survey): void {
+    if (route && 'remarks' in route) route.remarks.push(...(doubts.get(route.item) ?? []));
     const stays = declared.has(unit) && (!route || 'code' in route);
     placeUnit(unit, stays ? { path: unit.file.path } : route, ledger, survey);
     if (route && 'isAmended' in route && route.isAmended) amended.add(route.item);
@@ -87,7 +98,8 @@ export async function decideFates(units: readonly Unit[], context: Context): Pro
       );
   }
 
-  function decide(batch: Unit[], survey: Survey): void {
+  async function decide(batch: Unit[], survey: Survey): Promise<void> {
+    if (context.level !== 'headers') await nameByOverlap(survey, sketch);
     const described = describeItems(
       batch.flatMap((unit) => items.get(unit) ?? []),
       survey,
@@ -99,6 +111,11 @@ export async function decideFates(units: readonly Unit[], context: Context): Pro
       return why ? [] : { unit, route: item ? described.get(item) : (unnamed.get(unit) ?? plainRoute(unit)) };
     });
     const open = routes.flatMap(({ route }) => (route && 'candidate' in route ? route : []));
+    for (const [item, own] of await checker.check(open, survey)) doubts.set(item, own);
+    for (const { item, candidate } of open) {
+      const { identity, conversion, data } = candidate.content;
+      if (identity) scans.push([item, { identity, conversion, data }]);
+    }
     for (const { unit, route } of routes)
       if (isReadable(unit, survey))
         citations.add(
@@ -128,16 +145,25 @@ export async function decideFates(units: readonly Unit[], context: Context): Pro
       async (batch) => ({ batch, survey: await surveyUnits(batch, { ...context, labelNames, staysBehind }) }),
       { concurrency: context.jobs === 1 ? 1 : 3 },
     );
-    for await (const { batch, survey } of surveyed) decide(batch, survey);
+    for await (const { batch, survey } of surveyed) await decide(batch, survey);
   });
   const verdicts = passGate([...postponed.keys()], citations);
   for (const [{ item }, survey] of postponed) place(item, verdicts.get(item), survey);
   const isMapped = (item: Item): boolean => citations.destinationOf(item)?.mapped === true;
+  const mapped = named.filter(isMapped);
+  const twins = await findTwins(
+    scans.filter(([item]) => isMapped(item)),
+    { ...context, sketch },
+  );
+  const unreadMaps = mapped.filter(
+    (item) => item.name.suffix === 'probseg' && !checker.mapsRead.has(item),
+  ).length;
   return {
     links,
     amended,
-    mapped: named.filter(isMapped),
+    mapped,
+    checked: { ...checker.tests, scans: scans.length, unreadMaps },
     segmentations: segmentations.filter(({ item }) => isMapped(item)),
-    findings: labelNames.findings,
+    findings: [...labelNames.findings, ...twins],
   };
 }

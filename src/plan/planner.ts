@@ -10,6 +10,7 @@ import {
   type Leave,
   type Operation,
 } from '../plan-file/operations.js';
+import type { Checked } from '../plan-file/summary.js';
 import { plural } from '../support/words.js';
 import type { WorkOptions } from '../support/work.js';
 import { unfitTemplates } from './check/templates.js';
@@ -68,7 +69,7 @@ export async function planArchive(
   archive: Archive,
   mapping: Mapping,
   options: PlannerOptions = {},
-): Promise<{ operations: Operation[]; findings: Finding[]; layouts: string[] }> {
+): Promise<{ operations: Operation[]; findings: Finding[]; layouts: string[]; checked: Checked }> {
   const {
     ids = new IdLabels(),
     subjects: requested = [],
@@ -100,6 +101,7 @@ export async function planArchive(
     archive,
     facts: mapping.metadata,
     labelFacts: mapping.labels,
+    confirmed: mapping.confirmed,
     ledger,
     subjects,
     items,
@@ -189,6 +191,7 @@ export async function planArchive(
   ];
   return {
     operations,
+    checked: fates.checked,
     layouts: await findLayouts(mapping.signs, archive.files, matcher),
     findings: sortFindings(findings),
   };

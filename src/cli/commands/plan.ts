@@ -16,7 +16,7 @@ import { createProgress } from '../progress.js';
 import { createPrompts } from '../prompts.js';
 import { gatherRequest, type RequestOptions } from '../request.js';
 import { showFindings } from '../show-findings.js';
-import { showSummary } from '../show-summary.js';
+import { describeChecks, showSummary } from '../show-summary.js';
 import { canPrompt, colorsFor, print, printJson } from '../terminal.js';
 
 export interface PlanOptions extends CommonOptions, RequestOptions {
@@ -86,10 +86,7 @@ async function planAndShow(request: Request, options: PlanOptions, mayAsk: boole
   const again = mayAsk && summary.counts.unmatched > 0 ? await offerMap(request, options) : undefined;
   if (again) return planAndShow(again, options, false);
 
-  if (summary.unchecked > 0)
-    print(
-      `Not read: the values of ${plural(summary.unchecked, 'probability map')}. --inspect all checks that they lie in 0..1.`,
-    );
+  print(describeChecks(summary));
   if (preview !== undefined)
     print(`The ${plural(previewed, 'generated file')} can be read in ${shownPath(preview)}.`);
   if (summary.counts.unmatched > 0) {

@@ -1,5 +1,5 @@
 import { FormatError } from '../../findings/finding.js';
-import { drain, readContent, readEnds, type FileEnds } from '../bytes/file-bytes.js';
+import { drain, readContent, readEnds, sha256Of, type FileEnds } from '../bytes/file-bytes.js';
 import { inflatePrefix, isGzip, trailerDeclares, type Chunks } from '../bytes/gzip.js';
 import { parseNiftiHeader, type NiftiHeader } from './header.js';
 import { HEADER_BYTES } from './layout.js';
@@ -19,7 +19,7 @@ export interface NiftiFile {
 /** At least `length` bytes from the start of the content, or all of it. */
 export async function readStart({ path, ends }: OpenFile, length: number): Promise<Buffer> {
   // A short prefix nearly always holds the header, and cannot inflate to much.
-  for (const prefix of [320, 640]) {
+  for (const prefix of [320, 640, 2048]) {
     const quick = isGzip(ends.head) ? inflatePrefix(ends.head.subarray(0, prefix)) : ends.head;
     if (quick.length >= length) return quick;
   }
@@ -71,4 +71,31 @@ export async function checkWhole(image: NiftiFile, thorough: boolean): Promise<v
   } else if (thorough || !trailerDeclares(data.ends.tail, expected)) {
     await drain(voxelBytes(contentOf(image), header));
   }
+}
+
+/** What tells one scan from another without reading it. */
+export interface Identity {
+  /** A digest of its size and first voxels, however it is compressed. */
+  start: string;
+  isBlank: boolean;
+  /** gzip's checksum of all its content. */
+  whole: string | undefined;
+}
+
+const START_BYTES = 512;
+/** A smaller image is a placeholder, and no scan. */
+const FEWEST_VOXELS = 4096;
+
+export async function identityOf({ header, data }: NiftiFile): Promise<Identity | undefined> {
+  const { shape, type, dataOffset, dataBytes } = header;
+  if (dataBytes < FEWEST_VOXELS * type.bytes) return undefined;
+  const voxels = (await readStart(data, dataOffset + START_BYTES)).subarray(
+    dataOffset,
+    dataOffset + START_BYTES,
+  );
+  return {
+    start: sha256Of(`${shape.join()} ${type.name} ${voxels.toString('latin1')}`),
+    isBlank: voxels.subarray(type.bytes).equals(voxels.subarray(0, -type.bytes)),
+    whole: isGzip(data.ends.head) ? data.ends.tail.subarray(-8).toString('hex') : undefined,
+  };
 }

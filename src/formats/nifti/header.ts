@@ -1,3 +1,4 @@
+import { determinant } from '../../bids/voxels/sketch.js';
 import { FormatError } from '../../findings/finding.js';
 import { LIMITS } from '../../support/limits.js';
 import { formatBytes } from '../../support/words.js';
@@ -37,6 +38,8 @@ export interface NiftiHeader extends Layout {
   voxelSize: number[] | undefined;
   /** The three rows of the matrix from voxel to world, where the header has one. */
   affine: number[] | undefined;
+  /** It has both a qform and an sform, and their axes differ in handedness. */
+  formsMirror: boolean;
 }
 
 /** By the bits of xyzt_units that give the unit of time. */
@@ -114,7 +117,7 @@ export function parseNiftiHeader(bytes: Buffer): NiftiHeader {
     throw new FormatError(`Its voxels are said to start at ${offset}.`);
   const scaled = Number.isFinite(get('scl_slope')) && get('scl_slope') !== 0;
   const [seconds, millimetres] = [SECONDS[get('xyzt_units') & 0x38], MILLIMETRES[get('xyzt_units') & 0x07]];
-  const timeStep = get('pixdim', 4);
+  const [timeStep, affine] = [get('pixdim', 4), affineOf(fields)];
   return {
     ...layout,
     paired,
@@ -130,7 +133,12 @@ export function parseNiftiHeader(bytes: Buffer): NiftiHeader {
     voxelSize: millimetres
       ? [1, 2, 3].map((axis) => tidy(Math.abs(get('pixdim', axis)) * millimetres))
       : undefined,
-    affine: affineOf(fields),
+    affine,
+    formsMirror:
+      get('qform_code') > 0 &&
+      affine !== undefined &&
+      determinant(affine) * (get('pixdim') < 0 ? -1 : 1) < 0 &&
+      get('sform_code') > 0,
   };
 }
 

@@ -15,7 +15,7 @@ import { summariseVoxels } from './voxels.js';
 // path or a time, and carries its own checksum. So it cannot be stale, and the cache cannot change a plan.
 
 /** Raise it whenever `summariseVoxels` changes its results. */
-const EDITION = 1;
+const EDITION = 2;
 const FEWEST_VOXEL_BYTES = 256 * 1024;
 const MOST_FILE_BYTES = 8 * 1024 * 1024;
 

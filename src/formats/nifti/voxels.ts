@@ -1,11 +1,13 @@
 import { endianness } from 'node:os';
 import { LABEL_TOLERANCE, type VoxelSummary } from '../../bids/proposed-file.js';
+import { regionsOf, type Sketch } from '../../bids/voxels/sketch.js';
 import { FormatError } from '../../findings/finding.js';
 import { LIMITS } from '../../support/limits.js';
 import { formatCount } from '../../support/words.js';
 import type { Chunks } from '../bytes/gzip.js';
 import type { NiftiHeader } from './header.js';
 import { VOXEL_ARRAYS } from './layout.js';
+import { canBeSketched, Sampler } from './sampler.js';
 import { Sieve } from './sieve.js';
 
 export function truncation(header: NiftiHeader, present: number): FormatError {
@@ -105,8 +107,11 @@ export async function summariseVoxels(content: Chunks, header: NiftiHeader): Pro
   const decode = decoderFor(header);
   const sieve = header.dataBytes > SMALL_BYTES ? new Sieve() : undefined;
   const tally: Tally = { low: Infinity, high: -Infinity, hasNaN: false, seen: new Set() };
-  for await (const piece of voxelBytes(content, header))
+  const sampler = new Sampler(header);
+  for await (const piece of voxelBytes(content, header)) {
+    sampler.take(piece);
     for (const sifted of sieve?.pass(piece) ?? [piece]) count(decode(sifted), tally, header);
+  }
   const scale = (stored: number): number => stored * header.slope + header.intercept;
   const ends = [scale(tally.low), scale(tally.high)];
   return {
@@ -114,5 +119,17 @@ export async function summariseVoxels(content: Chunks, header: NiftiHeader): Pro
     max: Math.max(...ends),
     hasNaN: tally.hasNaN,
     values: tally.seen && [...tally.seen].map(scale).sort((a, b) => a - b),
+    regions: tally.seen || Math.max(...ends) < 1.5 ? regionsOf(sampler.sketch) : undefined,
   };
+}
+
+/** Reads no further than the first volume. */
+export async function sketchVoxels(content: Chunks, header: NiftiHeader): Promise<Sketch | undefined> {
+  if (!canBeSketched(header)) return undefined;
+  const sampler = new Sampler(header);
+  for await (const piece of voxelBytes(content, header)) {
+    sampler.take(piece);
+    if (sampler.isComplete) break;
+  }
+  return sampler.sketch;
 }

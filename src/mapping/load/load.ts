@@ -5,7 +5,7 @@ import { STANDARD_TEMPLATES } from '../../bids/standard.js';
 import { finding, Refusal, type Finding } from '../../findings/finding.js';
 import { groupBy } from '../../support/collections.js';
 import type { DatasetInput, MappingInput, RuleInput } from '../schema.js';
-import type { InputFile, Mapping } from '../types.js';
+import type { Fact, InputFile, Mapping } from '../types.js';
 import { collectMistakes, compileDocument, compileReadOnly, compileSigns } from './compile-rules.js';
 import { readDocuments, type MappingDocument } from './documents.js';
 import { builtInNames } from './input-files.js';
@@ -104,6 +104,15 @@ export function loadMapping(
   const fromEach = <T>(compile: (document: MappingDocument) => T[]): T[] =>
     documents.flatMap((document) => collectMistakes(mistakes, () => compile(document)));
 
+  const facts = <T>(key: string, of: (content: MappingInput) => Record<string, T> | undefined): Fact<T>[] =>
+    documents.flatMap(({ content, locate }) =>
+      Object.entries(of(content) ?? {}).map(([selector, value]) => ({
+        selector,
+        location: locate([key, selector], 'key'),
+        value,
+      })),
+    );
+
   const givenLabels = Object.entries(labels).map(([selector, name]) => {
     const location = `--labels ${selector}`;
     return { selector, location, value: [{ table: shelf.load(name, { from: '.', citedAt: location }) }] };
@@ -133,13 +142,8 @@ export function loadMapping(
         })),
       ),
     ],
-    metadata: fromEach(({ content, locate }) =>
-      Object.entries(content.metadata ?? {}).map(([selector, value]) => ({
-        selector,
-        location: locate(['metadata', selector], 'key'),
-        value,
-      })),
-    ),
+    metadata: facts('metadata', ({ metadata }) => metadata),
+    confirmed: facts('confirmed', ({ confirmed }) => confirmed),
     readOnly: fromEach((document) => compileReadOnly({ document, ...shared })),
   };
   if (mistakes.length > 0) throw new Refusal(mistakes);

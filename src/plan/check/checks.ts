@@ -4,7 +4,6 @@ import type { Objection } from '../../bids/proposed-file.js';
 import { SLIPS } from '../../bids/slips.js';
 import { isVagueTemplate } from '../../bids/standard.js';
 import type { Problem } from '../../findings/finding.js';
-import { sameGrid } from '../../formats/nifti/header.js';
 import { baseName, withoutExtension } from '../../support/paths.js';
 import type { Proposal } from '../describe/describe.js';
 import { statedCompanion } from '../match/units.js';
@@ -48,14 +47,6 @@ const template: Doubt = ({ file: { image, name } }) => {
   );
 };
 
-const grid: Doubt = ({ content: { header }, reference }) => {
-  if (!header || !reference?.header || sameGrid(header, reference.header)) return undefined;
-  const [own = '', other = ''] = [header, reference.header].map(({ shape }) => shape.slice(0, 3).join('×'));
-  const difference =
-    own === other ? 'Its voxels lie elsewhere than those of' : `It is ${own} voxels, unlike the ${other} of`;
-  return { code: 'grid-mismatch', message: `${difference} its SpatialReference, ${reference.name}.` };
-};
-
 const stimuli: Doubt = ({ file: { table } }) =>
   table?.header.includes('stim_file') && {
     code: 'rule-warning',
@@ -70,7 +61,7 @@ const step: Doubt = ({ content: { seconds }, file: { sidecar } }) =>
     message: `The series has a step of ${seconds} seconds, and its sidecar a RepetitionTime of ${sidecar.RepetitionTime}.`,
   };
 
-const DOUBTS: readonly Doubt[] = [orientation, template, grid, stimuli, step];
+const DOUBTS: readonly Doubt[] = [orientation, template, stimuli, step];
 
 export function doubtsAbout(proposal: Proposal): Problem[] {
   return [

@@ -39,8 +39,7 @@ export interface Described {
 }
 
 /** What the gate sees, and what is then written unchanged. */
-export interface Proposal
-  extends Pick<Described, 'item' | 'reference'>, Pick<Candidate, 'content' | 'target'> {
+export interface Proposal extends Pick<Described, 'item'>, Pick<Candidate, 'content' | 'target'> {
   file: ProposedFile;
   /** How the data are made, unless they are transferred as they are. */
   conversion: Conversion | undefined;
@@ -152,10 +151,7 @@ function conversionOf({ content, image, metadata }: Candidate, remarks: Problem[
 }
 
 /** Resolves a candidate's citations by the fates that files have now. */
-export function proposeFile(
-  { item, candidate, siblings, reference }: Described,
-  citations: Citations,
-): Proposal {
+export function proposeFile({ item, candidate, siblings }: Described, citations: Citations): Proposal {
   const { content, metadata, image, target } = candidate;
   const citer: Citer = { item, links: {}, remarks: [...(content.remarks ?? []), ...metadata.remarks] };
   const sidecar = editSidecar(
@@ -185,7 +181,6 @@ export function proposeFile(
   const { links, remarks } = citer;
   return {
     item,
-    reference,
     content,
     target,
     file,

@@ -85,8 +85,11 @@ export function nestedDatasets(carried: readonly Unit[]): Finding[] {
 }
 
 /** A mistyped selector would otherwise do nothing, silently. */
-export function unusedFacts(items: readonly Item[], { labels, metadata, spaces }: Mapping): Finding[] {
-  const hasFacts = labels.length + metadata.length + Object.keys(spaces).length > 0;
+export function unusedFacts(
+  items: readonly Item[],
+  { labels, metadata, confirmed, spaces }: Mapping,
+): Finding[] {
+  const hasFacts = labels.length + metadata.length + confirmed.length + Object.keys(spaces).length > 0;
   const files = hasFacts ? items.map(({ name, rule }) => ({ name, ruleName: rule.name })) : [];
   const usedSpaces = unique(files.flatMap(({ name }) => name.entities.space ?? []));
   const segmentations = files.filter(({ name }) => name.suffix === 'dseg');
@@ -104,8 +107,8 @@ export function unusedFacts(items: readonly Item[], { labels, metadata, spaces }
     ...labels
       .filter((fact) => !segmentations.some((file) => labelFactsFor([fact], file)[0]))
       .map((fact) => report(fact, segmentations, 'segmentation')),
-    ...metadata
-      .filter((fact) => !files.some((file) => factsFor([fact], file)[0]))
+    ...[...metadata, ...confirmed]
+      .filter((fact) => !files.some((file) => factsFor<unknown>([fact], file)[0]))
       .map((fact) => report(fact, files, 'file')),
     ...Object.entries(spaces)
       .filter(([, space]) => !usedSpaces.includes(space))

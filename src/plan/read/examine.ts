@@ -48,7 +48,17 @@ function depthOfReading({ name: { suffix }, rule }: Item, level: InspectLevel): 
 export function askFor(item: Item, source: string, read: Ask['read']): Ask {
   const { convert, columns, edit } = item.rule.action;
   const [wasBids, data] = [item.match.carried !== undefined, pairedDataOf(item, source)];
-  return { read, source, name: item.name, wasBids, convert, columns, edit: edit.columns, data };
+  return {
+    read,
+    source,
+    name: item.name,
+    isScan: item.dataset === '',
+    wasBids,
+    convert,
+    columns,
+    edit: edit.columns,
+    data,
+  };
 }
 
 function fullAsk(item: Item, source: string, { archive, level, facts }: Reading): Ask | undefined {

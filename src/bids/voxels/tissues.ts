@@ -1,0 +1,118 @@
+import { lookUp } from '../../support/collections.js';
+import { pointsWhere, quantilesOf, type Sketch } from './sketch.js';
+
+export type Tissue = 'CSF' | 'GM' | 'WM';
+
+/** As the standard's table of labels has them. */
+export const TISSUES = {
+  GM: { name: 'Gray Matter', abbreviation: 'GM', mapping: 1 },
+  WM: { name: 'White Matter', abbreviation: 'WM', mapping: 2 },
+  CSF: { name: 'Cerebrospinal Fluid', abbreviation: 'CSF', mapping: 3 },
+} as const;
+
+const NAMES: [Tissue, RegExp][] = [
+  ['GM', /^(c?gm|(cortical)?gr[ae]y(matter)?)$/],
+  ['WM', /^(wm|white(matter)?)$/],
+  ['CSF', /^(csf|cerebrospinalfluid)$/],
+];
+
+/** From dark to bright, once the brain is myelinated. */
+const ORDERS: Record<string, readonly Tissue[]> = {
+  T1w: ['CSF', 'GM', 'WM'],
+  T2w: ['WM', 'GM', 'CSF'],
+  FLAIR: ['CSF', 'WM', 'GM'],
+};
+export const CONTRASTS = Object.keys(ORDERS);
+
+/** With fewer, a quartile is a matter of chance. */
+const FEWEST_POINTS = 50;
+/** Below it, a voxel is a mixture, and as bright as its neighbours. */
+const PURE = 0.75;
+
+export function tissueNamed(name: string | undefined): Tissue | undefined {
+  const key = name?.toLowerCase().replace(/[^a-z\d]/g, '') ?? '';
+  return NAMES.find(([, form]) => form.test(key))?.[0];
+}
+
+export interface TissueClass {
+  tissue: Tissue;
+  points: number[];
+}
+
+export const pureTissue = (map: Sketch): number[] => pointsWhere(map, (value) => value >= PURE);
+
+export interface Disorder<T> {
+  /** It should be the darker of the two, and is the brighter. */
+  bright: T;
+  dark: T;
+  /** What each would be by its brightness, if all three are there and clearly apart. */
+  byBrightness: Map<T, Tissue> | undefined;
+}
+
+/** Two classes whose brightness is the wrong way round. */
+export function disorderIn<T extends TissueClass>(
+  classes: readonly T[],
+  scan: Sketch,
+  contrast: string,
+): Disorder<T> | undefined {
+  const order = lookUp(ORDERS, contrast) ?? [];
+  const ranked = classes
+    .filter(({ points }) => points.length >= FEWEST_POINTS)
+    .map((each) => ({ each, at: quantilesOf(scan, each.points) }))
+    .sort((a, b) => a.at(0.5) - b.at(0.5));
+  type Ranked = (typeof ranked)[number];
+  // Each median must lie beyond the other's quartile. A bias field widens both, and so only makes this silent.
+  const isBelow = (dark: Ranked, bright: Ranked): boolean =>
+    dark.at(0.75) < bright.at(0.5) && dark.at(0.5) < bright.at(0.25);
+  const areApart = ranked.every((each, at) => !ranked[at + 1] || isBelow(each, ranked[at + 1] ?? each));
+  for (const bright of ranked.toReversed()) {
+    const dark = ranked.find(
+      (other) =>
+        order.indexOf(other.each.tissue) > order.indexOf(bright.each.tissue) && isBelow(other, bright),
+    );
+    if (!dark) continue;
+    const byBrightness = new Map(ranked.map(({ each }, at) => [each, order[at] ?? each.tissue]));
+    return {
+      bright: bright.each,
+      dark: dark.each,
+      byBrightness: areApart && ranked.length === order.length ? byBrightness : undefined,
+    };
+  }
+  return undefined;
+}
+
+/** A hard segmentation is made from the maps, so within a label its own map is by far the likeliest. */
+const LEAST_MEAN = 0.6;
+const MOST_RIVAL_MEAN = 0.3;
+
+/** The tissue of each label that one map clearly covers. Two labels in one tissue are parts of it, and get no name. */
+export function tissuesByOverlap(
+  labels: readonly number[],
+  image: Sketch,
+  maps: ReadonlyMap<Tissue, Sketch>,
+): Map<number, Tissue> {
+  const found = labels.flatMap((label): [number, Tissue][] => {
+    const points = pointsWhere(image, (value) => Math.round(value) === label);
+    const [best, rival] = [...maps]
+      .map(([tissue, { values }]) => ({
+        tissue,
+        mean: points.reduce((sum, at) => sum + (values[at] ?? 0), 0) / points.length,
+      }))
+      .sort((a, b) => b.mean - a.mean);
+    if (
+      !best ||
+      points.length < FEWEST_POINTS ||
+      best.mean < LEAST_MEAN ||
+      best.mean > 1 ||
+      (rival?.mean ?? 0) > MOST_RIVAL_MEAN
+    )
+      return [];
+    // The label must also be most of the tissue, and no nucleus within it.
+    const pure = pureTissue(maps.get(best.tissue) ?? image);
+    const within = pure.filter((at) => Math.round(image.values[at] ?? 0) === label);
+    return within.length >= 0.9 * pure.length ? [[label, best.tissue]] : [];
+  });
+  return new Map(
+    found.filter(([label, tissue]) => !found.some(([other, same]) => other !== label && same === tissue)),
+  );
+}

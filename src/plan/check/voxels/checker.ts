@@ -1,0 +1,141 @@
+import { areProbabilities } from '../../../bids/checks.js';
+import type { Sketch } from '../../../bids/voxels/sketch.js';
+import { tissueNamed } from '../../../bids/voxels/tissues.js';
+import type { VoxelCode } from '../../../findings/catalogue.js';
+import type { Problem } from '../../../findings/finding.js';
+import { labelFactsFor } from '../../../mapping/selector.js';
+import type { Mapping } from '../../../mapping/types.js';
+import type { InspectLevel } from '../../../plan-file/choices.js';
+import { cached, groupBy, unique } from '../../../support/collections.js';
+import type { Described } from '../../describe/describe.js';
+import type { Item } from '../../name/item.js';
+import type { Sketcher } from '../../read/sketches.js';
+import type { Survey } from '../../read/survey.js';
+import { HEAD_CHECKS } from './head-checks.js';
+import { Sample } from './sample.js';
+import { SIDE_CHECKS } from './side-checks.js';
+import { SOURCE_CHECKS } from './source-checks.js';
+import { selectorOf, type Doubt, type Probe, type Scene, type Test, type VoxelCheck } from './test.js';
+import { TISSUE_CHECKS } from './tissue-checks.js';
+
+const CHECKS: readonly VoxelCheck[] = [...TISSUE_CHECKS, ...SIDE_CHECKS, ...HEAD_CHECKS, ...SOURCE_CHECKS];
+
+/** A map that is no probability is kept, so each of its kind must then be read. */
+const RANGE: Probe = { decidesFate: true };
+
+const SETTLED = ' So far every file of its kind has been like this, so the later ones are not tested.';
+
+export function isConfirmed(confirmed: Mapping['confirmed'], code: VoxelCode, { name, rule }: Item): boolean {
+  return labelFactsFor(confirmed, { name, ruleName: rule.name }).some(({ value }) => value.includes(code));
+}
+
+export function doubtAsProblem(
+  code: VoxelCode,
+  { evidence, correction }: Doubt,
+  selector: string,
+  isSettled = false,
+): Problem {
+  const mend = correction ? ` To correct it: ${correction}.` : '';
+  return {
+    code,
+    message: `${evidence}${isSettled ? SETTLED : ''}${mend} To accept it: confirmed: { ${selector}: ${code} }`,
+  };
+}
+
+/** Tests names against voxels, a session at a time and in the order of their paths, so that the plan is always the same. */
+export class VoxelChecker {
+  /** The probability maps whose values have been seen. */
+  readonly mapsRead = new Set<Item>();
+  readonly tests = { run: 0, passedOver: 0 };
+  readonly #sample = new Sample();
+
+  constructor(
+    private readonly sketch: Sketcher,
+    private readonly level: InspectLevel,
+    private readonly confirmed: Mapping['confirmed'],
+  ) {}
+
+  #reads(test: Probe, item: Item): boolean {
+    return this.level === 'all' || (this.level !== 'headers' && this.#sample.takes(test, item));
+  }
+
+  /** Whether it is a probability is for the standard's own check to say, which needs only the range. */
+  #learnRange(file: Described, { values }: Sketch): void {
+    let [min, max] = [Infinity, -Infinity];
+    for (const value of values) {
+      if (value < min) min = value;
+      if (value > max) max = value;
+    }
+    file.candidate.content.voxels = { min, max, hasNaN: false, values: undefined };
+    file.candidate = file.amend([]);
+    this.#sample.record(RANGE, file.item, areProbabilities({ min, max }));
+  }
+
+  async #checkSession(scene: Scene, doubts: Map<Item, Problem[]>): Promise<void> {
+    const due: { file: Described; check: VoxelCheck; test: Test }[] = [];
+    for (const file of scene.files) {
+      for (const check of CHECKS) {
+        const test = check.testOf(file, scene);
+        if (!test) continue;
+        if (!test.needs?.length || this.#reads(check, file.item)) due.push({ file, check, test });
+        else this.tests.passedOver++;
+      }
+    }
+    const isUnread = ({ item, candidate: { content } }: Described): boolean =>
+      item.name.suffix === 'probseg' && !!content.header && !content.voxels;
+    // Maps of tissues come first, for they are likely to be read anyway.
+    const maps = scene.files
+      .filter(isUnread)
+      .sort(
+        (a, b) =>
+          Number(!tissueNamed(a.item.name.entities.label)) - Number(!tissueNamed(b.item.name.entities.label)),
+      );
+    const needed = unique([
+      ...due.flatMap(({ test }) => test.needs ?? []),
+      ...maps.filter(({ item }) => this.#reads(RANGE, item)),
+    ]);
+    const read =
+      needed.length > 0
+        ? await this.sketch(needed.map(({ item, candidate }) => [item, candidate.content]))
+        : [];
+    const sketches = new Map(needed.flatMap((file, at) => (read[at] ? [[file, read[at]] as const] : [])));
+    for (const [file, sketch] of sketches) if (isUnread(file)) this.#learnRange(file, sketch);
+    for (const { item, candidate } of scene.files)
+      if (item.name.suffix === 'probseg' && candidate.content.voxels) this.mapsRead.add(item);
+    for (const { file, check, test } of due) {
+      if (test.needs?.some((each) => !sketches.has(each))) continue;
+      this.tests.run++;
+      const doubt = test.judge(sketches);
+      const about = (doubt ? (doubt.about ?? [file]) : []).filter(
+        ({ item }) => !isConfirmed(this.confirmed, check.code, item),
+      );
+      const isSettled =
+        !!test.needs?.length &&
+        this.#sample.record(check, file.item, about.length === 0) &&
+        this.level !== 'all';
+      for (const { item } of about) {
+        const selector = selectorOf(item.name, check.isOfOneFile ? [] : undefined);
+        cached(doubts, item, () => []).push(doubtAsProblem(check.code, doubt as Doubt, selector, isSettled));
+      }
+    }
+  }
+
+  /** The doubts about each of some subjects' files. */
+  async check(files: readonly Described[], { segmentations }: Survey): Promise<Map<Item, Problem[]>> {
+    const [byItem, doubts] = [new Map(files.map((file) => [file.item, file])), new Map<Item, Problem[]>()];
+    const sessions = groupBy(
+      files,
+      ({ item: { name } }) => `${name.entities.sub ?? ''}/${name.entities.ses ?? ''}`,
+    );
+    for (const own of sessions.values())
+      await this.#checkSession(
+        {
+          files: own,
+          describedOf: (item) => byItem.get(item),
+          labelsOf: ({ item }) => segmentations.get(item)?.labels,
+        },
+        doubts,
+      );
+    return doubts;
+  }
+}

@@ -1,0 +1,100 @@
+import { pointsWhere, type Sketch } from '../../../bids/voxels/sketch.js';
+import {
+  CONTRASTS,
+  disorderIn,
+  pureTissue,
+  tissueNamed,
+  TISSUES,
+  type Tissue,
+} from '../../../bids/voxels/tissues.js';
+import type { Described } from '../../describe/describe.js';
+import {
+  labelsLine,
+  oldName,
+  renamingRule,
+  rulesLine,
+  scanUnder,
+  selectorOf,
+  shareGrid,
+  type Scene,
+  type VoxelCheck,
+} from './test.js';
+
+const tissueOf = ({ item: { name } }: Described): Tissue | undefined =>
+  name.suffix === 'probseg' || name.suffix === 'mask' ? tissueNamed(name.entities.label) : undefined;
+
+/** The maps that differ from the file only in their tissue, itself among them. */
+function fellowMaps(file: Described, { files }: Scene): Described[] {
+  const kindOf = ({ item }: Described): string => `${item.dataset} ${selectorOf(item.name, ['label'])}`;
+  return files.filter((other) => tissueOf(other) && kindOf(other) === kindOf(file) && shareGrid(other, file));
+}
+
+const inScan = (scan: Described): string => `in the ${scan.item.name.suffix} ${oldName(scan)}`;
+
+const tissueMaps: VoxelCheck = {
+  code: 'tissue-order',
+  testOf(file, scene) {
+    const maps = tissueOf(file) ? fellowMaps(file, scene) : [];
+    const scan = maps[0] === file && maps.length > 1 && scanUnder(file, scene, CONTRASTS);
+    return (
+      scan && {
+        needs: [scan, ...maps],
+        judge(sketches) {
+          const classes = maps.map((map) => ({
+            map,
+            tissue: tissueOf(map) as Tissue,
+            points: pureTissue(sketches.get(map) as Sketch),
+          }));
+          const found = disorderIn(classes, sketches.get(scan) as Sketch, scan.item.name.suffix);
+          if (!found) return undefined;
+          const { bright, dark, byBrightness = [] } = found;
+          const rules = [...byBrightness].flatMap(([{ map, tissue }, label]) =>
+            label === tissue ? [] : [renamingRule(map, { label })],
+          );
+          return {
+            evidence: `It is named ${bright.tissue}, but ${inScan(scan)} it is brighter than the map named ${dark.tissue}, ${oldName(dark.map)}.`,
+            correction: rules.length > 0 ? rulesLine(rules) : undefined,
+            about: [bright.map],
+          };
+        },
+      }
+    );
+  },
+};
+
+const tissueLabels: VoxelCheck = {
+  code: 'tissue-order',
+  testOf(file, scene) {
+    const named = [...(scene.labelsOf(file) ?? [])].flatMap(([label, about]) => {
+      const tissue = tissueNamed(about?.name);
+      return tissue && about ? { label, tissue, name: about.name } : [];
+    });
+    const scan = new Set(named.map(({ tissue }) => tissue)).size > 1 && scanUnder(file, scene, CONTRASTS);
+    return (
+      scan && {
+        needs: [scan, file],
+        judge(sketches) {
+          const image = sketches.get(file) as Sketch;
+          const classes = named.map((each) => ({
+            ...each,
+            points: pointsWhere(image, (value) => Math.round(value) === each.label),
+          }));
+          const found = disorderIn(classes, sketches.get(scan) as Sketch, scan.item.name.suffix);
+          if (!found) return undefined;
+          const { bright, dark, byBrightness } = found;
+          return {
+            evidence: `Label ${bright.label} is named ${bright.name}, but ${inScan(scan)} it is brighter than label ${dark.label}, ${dark.name}.`,
+            correction:
+              byBrightness &&
+              labelsLine(
+                file,
+                [...byBrightness].map(([{ label }, tissue]) => [label, TISSUES[tissue].name]),
+              ),
+          };
+        },
+      }
+    );
+  },
+};
+
+export const TISSUE_CHECKS = [tissueMaps, tissueLabels];
