@@ -27,11 +27,9 @@ rules:
           SkullStripped: { assume: false }
           Sources: { file: raw-anat, where: { scan: '{weighting}w' } }
 
-      # The scale of these is not documented, so the voxels must show that they are probabilities.
       - id: b2-probability
         match: ANNCutOut{side:l|r}_{region}AutoSeg.nii.gz
         to: seg-ANN_label-{side}{region}_probseg
-        check: voxels
         values: &regions
           side: { l: Left, r: Right }
           region:

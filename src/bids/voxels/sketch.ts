@@ -70,14 +70,13 @@ export function quantilesOf({ values }: Sketch, points: readonly number[]): (sha
 export function regionsOf(sketch: Sketch): Region[] {
   const { shape, values } = sketch;
   const sums = new Map<number, [number, ...Point]>();
-  let at = 0;
+  let [at, last, sum]: [number, number, [number, ...Point]] = [0, 0, [0, 0, 0, 0]];
   for (let k = 0; k < shape[2]; k++)
     for (let j = 0; j < shape[1]; j++)
       for (let i = 0; i < shape[0]; i++) {
         const label = Math.round(values[at++] ?? 0);
         if (label === 0) continue;
-        let sum = sums.get(label);
-        if (!sum) sums.set(label, (sum = [0, 0, 0, 0]));
+        if (label !== last) sums.set((last = label), (sum = sums.get(label) ?? [0, 0, 0, 0]));
         sum[0]++;
         sum[1] += i;
         sum[2] += j;

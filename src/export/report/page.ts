@@ -10,8 +10,8 @@ import { packageFile, TOOL } from '../../support/package.js';
 import { packRows, rowsOf } from './file-list.js';
 import { Html, html } from './html.js';
 import { decisions, progress, totals, verdict } from './overview.js';
-import type { Picture } from './pictures.js';
-import { gallery, ruleTable, sessionGrid } from './sections.js';
+import type { Picture } from './painter.js';
+import { doubtGallery, gallery, ruleTable, sessionGrid } from './sections.js';
 
 export interface PageContent {
   status: Status;
@@ -32,9 +32,11 @@ export function reportPage(
   { status, verified, ruleNames, pictures }: PageContent,
 ): string {
   const [summary, rows] = [summarise(plan, groupPaths), rowsOf(plan)];
+  const [doubts, others] = [pictures.filter(({ doubt }) => doubt), pictures.filter(({ doubt }) => !doubt)];
   const title = `${path.basename(archive)} → ${path.basename(out)}`;
   const sections: [string, string, Html | false][] = [
     ['decisions', 'To decide', decisions(plan.findings, summary)],
+    ['doubts', 'Names against voxels', doubts.length > 0 && doubtGallery(doubts)],
     [
       'sessions',
       'Sessions',
@@ -53,7 +55,7 @@ export function reportPage(
         <p id="found" role="status">The search needs JavaScript.</p>
         <div id="results" class="card list"></div>`,
     ],
-    ['pictures', 'Segmentations and masks', pictures.length > 0 && gallery(pictures)],
+    ['pictures', 'Segmentations and masks', others.length > 0 && gallery(others)],
   ];
   const shown = sections.filter(([, , content]) => content);
   return (

@@ -1,13 +1,16 @@
+import { isSegmentation } from '../../bids/check-name.js';
+import { withoutIds } from '../../bids/name.js';
 import type { Output, Session } from '../../plan-file/sessions.js';
 import { groupBy, sortedBy } from '../../support/collections.js';
 import { baseName } from '../../support/paths.js';
 import { formatCount, listSome, plural } from '../../support/words.js';
 import type { Row } from './file-list.js';
 import { html, type Html } from './html.js';
-import type { Picture } from './pictures.js';
+import type { Picture } from './painter.js';
 
 const MOST_SESSIONS = 1000;
 const MOST_LABELS = 300;
+const MOST_LABELS_IN_DOUBT = 20;
 
 export function ruleTable(rows: readonly Row[], ruleNames: readonly string[] | undefined): Html {
   const used = groupBy(
@@ -95,20 +98,26 @@ export function sessionGrid(sessions: readonly Session[]): Html {
     </div>`;
 }
 
-function figure({ image, png, reference, problem }: Picture): Html {
-  const over = reference
-    ? `over ${baseName(reference).replace(/^sub-[^_]+(_ses-[^_]+)?_/, '')}`
-    : 'with no anatomy in its space';
+function planes(png: Buffer | undefined, target: string): Html | undefined {
+  return (
+    png &&
+    html`<div class="slices">
+      <img alt="Three planes of ${target}" src="data:image/png;base64,${png.toString('base64')}" />
+      <div>${['L', 'R', 'L', 'R', 'P', 'A'].map((side) => html`<i>${side}</i>`)}</div>
+    </div>`
+  );
+}
+
+function figure({ image, png, bare, key, reference, problem }: Picture): Html {
+  const under = isSegmentation(image.name.suffix) ? 'with no anatomy in its space' : image.name.suffix;
+  const over = reference ? `over ${withoutIds(baseName(reference))}` : under;
   return html`<figure>
-    ${
-      png &&
-      html`<div class="slices">
-        <img alt="Three planes of ${image.target}" src="data:image/png;base64,${png.toString('base64')}" />
-        <div>${['L', 'R', 'L', 'R', 'P', 'A'].map((side) => html`<i>${side}</i>`)}</div>
-      </div>`
-    }
+    ${planes(png, image.target)}${planes(bare, reference ?? '')}
     <figcaption>
-      <small>${image.session}, ${problem === undefined ? over : `not drawn: ${problem}`}</small>
+      <small
+        >${image.session},
+        ${problem === undefined ? over : `not drawn: ${problem}`}${key && `. ${key}`}</small
+      >
     </figcaption>
   </figure>`;
 }
@@ -134,5 +143,24 @@ export function gallery(pictures: readonly Picture[]): Html {
             ${[...groupBy(own, tableOf).values()].map((alike) => [alike.map(figure), legend(alike[0])])}
           </div>`,
       )}
+    </div>`;
+}
+
+export function doubtGallery(pictures: readonly Picture[]): Html {
+  return html`<p>
+      The first files of each kind whose voxels contradict their name. The subject's left is on the left, if
+      the header is right.
+    </p>
+    <div class="gallery">
+      ${sortedBy(pictures, ({ doubt, image }) => `${doubt?.code ?? ''} ${image.kind}`).map((picture) => {
+        const [evidence, ...lines] = picture.doubt?.message.split(/ (?=To (?:correct|accept) it: )/) ?? [];
+        return html`<div class="card warning">
+          <h3>${picture.doubt?.code}</h3>
+          <code>${picture.doubt?.path}</code>
+          <p>${evidence}</p>
+          ${figure(picture)}${picture.labels.length <= MOST_LABELS_IN_DOUBT && legend(picture)}
+          ${lines.map((line) => html`<p><small>${line}</small></p>`)}
+        </div>`;
+      })}
     </div>`;
 }

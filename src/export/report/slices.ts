@@ -1,7 +1,7 @@
 import { PNG } from 'pngjs';
+import { byAxis, toWorld, type Point } from '../../bids/voxels/sketch.js';
 import type { Volume } from './volume.js';
 
-type Point = [number, number, number];
 /** Red, green, blue, and an opacity from 0 to 1. */
 export type Paint = [number, number, number, number];
 
@@ -14,23 +14,15 @@ const PLANES = [
   [1, 2],
 ] as const;
 
-const each = (value: (axis: 0 | 1 | 2) => number): Point => [value(0), value(1), value(2)];
-
-function toWorld({ affine }: Volume, voxel: Point): Point {
-  return each((row) =>
-    [...voxel, 1].reduce((total, value, at) => total + value * (affine[4 * row + at] ?? 0), 0),
-  );
-}
-
 /** Looks up the voxel nearest to a point of the world. */
 function sampler({ affine, shape, values }: Volume): (world: Point) => number {
   const at = (row: number, column: number): number => affine[4 * (row % 3) + (column % 3)] ?? 0;
   const cofactor = (row: number, column: number): number =>
     at(row + 1, column + 1) * at(row + 2, column + 2) - at(row + 1, column + 2) * at(row + 2, column + 1);
   const determinant = at(0, 0) * cofactor(0, 0) + at(0, 1) * cofactor(0, 1) + at(0, 2) * cofactor(0, 2);
-  const inverse = [0, 1, 2].map((axis) => each((row) => cofactor(row, axis) / determinant));
+  const inverse = [0, 1, 2].map((axis) => byAxis((row) => cofactor(row, axis) / determinant));
   return (world) => {
-    const [x, y, z] = each((row) => world[row] - (affine[4 * row + 3] ?? 0));
+    const [x, y, z] = byAxis((row) => world[row] - (affine[4 * row + 3] ?? 0));
     const [i = -1, j = -1, k = -1] = inverse.map(([a, b, c]) => Math.round(a * x + b * y + c * z));
     const isInside = i >= 0 && j >= 0 && k >= 0 && i < shape[0] && j < shape[1] && k < shape[2];
     return (isInside && values[i + shape[0] * (j + shape[1] * k)]) || 0;
@@ -57,7 +49,7 @@ function focusOf(volume: Volume): Point {
     y += j;
     z += k;
   });
-  let [best, nearest] = [Infinity, each((axis) => shape[axis] >> 1)];
+  let [best, nearest] = [Infinity, byAxis((axis) => shape[axis] >> 1)];
   const [a = 0, b = 0, c = 0, origin = 0] = affine;
   const thickness = Math.max(Math.abs(a), Math.abs(b), Math.abs(c));
   const inPlane = new Map<number, number>();
@@ -77,13 +69,14 @@ export function drawSlices(
   overlay: Volume,
   anatomy: Volume | undefined,
   paintOf: (value: number) => Paint,
+  tintAt: (world: Point) => Paint = () => [0, 0, 0, 0],
 ): { png: Buffer; shown: Set<number> } {
   const frame = anatomy ?? overlay;
   const middle = toWorld(
     frame,
-    each((axis) => (frame.shape[axis] - 1) / 2),
+    byAxis((axis) => (frame.shape[axis] - 1) / 2),
   );
-  const spans = each((row) =>
+  const spans = byAxis((row) =>
     frame.shape.reduce((total, length, at) => total + length * Math.abs(frame.affine[4 * row + at] ?? 0), 0),
   );
   const step = Math.max(...spans) / SLICE_PIXELS;
@@ -103,8 +96,9 @@ export function drawSlices(
   marks.forEach((mark, pixel) => {
     // Few shades keep the page small.
     const gray = 17 * Math.round(15 * Math.min(1, Math.max(0, (grays[pixel] ?? 0) / white)));
-    const paint: Paint = mark === 0 ? [0, 0, 0, 0] : paintOf(mark);
-    image.data.set([...each((channel) => gray + (paint[channel] - gray) * paint[3]), 255], 4 * pixel);
+    const tint = tintAt(points[pixel] ?? focus);
+    const paint = mark === 0 || tint[3] > 0 ? tint : paintOf(mark);
+    image.data.set([...byAxis((channel) => gray + (paint[channel] - gray) * paint[3]), 255], 4 * pixel);
   });
   return {
     png: PNG.sync.write(image, { colorType: 2, filterType: 0, deflateStrategy: 0 }),

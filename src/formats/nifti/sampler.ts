@@ -1,30 +1,29 @@
 import { byAxis, determinant, toWorld, type Point, type Sketch } from '../../bids/voxels/sketch.js';
 import type { NiftiHeader } from './header.js';
 
+export type Numbers = ArrayLike<number | bigint>;
+
 /** About one for every 4 mm of a head: enough for a thousand in each tissue, and quick beside inflating. */
 const MOST_POINTS = 100_000;
 const UNPLACED = [1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0];
 
-type Reader = (view: DataView, offset: number, littleEndian: boolean) => number;
-
-const READERS: Record<string, Reader> = {
-  uint8: (view, at) => view.getUint8(at),
-  int8: (view, at) => view.getInt8(at),
-  int16: (view, at, order) => view.getInt16(at, order),
-  uint16: (view, at, order) => view.getUint16(at, order),
-  int32: (view, at, order) => view.getInt32(at, order),
-  uint32: (view, at, order) => view.getUint32(at, order),
-  int64: (view, at, order) => Number(view.getBigInt64(at, order)),
-  uint64: (view, at, order) => Number(view.getBigUint64(at, order)),
-  float32: (view, at, order) => view.getFloat32(at, order),
-  float64: (view, at, order) => view.getFloat64(at, order),
-};
-
-export const canBeSketched = ({ type }: NiftiHeader): boolean => type.name in READERS;
+/** Copies every `step`th value from `start` to before `end`, and returns how many. */
+function copyRow(
+  from: Numbers,
+  start: number,
+  end: number,
+  step: number,
+  to: Float32Array,
+  at: number,
+): number {
+  let next = at;
+  for (let voxel = start; voxel < end; voxel += step) to[next++] = Number(from[voxel]);
+  return next - at;
+}
 
 /** Takes a sketch from the voxels as they pass. Its points are about equally far apart, whatever the voxels' shape. */
 export class Sampler {
-  readonly sketch: Sketch;
+  readonly #sketch: Sketch;
   readonly #size: Point;
   readonly #strides: Point;
   readonly #first: Point;
@@ -43,7 +42,7 @@ export class Sampler {
     const first = (this.#first = byAxis((axis) => (strides[axis] - 1) >> 1));
     const shape = byAxis((axis) => Math.ceil((size[axis] - first[axis]) / strides[axis]));
     const origin = toWorld({ affine }, first);
-    this.sketch = {
+    this.#sketch = {
       shape,
       affine: affine.map((value, at) =>
         at % 4 === 3 ? (origin[at >> 2] ?? 0) : value * (strides[at % 4] ?? 1),
@@ -53,31 +52,41 @@ export class Sampler {
   }
 
   get isComplete(): boolean {
-    return this.#taken === this.sketch.values.length;
+    return this.#taken === this.#sketch.values.length;
   }
 
-  /** `piece` holds the next whole voxels. What is no finite number counts as 0. */
-  take(piece: Buffer): void {
-    const { type, littleEndian, slope, intercept } = this.header;
-    const [read, view] = [READERS[type.name], new DataView(piece.buffer, piece.byteOffset, piece.length)];
-    const { shape, values } = this.sketch;
+  /** `voxels` are the next of the image, as they are stored. */
+  take(voxels: Numbers): void {
+    const { shape, values } = this.#sketch;
     const [size, strides, first] = [this.#size, this.#strides, this.#first];
-    const [start, end] = [this.#passed, (this.#passed += piece.length / type.bytes)];
-    let taken = this.#taken;
-    while (read && taken < values.length) {
-      const [i, row] = [taken % shape[0], Math.floor(taken / shape[0])];
-      const [j, k] = [row % shape[1], Math.floor(row / shape[1])];
-      const rowEnd = taken + shape[0] - i;
-      let voxel =
-        first[0] +
-        i * strides[0] +
-        size[0] * (first[1] + j * strides[1] + size[1] * (first[2] + k * strides[2]));
-      for (; taken < rowEnd && voxel < end; voxel += strides[0]) {
-        const value = read(view, (voxel - start) * type.bytes, littleEndian) * slope + intercept;
-        values[taken++] = Number.isFinite(value) ? value : 0;
-      }
-      if (taken < rowEnd) break;
+    while (this.#taken < values.length) {
+      const row = Math.floor(this.#taken / shape[0]);
+      const line =
+        first[1] +
+        (row % shape[1]) * strides[1] +
+        size[1] * (first[2] + Math.floor(row / shape[1]) * strides[2]);
+      const rowStart = line * size[0] - this.#passed;
+      const start = rowStart + first[0] + (this.#taken % shape[0]) * strides[0];
+      if (start >= voxels.length) break;
+      this.#taken += copyRow(
+        voxels,
+        start,
+        Math.min(rowStart + size[0], voxels.length),
+        strides[0],
+        values,
+        this.#taken,
+      );
     }
-    this.#taken = taken;
+    this.#passed += voxels.length;
+  }
+
+  /** What is no finite number counts as 0. */
+  finish(): Sketch {
+    const [{ slope, intercept }, { values }] = [this.header, this.#sketch];
+    for (let at = 0; at < values.length; at++) {
+      const value = (values[at] ?? 0) * slope + intercept;
+      values[at] = Number.isFinite(value) ? value : 0;
+    }
+    return this.#sketch;
   }
 }

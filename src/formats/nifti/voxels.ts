@@ -7,7 +7,7 @@ import { formatCount } from '../../support/words.js';
 import type { Chunks } from '../bytes/gzip.js';
 import type { NiftiHeader } from './header.js';
 import { VOXEL_ARRAYS } from './layout.js';
-import { canBeSketched, Sampler } from './sampler.js';
+import { Sampler, type Numbers } from './sampler.js';
 import { Sieve } from './sieve.js';
 
 export function truncation(header: NiftiHeader, present: number): FormatError {
@@ -45,22 +45,31 @@ export async function* inNativeOrder(
     yield isNative ? piece : Buffer.from(piece)[width === 2 ? 'swap16' : width === 4 ? 'swap32' : 'swap64']();
 }
 
-/** Turns whole voxels into their stored numbers. One array type for all keeps the loops over it fast. */
-function decoderFor({
-  type: { bytes: width, name },
-  littleEndian,
-}: NiftiHeader): (piece: Buffer) => Float64Array {
+/** Views whole voxels as their stored numbers. */
+function viewerFor({ type: { bytes: width, name }, littleEndian }: NiftiHeader): (piece: Buffer) => Numbers {
   const array = VOXEL_ARRAYS[name];
   if (!array)
     throw new FormatError(`Its voxels are ${name}, which cannot be read as labels or probabilities.`);
   const swap = width > 1 && littleEndian !== (endianness() === 'LE');
-  let values = new Float64Array(0);
   return (piece) => {
     const bytes = swap || piece.byteOffset % width !== 0 ? Buffer.from(new Uint8Array(piece).buffer) : piece;
     if (swap) bytes[width === 2 ? 'swap16' : width === 4 ? 'swap32' : 'swap64']();
-    const stored = new array(bytes.buffer as ArrayBuffer, bytes.byteOffset, bytes.length / width);
+    return new array(bytes.buffer as ArrayBuffer, bytes.byteOffset, bytes.length / width);
+  };
+}
+
+/** One array type for all keeps the loops over it fast. */
+function decoderFor(header: NiftiHeader): (piece: Buffer) => Float64Array {
+  const view = viewerFor(header);
+  let values = new Float64Array(0);
+  return (piece) => {
+    const stored = view(piece);
     if (values.length < stored.length) values = new Float64Array(stored.length);
-    values.set(name.endsWith('int64') ? Array.from(stored, Number) : (stored as ArrayLike<number>));
+    values.set(
+      header.type.name.endsWith('int64')
+        ? Array.from(stored as ArrayLike<bigint>, Number)
+        : (stored as ArrayLike<number>),
+    );
     return values.subarray(0, stored.length);
   };
 }
@@ -107,9 +116,9 @@ export async function summariseVoxels(content: Chunks, header: NiftiHeader): Pro
   const decode = decoderFor(header);
   const sieve = header.dataBytes > SMALL_BYTES ? new Sieve() : undefined;
   const tally: Tally = { low: Infinity, high: -Infinity, hasNaN: false, seen: new Set() };
-  const sampler = new Sampler(header);
+  const [sampler, view] = [new Sampler(header), viewerFor(header)];
   for await (const piece of voxelBytes(content, header)) {
-    sampler.take(piece);
+    sampler.take(view(piece));
     for (const sifted of sieve?.pass(piece) ?? [piece]) count(decode(sifted), tally, header);
   }
   const scale = (stored: number): number => stored * header.slope + header.intercept;
@@ -119,17 +128,16 @@ export async function summariseVoxels(content: Chunks, header: NiftiHeader): Pro
     max: Math.max(...ends),
     hasNaN: tally.hasNaN,
     values: tally.seen && [...tally.seen].map(scale).sort((a, b) => a - b),
-    regions: tally.seen || Math.max(...ends) < 1.5 ? regionsOf(sampler.sketch) : undefined,
+    regions: tally.seen || Math.max(...ends) < 1.5 ? regionsOf(sampler.finish()) : undefined,
   };
 }
 
 /** Reads no further than the first volume. */
-export async function sketchVoxels(content: Chunks, header: NiftiHeader): Promise<Sketch | undefined> {
-  if (!canBeSketched(header)) return undefined;
-  const sampler = new Sampler(header);
+export async function sketchVoxels(content: Chunks, header: NiftiHeader): Promise<Sketch> {
+  const [sampler, view] = [new Sampler(header), viewerFor(header)];
   for await (const piece of voxelBytes(content, header)) {
-    sampler.take(piece);
+    sampler.take(view(piece));
     if (sampler.isComplete) break;
   }
-  return sampler.sketch;
+  return sampler.finish();
 }

@@ -15,7 +15,15 @@ import { HEAD_CHECKS } from './head-checks.js';
 import { Sample } from './sample.js';
 import { SIDE_CHECKS } from './side-checks.js';
 import { SOURCE_CHECKS } from './source-checks.js';
-import { selectorOf, type Doubt, type Probe, type Scene, type Test, type VoxelCheck } from './test.js';
+import {
+  headerOf,
+  selectorOf,
+  type Doubt,
+  type Probe,
+  type Scene,
+  type Test,
+  type VoxelCheck,
+} from './test.js';
 import { TISSUE_CHECKS } from './tissue-checks.js';
 
 const CHECKS: readonly VoxelCheck[] = [...TISSUE_CHECKS, ...SIDE_CHECKS, ...HEAD_CHECKS, ...SOURCE_CHECKS];
@@ -24,6 +32,12 @@ const CHECKS: readonly VoxelCheck[] = [...TISSUE_CHECKS, ...SIDE_CHECKS, ...HEAD
 const RANGE: Probe = { decidesFate: true };
 
 const SETTLED = ' So far every file of its kind has been like this, so the later ones are not tested.';
+
+/** Such a map is most likely on another scale, as its header shows for nothing. */
+function holdsWholeNumbers(file: Described): boolean {
+  const header = headerOf(file);
+  return header?.slope === 1 && header.type.name.includes('int');
+}
 
 export function isConfirmed(confirmed: Mapping['confirmed'], code: VoxelCode, { name, rule }: Item): boolean {
   return labelFactsFor(confirmed, { name, ruleName: rule.name }).some(({ value }) => value.includes(code));
@@ -62,7 +76,8 @@ export class VoxelChecker {
   /** Whether it is a probability is for the standard's own check to say, which needs only the range. */
   #learnRange(file: Described, { values }: Sketch): void {
     let [min, max] = [Infinity, -Infinity];
-    for (const value of values) {
+    for (let at = 0; at < values.length; at++) {
+      const value = values[at] ?? 0;
       if (value < min) min = value;
       if (value > max) max = value;
     }
@@ -92,7 +107,9 @@ export class VoxelChecker {
       );
     const needed = unique([
       ...due.flatMap(({ test }) => test.needs ?? []),
-      ...maps.filter(({ item }) => this.#reads(RANGE, item)),
+      ...maps.filter(
+        (file) => (holdsWholeNumbers(file) && this.level !== 'headers') || this.#reads(RANGE, file.item),
+      ),
     ]);
     const read =
       needed.length > 0
