@@ -84,7 +84,7 @@ export function nameProblem(
   const widest = (isOpen ? fitting.findLast(({ declared }) => !declared) : undefined) ?? fitting.at(-1);
   if (!widest) {
     const extensions = unique(inFolder.flatMap((rule) => rule.extensions)).filter((each) => each !== '.json');
-    return `${suffix} takes ${extensions.join(', ')}, not ${extension}.`;
+    return `${suffix} takes ${extensions.join(', ')}, not ${extension}.${extensions.includes('.tsv') ? ' To make one of it, end the new name in .tsv.' : ''}`;
   }
   const missing = [...widest.required, ...(extension === '.label.gii' ? ['hemi'] : [])].find(
     (key) => entities[key] === undefined,

@@ -114,7 +114,7 @@ test.each(
     ['ITK-SNAP', phrase, (i, name) => `${i} ${i % 256} 1 0 1 1 1 "${name}"`],
     ['FSLeyes', phrase, (i, name) => `${i} ${(i % 11) / 10} 1 0 ${name}`],
     ['Workbench', phrase, (i, name) => `${name}\n${i} ${i % 256} 1 0 255`],
-    ['bars', phrase, (i, name) => `${i}|R${i}|${name}${i}`, undefined, true],
+    ['bars', phrase, (i, name) => `${i}|${name[0].toUpperCase()}${i}|${name}${i}`, undefined, true],
     [
       'AFNI',
       phrase,

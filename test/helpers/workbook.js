@@ -9,10 +9,12 @@ function cell(value, at) {
   return `<c r="${at}" s="${value.days ? 1 : 0}"><v>${value.days ?? value}</v></c>`;
 }
 
+/** `rows.merged` lists ranges such as A2:A3. */
 function worksheet(rows) {
+  const merged = (rows.merged ?? []).map((range) => `<mergeCell ref="${range}"/>`).join('');
   const row = (cells, line) =>
     `<row r="${line + 1}">${cells.map((value, at) => cell(value, String.fromCharCode(65 + at) + (line + 1))).join('')}</row>`;
-  return `<worksheet><sheetData>${rows.map(row).join('')}</sheetData></worksheet>`;
+  return `<worksheet><sheetData>${rows.map(row).join('')}</sheetData><mergeCells>${merged}</mergeCells></worksheet>`;
 }
 
 /** An .xlsx file with these rows, by the name of their sheet. */

@@ -216,7 +216,7 @@ test('--inspect all checks probabilities and every gzip stream', async () => {
   const corrupt = gzipSync(nifti(Array(2000).fill(1)), { level: 0 });
   corrupt[corrupt.length - 6] ^= 1;
   const files = { [PROBABILITY]: image([0, 100]), [T1]: corrupt, 'dicom/a.tar.gz': corrupt };
-  expect((await planned(files)).summary.findings).toEqual([]);
+  expect((await planned(files, {}, { inspect: 'headers' })).summary.counts.mapped).toBe(2);
   const lab = await planned(files, {}, { inspect: 'all' });
   expect(lab.summary.counts).toMatchObject({ mapped: 0, kept: 3 });
   expect(lab.summary.findings.map(({ path }) => path)).toEqual(['dicom/a.tar.gz', T1, PROBABILITY]);

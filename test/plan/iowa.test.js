@@ -155,13 +155,9 @@ test("a field map is intended for its task's runs", async () => {
   );
 });
 
-test("BRAINS2's network output is always read, and kept unless it is a probability", async () => {
+test("BRAINS2's network output is kept unless it is a probability", async () => {
   const source = s.b2('ANNCutOutl_caudateAutoSeg.nii.gz');
-  const lab = await planned(
-    { [s.b2('1_T1.nii.gz')]: image(), [source]: image([0, 255]) },
-    {},
-    { inspect: 'headers' },
-  );
+  const lab = await planned({ [s.b2('1_T1.nii.gz')]: image(), [source]: image([0, 255]) });
   expect(lab.fateOf(source)).toBe('kept');
   expect(lab.findings('wrong-content')[0].message).toContain('0 to 255');
 });

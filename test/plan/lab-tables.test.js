@@ -109,6 +109,14 @@ describe('events', () => {
     ]);
   });
 
+  test('keep a condition named NA under columns:, too', async () => {
+    const rule = mapping(
+      "match: '{sub}/log.txt', to: task-go_events, columns: { onset: t, duration: d, trial_type: kind }",
+    );
+    const lab = await migrated({ 'a/log.txt': ',t,d,kind\n0,1,1,NA\n0,2,1,PA\n' }, rule);
+    expect(lab.rows(EVENTS).map((row) => row.trial_type)).toEqual(['NA', 'PA']);
+  });
+
   test('with response times in milliseconds get a warning', async () => {
     const lab = await planned({ 'a/log.txt': 'onset,duration,Response Time\n1,1,412\n' }, RULE);
     expect(messages(lab, 'likely-slip')).toEqual([expect.stringContaining('milliseconds')]);
@@ -122,7 +130,7 @@ describe('a file for each condition', () => {
 
   test('gives one table in the order of time, and can be taken back', async () => {
     const files = {
-      'a/absent.txt': '',
+      'a/absent.txt': '\n',
       'a/ev2.txt': '10\t4 1\n',
       'a/faces.txt': '2 4 1\n30.5 4 -1\n',
       'a/misses.txt': '0 0 0\n',
@@ -169,6 +177,11 @@ describe('a time series', () => {
     ]);
   });
 
+  test('of one column with a blank line is kept', async () => {
+    const lab = await planned({ 'a/m.1D': 'fd\n0.1\n\n0.3\n' }, RULE);
+    expect(messages(lab, 'damaged-file')).toEqual([expect.stringContaining('line 3 as a missing value')]);
+  });
+
   test('with a row of units is kept', async () => {
     const lab = await planned({ 'a/m.1D': 'x,y\nmm,rad\n1,2\n3,4\n' }, RULE);
     expect(messages(lab, 'damaged-file')).toEqual(['Line 2 holds "mm" among the numbers of x.']);
@@ -176,6 +189,8 @@ describe('a time series', () => {
 
   test.each([
     ['x y\n1 NA\n1 NA\n', 'x\ty\n1\tn/a\n1\tn/a\n'],
+    ['fd\n""\n0.2\n', 'fd\nn/a\n0.2\n'],
+    ['x,y\n,\n1,2\n,\n', 'x\ty\nn/a\tn/a\n1\t2\n'],
     ['3,17\n0.5,2\n', '3\t17\n0.5\t2\n'],
     [',heart rate\n0,70\n1,72\n', 'heart rate\n70\n72\n'],
     ['heart rate\n70\n72\n', 'heart rate\n70\n72\n'],

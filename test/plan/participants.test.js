@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import { identifiesPerson } from '../../src/bids/personal.ts';
 import { explain } from '../../src/migration/explain.ts';
 import { writePlan } from '../../src/migration/write-plan.ts';
 import { migrate } from '../helpers/cli.js';
@@ -6,6 +7,7 @@ import { writeFiles } from '../helpers/folders.js';
 import { codesOf, image, Lab, refusalOf } from '../helpers/lab.js';
 import { workbook } from '../helpers/workbook.js';
 
+const SESSIONS = 'sub-0050772/sub-0050772_sessions.tsv';
 const VISITS = ['0050772/2019-03-04', '0050772/2020-01-02', 'K_01/2019-03-04'];
 
 function labWith(table, { wishes = '', files = {}, beside = {} } = {}) {
@@ -84,6 +86,68 @@ test('a row of units and a failed formula do not make age a text', async () => {
   ]);
 });
 
+test.each(
+  'Last|D.O.B.|pt_name|Name of participant|dateofbirth|PTDOB|birth_dt|Medical Record #|Accession|PatientID|Tel|homephone|IPAddress|Next of kin'.split(
+    '|',
+  ),
+)('%s may tell who a person is', (header) => {
+  expect(identifiesPerson(header)).toBe(true);
+});
+
+test.each(['Site name', 'drug_name', 'birth_weight', 'phonemic fluency', 'Boston naming', 'last_dose'])(
+  '%s does not',
+  (header) => {
+    expect(identifiesPerson(header)).toBe(false);
+  },
+);
+
+test('a second row of headers is searched for names, too', async () => {
+  const lab = await joined('subject,Details,age\n,Name,\nK_01,Lee,24\n');
+  expect(lab.rows('participants.tsv')[1]).toEqual({
+    participant_id: 'sub-K01',
+    source_id: 'K_01',
+    age: '24',
+  });
+});
+
+test('merged cells give their value to each row', async () => {
+  const rows = [
+    ['subject', 'visit', 'group', 'age'],
+    ['0050772', '2019-03-04', 'DM1', 70],
+    [null, '2020-01-02', null, 71],
+    ['K_01', '2019-03-04', null, 24],
+  ];
+  const lab = await joined(workbook({ People: Object.assign(rows, { merged: ['A2:A3', 'C2:C4'] }) }));
+  expect([
+    lab.rows('participants.tsv').map(({ group }) => group),
+    lab.rows(SESSIONS).map(({ age }) => age),
+  ]).toEqual([
+    ['DM1', 'DM1'],
+    ['70', '71'],
+  ]);
+});
+
+test("a later visit's score is that visit's, a spelling of sex is no change, and another visit's row is reported", async () => {
+  const lab = await joined(
+    'record_id,redcap_event_name,sex,site,moca\n0050772,2019-03-04,F,A,\n0050772,2020-01-02,female,,28\nK_01,2024-01-01,M,B,30\n',
+  );
+  expect([lab.rows('participants.tsv')[0], lab.rows(SESSIONS).map(({ moca }) => moca)]).toEqual([
+    { participant_id: 'sub-0050772', source_id: '0050772', sex: 'F', site: 'A' },
+    ['n/a', '28'],
+  ]);
+  expect(messages(lab, 'rows-not-joined')).toEqual([
+    expect.stringMatching(/session that the archive lacks.*line 4/),
+  ]);
+});
+
+test('rows that disagree empty the cell of their own subject alone', async () => {
+  const lab = await joined('subject,age\n0050772,70\nK_01,24\nK_01,25\n');
+  expect([lab.rows('participants.tsv').map(({ age }) => age), messages(lab, 'rows-not-joined')]).toEqual([
+    ['70', 'n/a'],
+    [expect.stringMatching(/^Lines 3, 4 are of one subject, and differ in age.*session: Wave/)],
+  ]);
+});
+
 test('rows follow an ID table in a workbook, whose dates are dates', async () => {
   const ids = workbook({
     IDs: [
@@ -109,10 +173,11 @@ test('codes wait for the mapping to say what they mean, and a personal column fo
     expect.arrayContaining(['column-left-out', 'column-not-standard', 'identifying-value']),
   ]);
   const wishes =
-    'participants: { only: True, columns: { sex: { values: { 1: M, 2: F } }, born: { from: DOB } } }';
+    'participants: { only: True, columns: { sex: { values: { 1: M, 2: F } }, born: { from: DOB }, code: { from: sex } } }';
   expect((await joined(table, { wishes })).rows('participants.tsv')[0]).toMatchObject({
     sex: 'F',
     born: '1930-01-02',
+    code: '2.0',
   });
 });
 
@@ -142,6 +207,12 @@ test.each([
     workbook({}, { 'xl/a.xml': new Uint8Array(65 * 2 ** 20) }),
     '',
     /may have 67.1 MB at most/,
+  ],
+  [
+    'a second block with other columns',
+    'subject,age,moca\nK_01,30,28\nsubject,moca,age\n0050772,29,65\n',
+    '',
+    /Line 3 is a second header/,
   ],
   ['no column of subjects', 'Code,age\nK_01,3\n', '', /participants: { subject: Code }/],
   [

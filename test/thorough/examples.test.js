@@ -118,6 +118,15 @@ test('the ID table', async () => {
   ]);
 });
 
+const [confirmations] = examples('voxels', 'yaml');
+test('a confirmed doubt', async () => {
+  const files = Object.fromEntries(
+    ['07', '08'].map((sub) => [session(sub).native('T1w_mask-lesion.nii.gz'), image([0])]),
+  );
+  const lab = await planned(files, { 'lab.yaml': confirmations });
+  expect(lab.findings('empty-image').map((doubt) => doubt.path)).toEqual([Object.keys(files)[1]]);
+});
+
 const [people, conditions] = examples('tables', 'yaml');
 test('the columns of participants', async () => {
   const files = {

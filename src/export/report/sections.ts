@@ -159,7 +159,12 @@ export function doubtGallery(pictures: readonly Picture[]): Html {
           <code>${picture.doubt?.path}</code>
           <p>${evidence}</p>
           ${figure(picture)}${picture.labels.length <= MOST_LABELS_IN_DOUBT && legend(picture)}
-          ${lines.map((line) => html`<p><small>${line}</small></p>`)}
+          ${lines.map(
+            (line) =>
+              html`<p>
+                <small>${line.split('`')[0]}<code>${line.split('`').slice(1, -1).join('`')}</code></small>
+              </p>`,
+          )}
         </div>`;
       })}
     </div>`;

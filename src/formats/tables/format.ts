@@ -6,8 +6,8 @@ import { readSmall, type Ask, type Content, type Format } from '../format.js';
 import { editTable } from '../text/edits.js';
 import { isPlainUtf8 } from '../text/text.js';
 import { OtherKindOfTable, type Account } from './account.js';
-import { checkSeries } from './numbers.js';
 import { readTable } from './read-table.js';
+import { checkSeries, withEmptyRows } from './series.js';
 import { readTableFile, type TableParser } from './table-file.js';
 import { headerKey, type Table } from './table.js';
 import { toTsv } from './to-tsv.js';
@@ -36,23 +36,24 @@ function columnsOf({ header }: Table, { name, wasBids }: Ask): [string, string][
   ];
 }
 
-function asTsv(table: Table, ask: Ask, account: Account): Tsv {
+function asTsv(found: Table, text: string, ask: Ask, account: Account): Tsv {
   const { name, columns, wasBids } = ask;
+  const isSeries = name?.suffix === 'timeseries' && !wasBids;
+  const extent = { text, first: (found.headerLine ?? 0) + 1, width: found.header.length };
+  const table = editTable(
+    isSeries ? { ...found, rows: withEmptyRows(found.rows, extent, account) } : found,
+    ask.edit,
+  );
   if (!columns && table.header.includes(''))
     throw new FormatError(`Column ${table.header.indexOf('') + 1} has no name.`);
   const pairs = columns ? Object.entries(columns) : columnsOf(table, ask);
   mendDates(table, pairs.find(([column]) => column === 'acq_time')?.[1] ?? '', account);
-  const isSeries = name?.suffix === 'timeseries' && !wasBids;
+  const isMeasured = isSeries || (columns !== undefined && !lookUp(KNOWN_COLUMNS, name?.suffix ?? ''));
   const tsv = toTsv(table, pairs, {
-    contents: columns || isSeries ? 'measurements' : wasBids ? 'fixed' : 'any',
+    contents: isMeasured ? 'measurements' : wasBids ? 'fixed' : 'any',
     account,
   });
-  for (const [at, column] of isSeries ? tsv.header.entries() : [])
-    checkSeries(
-      tsv.rows.map((row) => row[at]),
-      column,
-      table.rows,
-    );
+  if (isSeries) checkSeries(tsv, table.rows);
   const byFile = groupBy(name?.suffix === 'scans' ? tsv.rows : [], ([file]) => file);
   const [, twice] = [...byFile.values()].find((same) => same[1]) ?? [];
   if (twice) throw new FormatError(`It lists ${twice[0] ?? ''} twice.`);
@@ -71,7 +72,7 @@ function parse(text: string, ask: Ask, account: Account): Tsv {
     {
       isHeader:
         wanted.length > 0 ? (keys) => wanted.every((column) => keys.includes(headerKey(column))) : undefined,
-      read: (found, own) => asTsv(editTable(found, ask.edit), ask, own),
+      read: (found, own) => asTsv(found, text, ask, own),
     },
     account,
   );

@@ -5,6 +5,7 @@ import type { Ask, Format } from '../format.js';
 import { twoReadings, type Account } from './account.js';
 import { tableContent } from './format.js';
 import { between, splitRows, withoutTrailingBlanks, type Separator } from './rows.js';
+import { withEmptyRows } from './series.js';
 import { toTsv } from './to-tsv.js';
 import type { Tsv } from './tsv.js';
 
@@ -21,11 +22,13 @@ function parse(text: string, { columns = {}, name }: Ask, account: Account): Tsv
     throw new FormatError("The rule's columns: must give each name the number of a column.");
   const content = text.replace(/^[^\S\n]*#.*/gm, '');
   const separator = separatorOf(content);
-  const rows = splitRows(content, separator);
-  const width = rows.reduce(
+  const filled = splitRows(content.replace(/^""$/gm, ''), separator);
+  const width = filled.reduce(
     (most, { cells }) => Math.max(most, withoutTrailingBlanks(cells).length),
     Math.max(...places),
   );
+  const isEvents = name?.suffix === 'events';
+  const rows = isEvents ? filled : withEmptyRows(filled, { text, first: 1, width }, account);
   const ragged = rows.find(({ cells }) => cells.length < width);
   if (ragged)
     throw new FormatError(`Line ${ragged.line} has ${plural(ragged.cells.length, 'column')}, not ${width}.`);
@@ -38,7 +41,6 @@ function parse(text: string, { columns = {}, name }: Ask, account: Account): Tsv
     'a comment',
   );
   const header = Array.from({ length: width }, (_, at) => String(at + 1));
-  const isEvents = name?.suffix === 'events';
   const tsv = toTsv({ header, rows, separator }, Object.entries(columns), {
     contents: isEvents ? 'any' : 'measurements',
     account,

@@ -41,19 +41,3 @@ export function checkPlainNumbers(cells: Cells, name: string): void {
       `The number "${odd}" in the column ${name} is ambiguous. Save numbers without separators for thousands.`,
     );
 }
-
-/** A row of units or totals would pass for a volume. `lines` has the line of each cell. */
-export function checkSeries(
-  cells: readonly unknown[],
-  name: string,
-  lines: readonly { line: number }[],
-): void {
-  const odd = cells.flatMap((cell, at) =>
-    typeof cell === 'string' && !DECIMAL.test(cell) ? { cell, at } : [],
-  );
-  const [first] = odd;
-  if (first && odd.length <= cells.filter(Boolean).length / 2)
-    throw new FormatError(
-      `Line ${lines[first.at]?.line ?? 0} holds "${first.cell}" among the numbers of ${name}.`,
-    );
-}

@@ -1,9 +1,10 @@
 import { FormatError } from '../../findings/finding.js';
 import { groupBy } from '../../support/collections.js';
+import { listSome } from '../../support/words.js';
 import { Account, attempt, twoReadings } from './account.js';
 import { findLayouts, type HeaderTest, type Layout } from './find-header.js';
 import { between, withoutTrailingBlanks, type Row } from './rows.js';
-import { cellsOf, isBlankCell, isNumeric, type Table } from './table.js';
+import { cellsOf, headerKey, isBlankCell, isNumeric, type Table } from './table.js';
 
 /** A kind of table. Without `isHeader`, its columns may have any names. */
 export interface Dialect<T> {
@@ -59,8 +60,13 @@ function checkShape(header: readonly string[], rows: readonly Row[]): void {
     );
 }
 
-function tableOf(layout: Layout, hasRowNames: boolean, account: Account): Table {
-  const { separator, titles, comments, body } = layout;
+function tableOf(
+  layout: Layout,
+  hasRowNames: boolean,
+  isHeader: HeaderTest | undefined,
+  account: Account,
+): Table {
+  const [{ separator, titles, comments, body }, headerLine] = [layout, layout.header.line];
   const names = withoutTrailingBlanks(layout.header.cells);
   const isRepeat = ({ cells }: Row): boolean =>
     cells[0] === names[0] && withoutTrailingBlanks(cells).join() === names.join() && !names.every(isNumeric);
@@ -70,21 +76,43 @@ function tableOf(layout: Layout, hasRowNames: boolean, account: Account): Table 
     ...names.map((name) => name.replace(/^Unnamed: \d+$|^# +/, '')),
   ];
   checkShape(header, rows);
+  const rival = rows.find(
+    ({ cells }) =>
+      cells.some((cell) => cell && names.includes(cell)) &&
+      !cells.some(isNumeric) &&
+      isHeader?.(cells.map(headerKey), separator),
+  );
+  if (rival)
+    throw new FormatError(
+      `Line ${rival.line} is a second header, unlike the first. Give the table one row of headers.`,
+    );
+  const short = rows.filter(({ cells }) => cells.length < header.length);
+  if (short.length > 0)
+    account.remarks.push({
+      code: 'repaired',
+      message: `The last cells are taken as empty where a row is short: line ${listSome(short.map(({ line }) => line))}.`,
+    });
   account.leaveOut(titles, 'above the header');
   account.leaveOut(comments, 'a comment');
   account.leaveOut(body.filter(isRepeat), 'the header again');
   const used = [...header.keys()].filter((at) => header[at] || rows.some(({ cells }) => cells[at]));
   const [first = 0] = used;
-  if (!header[first] && areRowNumbers(cellsOf({ rows }, first))) {
+  const numbers = cellsOf({ rows }, first);
+  // Data frames that were joined each count from 0.
+  const restarts = numbers.every(
+    (cell, at) => cell === '0' || (at > 0 && Number(cell) === Number(numbers[at - 1]) + 1),
+  );
+  if (!header[first] && (areRowNumbers(numbers) || restarts)) {
     used.shift();
     account.say('a first column that numbers the rows');
     const message = 'Its first column is left out: it has no name, and only numbers the rows.';
     account.remarks.push({ code: 'table-trimmed', message });
   }
-  if (used.length === header.length) return { header, rows, separator };
+  if (used.length === header.length) return { header, headerLine, rows, separator };
   const pick = (cells: readonly string[]): string[] => used.map((at) => cells[at] ?? '');
   return {
     header: pick(header),
+    headerLine,
     rows: rows.map(({ line, cells }) => ({ line, cells: pick(cells) })),
     separator,
   };
@@ -110,7 +138,7 @@ export function readTable<T>(
           layout.header.cells.length > 1 || hasRowNames ? between(layout.separator) : 'one column',
           `the header on line ${layout.header.line}`,
         );
-        return { value: read(tableOf(layout, hasRowNames, own), own), own };
+        return { value: read(tableOf(layout, hasRowNames, isHeader, own), own), own };
       }),
     ),
   );

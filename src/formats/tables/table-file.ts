@@ -4,6 +4,8 @@ import { Account, attempt, OtherKindOfTable } from './account.js';
 import { between } from './rows.js';
 import { isZip, readWorkbook } from './workbook.js';
 
+export const EMPTY = 'It is empty.';
+
 export type TableParser<T> = (text: string, account: Account) => T;
 
 export interface TableFile<T> {
@@ -29,12 +31,12 @@ function fromWorkbook<T>(bytes: Buffer, parse: TableParser<T>, wanted: string | 
   const meant = tried.filter(({ outcome }) => !(outcome instanceof OtherKindOfTable));
   if (meant.length > 1)
     throw new FormatError(
-      `Each of the sheets ${quoted(meant)} could be meant. Save the right one as a file of its own.`,
+      `Each of the sheets ${quoted(meant)} could be meant. Save the right one as a file of its own, or, for participants, name it in your mapping: participants: { sheet: NAME }.`,
     );
   const sheet = meant[0] ?? tried[0];
   if (!sheet)
     throw new FormatError(
-      all.length === 0 ? 'It is empty.' : `It has no sheet "${wanted ?? ''}", only ${quoted(all)}.`,
+      all.length === 0 ? EMPTY : `It has no sheet "${wanted ?? ''}", only ${quoted(all)}.`,
     );
   const { name, text, own, outcome } = sheet;
   if (outcome instanceof FormatError)
@@ -53,6 +55,6 @@ function fromWorkbook<T>(bytes: Buffer, parse: TableParser<T>, wanted: string | 
 export function readTableFile<T>(bytes: Buffer, parse: TableParser<T>, sheet?: string): TableFile<T> {
   if (isZip(bytes)) return fromWorkbook(bytes, parse, sheet);
   const [text, account] = [decodeText(bytes), new Account().say(encodingOf(bytes))];
-  if (!text.trim()) throw new FormatError('It is empty.');
+  if (!text.trim()) throw new FormatError(EMPTY);
   return { content: parse(text, account), text, isWorkbook: false, account };
 }

@@ -2,6 +2,7 @@ import type { Row, Separator } from './rows.js';
 
 export interface Table {
   header: string[];
+  headerLine?: number;
   rows: Row[];
   separator: Separator;
 }

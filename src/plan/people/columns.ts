@@ -1,6 +1,5 @@
 import { DECIMAL } from '../../bids/fields/value-types.js';
 import type { Metadata } from '../../bids/metadata.js';
-import { identifiesPerson } from '../../bids/personal.js';
 import { undescribedCell } from '../../bids/dictionary.js';
 import { FormatError, type Problem } from '../../findings/finding.js';
 import { isMissingNumber, usesDecimalCommas, withDecimalPoints } from '../../formats/tables/numbers.js';
@@ -51,6 +50,11 @@ const STANDARD: Record<string, Standard> = {
     read: (cell) => oneOf('left', 'right', 'ambidextrous')(cell.replace(/[- ]handed$/i, '')),
     about: { Description: 'Handedness' },
   },
+  strain_rrid: {
+    headers: /^strainrrid$/,
+    read: (cell) => (/^RRID:.+_.+$/.test(cell) ? cell : undefined),
+    about: { Description: "The strain's research resource identifier" },
+  },
   acq_time: {
     headers: /^acqtime$/,
     read: (cell) => [cell.replace(' ', 'T')].find((each) => COLUMN_FORMS.acq_time.test(each)),
@@ -83,10 +87,17 @@ export function columnAt({ header }: Table, name: string): number {
   throw new FormatError(`It has no column "${name}", which the mapping names.${didYouMean(name, header)}`);
 }
 
+/** A column of the lab's table, and what the mapping says of it. */
+interface Wanted {
+  at: number;
+  name?: string;
+  wish?: NonNullable<PeopleInput['columns']>[string];
+}
+
 function readColumn(
   table: Table,
-  at: number,
-  [stated, wish]: [string | undefined, NonNullable<PeopleInput['columns']>[string] | undefined],
+  { at, name: stated, wish }: Wanted,
+  usesCommas: boolean,
   remarks: Problem[],
 ): Column {
   const header = table.header[at] ?? '';
@@ -99,7 +110,7 @@ function readColumn(
   const typed = cellsOf(table, at)
     .map((cell) => lookUp(values, cell) ?? lookUp(values, cell.replace(/^(\d+)[.,]0+$/, '$1')) ?? cell)
     .map((cell) => (isMissing(cell) || FAILED_FORMULA.test(cell) ? undefined : cell));
-  const cells = hasDecimalCommas(table) ? withDecimalPoints(typed) : typed;
+  const cells = usesCommas ? withDecimalPoints(typed) : typed;
   const wrong = undescribedCell(described, cells);
   if (wrong !== undefined)
     throw new FormatError(
@@ -138,15 +149,20 @@ function readColumn(
 /** The columns of the lab's table as BIDS wants them, less those of the IDs and those that tell who a person is. */
 export function readColumns(
   table: Table,
-  idColumns: readonly number[],
+  { ids, personal: telling }: Record<'ids' | 'personal', readonly number[]>,
   { columns: wishes = {}, only }: PeopleInput,
   remarks: Problem[],
 ): Column[] {
-  const asked = new Map(
-    Object.entries(wishes).map(([name, wish]) => [columnAt(table, wish.from ?? name), [name, wish] as const]),
+  const asked = Object.entries(wishes).map(([name, wish]): Wanted => ({
+    at: columnAt(table, wish.from ?? name),
+    name,
+    wish,
+  }));
+  const usesCommas = hasDecimalCommas(table);
+  const others = [...table.header.keys()].filter(
+    (at) => !only && !asked.some((each) => each.at === at) && !ids.includes(at),
   );
-  const others = [...table.header.keys()].filter((at) => !only && !asked.has(at) && !idColumns.includes(at));
-  const isPersonal = (at: number): boolean => identifiesPerson(table.header[at] ?? '');
+  const isPersonal = (at: number): boolean => telling.includes(at);
   const personal = others.filter(isPersonal).map((at) => `"${table.header[at] ?? ''}"`);
   if (personal.length > 0)
     remarks.push({
@@ -159,9 +175,12 @@ export function readColumns(
       code: 'column-left-out',
       message: `Column ${unnamed + 1} is left out, for it has no name.`,
     });
-  const columns = [...asked.keys(), ...others.filter((at) => table.header[at] && !isPersonal(at))]
-    .sort((a, b) => a - b)
-    .map((at) => readColumn(table, at, [asked.get(at)?.[0], asked.get(at)?.[1]], remarks));
+  const columns = [
+    ...asked,
+    ...others.filter((at) => table.header[at] && !isPersonal(at)).map((at) => ({ at })),
+  ]
+    .sort((a, b) => a.at - b.at)
+    .map((wanted) => readColumn(table, wanted, usesCommas, remarks));
   const twice = columns.find(({ name }, at) => columns.findIndex((other) => other.name === name) !== at);
   if (twice)
     throw new FormatError(

@@ -15,6 +15,8 @@ export interface People {
   findings: Finding[];
 }
 
+const LIFELONG = ['sex', 'handedness'];
+
 type Row = Sheet['rows'][number] & { at: number };
 
 /** Rows that are as good as a subject's or a session's, and yet are not. */
@@ -26,7 +28,7 @@ function* nearMisses(
 ): Generator<Finding> {
   const [byForm, exact] = [groupBy(known, looseForm), new Set(known)];
   for (const [id, [{ line }]] of groupBy(idle, (row) => row[key] ?? '')) {
-    const [near] = exact.has(id) ? [] : (byForm.get(looseForm(id)) ?? []);
+    const [near] = exact.has(id) ? [] : (byForm.get(looseForm(id.replace(/^(sub|ses)[-_]/i, ''))) ?? []);
     if (near !== undefined)
       yield finding(
         'row-near-miss',
@@ -55,11 +57,29 @@ export function joinPeople(sheet: Sheet, items: readonly Item[]): People {
         cached(ofSession, `${label.sub ?? ''}/${label.ses}`, () => new Set()).add(row);
     }
   }
-  const valuesOf = ({ cells }: Column, some: Iterable<Row> = []): string[] =>
-    unique([...some].flatMap(({ at }) => cells[at] ?? []));
+  const valuesOf = ({ name, cells }: Column, some: Iterable<Row> = []): string[] => {
+    // BIDS has several spellings for each of these.
+    const meaning = (cell: string): string => (LIFELONG.includes(name) ? cell.charAt(0).toLowerCase() : cell);
+    return [
+      ...groupBy(
+        [...some].flatMap(({ at }) => cells[at] ?? []),
+        meaning,
+      ).values(),
+    ].map(([first]) => first);
+  };
+  // What is filled in once, at the first visit, is the person's. What is filled in only later is that visit's.
   const varies = (column: Column): boolean =>
-    [...ofSubject.values()].some((own) => valuesOf(column, own).length > 1);
-  const ofSessions = sheet.columns.filter((column) => column.name === 'acq_time' || varies(column));
+    [...ofSubject.values()].some((own) => {
+      const { length } = valuesOf(column, own);
+      const isLate =
+        valuesOf(column, [...own].slice(0, 1)).length < length && !LIFELONG.includes(column.name);
+      return length > 1 || isLate;
+    });
+  const isByVisit = sheet.hasSessions && visits.some(({ label }) => label.ses);
+  const ofSessions = sheet.columns.filter(
+    (column) => column.name === 'acq_time' || (isByVisit && varies(column)),
+  );
+  const ofSubjects = sheet.columns.filter((column) => !ofSessions.includes(column));
 
   const findings: Finding[] = [];
   const report = (what: string, ids: string[], noun: string): void => {
@@ -72,7 +92,9 @@ export function joinPeople(sheet: Sheet, items: readonly Item[]): People {
     (each) => new Set([...each.values()].flatMap((own) => [...own])),
   );
   const strangers = rows.filter((row) => !joined?.has(row));
-  const unplaced = rows.filter((row) => ofSessions.length > 0 && joined?.has(row) && !placed?.has(row));
+  const unplaced = rows.filter(
+    (row) => (isByVisit || ofSessions.length > 0) && joined?.has(row) && !placed?.has(row),
+  );
   report('Without a row', unique(visits.flatMap(({ sub }) => (bySubject.has(sub) ? [] : sub))), 'subject');
   report(
     'Without a subject',
@@ -80,7 +102,7 @@ export function joinPeople(sheet: Sheet, items: readonly Item[]): People {
     'row',
   );
   report(
-    'Without a session, so that what varies by visit is left out',
+    'Of a session that the archive lacks, so that only what does not vary by visit is taken',
     unplaced.map(({ line }) => `line ${line}`),
     'row',
   );
@@ -98,13 +120,21 @@ export function joinPeople(sheet: Sheet, items: readonly Item[]): People {
       'ses',
     ),
   );
-  for (const own of ofSession.values()) {
-    const disputed = ofSessions.filter((column) => valuesOf(column, own).length > 1).map(({ name }) => name);
-    const message = `Lines ${listSome([...own].map(({ line }) => line))} are of one session, and differ in ${listSome(disputed)}, which is left empty.`;
-    if (disputed.length > 0) findings.push(finding('rows-not-joined', sheet.path, message));
+  const hint = sheet.hasSessions
+    ? ''
+    : ' If they are visits, name that column in your mapping, as in participants: { session: Wave }.';
+  for (const [noun, groups, columns] of [
+    ['subject', ofSubject, ofSubjects],
+    ['session', ofSession, ofSessions],
+  ] as const) {
+    for (const own of groups.values()) {
+      const disputed = columns.filter((column) => valuesOf(column, own).length > 1).map(({ name }) => name);
+      const message = `Lines ${listSome([...own].map(({ line }) => line))} are of one ${noun}, and differ in ${listSome(disputed)}, which is left empty for it.${hint}`;
+      if (disputed.length > 0) findings.push(finding('rows-not-joined', sheet.path, message));
+    }
   }
   return {
-    ofSubjects: sheet.columns.filter((column) => !ofSessions.includes(column)),
+    ofSubjects,
     ofSessions,
     cell(column, sub, ses) {
       const [value, other] = valuesOf(

@@ -1,3 +1,4 @@
+import { identifiesPerson } from '../../bids/personal.js';
 import { FormatError } from '../../findings/finding.js';
 import { OtherKindOfTable, type Account } from '../../formats/tables/account.js';
 import { readTable } from '../../formats/tables/read-table.js';
@@ -13,15 +14,21 @@ export interface Sheet {
   /** The IDs of each row, as the archive would spell them. */
   rows: { line: number; sub: string; ses: string | undefined }[];
   columns: Column[];
+  hasSessions: boolean;
 }
 
 /** Surer headers first. */
 const SUBJECT = [
   /^participantid$/,
   /^(subject|subj|sub|participant)(id|code|no|nr|number)?$/,
-  /^(study|patient)?id$/,
+  /^(study|patient|record|pt)?id$/,
 ];
-const SESSION = [/^sessionid$/, /^(session|ses)$/, /^(visit|timepoint)(id)?$/];
+const SESSION = [
+  /^sessionid$/,
+  /^(session|ses)$/,
+  /^(visit|timepoint)(id)?$/,
+  /^(viscode|(redcap)?eventname)$/,
+];
 
 function findColumn(header: readonly string[], forms: readonly RegExp[], key: string): number {
   const [first, second] =
@@ -49,7 +56,18 @@ function sheetOf(table: Table, wishes: PeopleInput, account: Account): Omit<Shee
   });
   // A row of units or of means belongs to nobody, and must not decide what a column holds.
   const own = table.rows.map((row, at) => (rows[at]?.sub ? row : { ...row, cells: [] }));
-  return { rows, columns: readColumns({ ...table, rows: own }, [sub, ses], wishes, account.remarks) };
+  // A second row of headers has no subject either.
+  const below = rows[0]?.sub ? [] : (table.rows[0]?.cells ?? []);
+  const personal = [...table.header.keys()].filter((at) =>
+    [table.header[at], below[at]].some((text = '') => identifiesPerson(text)),
+  );
+  const columns = readColumns(
+    { ...table, rows: own },
+    { ids: [sub, ses], personal },
+    wishes,
+    account.remarks,
+  );
+  return { rows, columns, hasSessions: ses >= 0 };
 }
 
 export const sheetParser =

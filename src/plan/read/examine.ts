@@ -7,6 +7,7 @@ import { FormatError, type Problem } from '../../findings/finding.js';
 import type { Ask, Content } from '../../formats/format.js';
 import { formatsFor, neighboursOf } from '../../formats/list.js';
 import { joinTables } from '../../formats/tables/join.js';
+import { EMPTY } from '../../formats/tables/table-file.js';
 import { arrangeGradients, formatGradients, parseGradients } from '../../formats/text/gradients.js';
 import { parseSidecar } from '../../formats/text/json.js';
 import { decodeText, isPlainUtf8 } from '../../formats/text/text.js';
@@ -138,7 +139,7 @@ export function examine(item: Item, inspections: Inspections): ItemContent | Pro
     if (!inspection || 'unavailable' in inspection)
       return { code: 'missing-companion', message: `${name} cannot be read.` };
     // A condition that never occurred has an empty file.
-    if (item.marks && inspection.size === 0 && roleOf(file) !== '.json') continue;
+    if (item.marks && inspection.damage === EMPTY && roleOf(file) !== '.json') continue;
     try {
       if (inspection.damage) throw new FormatError(inspection.damage);
       if (inspection.size === 0 && at === 0) throw new FormatError('It is empty.');

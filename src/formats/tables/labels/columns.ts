@@ -6,7 +6,7 @@ import { hexColor, WHOLE_NUMBER, type Entry } from './entry.js';
 
 // Likeliest first: FreeSurfer's statistics have an Index that only counts rows, beside the SegId.
 const THING = '(label|roi|region|struct|structure|seg|segment|parcel|class|tissue)';
-const SURE_INDEX = `${THING}(id|index|code|value|number|no|num)|(roi|region|parcel)label`;
+const SURE_INDEX = `${THING}(id|index|code|value|number|no|num)|(roi|region|parcel)label|voxelvalue|intensity`;
 const INDEX_HEADERS = [SURE_INDEX, 'index', 'id|idx|code|value|number|no|label'];
 const NAME_HEADERS = ['name', `${THING}name`, THING, 'description', '(roi|region|parcel)label'];
 const OTHER_HEADERS = ['abbreviation|abbr|abbrev', 'colou?r', 'mapping'];

@@ -29,6 +29,12 @@ function areShortNames(entries: readonly Entry[]): boolean {
   );
 }
 
+/** Unlike a region before its lobe or network, a short name starts as some word of the long one does. */
+function abbreviates({ abbreviation = '', name }: Entry): boolean {
+  const letters = abbreviation.toLowerCase().match(/\p{L}/gu)?.slice(0, 2) ?? [];
+  return new RegExp(`(?<!\\p{L})${letters.join('.*')}`, 'u').test(name.toLowerCase());
+}
+
 /** Forms that cannot be taken for `index name`, or that must be tried before it. */
 const FORMS: readonly LineForm[] = [
   {
@@ -58,7 +64,7 @@ const FORMS: readonly LineForm[] = [
     name: 'index, short name and name',
     read: ([index = '', abbreviation, name = '', ...rest], isSpaced) =>
       !isSpaced && name !== '' && !isNumber(name) && areNumbers(rest) && { index, abbreviation, name },
-    holds: areShortNames,
+    holds: (entries) => areShortNames(entries) && entries.filter(abbreviates).length > entries.length / 2,
   },
 ];
 
@@ -86,7 +92,7 @@ function numberColumns(rows: readonly Row[]): number | 'third' {
   const areWords = rows.every((row) => row.cells.length === 2 + trailing(row) && trailing(row) < 2);
   if (!areWords || new Set(rows.map(({ cells }) => cells[1])).size < rows.length) return 0;
   // AAL3 repeats the index, except in the rows that it has retired.
-  const repeatsIndex = numbered.length > 1 && numbered.every(({ cells }) => cells[2] === cells[0]);
+  const repeatsIndex = numbered.length > 2 && numbered.every(({ cells }) => cells[2] === cells[0]);
   if (numbered.length === rows.length || repeatsIndex) return 'third';
   if (numbered.length <= rows.length / 2) return 0;
   throw twoReadings(
@@ -120,7 +126,7 @@ function pairedEntries(text: string): Entry[] | undefined {
     .flatMap((content, at) => (content.trim() ? { line: at + 1, content: content.trim() } : []));
   const entries = lines.flatMap(({ line, content: name }, at) => {
     const [index = '', ...color] = (at % 2 === 0 && lines[at + 1]?.content.split(/\s+/)) || [];
-    return color.length === 4 && areNumbers([index, ...color]) && !areNumbers(name.split(/\s+/))
+    return color.length === 4 && areNumbers([index, ...color]) && !/^[\d.]+(\s+[\d.]+)+$/.test(name)
       ? { line, index, name, color: hexColor(color.slice(0, 3)) }
       : [];
   });
@@ -162,9 +168,20 @@ export function entriesOfLines(text: string, account: Account): Entry[] {
     throw new OtherKindOfTable(
       'It has neither columns named index and name, nor lines such as "17 Hippocampus".',
     );
-  const isSpaced = separator === ' ' && all === split;
+  const isSpaced = separator === ' ';
   const rows = all.slice(first).map(({ line, cells }) => ({ line, cells: cells.filter(Boolean) }));
   account.say(between(separator), 'no header').leaveOut(all.slice(0, first), 'above the first label');
+  if (all !== split) {
+    const entries = rows.map(({ line, cells: [index = '', abbreviation, name = ''] }) => ({
+      line,
+      index,
+      abbreviation,
+      name,
+    }));
+    if (!areShortNames(entries)) throw unclear(rows[0]?.line ?? 0);
+    account.say('short name, name and index');
+    return entries;
+  }
   for (const { name, read, holds } of FORMS) {
     const entries = rows.flatMap(({ line, cells }) => {
       const entry = read(cells, isSpaced);
@@ -174,6 +191,5 @@ export function entriesOfLines(text: string, account: Account): Entry[] {
     account.say(name);
     return entries;
   }
-  if (all !== split) throw unclear(rows[0]?.line ?? 0);
   return plainEntries(rows, isSpaced, account);
 }

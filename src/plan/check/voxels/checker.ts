@@ -49,10 +49,10 @@ export function doubtAsProblem(
   selector: string,
   isSettled = false,
 ): Problem {
-  const mend = correction ? ` To correct it: ${correction}.` : '';
+  const mend = correction ? ` To correct it: \`${correction}\`.` : '';
   return {
     code,
-    message: `${evidence}${isSettled ? SETTLED : ''}${mend} To accept it: confirmed: { ${selector}: ${code} }`,
+    message: `${evidence}${isSettled ? SETTLED : ''}${mend} To accept it: \`confirmed: { ${selector}: ${code} }\`.`,
   };
 }
 
