@@ -16,6 +16,11 @@ const copyOf = (folder, site, command = ['cp', '-r']) => ({
   command: [...command, `${folder}/`, site.at('copy')],
 });
 
+/** `apply` ends on the disk, so its rivals must too. */
+function flushed({ before, command }, site) {
+  return { before, command: ['sh', '-c', '"$@" && sync -f "$0"', site.at('copy'), ...command] };
+}
+
 const planning = (site, ...flags) => ({
   before: () => site.clear('cache'),
   command: migrate('plan', site.archive, '--out', site.out, '--plan', site.plan, ...flags),
@@ -50,7 +55,7 @@ function moving(site) {
   };
   before();
   prepare(planning(own, '--mode', 'move'));
-  return { ...applying(own), before };
+  return { ...applying(own, '--no-checksums'), before };
 }
 
 function help(_, rounds) {
@@ -86,15 +91,21 @@ function large(open, rounds) {
     rounds,
   );
   const [apply, cp, rsync] = race(
-    [applying(site), copyOf(site.archive, site), copyOf(site.archive, site, ['rsync', '-a'])],
+    [
+      applying(site),
+      ...[
+        ['cp', '-r'],
+        ['rsync', '-a'],
+      ].map((command) => flushed(copyOf(site.archive, site, command), site)),
+    ],
     rounds,
   );
   const targets = transfers.map(({ target }) => path.join(site.out, target));
   return [
     ['`plan`, large', `\`gzip -t\` of its ${counted.length} label images, twice at once`, plan, gzip],
     ['`plan` again, large', 'the first `plan`', again, plan],
-    ['`apply`, large', '`cp -r`', apply, cp],
-    ['`apply`, large', '`rsync -a`', apply, rsync],
+    ['`apply`, large', '`cp -r` and `sync -f`', apply, cp],
+    ['`apply`, large', '`rsync -a` and `sync -f`', apply, rsync],
     [
       '`verify`, large',
       '`sha256sum`, twice at once',
@@ -106,7 +117,7 @@ function large(open, rounds) {
 function move(open, rounds) {
   return [
     [
-      '`apply`, move, large',
+      '`apply --no-checksums`, move, large',
       'the same with tiny images',
       ...race([moving(open('large')), moving(open('few'))], rounds),
     ],
@@ -118,7 +129,11 @@ function many(open, rounds) {
   const planned = race([planning(site), copyOf(site.archive, site)], rounds);
   return [
     ['`plan`, many', '`cp -r` of the archive', ...planned],
-    ['`apply`, many', '`cp -r` of the output', ...race([applying(site), copyOf(site.out, site)], rounds)],
+    [
+      '`apply`, many',
+      '`cp -r` of the output and `sync -f`',
+      ...race([applying(site), flushed(copyOf(site.out, site), site)], rounds),
+    ],
   ];
 }
 

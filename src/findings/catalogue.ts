@@ -21,6 +21,9 @@ const VOXEL_DOUBTS = {
   'forms-disagree': warning(
     'Find out which is right, and correct the other in the archive. The sform is used here.',
   ),
+  'probability-overshoot': warning(
+    'Clip it to 0 and 1 before you analyse it. --inspect all keeps such a map under sourcedata/.',
+  ),
   'empty-image': warning('Check that the step that made it did not fail. A rule with keep: sets it aside.'),
   'mask-off-brain': warning('Look at it with migrate report. A rule with keep: sets it aside.'),
   'skull-differs': warning(

@@ -118,6 +118,7 @@ const mistakes = [
     true,
   ],
   ['forms-disagree', 'T1w', { T1w: phantom(scanOf(0), { axes: [-1, 2, 3], qform: true }) }, /mirror image/],
+  ['probability-overshoot', 'GM', { GM: (part) => 1.1 * (part === 'GM') }, /from 0.000 to 1.100/],
   ['empty-image', 'brain', { brain: () => 0 }, /All its voxels are 0/],
   [
     'mask-off-brain',
@@ -159,6 +160,30 @@ test.each(mistakes.map(([code, name, ...rest]) => [code, name, rest]))(
     }
   },
 );
+
+test.each([
+  ['a standardised brain', { bet: (part) => isBrain(part) && (T1W[part] - 85) / 20 }],
+  [
+    'bright noise around a registered head',
+    { mni: (part, x, y, z) => (part === 'air' ? 70 + 70 * Math.sin(x * 12.9 + y * 78.2 + z) : T1W[part]) },
+  ],
+  [
+    'a label traced on one slice',
+    { halves: (part, x, y, z) => z === 3 && 1, 'halves.csv': 'n,v\n1,172800\n' },
+  ],
+])('%s is silent', async (_, images) => {
+  expect(doubtsOf(await labOf(filesOf(images)).plan())).toEqual([]);
+});
+
+test("the lines for one subject's fault leave the others alone, and those for a rule's fault reach all", async () => {
+  const maps = (sub, GM, WM) =>
+    filesOf({ T1w: scanOf(sub.charCodeAt(0)), GM: only(GM), WM: only(WM), CSF: only('CSF') }, {}, sub);
+  for (const first of [maps('a', 'GM', 'WM'), maps('a', 'WM', 'GM')]) {
+    const files = { ...first, ...maps('b', 'WM', 'GM') };
+    const [, line] = /`(.*?)`/.exec(doubtsOf(await labOf(files, '').plan())[0].message);
+    expect(listed(await labOf(files, line).plan({ inspect: 'all' }))).toEqual([]);
+  }
+});
 
 test('one scan under two subjects is found, however it is stored', async () => {
   const lab = labOf({

@@ -23,9 +23,18 @@ function tissueLevel(scan: Sketch): number {
   return air + (bright - air) / 4;
 }
 
+/** Gives no point where the air is not dark, as in an MP2RAGE, or where the box lies within the head. */
 export function tissueOf(scan: Sketch): number[] {
   const level = tissueLevel(scan);
-  return pointsWhere(scan, (value) => value > level);
+  // A standardised brain has values on both sides of its background, 0.
+  const isTissue = (value = 0): boolean => value > level && value !== 0;
+  const [width, depth, height] = scan.shape;
+  const edges = Array.from({ length: height }, (_, k) =>
+    [0, width - 1, width * (depth - 1), width * depth - 1].map(
+      (corner) => scan.values[corner + k * width * depth],
+    ),
+  ).flat();
+  return edges.filter(isTissue).length > edges.length / 3 ? [] : pointsWhere(scan, isTissue);
 }
 
 /** In mm³. Few brains have more than 2 litres, as the MNI templates' nearly do; a head has 3.5 or more. */
@@ -83,7 +92,10 @@ export function maskMisfit(mask: Sketch, scan: Sketch): Misfit | undefined {
   const [points, faintest] = [pointsWhere(mask, (value) => value >= 0.5), tissueLevel(scan)];
   if (points.length < FEWEST_POINTS || !scan.values.some((value) => value > faintest)) return undefined;
   // Compact bone has less than 40% of the brightness of brain in every contrast.
-  const level = Math.max(faintest, 0.4 * quantilesOf(scan, points)(0.5));
+  const inside = quantilesOf(scan, points);
+  // In a standardised scan, dark is no longer near 0.
+  if (inside(0.1) < 0) return undefined;
+  const level = Math.max(faintest, 0.4 * inside(0.5));
   const shareIf = (axis: 0 | 1 | 2, move: (place: number, length: number) => number): number => {
     const [stride, length] = [[1, scan.shape[0], scan.shape[0] * scan.shape[1]][axis] ?? 1, scan.shape[axis]];
     let dark = 0;

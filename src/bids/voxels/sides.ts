@@ -11,7 +11,15 @@ export interface Sided {
 /** A word of a name, where it is parted by punctuation or by a capital: LeftWM, ctx-lh-insula, Precentral_L. */
 const WORDS = /\p{Lu}+(?!\p{Ll})|\p{Lu}?\p{Ll}+|\d+/gu;
 
+const known = new Map<string, Sided | undefined>();
+
+/** Every session has the same names. */
 export function sideOf(name: string): Sided | undefined {
+  if (!known.has(name)) known.set(name, readSide(name));
+  return known.get(name);
+}
+
+function readSide(name: string): Sided | undefined {
   const words = (name.match(WORDS) ?? []).map((word) => word.toLowerCase());
   const long = words.findIndex((word) => /^(left|right|[lr]h)$/.test(word));
   // In the middle of a name, a lone L may be "lateral".

@@ -9,7 +9,7 @@ export interface Grid {
 /** Every few voxels of an image's first volume. Images on one grid have the same points. */
 export interface Sketch extends Grid {
   shape: Point;
-  values: Float32Array;
+  values: Float64Array;
 }
 
 /** The points of a sketch that hold one label. */
@@ -19,6 +19,8 @@ export interface Region {
   /** In the cube of the world's unit, which is mm³. */
   volume: number;
   centre: Point;
+  /** It lies in so few planes of the sketch that its volume is a matter of which planes those are. */
+  isThin: boolean;
 }
 
 export const byAxis = (value: (axis: 0 | 1 | 2) => number): Point => [value(0), value(1), value(2)];
@@ -60,34 +62,42 @@ export function pointsWhere({ values }: Sketch, passes: (value: number, at: numb
 
 /** Gives the value below which a share of these points lie. */
 export function quantilesOf({ values }: Sketch, points: readonly number[]): (share: number) => number {
-  const sorted = new Float32Array(points.length);
+  const sorted = new Float64Array(points.length);
   for (const [rank, at] of points.entries()) sorted[rank] = values[at] ?? 0;
   sorted.sort();
   return (share) => sorted[Math.floor(share * (sorted.length - 1))] ?? 0;
 }
 
+type Sums = Record<'points' | 'i' | 'j' | 'k' | 'ii' | 'jj' | 'kk', number>;
+
 /** The regions of a label image. A probability map has one: where it is likelier than not. */
 export function regionsOf(sketch: Sketch): Region[] {
   const { shape, values } = sketch;
-  const sums = new Map<number, [number, ...Point]>();
-  let [at, last, sum]: [number, number, [number, ...Point]] = [0, 0, [0, 0, 0, 0]];
+  const start = (): Sums => ({ points: 0, i: 0, j: 0, k: 0, ii: 0, jj: 0, kk: 0 });
+  const sums = new Map<number, Sums>();
+  let [at, last, sum] = [0, 0, start()];
   for (let k = 0; k < shape[2]; k++)
     for (let j = 0; j < shape[1]; j++)
       for (let i = 0; i < shape[0]; i++) {
         const label = Math.round(values[at++] ?? 0);
         if (label === 0) continue;
-        if (label !== last) sums.set((last = label), (sum = sums.get(label) ?? [0, 0, 0, 0]));
-        sum[0]++;
-        sum[1] += i;
-        sum[2] += j;
-        sum[3] += k;
+        if (label !== last) sums.set((last = label), (sum = sums.get(label) ?? start()));
+        sum.points++;
+        sum.i += i;
+        sum.j += j;
+        sum.k += k;
+        sum.ii += i * i;
+        sum.jj += j * j;
+        sum.kk += k * k;
       }
   const each = pointVolume(sketch);
-  return [...sums].map(([label, [points, i, j, k]]) => ({
+  return [...sums].map(([label, { points, i, j, k, ii, jj, kk }]) => ({
     label,
     points,
     volume: points * each,
     centre: toWorld(sketch, [i / points, j / points, k / points]),
+    // Four planes have a variance of 1.25.
+    isThin: Math.min(ii - i ** 2 / points, jj - j ** 2 / points, kk - k ** 2 / points) < points,
   }));
 }
 
@@ -97,7 +107,7 @@ export function merged(regions: readonly Region[]): Region | undefined {
     regions.reduce((sum, each) => sum + value(each), 0);
   const points = total((each) => each.points);
   const centre = byAxis((axis) => total((each) => each.centre[axis] * each.points) / points);
-  return regions[0] && { label: regions[0].label, points, volume: total(({ volume }) => volume), centre };
+  return regions[0] && { ...regions[0], points, volume: total(({ volume }) => volume), centre };
 }
 
 export const percent = (share: number): string => `${Math.round(100 * share)}%`;

@@ -107,10 +107,15 @@ export function tissuesByOverlap(
       (rival?.mean ?? 0) > MOST_RIVAL_MEAN
     )
       return [];
-    // The label must also be most of the tissue, and no nucleus within it.
-    const pure = pureTissue(maps.get(best.tissue) ?? image);
-    const within = pure.filter((at) => Math.round(image.values[at] ?? 0) === label);
-    return within.length >= 0.9 * pure.length ? [[label, best.tissue]] : [];
+    // The label must also be most of the tissue, and no nucleus within it; nor may it hold another tissue.
+    const shareOf = (map: Sketch): number => {
+      const pure = pureTissue(map);
+      return pure.filter((at) => Math.round(image.values[at] ?? 0) === label).length / (pure.length || 1);
+    };
+    const fits = [...maps].every(([tissue, map]) =>
+      tissue === best.tissue ? shareOf(map) >= 0.9 : shareOf(map) < 0.25,
+    );
+    return fits ? [[label, best.tissue]] : [];
   });
   return new Map(
     found.filter(([label, tissue]) => !found.some(([other, same]) => other !== label && same === tissue)),

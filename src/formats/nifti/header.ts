@@ -36,6 +36,8 @@ export interface NiftiHeader extends Layout {
   timeStep: number;
   /** Millimetres, where the header states its unit of length. */
   voxelSize: number[] | undefined;
+  /** The millimetres in its unit of length; 1 where it states none. */
+  unitLength: number;
   /** The three rows of the matrix from voxel to world, where the header has one. */
   affine: number[] | undefined;
   /** It has both a qform and an sform, and their axes differ in handedness. */
@@ -133,6 +135,7 @@ export function parseNiftiHeader(bytes: Buffer): NiftiHeader {
     voxelSize: millimetres
       ? [1, 2, 3].map((axis) => tidy(Math.abs(get('pixdim', axis)) * millimetres))
       : undefined,
+    unitLength: millimetres ?? 1,
     affine,
     formsMirror:
       get('qform_code') > 0 &&
@@ -140,6 +143,10 @@ export function parseNiftiHeader(bytes: Buffer): NiftiHeader {
       determinant(affine) * (get('pixdim') < 0 ? -1 : 1) < 0 &&
       get('sform_code') > 0,
   };
+}
+
+export function affineInMillimetres({ affine, unitLength }: NiftiHeader): number[] | undefined {
+  return unitLength === 1 ? affine : affine?.map((value) => value * unitLength);
 }
 
 export function sameGrid(a: NiftiHeader, b: NiftiHeader): boolean {

@@ -1,5 +1,5 @@
 import { byAxis, determinant, toWorld, type Point, type Sketch } from '../../bids/voxels/sketch.js';
-import type { NiftiHeader } from './header.js';
+import { affineInMillimetres, type NiftiHeader } from './header.js';
 
 export type Numbers = ArrayLike<number | bigint>;
 
@@ -13,7 +13,7 @@ function copyRow(
   start: number,
   end: number,
   step: number,
-  to: Float32Array,
+  to: Float64Array,
   at: number,
 ): number {
   let next = at;
@@ -31,7 +31,7 @@ export class Sampler {
   #taken = 0;
 
   constructor(private readonly header: NiftiHeader) {
-    const affine = header.affine ?? UNPLACED;
+    const affine = affineInMillimetres(header) ?? UNPLACED;
     const size = (this.#size = byAxis((axis) => header.shape[axis] ?? 1));
     const spacing = Math.cbrt((Math.abs(determinant(affine)) * size[0] * size[1] * size[2]) / MOST_POINTS);
     const strides = (this.#strides = byAxis((axis) => {
@@ -47,7 +47,7 @@ export class Sampler {
       affine: affine.map((value, at) =>
         at % 4 === 3 ? (origin[at >> 2] ?? 0) : value * (strides[at % 4] ?? 1),
       ),
-      values: new Float32Array(shape[0] * shape[1] * shape[2]),
+      values: new Float64Array(shape[0] * shape[1] * shape[2]),
     };
   }
 

@@ -1,4 +1,5 @@
 import { includesEntities } from '../../bids/entities.js';
+import { volumeCount } from '../../bids/proposed-file.js';
 import type { Sketch } from '../../bids/voxels/sketch.js';
 import { tissueNamed, TISSUES, tissuesByOverlap, type Tissue } from '../../bids/voxels/tissues.js';
 import { sameGrid } from '../../formats/nifti/header.js';
@@ -38,7 +39,13 @@ export async function nameByOverlap(survey: Survey, sketch: Sketcher): Promise<v
   for (const segmentation of [...survey.segmentations.values()].filter(isNameless)) {
     const { item, labels } = segmentation;
     const [content, maps] = [survey.contents.get(item), mapsBeside(item, survey)];
-    if (!content || maps.length < 2 || groupBy(maps, ([, , tissue]) => tissue).size < maps.length) continue;
+    if (
+      !content?.header ||
+      volumeCount(content.header) > 1 ||
+      maps.length < 2 ||
+      groupBy(maps, ([, , tissue]) => tissue).size < maps.length
+    )
+      continue;
     const [image, ...sketches] = await sketch([
       [item, content],
       ...maps.map(([map, own]) => [map, own] as const),

@@ -17,9 +17,10 @@ import { SIDE_CHECKS } from './side-checks.js';
 import { SOURCE_CHECKS } from './source-checks.js';
 import {
   headerOf,
-  selectorOf,
+  selectorFor,
   type Doubt,
   type Probe,
+  type Reach,
   type Scene,
   type Test,
   type VoxelCheck,
@@ -28,8 +29,10 @@ import { TISSUE_CHECKS } from './tissue-checks.js';
 
 const CHECKS: readonly VoxelCheck[] = [...TISSUE_CHECKS, ...SIDE_CHECKS, ...HEAD_CHECKS, ...SOURCE_CHECKS];
 
-/** A map that is no probability is kept, so each of its kind must then be read. */
-const RANGE: Probe = { decidesFate: true };
+/** A map on another scale is kept, so each of its kind must then be read. */
+const RANGE: Raised['check'] = { code: 'probability-overshoot', decidesFate: true };
+/** Splines and sinc overshoot a sharp edge by up to 40%. Percentages and bytes lie far beyond. */
+const MOST_OVERSHOOT = 0.5;
 
 const SETTLED = ' So far every file of its kind has been like this, so the later ones are not tested.';
 
@@ -46,14 +49,23 @@ export function isConfirmed(confirmed: Mapping['confirmed'], code: VoxelCode, { 
 export function doubtAsProblem(
   code: VoxelCode,
   { evidence, correction }: Doubt,
-  selector: string,
-  isSettled = false,
+  item: Item,
+  reach: Reach,
 ): Problem {
-  const mend = correction ? ` To correct it: \`${correction}\`.` : '';
+  const line = correction?.(reach);
+  const mend = line ? ` To correct it: \`${line}\`.` : '';
   return {
     code,
-    message: `${evidence}${isSettled ? SETTLED : ''}${mend} To accept it: \`confirmed: { ${selector}: ${code} }\`.`,
+    message: `${evidence}${mend} To accept it: \`confirmed: { ${selectorFor(item, reach)}: ${code} }\`.`,
   };
+}
+
+/** A doubt about `item` that a test of `tested` has raised. */
+interface Raised {
+  check: Pick<VoxelCheck, 'code' | 'isOfOneFile' | 'decidesFate'>;
+  tested: Item;
+  item: Item;
+  doubt: Doubt;
 }
 
 /** Tests names against voxels, a session at a time and in the order of their paths, so that the plan is always the same. */
@@ -73,20 +85,42 @@ export class VoxelChecker {
     return this.level === 'all' || (this.level !== 'headers' && this.#sample.takes(test, item));
   }
 
-  /** Whether it is a probability is for the standard's own check to say, which needs only the range. */
-  #learnRange(file: Described, { values }: Sketch): void {
+  #raise(
+    check: Raised['check'],
+    tested: Item,
+    doubt: Doubt | false | undefined,
+    isSampled: boolean,
+  ): Raised[] {
+    const about = doubt ? (doubt.about?.map(({ item }) => item) ?? [tested]) : [];
+    const open = about.filter((item) => !isConfirmed(this.confirmed, check.code, item));
+    const isSettled =
+      this.#sample.record(check, tested, open.length === 0) && isSampled && this.level !== 'all';
+    return open.map((item) => {
+      const own = doubt as Doubt;
+      return { check, tested, item, doubt: isSettled ? { ...own, evidence: own.evidence + SETTLED } : own };
+    });
+  }
+
+  /** A map on another scale is left to the standard's own check, which needs only the range. */
+  #learnRange(file: Described, { values }: Sketch): Raised[] {
+    this.mapsRead.add(file.item);
     let [min, max] = [Infinity, -Infinity];
     for (let at = 0; at < values.length; at++) {
       const value = values[at] ?? 0;
       if (value < min) min = value;
       if (value > max) max = value;
     }
-    file.candidate.content.voxels = { min, max, hasNaN: false, values: undefined };
-    file.candidate = file.amend([]);
-    this.#sample.record(RANGE, file.item, areProbabilities({ min, max }));
+    if (min < -MOST_OVERSHOOT || max > 1 + MOST_OVERSHOOT) {
+      file.candidate.content.voxels = { min, max, hasNaN: false, values: undefined };
+      file.candidate = file.amend([]);
+      this.#sample.record(RANGE, file.item, false);
+      return [];
+    }
+    const evidence = `Its values run from ${min.toFixed(3)} to ${max.toFixed(3)}, as interpolation may leave them.`;
+    return this.#raise(RANGE, file.item, !areProbabilities({ min, max }) && { evidence }, true);
   }
 
-  async #checkSession(scene: Scene, doubts: Map<Item, Problem[]>): Promise<void> {
+  async #checkSession(scene: Scene): Promise<Raised[]> {
     const due: { file: Described; check: VoxelCheck; test: Test }[] = [];
     for (const file of scene.files) {
       for (const check of CHECKS) {
@@ -116,25 +150,17 @@ export class VoxelChecker {
         ? await this.sketch(needed.map(({ item, candidate }) => [item, candidate.content]))
         : [];
     const sketches = new Map(needed.flatMap((file, at) => (read[at] ? [[file, read[at]] as const] : [])));
-    for (const [file, sketch] of sketches) if (isUnread(file)) this.#learnRange(file, sketch);
+    const raised = [...sketches].flatMap(([file, sketch]) =>
+      isUnread(file) ? this.#learnRange(file, sketch) : [],
+    );
     for (const { item, candidate } of scene.files)
       if (item.name.suffix === 'probseg' && candidate.content.voxels) this.mapsRead.add(item);
     for (const { file, check, test } of due) {
       if (test.needs?.some((each) => !sketches.has(each))) continue;
       this.tests.run++;
-      const doubt = test.judge(sketches);
-      const about = (doubt ? (doubt.about ?? [file]) : []).filter(
-        ({ item }) => !isConfirmed(this.confirmed, check.code, item),
-      );
-      const isSettled =
-        !!test.needs?.length &&
-        this.#sample.record(check, file.item, about.length === 0) &&
-        this.level !== 'all';
-      for (const { item } of about) {
-        const selector = selectorOf(item.name, check.isOfOneFile ? [] : undefined);
-        cached(doubts, item, () => []).push(doubtAsProblem(check.code, doubt as Doubt, selector, isSettled));
-      }
+      raised.push(...this.#raise(check, file.item, test.judge(sketches), !!test.needs?.length));
     }
+    return raised;
   }
 
   /** The doubts about each of some subjects' files. */
@@ -144,15 +170,20 @@ export class VoxelChecker {
       files,
       ({ item: { name } }) => `${name.entities.sub ?? ''}/${name.entities.ses ?? ''}`,
     );
+    const raised: Raised[] = [];
     for (const own of sessions.values())
-      await this.#checkSession(
-        {
+      raised.push(
+        ...(await this.#checkSession({
           files: own,
           describedOf: (item) => byItem.get(item),
           labelsOf: ({ item }) => segmentations.get(item)?.labels,
-        },
-        doubts,
+        })),
       );
+    // A line for a whole kind would make its sound files wrong.
+    for (const { check, tested, item, doubt } of raised) {
+      const reach = !check.isOfOneFile && this.#sample.failsAlways(check, tested) ? 'kind' : 'file';
+      cached(doubts, item, () => []).push(doubtAsProblem(check.code, doubt, item, reach));
+    }
     return doubts;
   }
 }

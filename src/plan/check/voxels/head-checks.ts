@@ -8,8 +8,9 @@ import {
   tissueOf,
 } from '../../../bids/voxels/head.js';
 import { litres, percent, pointsWhere, type Sketch } from '../../../bids/voxels/sketch.js';
+import { affineInMillimetres } from '../../../formats/nifti/header.js';
 import type { Described } from '../../describe/describe.js';
-import { fieldOf, headerOf, isAnatomical, oldName, scanUnder, selectorOf, type VoxelCheck } from './test.js';
+import { fieldOf, headerOf, isAnatomical, oldName, scanUnder, selectorFor, type VoxelCheck } from './test.js';
 
 const isBrainMask = (file: Described): boolean =>
   file.item.name.suffix === 'mask' && fieldOf(file, 'Type') === 'Brain';
@@ -60,7 +61,8 @@ const skull: VoxelCheck = {
           evidence: claim
             ? `SkullStripped is true, but it shows ${litres(volume)} of tissue, which is a head and no brain.`
             : `SkullStripped is false, but it is 0 all around ${litres(volume)}, which is a brain and no head.`,
-          correction: `metadata: { ${selectorOf(file.item.name)}: { SkullStripped: ${String(!claim)} } }`,
+          correction: (reach) =>
+            `metadata: { ${selectorFor(file.item, reach)}: { SkullStripped: ${String(!claim)} } }`,
         };
       },
     };
@@ -70,9 +72,10 @@ const skull: VoxelCheck = {
 const template: VoxelCheck = {
   code: 'outside-template',
   testOf(file) {
-    const [{ space = '' }, { shape, affine } = {}] = [file.item.name.entities, headerOf(file)];
-    if (!shape || !affine || !isStereotaxic(space)) return undefined;
-    const middle = strayMiddle({ shape, affine });
+    const [{ space = '' }, header] = [file.item.name.entities, headerOf(file)];
+    const affine = header && affineInMillimetres(header);
+    if (!affine || !isStereotaxic(space)) return undefined;
+    const middle = strayMiddle({ shape: header.shape, affine });
     const claim = `It is named as lying in ${space}, but`;
     if (middle)
       return {

@@ -42,6 +42,12 @@ export class Sample {
     return true;
   }
 
+  /** Whether the fault is the rule's, as far as is known: several files of the kind have failed, and none has passed. */
+  failsAlways(probe: Probe, item: Item): boolean {
+    const tally = this.#of(probe, item).kinds.get(selectorOf(item.name));
+    return tally?.passed === 0 && tally.failed > 1;
+  }
+
   /** Returns whether this result ends the testing of its kind. */
   record(probe: Probe, item: Item, hasPassed: boolean): boolean {
     const tally = cached(this.#of(probe, item).kinds, selectorOf(item.name), () => ({

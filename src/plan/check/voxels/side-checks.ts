@@ -10,6 +10,7 @@ import {
   renamingRule,
   rulesLine,
   selectorOf,
+  type Reach,
   type VoxelCheck,
 } from './test.js';
 
@@ -45,11 +46,11 @@ const sidedFiles: VoxelCheck = {
           merged(regionsIn(file) ?? regionsOf(sketches.get(file) as Sketch)),
         );
         if (!a || !b || liesLeftOf(a, b) !== false) return undefined;
-        const takes = (file: Described, from: Described): string | undefined =>
-          renamingRule(file, { [own.key]: from.item.name.entities[own.key] ?? '' });
+        const takes = (file: Described, from: Described, reach: Reach): string | undefined =>
+          renamingRule(file, { [own.key]: from.item.name.entities[own.key] ?? '' }, reach);
         return {
           evidence: `It is named left, but by its header it lies ${Math.round(a.centre[0] - b.centre[0])} mm to the right of ${oldName(right)}.`,
-          correction: rulesLine([takes(left, right), takes(right, left)]),
+          correction: (reach) => rulesLine([takes(left, right, reach), takes(right, left, reach)]),
         };
       },
     };
@@ -75,7 +76,8 @@ const sidedLabels: VoxelCheck = {
         const isInNames = crossed.every(({ left, right }) => nameOf(left) !== nameOf(right));
         return {
           evidence: `By its header, left and right are exchanged in ${crossed.length} of ${plural(judged, 'pair')} of labels: ${example}.`,
-          correction: isInNames && crossed.length <= MOST_CORRECTED ? labelsLine(file, swapped) : undefined,
+          correction: (reach) =>
+            isInNames && crossed.length <= MOST_CORRECTED ? labelsLine(file, swapped, reach) : undefined,
         };
       },
     };

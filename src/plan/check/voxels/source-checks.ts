@@ -5,7 +5,7 @@ import { volumeMismatch } from '../../../bids/voxels/volumes.js';
 import { sameGrid, type NiftiHeader } from '../../../formats/nifti/header.js';
 import { formatCount } from '../../../support/words.js';
 import type { Described } from '../../describe/describe.js';
-import { headerOf, oldName, regionsIn, shareGrid, sourcesOf, type Scene, type VoxelCheck } from './test.js';
+import { headerOf, isOneVolume, oldName, shareGrid, sourcesOf, type Scene, type VoxelCheck } from './test.js';
 
 /**
  * Whether two grids are the same voxels with the axes in another order, as a reorientation leaves them. One that is
@@ -106,11 +106,11 @@ const volumes: VoxelCheck = {
     const cited = sourcesOf(file, scene).filter(isImage);
     const [image, rival] =
       cited.length > 0 ? cited : scene.files.filter((other) => isImage(other) && isNamesake(other));
-    const regions = image && !rival && regionsIn(image);
+    const voxels = image && !rival && isOneVolume(image) && image.candidate.content.voxels;
     return (
-      regions && {
+      voxels && {
         judge() {
-          const found = volumeMismatch(stated, regions);
+          const found = volumeMismatch(stated, voxels);
           if (!found) return undefined;
           const [said = '', counted = ''] = [found.stated, found.counted].map((volume) =>
             formatCount(Number(Math.round(volume).toPrecision(3))),

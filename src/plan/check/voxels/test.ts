@@ -1,5 +1,6 @@
 import type { Entities } from '../../../bids/entities.js';
 import { formatName, type BidsName } from '../../../bids/name.js';
+import { volumeCount } from '../../../bids/proposed-file.js';
 import type { Region, Sketch } from '../../../bids/voxels/sketch.js';
 import type { VoxelCode } from '../../../findings/catalogue.js';
 import { sameGrid } from '../../../formats/nifti/header.js';
@@ -20,11 +21,14 @@ export interface Scene {
   labelsOf: (file: Described) => Segmentation['labels'] | undefined;
 }
 
+/** What a line of a mapping is to apply to: all files of a kind, or the one. */
+export type Reach = 'kind' | 'file';
+
 export interface Doubt {
   /** A sentence in the user's words. */
   evidence: string;
   /** The line of a mapping that would put it right. */
-  correction?: string | undefined;
+  correction?: ((reach: Reach) => string | undefined) | undefined;
   /** The files that it is about, if not the one that was tested. */
   about?: readonly Described[];
 }
@@ -89,8 +93,11 @@ export function selectorOf(
   return formatName({ entities: kept, suffix, extension: '' });
 }
 
+export const selectorFor = ({ name }: Item, reach: Reach): string =>
+  selectorOf(name, reach === 'file' ? [] : undefined);
+
 /** A rule that gives such files another name, where the path and the dataset are plain enough to spell one. */
-export function renamingRule({ item }: Described, entities: Entities): string | undefined {
+export function renamingRule({ item }: Described, entities: Entities, reach: Reach): string | undefined {
   const { file, ids, name, rule, dataset } = item;
   if (!/^[\w./+-]+$/.test(file.path) || !ids.sub || dataset !== `derivatives/${rule.action.dataset ?? ''}`)
     return undefined;
@@ -107,7 +114,8 @@ export function renamingRule({ item }: Described, entities: Entities): string | 
   );
   if (!match.includes('{sub}') || (ids.ses && !match.includes('{ses}'))) return undefined;
   const to = selectorOf({ ...name, entities: { ...name.entities, ...entities } }, ['sub', 'ses']);
-  return `{ match: '${match}', to: ${to}, dataset: ${rule.action.dataset ?? ''} }`;
+  const own = match.replace('{sub}', `{sub:${ids.sub}}`).replace('{ses}', `{ses:${ids.ses ?? ''}}`);
+  return `{ match: '${reach === 'file' ? own : match}', to: ${to}, dataset: ${rule.action.dataset ?? ''} }`;
 }
 
 /** The `rules:` line for several such rules, if each can be spelt. */
@@ -115,9 +123,17 @@ export function rulesLine(rules: readonly (string | undefined)[]): string | unde
   return rules.includes(undefined) ? undefined : `rules: [${rules.join(', ')}]`;
 }
 
-export function labelsLine(file: Described, names: readonly (readonly [number, string])[]): string {
+export function labelsLine(
+  file: Described,
+  names: readonly (readonly [number, string])[],
+  reach: Reach,
+): string {
   const entries = names
     .toSorted(([a], [b]) => a - b)
     .map(([label, name]) => `${label}: ${JSON.stringify(name)}`);
-  return `labels: { ${selectorOf(file.item.name)}: { names: { ${entries.join(', ')} } } }`;
+  return `labels: { ${selectorFor(file.item, reach)}: { names: { ${entries.join(', ')} } } }`;
+}
+
+export function isOneVolume(file: Described): boolean {
+  return volumeCount(headerOf(file) ?? { shape: [] }) === 1;
 }

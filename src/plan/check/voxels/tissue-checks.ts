@@ -9,6 +9,7 @@ import {
 } from '../../../bids/voxels/tissues.js';
 import type { Described } from '../../describe/describe.js';
 import {
+  isOneVolume,
   labelsLine,
   oldName,
   renamingRule,
@@ -48,12 +49,11 @@ const tissueMaps: VoxelCheck = {
           const found = disorderIn(classes, sketches.get(scan) as Sketch, scan.item.name.suffix);
           if (!found) return undefined;
           const { bright, dark, byBrightness = [] } = found;
-          const rules = [...byBrightness].flatMap(([{ map, tissue }, label]) =>
-            label === tissue ? [] : [renamingRule(map, { label })],
-          );
+          const renamed = [...byBrightness].filter(([{ tissue }, label]) => label !== tissue);
           return {
             evidence: `It is named ${bright.tissue}, but ${inScan(scan)} it is brighter than the map named ${dark.tissue}, ${oldName(dark.map)}.`,
-            correction: rules.length > 0 ? rulesLine(rules) : undefined,
+            correction: (reach) =>
+              renamed[0] && rulesLine(renamed.map(([{ map }, label]) => renamingRule(map, { label }, reach))),
             about: [bright.map],
           };
         },
@@ -69,7 +69,10 @@ const tissueLabels: VoxelCheck = {
       const tissue = tissueNamed(about?.name);
       return tissue && about ? { label, tissue, name: about.name } : [];
     });
-    const scan = new Set(named.map(({ tissue }) => tissue)).size > 1 && scanUnder(file, scene, CONTRASTS);
+    const scan =
+      isOneVolume(file) &&
+      new Set(named.map(({ tissue }) => tissue)).size > 1 &&
+      scanUnder(file, scene, CONTRASTS);
     return (
       scan && {
         needs: [scan, file],
@@ -84,11 +87,12 @@ const tissueLabels: VoxelCheck = {
           const { bright, dark, byBrightness } = found;
           return {
             evidence: `Label ${bright.label} is named ${bright.name}, but ${inScan(scan)} it is brighter than label ${dark.label}, ${dark.name}.`,
-            correction:
+            correction: (reach) =>
               byBrightness &&
               labelsLine(
                 file,
                 [...byBrightness].map(([{ label }, tissue]) => [label, TISSUES[tissue].name]),
+                reach,
               ),
           };
         },

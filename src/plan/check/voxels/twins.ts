@@ -7,7 +7,6 @@ import { listSome } from '../../../support/words.js';
 import type { Item } from '../../name/item.js';
 import type { Sketchable, Sketcher } from '../../read/sketches.js';
 import { doubtAsProblem, isConfirmed } from './checker.js';
-import { selectorOf } from './test.js';
 
 export type Scan = readonly [Item, Sketchable];
 
@@ -47,7 +46,8 @@ export async function findTwins(
         const { message } = doubtAsProblem(
           'same-scan',
           { evidence: `It has the same voxels as ${listSome(others, 1)}.` },
-          selectorOf(item.name, []),
+          item,
+          'file',
         );
         findings.push(finding('same-scan', item.file.path, message, item.rule.name));
       }
