@@ -16,6 +16,8 @@ setInterval(() => {
   const percent = Math.round(100 * Math.max(70e6 / v8.getHeapStatistics().used_heap_size, 0.1));
   v8.setFlagsFromString(`--heap-growing-percent=${percent}`);
 }, 250).unref();
+// Inflated pieces count against a thread's small heap, which would then be collected in full for every image.
+v8.setFlagsFromString('--initial-old-space-size=64');
 
 import('../dist/cli/main.js').then(async ({ main }) => {
   process.exitCode = await main(process.argv.slice(2));
