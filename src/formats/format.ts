@@ -135,9 +135,11 @@ export function converter<S extends z.ZodObject>(
   return { schema, run: (how, ...files) => run(schema.parse(how), ...files) };
 }
 
+export const EMPTY = 'It is empty.';
+
 /** All of a file that is small enough for that. */
 export async function readSmall(file: string, limit = LIMITS.legacyBytes): Promise<Buffer> {
   const bytes = await readWhole(file, limit);
-  if (bytes.length === 0) throw new FormatError('It is empty.');
+  if (bytes.length === 0) throw new FormatError(EMPTY);
   return bytes;
 }

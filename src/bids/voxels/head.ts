@@ -125,7 +125,7 @@ export function maskMisfit(mask: Sketch, scan: Sketch): Misfit | undefined {
 export const isStereotaxic = (space: string): boolean => /^(mni|ixi549|talairach)/i.test(space);
 
 /** The head of the largest of them, in mm, with a margin of 5 to 10. A neck may reach down any length. */
-export const TEMPLATE_BOX: readonly [Point, Point] = [
+const TEMPLATE_BOX: readonly [Point, Point] = [
   [-100, -130, -Infinity],
   [100, 100, 112],
 ];

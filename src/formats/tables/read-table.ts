@@ -20,12 +20,16 @@ const rises = (cells: readonly string[]): boolean =>
 const areRowNumbers = (cells: readonly string[]): boolean =>
   cells.every(isWhole) && new Set(cells).size === cells.length;
 
+/** Data frames that were joined each count from 0. */
+const isIndex = (cells: readonly string[]): boolean =>
+  areRowNumbers(cells) ||
+  cells.every((cell, at) => cell === '0' || (at > 0 && Number(cell) === Number(cells[at - 1]) + 1));
+
 /** A first row that is like the next, or that recurs among text, is data. Rising numbers may name regions. */
 function isData({ header: { cells: names }, body }: Layout, isAskedFor: boolean): boolean {
-  const isMeasured = body.every(({ cells }) =>
-    cells.some((cell) => isNumeric(cell) && !/^-?\d+$/.test(cell)),
-  );
-  if (names.length > 1 && rises(names.filter(Boolean)) && (isAskedFor || isMeasured)) return false;
+  const isMeasured = (): boolean =>
+    body.every(({ cells }) => cells.some((cell) => isNumeric(cell) && !/^-?\d+$/.test(cell)));
+  if (names.length > 1 && rises(names.filter(Boolean)) && (isAskedFor || isMeasured())) return false;
   const next = body[0]?.cells ?? [];
   const isAlike = names.every(
     (name, at) =>
@@ -97,12 +101,7 @@ function tableOf(
   account.leaveOut(body.filter(isRepeat), 'the header again');
   const used = [...header.keys()].filter((at) => header[at] || rows.some(({ cells }) => cells[at]));
   const [first = 0] = used;
-  const numbers = cellsOf({ rows }, first);
-  // Data frames that were joined each count from 0.
-  const restarts = numbers.every(
-    (cell, at) => cell === '0' || (at > 0 && Number(cell) === Number(numbers[at - 1]) + 1),
-  );
-  if (!header[first] && (areRowNumbers(numbers) || restarts)) {
+  if (!header[first] && isIndex(cellsOf({ rows }, first))) {
     used.shift();
     account.say('a first column that numbers the rows');
     const message = 'Its first column is left out: it has no name, and only numbers the rows.';

@@ -8,7 +8,7 @@ export interface Row {
   cells: string[];
 }
 
-export const SEPARATORS = {
+const SEPARATORS = {
   '\t': 'tabs',
   ';': 'semicolons',
   ',': 'commas',

@@ -1,10 +1,9 @@
 import { FormatError } from '../../findings/finding.js';
+import { EMPTY } from '../format.js';
 import { decodeText, encodingOf } from '../text/text.js';
 import { Account, attempt, OtherKindOfTable } from './account.js';
 import { between } from './rows.js';
 import { isZip, readWorkbook } from './workbook.js';
-
-export const EMPTY = 'It is empty.';
 
 export type TableParser<T> = (text: string, account: Account) => T;
 

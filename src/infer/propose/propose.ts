@@ -114,7 +114,7 @@ function nameSegmentation(name: DraftName, clues: Clues, evidence: Evidence, dou
   const isLabelled = name.suffix !== 'dseg';
   const structure = first.tissue
     ? '{tissue}'
-    : // Numbered files such as `brain_pve_0` each mark a part of the brain.
+    : // Files that differ only by a number each mark a part of the brain.
       STRUCTURES.filter((each) => each !== 'extents' || !first.n).reduce<string | undefined>(
         (found, each) => found ?? (isLabelled ? clues.take(each) : undefined),
         undefined,

@@ -4,10 +4,9 @@ import { isSegmentation, nameProblem } from '../../bids/check-name.js';
 import type { Metadata } from '../../bids/metadata.js';
 import { volumeCount } from '../../bids/proposed-file.js';
 import { FormatError, type Problem } from '../../findings/finding.js';
-import type { Ask, Content } from '../../formats/format.js';
+import { EMPTY, type Ask, type Content } from '../../formats/format.js';
 import { formatsFor, neighboursOf } from '../../formats/list.js';
 import { joinTables } from '../../formats/tables/join.js';
-import { EMPTY } from '../../formats/tables/table-file.js';
 import { arrangeGradients, formatGradients, parseGradients } from '../../formats/text/gradients.js';
 import { parseSidecar } from '../../formats/text/json.js';
 import { decodeText, isPlainUtf8 } from '../../formats/text/text.js';
@@ -142,7 +141,7 @@ export function examine(item: Item, inspections: Inspections): ItemContent | Pro
     if (item.marks && inspection.damage === EMPTY && roleOf(file) !== '.json') continue;
     try {
       if (inspection.damage) throw new FormatError(inspection.damage);
-      if (inspection.size === 0 && at === 0) throw new FormatError('It is empty.');
+      if (inspection.size === 0 && at === 0) throw new FormatError(EMPTY);
       if (at === 0) Object.assign(content, inspection.content, { gzipped: inspection.gzipped });
       else if (inspection.bytes) readCompanion(content, item, file, inspection.bytes);
     } catch (error) {

@@ -18,6 +18,7 @@ import { SOURCE_CHECKS } from './source-checks.js';
 import {
   headerOf,
   selectorFor,
+  sessionOf,
   type Doubt,
   type Probe,
   type Reach,
@@ -166,10 +167,7 @@ export class VoxelChecker {
   /** The doubts about each of some subjects' files. */
   async check(files: readonly Described[], { segmentations }: Survey): Promise<Map<Item, Problem[]>> {
     const [byItem, doubts] = [new Map(files.map((file) => [file.item, file])), new Map<Item, Problem[]>()];
-    const sessions = groupBy(
-      files,
-      ({ item: { name } }) => `${name.entities.sub ?? ''}/${name.entities.ses ?? ''}`,
-    );
+    const sessions = groupBy(files, ({ item }) => sessionOf(item));
     const raised: Raised[] = [];
     for (const own of sessions.values())
       raised.push(

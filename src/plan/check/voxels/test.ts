@@ -53,6 +53,8 @@ export const regionsIn = ({ candidate }: Described): Region[] | undefined =>
   candidate.content.voxels?.regions;
 export const fieldOf = ({ candidate }: Described, field: string): unknown =>
   candidate.metadata.context.sidecar[field];
+export const sessionOf = ({ name: { entities } }: Item): string =>
+  `${entities.sub ?? ''}/${entities.ses ?? ''}`;
 export const oldName = ({ item }: Described): string => baseName(item.file.path);
 
 export const isAnatomical = (file: Described): boolean =>

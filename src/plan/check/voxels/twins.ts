@@ -7,12 +7,13 @@ import { listSome } from '../../../support/words.js';
 import type { Item } from '../../name/item.js';
 import type { Sketchable, Sketcher } from '../../read/sketches.js';
 import { doubtAsProblem, isConfirmed } from './checker.js';
+import { sessionOf } from './test.js';
 
 export type Scan = readonly [Item, Sketchable];
 
 const AT_ONCE = 32;
-const sessionOf = ([{ name }]: Scan): string => `${name.entities.sub ?? ''}/${name.entities.ses ?? ''}`;
-const spansSessions = (scans: readonly Scan[]): boolean => new Set(scans.map(sessionOf)).size > 1;
+const spansSessions = (scans: readonly Scan[]): boolean =>
+  new Set(scans.map(([item]) => sessionOf(item))).size > 1;
 
 /** Scans that start alike, in groups that are alike throughout. Files with one checksum need no reading. */
 async function sameThroughout(scans: readonly Scan[], sketch: Sketcher | undefined): Promise<Scan[][]> {
@@ -38,10 +39,9 @@ export async function findTwins(
     // Every scan whose background has been cleared starts blank.
     const reads = level === 'all' || (level !== 'headers' && !alike[0][1].identity?.isBlank);
     for (const same of (await sameThroughout(alike, reads ? sketch : undefined)).filter(spansSessions)) {
-      for (const scan of same.filter(([item]) => !isConfirmed(confirmed, 'same-scan', item))) {
-        const [item] = scan;
+      for (const [item] of same.filter(([item]) => !isConfirmed(confirmed, 'same-scan', item))) {
         const others = same
-          .filter((other) => sessionOf(other) !== sessionOf(scan))
+          .filter(([other]) => sessionOf(other) !== sessionOf(item))
           .map(([{ file }]) => file.path);
         const { message } = doubtAsProblem(
           'same-scan',
