@@ -121,11 +121,10 @@ export async function apply(
     archive,
   }: OutputOptions & { shard?: Shard; checksums?: boolean; acceptTimes?: boolean } = {},
 ): Promise<ApplyResult> {
-  return applyMigration(await openMigration(planFile, { archive }), {
+  return applyMigration(await openMigration(planFile, { archive, shard, progress }), {
     jobs,
     signal,
     progress,
-    shard,
     checksums,
     acceptTimes,
   });

@@ -1,9 +1,13 @@
 import path from 'node:path';
 import { FormatError } from '../findings/finding.js';
 import type { Ask } from '../formats/format.js';
-import { sortedBy } from '../support/collections.js';
 import { fileCalls } from '../support/file-calls.js';
+import type { KeyIndex } from '../support/packed/key-index.js';
+import { PackedList } from '../support/packed/list.js';
+import { byText, Sorted } from '../support/packed/sort.js';
+import { PackedSet, PackedTable } from '../support/packed/table.js';
 import { below } from '../support/paths.js';
+import { Sequence } from '../support/sequence.js';
 import { forEachInThreads, isWorthThreads, warmThreads } from '../support/threads.js';
 import { forEach, type WorkOptions } from '../support/work.js';
 import { findExclusions, isExcluded } from './exclude.js';
@@ -13,10 +17,10 @@ import { walk, type ArchiveFile, type Listing } from './walk.js';
 /** All that the planner may know of the disk. */
 export interface Archive extends Listing {
   name: string;
-  /** The files that an earlier run has already put in the output, each with the absolute path of its copy. */
-  migrated: ReadonlyMap<string, string>;
-  /** Those of them that have left the archive, though no move took them. */
-  vanished: ReadonlySet<string>;
+  /** Whether an earlier run has already put the file in the output. */
+  isMigrated: (file: string) => boolean;
+  /** The migrated files that have left the archive, though no move took them. */
+  vanished: Pick<ReadonlySet<string>, 'has' | 'size'>;
   /** The files and folders that were left unread, each with its glob. */
   excluded: ReadonlyMap<string, string>;
   has: (file: string) => boolean;
@@ -33,10 +37,14 @@ export interface ArchiveOptions extends WorkOptions {
   hidden?: readonly string[];
   /** Globs of what is to stay unread. */
   exclude?: readonly string[] | undefined;
-  /** For each file that was migrated before, the absolute path of its unchanged copy. */
-  copies?: ReadonlyMap<string, string>;
-  /** Those of them that a move took. */
-  moved?: ReadonlySet<string>;
+  migrated?: Migrated;
+}
+
+/** The files that were migrated before. */
+export interface Migrated {
+  /** `copy` is the absolute path of its unchanged bytes. */
+  all: Iterable<{ source: string; copy: string; isMoved: boolean }>;
+  has: (source: string) => boolean;
 }
 
 async function sizeAt(file: string): Promise<number | undefined> {
@@ -48,29 +56,37 @@ async function sizeAt(file: string): Promise<number | undefined> {
  * copy. So a plan always describes the whole migration, and is the same before and after a move.
  */
 export async function openArchive(root: string, options: ArchiveOptions = {}): Promise<Archive> {
-  const { hidden = [], exclude = [], copies = new Map<string, string>() } = options;
+  const { hidden = [], exclude = [], migrated } = options;
   const excluded = await findExclusions(root, exclude, options);
   const listing = await walk(root, hidden, { ...options, excluded });
-  const present = new Set(
-    copies.size > 0 ? listing.files.flatMap((file) => (file.problem ? [] : file.path)) : [],
-  );
-  const elsewhere = new Map<string, string>();
-  await forEach(copies, options, async ([source, copy]) => {
-    if (!present.has(source) && (await sizeAt(copy)) !== undefined) elsewhere.set(source, copy);
+  const [elsewhere, vanished] = [
+    new PackedTable<{ path: string; copy: string }>(({ path }) => path),
+    new PackedSet(),
+  ];
+  let listed: KeyIndex<ArchiveFile> | undefined;
+  await forEach(migrated?.all ?? [], options, async ({ source, copy, isMoved }) => {
+    const file = (listed ??= listing.files.indexBy(({ path }) => path)).get(source);
+    if ((file && !file.problem) || (await sizeAt(copy)) === undefined) return;
+    elsewhere.put({ path: source, copy });
+    // A link whose content was dropped is still in its place.
+    if (!file && !isMoved && !isExcluded(source, excluded)) vanished.put(source);
   });
-  const here = listing.files.filter((file) => !elsewhere.has(file.path));
-  const vanished = new Set(
-    [...elsewhere.keys()].filter((source) => !options.moved?.has(source) && !isExcluded(source, excluded)),
+  const all = Sequence.of<ArchiveFile>(
+    listing.files.filter((file) => !elsewhere.has(file.path)),
+    elsewhere.map(({ path }) => ({ path })),
   );
-  // A link whose content was dropped is still in its place.
-  for (const file of listing.files) vanished.delete(file.path);
-  const files = sortedBy<ArchiveFile>(
-    [...here, ...[...elsewhere.keys()].map((source) => ({ path: source }))],
-    (file) => file.path,
-  );
+  const files =
+    elsewhere.size > 0
+      ? new PackedList(
+          new Sorted<ArchiveFile>(
+            byText(({ path }) => path),
+            all,
+          ),
+        )
+      : listing.files;
   const isThreaded = isWorthThreads({ files: files.length }, options);
   if (isThreaded) warmThreads(job);
-  const locate = (file: string): string => elsewhere.get(file) ?? below(root, file);
+  const locate = (file: string): string => elsewhere.get(file)?.copy ?? below(root, file);
   const located = ([file, request]: [string, Request]): [string, Request] => {
     const { data, neighbour } = request as Ask;
     const others = (data ?? neighbour) && {
@@ -79,19 +95,19 @@ export async function openArchive(root: string, options: ArchiveOptions = {}): P
     };
     return [locate(file), others ? { ...request, ...others } : request];
   };
-  let readable: Set<string> | undefined;
+  let readable: KeyIndex<ArchiveFile> | undefined;
   return {
     ...listing,
     files,
     name: path.basename(root),
-    migrated: copies,
+    isMigrated: (file) => migrated?.has(file) ?? false,
     vanished,
     // What was migrated before stays in the plan, and is read from its copy.
     excluded: new Map(
       [...excluded].filter(([file]) => !elsewhere.has(file) && !hidden.includes(below(root, file))),
     ),
     has: (file) =>
-      (readable ??= new Set(files.flatMap(({ path, problem }) => (problem ? [] : path)))).has(file),
+      (readable ??= files.indexBy(({ path, problem }) => (problem ? undefined : path))).has(file),
     inspect: (...request) => inspectFile(...located(request)),
     async inspectAhead(requests) {
       const inspections = new Map<string, Inspection>();

@@ -1,10 +1,12 @@
 import { refusal, type Problem } from '../findings/finding.js';
 import { sortedBy } from '../support/collections.js';
 import { LIMITS } from '../support/limits.js';
+import { PackedList } from '../support/packed/list.js';
+import { byText, Sorted } from '../support/packed/sort.js';
 import { foldersAbove, isWithin, joinPath, relativePath } from '../support/paths.js';
 import { systemCause } from '../support/system-errors.js';
 import { formatCount } from '../support/words.js';
-import { forEach, type WorkOptions } from '../support/work.js';
+import { forEach, MANY_FILES, sweep, type WorkOptions } from '../support/work.js';
 import { isLitter } from './litter.js';
 import { readFolder, type FolderEntry } from './read-folder.js';
 
@@ -20,10 +22,13 @@ export interface ArchiveFile {
 }
 
 export interface Listing {
-  files: ArchiveFile[];
+  /** In the order of their paths. */
+  files: PackedList<ArchiveFile>;
   litter: number;
   unreadable: { path: string; cause: string }[];
 }
+
+const FOLDERS_AT_ONCE = 1024;
 
 interface Folder {
   path: string;
@@ -48,21 +53,28 @@ export async function walk(
   { excluded, ...work }: WorkOptions & { excluded?: Pick<ReadonlySet<string>, 'has'> } = {},
 ): Promise<Listing> {
   const [all, unreadable, linkTargets] = [
-    [] as ArchiveFile[],
+    new Sorted<ArchiveFile>(byText((file) => file.path)),
     [] as Listing['unreadable'],
     new Set<string>(),
   ];
   const pending: Folder[] = [{ path: '', real: root, linked: false, parent: undefined }];
-  let linkedFolders = 0;
+  let [linkedFolders, litter, seen] = [0, 0, 0];
+
+  function add(file: ArchiveFile): void {
+    if (isLitter(file.path)) litter++;
+    else all.push(file);
+    if (++seen === MANY_FILES) work.progress?.start('Listing', { files: 0, bytes: 0 });
+    if (seen % MANY_FILES === 0) work.progress?.advance({ files: MANY_FILES });
+  }
 
   function note(entry: FolderEntry, parent: Folder): void {
     const { name, real, isFolder, isLink } = entry;
     const [path, linked] = [joinPath(parent.path, name), parent.linked || isLink];
     if (hidden.includes(real) || excluded?.has(path)) return;
     const problem = entry.problem ?? (isFolder && isLink ? loopProblem(entry, parent, hidden) : undefined);
-    if (problem) return void all.push({ path, problem });
+    if (problem) return add({ path, problem });
     if (isLink && isWithin(root, real)) linkTargets.add(relativePath(root, real));
-    if (!isFolder) return void all.push(linked ? { path, linked } : { path });
+    if (!isFolder) return add(linked ? { path, linked } : { path });
     if (isLink && ++linkedFolders > LIMITS.linkedFolders)
       throw refusal(
         'bad-archive',
@@ -72,21 +84,24 @@ export async function walk(
     pending.push({ path, real, linked, parent });
   }
 
-  while (pending.length > 0) {
-    await forEach(pending.splice(0), work, async (folder) => {
-      const entries = await readFolder(folder.real).catch((error: unknown) => {
-        if (!isLitter(folder.path)) unreadable.push({ path: folder.path, cause: systemCause(error) });
-        return [];
+  const files = new PackedList<ArchiveFile>();
+  try {
+    while (pending.length > 0) {
+      await forEach(pending.splice(-FOLDERS_AT_ONCE), work, async (folder) => {
+        const entries = await readFolder(folder.real).catch((error: unknown) => {
+          if (!isLitter(folder.path)) unreadable.push({ path: folder.path, cause: systemCause(error) });
+          return [];
+        });
+        for (const entry of entries) note(entry, folder);
       });
-      for (const entry of entries) note(entry, folder);
+    }
+    await sweep(all, { signal: work.signal }, (file) => {
+      const isLinkedTo =
+        linkTargets.size > 0 && [file.path, ...foldersAbove(file.path)].some((each) => linkTargets.has(each));
+      files.push(isLinkedTo ? { ...file, linkedTo: true } : file);
     });
+  } finally {
+    if (seen >= MANY_FILES) work.progress?.finish();
   }
-  const files = all.filter((file) => !isLitter(file.path));
-  for (const file of linkTargets.size > 0 ? files : [])
-    if ([file.path, ...foldersAbove(file.path)].some((each) => linkTargets.has(each))) file.linkedTo = true;
-  return {
-    files: sortedBy(files, (file) => file.path),
-    litter: all.length - files.length,
-    unreadable: sortedBy(unreadable, (folder) => folder.path),
-  };
+  return { files, litter, unreadable: sortedBy(unreadable, (folder) => folder.path) };
 }

@@ -1,4 +1,4 @@
-import type { Plan } from '../plan-file/operations.js';
+import type { Plan } from '../plan-file/operation-list.js';
 import type { Summary } from '../plan-file/summary.js';
 import { printable } from '../support/byte-names.js';
 import { baseName } from '../support/paths.js';
@@ -80,10 +80,11 @@ export function showSummary(summary: Summary): void {
 
 /** A line for whoever may delete the archive next. */
 export function leftInArchive({ operations }: Plan): string[] {
-  const counts = (['unmatched', 'skipped'] as const).flatMap((fate) => {
-    const { length } = operations.filter((each) => each.op === 'leave' && each.fate === fate);
-    return length > 0 ? plural(length, `${fate} file`) : [];
-  });
+  const left = { unmatched: 0, skipped: 0 };
+  for (const each of operations) if (each.op === 'leave') left[each.fate]++;
+  const counts = Object.entries(left).flatMap(([fate, files]) =>
+    files > 0 ? plural(files, `${fate} file`) : [],
+  );
   return counts.length > 0 ? [`Only in the archive: ${counts.join(' and ')}.`] : [];
 }
 

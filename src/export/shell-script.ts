@@ -3,10 +3,11 @@ import { madeText } from '../plan-file/make.js';
 import { manifestCells } from '../apply/journal/manifest.js';
 import { methodFor } from '../plan-file/recipes.js';
 import { formatRow } from '../formats/tables/tsv.js';
-import { inputsOf, placementsOf, type Placement, type Plan } from '../plan-file/operations.js';
+import type { Plan } from '../plan-file/operation-list.js';
+import { inputsOf, type Placement } from '../plan-file/operations.js';
 import { printable } from '../support/byte-names.js';
-import { sortedBy } from '../support/collections.js';
 import { packageFile, TOOL } from '../support/package.js';
+import { byText, Sorted } from '../support/packed/sort.js';
 import { folderOf } from '../support/paths.js';
 import { quote, QUOTED_TEXT_DIRECTIVE } from './shell-text.js';
 
@@ -67,7 +68,10 @@ export async function* shellScript(plan: Plan, context: ScriptContext): AsyncGen
   yield (await fs.readFile(packageFile('templates/functions.sh'), 'utf8')).replace(/^# shellcheck .*\n/, '');
   yield 'steps() {';
   let folder: string | undefined;
-  for (const operation of sortedBy(placementsOf(plan), ({ target }) => target)) {
+  for (const operation of new Sorted<Placement>(
+    byText(({ target }) => target),
+    plan.operations.placements,
+  )) {
     if (folder !== undefined && folder !== folderOf(operation.target)) yield '';
     folder = folderOf(operation.target);
     const cells = formatRow(manifestCells(operation));

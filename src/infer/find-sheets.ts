@@ -20,7 +20,7 @@ const wordsOf = (text: string): string => ` ${text.replace(/[^\p{L}\p{N}]+/gu, '
 
 /** Tables with a column of subjects, of whom the archive has some. */
 export async function findSheets(archive: Archive): Promise<FoundSheet[]> {
-  const paths = archive.files.map(({ path }) => path);
+  const paths = Array.from(archive.files, ({ path }) => path);
   const tried = paths
     .filter((path) => NEAR_THE_TOP.test(path))
     .sort((a, b) => depthOf(a) - depthOf(b))

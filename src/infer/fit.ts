@@ -9,6 +9,7 @@ import { ArchiveMatcher } from '../plan/match/read-evidence.js';
 import { readSelfDescription } from '../plan/match/self-description.js';
 import { filesOf, formUnits, isCarried, type Unit } from '../plan/match/units.js';
 import { groupBy, sum } from '../support/collections.js';
+import { PackedList } from '../support/packed/list.js';
 import { findSheets, type FoundSheet } from './find-sheets.js';
 import { findPackages, type FoundPackage } from './packages.js';
 
@@ -78,7 +79,7 @@ function narrowed(archive: Archive, folder: string, files: readonly ArchiveFile[
   const whole = (path: string): string => `${folder}/${path}`;
   return {
     ...archive,
-    files: files.map((file) => ({ ...file, path: file.path.slice(folder.length + 1) })),
+    files: new PackedList(files.map((file) => ({ ...file, path: file.path.slice(folder.length + 1) }))),
     has: (path) => archive.has(whole(path)),
     bytesOf: (path, limit) => archive.bytesOf(whole(path), limit),
     inspect: (path, request) => archive.inspect(whole(path), request),
@@ -86,7 +87,7 @@ function narrowed(archive: Archive, folder: string, files: readonly ArchiveFile[
 }
 
 export async function findFit(archive: Archive): Promise<Fit> {
-  const { files } = archive;
+  const files = [...archive.files];
   const mappings = new Map([...builtInMappings()].filter(([, { layout }]) => !layout?.package));
   const self = await readSelfDescription(archive);
   const best = await bestCoverage(archive, mappings);

@@ -275,7 +275,7 @@ export class MapSession {
   }
 
   async openFacts(): Promise<OpenFact[]> {
-    return openFacts(this.archive.files, await this.#matcher.match(this.mapping.rules), this.mapping);
+    return openFacts([...this.archive.files], await this.#matcher.match(this.mapping.rules), this.mapping);
   }
 
   async give({ include, capture }: OpenFact, value: string): Promise<void> {

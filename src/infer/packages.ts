@@ -1,4 +1,4 @@
-import type { Archive } from '../archive/archive.js';
+import type { ArchiveFile } from '../archive/walk.js';
 import { builtInMappings, loadMapping } from '../mapping/load/load.js';
 import { MAPPING_VERSION } from '../mapping/schema.js';
 import type { Mapping } from '../mapping/types.js';
@@ -59,7 +59,7 @@ function anywhere(name: string): Mapping {
 
 /** The packages whose signs lie among the files that have no rule yet, in the order in which to include them. */
 export async function findPackages(
-  files: Archive['files'],
+  files: readonly ArchiveFile[],
   matcher: ArchiveMatcher,
 ): Promise<FoundPackage[]> {
   const candidates = [];

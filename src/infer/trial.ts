@@ -8,7 +8,7 @@ import { describeItems, type Described, type Proposal } from '../plan/describe/d
 import type { Unit } from '../plan/match/units.js';
 import type { IdLabels } from '../plan/name/id-labels.js';
 import { targetOf } from '../plan/name/item.js';
-import { nameUnits } from '../plan/name/name-units.js';
+import { nameUnits, namingFindings } from '../plan/name/name-units.js';
 import { identity } from '../plan/place/collisions.js';
 import { LabelNames } from '../plan/read/label-names.js';
 import { surveyUnits } from '../plan/read/survey.js';
@@ -43,9 +43,9 @@ export async function tryUnits(
   units: Unit[],
   { archive, mapping, ids, taken }: TrialContext,
 ): Promise<Trial> {
-  const { items, unnamed, findings } = nameUnits(units, mapping, ids);
+  const { items, unnamed } = nameUnits(units, mapping, ids);
   const renames = [...items.values()].map((item) => ({ source: item.file.path, target: targetOf(item) }));
-  const collisions = findings
+  const collisions = namingFindings([...items.values()], mapping, ids)
     .filter(({ code }) => code.endsWith('collision'))
     .map(({ code, message }) => `${message} ${CATALOGUE[code].remedy}`);
   const own = new Map<string, string>();
@@ -63,7 +63,6 @@ export async function tryUnits(
     items,
     labelNames,
     level: 'labels',
-    staysBehind: () => false,
   });
   const described = describeItems([...items.values()], survey, { facts });
   const open = [...described.values()].filter((each) => 'candidate' in each);

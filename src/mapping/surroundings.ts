@@ -1,5 +1,8 @@
 import type { Metadata } from '../bids/metadata.js';
-import { cached } from '../support/collections.js';
+import { cachedForNow } from '../support/collections.js';
+import { PackedList } from '../support/packed/list.js';
+import { byText, Sorted } from '../support/packed/sort.js';
+import { Sequence } from '../support/sequence.js';
 import { matchPattern, type Captures } from './match-pattern.js';
 import type { Pattern } from './pattern.js';
 import type { Neighbour } from './types.js';
@@ -27,8 +30,7 @@ export interface Found {
   captures: Captures;
 }
 
-/** A range of paths that is worth remembering. */
-const WIDE = 200;
+type Spellings = [composed: string, path: string];
 
 function startOf(folder: string, { up, fromRoot }: Neighbour): string | undefined {
   const parts = fromRoot || !folder ? [] : folder.normalize('NFC').split('/');
@@ -49,40 +51,51 @@ function fixedStart({ tokens }: Pattern, bound: Captures): { text: string; isWho
 
 /** The archive around a file, as far as a rule can ask about it. */
 export class Surroundings {
-  #sorted: [composed: string, path: string][] | undefined;
-  readonly #ranges = new Map<string, [string, string][]>();
+  #sorted: PackedList<Spellings> | undefined;
+  readonly #ranges = new Map<string, Spellings[]>();
 
   constructor(
-    private readonly files: readonly { path: string }[] = [],
+    private readonly files: Iterable<{ path: string }> = [],
     readonly self: SelfDescription = {},
     readonly read: Reader = () => undefined,
   ) {}
 
   #firstFrom(text: string): number {
-    const sorted = (this.#sorted ??= this.files
-      .map(({ path }): [string, string] => [path.normalize('NFC'), path])
-      .sort(([a], [b]) => (a < b ? -1 : 1)));
+    const all = Sequence.of(this.files).map(({ path }): Spellings => [path.normalize('NFC'), path]);
+    const sorted = (this.#sorted ??= new PackedList(
+      new Sorted<Spellings>(
+        byText(([composed]) => composed),
+        all,
+      ),
+    ));
     let [low, high] = [0, sorted.length];
     while (low < high) {
       const middle = (low + high) >>> 1;
-      if ((sorted[middle]?.[0] ?? '') < text) low = middle + 1;
+      if ((sorted.at(middle)?.[0] ?? '') < text) low = middle + 1;
       else high = middle;
     }
     return low;
   }
 
-  #candidates(prefix: string, { text, needles }: Pattern): [string, string][] {
+  #candidates(prefix: string, { needles }: Pattern): Spellings[] {
     const [from, to] = [this.#firstFrom(prefix), this.#firstFrom(`${prefix}\uffff`)];
-    const narrow = (): [string, string][] =>
-      (this.#sorted ?? []).slice(from, to).filter(([path]) => needles.every((each) => path.includes(each)));
-    return to - from < WIDE ? narrow() : cached(this.#ranges, `${prefix}\0${text}`, narrow);
+    const found: Spellings[] = [];
+    for (let at = from; at < to; at++) {
+      const file = this.#sorted?.at(at);
+      if (file && needles.every((each) => file[0].includes(each))) found.push(file);
+    }
+    return found;
   }
 
   /** The files that fit, seen from a folder. The captures in `bound` must be the same text in them. */
   *find(folder: string, neighbour: Neighbour, bound: Captures): Generator<Found> {
     const [start, { pattern }] = [startOf(folder, neighbour), neighbour];
     if (start === undefined) return;
-    for (const [composed, path] of this.#candidates(start + fixedStart(pattern, bound).text, pattern)) {
+    const prefix = start + fixedStart(pattern, bound).text;
+    const candidates = cachedForNow(this.#ranges, `${prefix}\0${pattern.text}`, () =>
+      this.#candidates(prefix, pattern),
+    );
+    for (const [composed, path] of candidates) {
       const captures = matchPattern(pattern, composed.slice(start.length), bound)?.captures;
       if (captures) yield { path, captures };
     }

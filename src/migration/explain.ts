@@ -11,14 +11,8 @@ import { renderPath } from '../mapping/target-name.js';
 import type { Mapping } from '../mapping/types.js';
 import { DEFAULT_MAPPING } from '../plan-file/choices.js';
 import { madeText } from '../plan-file/make.js';
-import {
-  originsOf,
-  keptPath,
-  placementsOf,
-  type Fate,
-  type Placement,
-  type Plan,
-} from '../plan-file/operations.js';
+import type { Plan } from '../plan-file/operation-list.js';
+import { keptPath, originsOf, type Fate, type Placement } from '../plan-file/operations.js';
 import { SYSTEM_FILES } from '../plan-file/summary.js';
 import { filesOf, unitsByPath, isImage, type Unit } from '../plan/match/units.js';
 import { IdLabels } from '../plan/name/id-labels.js';
@@ -33,7 +27,7 @@ import { readingOf } from './explain-table.js';
 import { inputsStillThere, type InputNames } from './inputs.js';
 import { loadPlan, planFolder } from './plan-store.js';
 import { readSettings, requestOf } from './settings.js';
-import { sourceLocator } from './sources.js';
+import { sourceLocator, type Locator } from './sources.js';
 
 export interface Explanation {
   path: string;
@@ -58,8 +52,7 @@ export interface Explanation {
 
 interface Known {
   plan: Plan;
-  archive: string;
-  out: string;
+  locate: Locator;
 }
 
 function nearestTo(source: string, { rules }: Mapping): Explanation['nearest'] {
@@ -123,7 +116,7 @@ export function explainByMapping(
 
 async function contentOf(operation: Placement | undefined, known: Known): Promise<Explanation['content']> {
   if (!operation || operation.op === 'convert') return undefined;
-  const input = (await sourceLocator(known))(operation.source ?? '');
+  const input = known.locate(operation.source ?? '');
   const reading =
     operation.op === 'transfer'
       ? readWhole(input, LIMITS.sidecarBytes).then(decodeText)
@@ -138,10 +131,9 @@ async function explainByPlan(
   mapping: Mapping,
 ): Promise<Explanation | undefined> {
   const { operations, findings } = known.plan;
-  const placements = placementsOf(known.plan);
-  const fated = operations.filter((operation) => 'fate' in operation);
-  const isSource = fated.some(({ source }) => source === asked);
-  const placed = isSource ? undefined : placements.find(({ target }) => target === asked);
+  const { placements } = operations;
+  const isSource = operations.fateOf(asked) !== undefined;
+  const placed = isSource ? undefined : operations.placementAt(asked);
   if (!isSource && !placed) return undefined;
   const stem = withoutExtension(asked);
   const source = isSource
@@ -150,7 +142,7 @@ async function explainByPlan(
       placements.find((each) => each.source && withoutExtension(each.target) === stem)?.source);
   const generated = placed?.op === 'write' ? await contentOf(placed, known) : undefined;
   const about = (file: string | undefined): Finding[] => findings.filter((each) => each.path === file);
-  const account = fated.find((each) => each.source === source);
+  const account = operations.fateOf(source ?? '');
   if (source === undefined || !account)
     return {
       path: asked,
@@ -161,27 +153,23 @@ async function explainByPlan(
       findings: about(asked),
     };
 
-  const siblings = fated
-    .map((each) => each.source)
-    .filter((each) => each !== source && withoutExtension(each) === withoutExtension(source));
+  const siblings = [
+    ...operations
+      .flatMap((each) => ('fate' in each ? each.source : []))
+      .filter((each) => each !== source && withoutExtension(each) === withoutExtension(source)),
+  ];
   const byMapping = explainByMapping(source, siblings, mapping);
-  const targets = placements.filter((each) => originsOf(each).includes(source)).map(({ target }) => target);
+  const targets = [
+    ...placements.filter((each) => originsOf(each).includes(source)).map(({ target }) => target),
+  ];
   const named = targets.find((target) => target !== keptPath(source));
-  const sidecar =
-    named === undefined
-      ? undefined
-      : placements.find(({ target }) => target === `${withoutExtension(named)}.json`);
+  const sidecar = named === undefined ? undefined : operations.placementAt(`${withoutExtension(named)}.json`);
   return {
     ...byMapping,
     path: asked,
     inPlan: true,
     fate: account.fate,
-    reading: await readingOf(
-      source,
-      (await sourceLocator(known))(source),
-      unitOf(source, siblings, mapping),
-      mapping,
-    ),
+    reading: await readingOf(source, known.locate(source), unitOf(source, siblings, mapping), mapping),
     rule:
       account.rule === undefined
         ? undefined
@@ -223,20 +211,17 @@ export async function explain(
     );
   const { plan } = await loadPlan(options.planFile);
   const request = requestOf(plan.header, await planFolder(options.planFile));
-  const known = {
-    plan,
-    archive: await futureRealPath(request.archive),
-    out: await futureRealPath(request.out),
-  };
+  const [archive, out] = [await futureRealPath(request.archive), await futureRealPath(request.out)];
+  const known = { plan, locate: await sourceLocator({ archive, out }) };
   const mapping = loadMapping(options.mappings ?? request.mappings ?? []);
   const absolute = [
     path.resolve(asked),
     path.join(await futureRealPath(path.dirname(asked)), path.basename(asked)),
   ];
-  const within = [known.out, known.archive].flatMap((root) =>
+  const within = [out, archive].flatMap((root) =>
     absolute.filter((file) => isWithin(root, file)).map((file) => relativePath(root, file)),
   );
-  const given = await explainInput(asked, [...absolute, path.join(known.archive, spelled)], request, plan);
+  const given = await explainInput(asked, [...absolute, path.join(archive, spelled)], request, plan);
   for (const candidate of options.mappings ? [] : [...within, spelled]) {
     const explanation = await explainByPlan(candidate, known, mapping);
     if (!explanation) continue;

@@ -1,12 +1,12 @@
 import path from 'node:path';
 import fs from 'fs-extra';
-import { readHistory } from '../apply/journal/history.js';
+import { History, readHistory } from '../apply/journal/history.js';
 import { asRefusal } from '../apply/journal/workspace.js';
-import { openArchive, type Archive, type ArchiveOptions } from '../archive/archive.js';
+import { openArchive, type Archive, type Migrated } from '../archive/archive.js';
 import { refusal, sortFindings } from '../findings/finding.js';
 import { sha256Of } from '../formats/bytes/file-bytes.js';
 import { isBuiltInName } from '../mapping/load/input-files.js';
-import type { InputFile, Mapping } from '../mapping/types.js';
+import type { InputFile } from '../mapping/types.js';
 import {
   DEFAULT_MAPPING,
   DEFAULT_PLAN_FILE,
@@ -15,12 +15,13 @@ import {
   type Mode,
   type UnmatchedPolicy,
 } from '../plan-file/choices.js';
-import { STATE_FOLDER, type Plan, type PlanHeader } from '../plan-file/operations.js';
+import { Operations, type Plan } from '../plan-file/operation-list.js';
+import { STATE_FOLDER, type PlanHeader } from '../plan-file/operations.js';
 import type { Checked } from '../plan-file/summary.js';
 import { inputFindings, inputNames } from '../plan/place/mapping-record.js';
 import { planArchive } from '../plan/planner.js';
 import { sortedBy, unique } from '../support/collections.js';
-import { isWithin, relativePath, shownPath } from '../support/paths.js';
+import { below, isWithin, relativePath, shownPath } from '../support/paths.js';
 import { futureRealPath } from '../support/real-path.js';
 import { unlessMissing } from '../support/system-errors.js';
 import type { WorkOptions } from '../support/work.js';
@@ -45,7 +46,8 @@ export type ArchiveRequest = Partial<PlanRequest> & Pick<PlanRequest, 'archive'>
 
 export interface PlanResult {
   plan: Plan;
-  mapping: Mapping;
+  /** Of the output. */
+  history: History;
   /** System files are counted, but not listed in the plan: they come and go. */
   litter: number;
   /** The layouts that were recognised. */
@@ -107,11 +109,14 @@ async function checkHidesNothing(out: string, archive: string, own: readonly str
     );
 }
 
-async function migratedTo(out: string): Promise<Pick<ArchiveOptions, 'copies' | 'moved'>> {
-  const history = await readHistory(out);
+function migratedTo(out: string, history: History): Migrated {
   return {
-    copies: new Map([...history.copies()].map(([source, target]) => [source, path.join(out, target)])),
-    moved: history.movedSources(),
+    all: history.transfers.map(({ source, target, method }) => ({
+      source,
+      copy: below(out, target),
+      isMoved: method === 'move',
+    })),
+    has: (source) => history.copyOf(source) !== undefined,
   };
 }
 
@@ -126,13 +131,16 @@ export async function viewArchive(
   request: ArchiveRequest,
   inputs: readonly InputFile[],
   work: WorkOptions,
-): Promise<Archive> {
+): Promise<{ archive: Archive; history: History }> {
   const [root, { exclude }] = [await locateArchive(request.archive), request];
   const own = await ownFiles(request.planFile ?? DEFAULT_PLAN_FILE, inputs);
-  if (request.out === undefined) return openArchive(root, { ...work, exclude, hidden: own });
+  if (request.out === undefined)
+    return { archive: await openArchive(root, { ...work, exclude, hidden: own }), history: new History() };
   const out = await locateOutput(request.out, root);
   await checkHidesNothing(out, root, own);
-  return openArchive(root, { ...work, exclude, hidden: [out, ...own], ...(await migratedTo(out)) });
+  const history = await readHistory(out, work);
+  const options = { ...work, exclude, hidden: [out, ...own], migrated: migratedTo(out, history) };
+  return { archive: await openArchive(root, options), history };
 }
 
 /** The next plan reads these tables again, so a move must leave them. */
@@ -144,12 +152,13 @@ async function neededInArchive(inputs: readonly InputFile[], archive: string): P
   return files.filter((file) => isWithin(root, file)).map((file) => relativePath(root, file));
 }
 
-/** Plans a migration in memory. Nothing is written. */
+/** Plans a migration. Nothing is saved. */
 export async function makePlan(request: PlanRequest, work: WorkOptions = {}): Promise<PlanResult> {
   const { mapping, ids, sheet, inputs } = loadInputs(request);
-  const archive = await viewArchive(request, inputs, work);
+  const { archive, history } = await viewArchive(request, inputs, work);
   if (archive.files.length === 0 && archive.unreadable.length + archive.excluded.size === 0) {
-    await forgottenMoves(request.planFile ?? DEFAULT_PLAN_FILE, await futureRealPath(request.out), []);
+    const out = await futureRealPath(request.out);
+    await forgottenMoves(request.planFile ?? DEFAULT_PLAN_FILE, { out, history }, new Operations());
     throw refusal('bad-archive', shownPath(request.archive), 'It holds no files.');
   }
   const { subjects, unmatched, inspect } = request;
@@ -173,7 +182,7 @@ export async function makePlan(request: PlanRequest, work: WorkOptions = {}): Pr
       operations,
       findings: sortFindings([...findings, ...inputFindings(inputs)]),
     },
-    mapping,
+    history,
     layouts,
     checked,
     litter: archive.litter,

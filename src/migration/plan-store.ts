@@ -14,14 +14,17 @@ import type { Migration } from '../apply/journal/workspace.js';
 import { refusal, Refusal } from '../findings/finding.js';
 import { readEnds } from '../formats/bytes/file-bytes.js';
 import { packLines, readLines } from '../formats/bytes/lines.js';
-import { STATE_FOLDER, type Plan } from '../plan-file/operations.js';
+import { replaceFile } from '../formats/bytes/replace-file.js';
+import type { Plan } from '../plan-file/operation-list.js';
+import { originsOf, STATE_FOLDER } from '../plan-file/operations.js';
 import { formatPlan, looksLikePlan, PlanReader } from '../plan-file/plan-file.js';
+import { Outline, type Shard } from '../plan-file/shards.js';
 import { fileCalls } from '../support/file-calls.js';
 import { isWithin, relativePath, shownPath } from '../support/paths.js';
 import { futureRealPath } from '../support/real-path.js';
 import { errorCode, isMissing, systemCause, unlessMissing } from '../support/system-errors.js';
+import { asMinorTask, type WorkOptions } from '../support/work.js';
 import { locateArchive, locateOutput } from './locations.js';
-import { replaceFile } from '../formats/bytes/replace-file.js';
 
 /** The folder that a plan's paths are relative to. */
 export function planFolder(file: string): Promise<string> {
@@ -48,17 +51,23 @@ export function savePlan(plan: Plan, file: string): Promise<void> {
   return replaceFile(file, packLines(formatPlan(plan)));
 }
 
-export async function loadPlan(file: string): Promise<{ plan: Plan; digest: string }> {
-  const [hash, reader] = [createHash('sha256'), new PlanReader(shownPath(file))];
+/** Hands over the lines of a plan, and gives its digest. */
+async function readPlan(
+  file: string,
+  reader: { add: (line: string) => void },
+  work: WorkOptions,
+): Promise<string> {
+  const hash = createHash('sha256');
   try {
-    reader.add(
-      await readLines(
-        file,
-        (line) => reader.add(line),
-        (piece) => hash.update(piece),
-      ),
-    );
-    return { plan: reader.finish(), digest: hash.digest('hex') };
+    const task = { name: 'Reading the plan', bytes: (await fileCalls.stat(file)).size };
+    await asMinorTask(task, work, async ({ progress }) => {
+      const note = (piece: Buffer): void => {
+        hash.update(piece);
+        progress?.advance({ bytes: piece.length });
+      };
+      reader.add(await readLines(file, (line) => reader.add(line), note));
+    });
+    return hash.digest('hex');
   } catch (cause) {
     if (isMissing(cause) || errorCode(cause) === 'EISDIR')
       throw refusal(
@@ -71,7 +80,41 @@ export async function loadPlan(file: string): Promise<{ plan: Plan; digest: stri
   }
 }
 
-interface Opening {
+type Loaded = Pick<Migration, 'plan' | 'digest' | 'share'>;
+
+export async function loadPlan(
+  file: string,
+  work: WorkOptions = {},
+  only?: ReadonlySet<number>,
+): Promise<Loaded> {
+  const reader = new PlanReader(shownPath(file), only);
+  const digest = await readPlan(file, reader, work);
+  return { plan: reader.finish(), digest };
+}
+
+/** Reads in full only the shard's own lines, if they are enough. */
+async function loadShare(file: string, shard: Shard, work: WorkOptions): Promise<Loaded> {
+  const outline = new Outline();
+  const digest = await readPlan(file, outline, work);
+  const { subjects, lines } = outline.deal(shard);
+  async function load(only?: ReadonlySet<number>): Promise<Plan> {
+    const loaded = await loadPlan(file, work, only);
+    if (loaded.digest !== digest)
+      throw refusal('bad-plan', shownPath(file), 'It changed while it was being read.');
+    return loaded.plan;
+  }
+  const share = { ...shard, subjects, places: outline.places };
+  const part = outline.isPlain ? await load(lines) : undefined;
+  if (
+    !part ||
+    part.operations.placements.flatMap(originsOf).find((source) => !part.operations.transferOf(source))
+  )
+    return { plan: await load(), digest, share };
+  return { plan: part, digest, share: { ...share, readWholePlan: () => load() } };
+}
+
+interface Opening extends WorkOptions {
+  shard?: Shard | undefined;
   /** The user's word on where the output's archive is. */
   archive?: string | undefined;
   /** False lets the archive be gone, as it is once the lab has deleted it. */
@@ -85,9 +128,9 @@ export async function isFolder(file: string): Promise<boolean> {
 /** Reads a plan, and finds its archive and output. */
 export async function openMigration(
   file: string,
-  { archive: named, needsArchive = true }: Opening = {},
+  { archive: named, needsArchive = true, shard, ...work }: Opening = {},
 ): Promise<Migration> {
-  const { plan, digest } = await loadPlan(file);
+  const { plan, digest, share } = await (shard ? loadShare(file, shard, work) : loadPlan(file, work));
   const folder = await planFolder(file);
   const [from, to] = [path.resolve(folder, plan.header.archive), path.resolve(folder, plan.header.out)];
   const isGone = named === undefined && !needsArchive && !(await fileCalls.lstat(from));
@@ -99,6 +142,7 @@ export async function openMigration(
   return {
     plan,
     digest,
+    share,
     archive,
     out,
     planFile: await futureRealPath(file),

@@ -4,7 +4,7 @@ import { madeText } from '../plan-file/make.js';
 import { walk } from '../archive/walk.js';
 import { refusal } from '../findings/finding.js';
 import { sha256Of, sha256OfFile } from '../formats/bytes/file-bytes.js';
-import type { Plan } from '../plan-file/operations.js';
+import type { Plan } from '../plan-file/operation-list.js';
 import { lookUp } from '../support/collections.js';
 import { isWithin, shownPath } from '../support/paths.js';
 import { systemCause } from '../support/system-errors.js';

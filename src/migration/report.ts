@@ -7,7 +7,8 @@ import { readEnds } from '../formats/bytes/file-bytes.js';
 import { loadMapping } from '../mapping/load/load.js';
 import { DEFAULT_MAPPING } from '../plan-file/choices.js';
 import { mappingRecord } from '../plan/place/mapping-record.js';
-import { placementsOf, type Plan } from '../plan-file/operations.js';
+import type { Plan } from '../plan-file/operation-list.js';
+import { RECORD_FOLDER } from '../plan-file/operations.js';
 import { unique } from '../support/collections.js';
 import { shownPath } from '../support/paths.js';
 import { systemCause, unlessMissing } from '../support/system-errors.js';
@@ -44,9 +45,11 @@ function ruleNamesOf(plan: Plan, folder: string): string[] | undefined {
   try {
     const { rules, inputs } = loadMapping(requestOf(plan.header, folder).mappings ?? [DEFAULT_MAPPING]);
     const recorded = new Set(
-      placementsOf(plan).map((operation) => operation.op === 'write' && operation.text),
+      plan.operations.flatMap((each) =>
+        each.op === 'write' && each.target.startsWith(RECORD_FOLDER) ? (each.text ?? []) : [],
+      ),
     );
-    return mappingRecord(inputs).every(({ text }) => recorded.has(text))
+    return mappingRecord(inputs).every(({ text = '' }) => recorded.has(text))
       ? unique(rules.map(({ name }) => name))
       : undefined;
   } catch (error) {

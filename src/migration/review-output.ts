@@ -1,16 +1,18 @@
 // What `plan` says of the output as it is now. It is true only until the plan is applied, so it is no part of it.
 import path from 'node:path';
 import { realDisk } from '../apply/disk/disk.js';
-import { readHistory } from '../apply/journal/history.js';
+import type { History } from '../apply/journal/history.js';
 import { doubtAboutArchive, type Site } from '../apply/journal/known-archive.js';
 import { drawUpAgenda } from '../apply/transfer/agenda.js';
 import { isExcluded } from '../archive/exclude.js';
 import { finding, Refusal, refusal, type Finding } from '../findings/finding.js';
 import { readEnds } from '../formats/bytes/file-bytes.js';
 import { transferRecipe } from '../plan-file/identity.js';
-import { exclusionsOf, placementsOf, type Operation, type Plan } from '../plan-file/operations.js';
-import { methodFor, transfersOf } from '../plan-file/recipes.js';
+import type { Operations, Plan } from '../plan-file/operation-list.js';
+import type { Operation } from '../plan-file/operations.js';
+import { methodFor } from '../plan-file/recipes.js';
 import { sortedBy } from '../support/collections.js';
+import { PackedSet } from '../support/packed/table.js';
 import { baseName, shownPath } from '../support/paths.js';
 import { futureRealPath } from '../support/real-path.js';
 import { unlessMissing } from '../support/system-errors.js';
@@ -21,11 +23,11 @@ import { loadPlan, planFolder } from './plan-store.js';
 /** Without its journals, an output that is not mounted looks like a new one. Only the saved plan knows better. */
 export async function forgottenMoves(
   planFile: string,
-  out: string,
-  now: Plan['operations'],
+  { out, history }: { out: string; history: History },
+  now: Operations,
 ): Promise<Finding[]> {
   const start = (await unlessMissing(readEnds(planFile)))?.head.toString() ?? '';
-  if (!/^[^\n]*"mode":"move"/.test(start) || (await readHistory(out)).runs.length > 0) return [];
+  if (!/^[^\n]*"mode":"move"/.test(start) || history.runs.length > 0) return [];
   const saved = await loadPlan(planFile).catch((error: unknown) => {
     if (!(error instanceof Refusal)) throw error;
   });
@@ -39,30 +41,35 @@ export async function forgottenMoves(
     'size' in each
       ? [each.source, each.op === 'transfer' ? transferRecipe(each) : `${each.size}/${baseName(each.source)}`]
       : [];
-  const [present, excluded] = [new Set(now.flatMap(marksOf)), exclusionsOf({ operations: now })];
-  const moves = [...transfersOf(saved.plan).values()].filter(
-    (each) => methodFor(each, 'move') === 'move' && !isExcluded(each.source, excluded),
-  );
+  const [present, excluded] = [new PackedSet(now.flatMap(marksOf)), now.exclusions()];
+  const moves = saved.plan.operations
+    .filter((each) => each.op === 'transfer')
+    .filter((each) => methodFor(each, 'move') === 'move' && !isExcluded(each.source, excluded));
   const gone = moves.filter(
     (each) => ![...marksOf(each), `${each.size}/${baseName(each.source)}`].some((mark) => present.has(mark)),
   );
-  const message = `It has no journal, yet the archive lacks ${plural(gone.length, 'file')} that the saved plan moves there, such as ${gone[0]?.source ?? ''}. Is its disk mounted?`;
+  const [lacking, [example]] = [gone.count(), gone];
+  const message = `It has no journal, yet the archive lacks ${plural(lacking, 'file')} that the saved plan moves there, such as ${example?.source ?? ''}. Is its disk mounted?`;
   // The saved plan is the only trace of them, so it is not replaced.
-  if (2 * gone.length > moves.length) throw refusal('output-missing', shownPath(out), message);
-  return gone.length > 0 ? [finding('file-dropped', shownPath(out), message)] : [];
+  if (lacking > 0 && 2 * lacking > moves.count()) throw refusal('output-missing', shownPath(out), message);
+  return lacking > 0 ? [finding('file-dropped', shownPath(out), message)] : [];
 }
 
 /** What `apply` would rename, refuse or warn of. A forgotten --ids would otherwise bring the old IDs back unnoticed. */
-export async function reviewOutput(plan: Plan, site: Site, work: WorkOptions): Promise<Finding[]> {
-  const history = await readHistory(site.out);
+export async function reviewOutput(
+  plan: Plan,
+  site: Site & { history: History },
+  work: WorkOptions,
+): Promise<Finding[]> {
+  const { history } = site;
   if (history.entries.size === 0) return [];
   const asWarning = ({ path: file, message }: Finding): Finding => finding('output-differs', file, message);
   const doubt = await doubtAboutArchive(site, history);
   if (doubt) return [asWarning(doubt)];
-  const context = { ...site, plan, digest: '', history, disk: realDisk, work };
-  const { refusals, warnings } = await drawUpAgenda(placementsOf(plan), context);
-  const renames = [...history.copies()].flatMap(([source, from]) => {
-    const { target = from, rule } = transfersOf(plan).get(source) ?? {};
+  const context = { ...site, plan, digest: '', disk: realDisk, work };
+  const { refusals, warnings } = await drawUpAgenda(plan.operations.placements, context);
+  const renames = history.transfers.flatMap(({ source, target: from }) => {
+    const { target = from, rule } = plan.operations.transferOf(source) ?? {};
     return target === from
       ? []
       : finding('renames-migrated', from, `It is in the output, and will become ${target}.`, rule);

@@ -2,7 +2,6 @@ import path from 'node:path';
 import fs from 'fs-extra';
 import { readHistory } from '../apply/journal/history.js';
 import { recipeAt, transferRecipe } from '../plan-file/identity.js';
-import { transfersOf } from '../plan-file/recipes.js';
 import type { Migration } from '../apply/journal/workspace.js';
 import { finding, Refusal, type Finding } from '../findings/finding.js';
 import { keptPath } from '../plan-file/operations.js';
@@ -14,25 +13,25 @@ export type Locator = (source: string) => string;
 
 /** Gives the absolute path of a source's bytes: in the archive, or else where an earlier run put them. */
 export async function sourceLocator({ archive, out }: Pick<Migration, 'archive' | 'out'>): Promise<Locator> {
-  const copies = (await readHistory(out)).copies();
+  const history = await readHistory(out);
   return (source) => {
     const original = path.join(archive, source);
     return fs.existsSync(nativePath(original))
       ? original
-      : path.join(out, copies.get(source) ?? keptPath(source));
+      : path.join(out, history.copyOf(source)?.intent.target ?? keptPath(source));
   };
 }
 
 /** As `sourceLocator`, after refusing if a sidecar that the plan edits is not the one that it saw. */
 export async function checkedLocator(migration: Migration): Promise<Locator> {
-  const [locate, transfers] = [await sourceLocator(migration), transfersOf(migration.plan)];
+  const [locate, { operations }] = [await sourceLocator(migration), migration.plan];
   const stale: Finding[] = [];
   await forEach(
-    migration.plan.operations.filter((operation) => operation.op === 'sidecar'),
+    operations.filter((operation) => operation.op === 'sidecar'),
     {},
     async ({ source }) => {
       const [planned, actual] = [
-        transfers.get(source),
+        operations.transferOf(source),
         await recipeAt(locate(source)).catch(() => undefined),
       ];
       if (!planned || actual !== transferRecipe(planned))

@@ -4,6 +4,7 @@ import type { VerifyResult } from '../apply/verify/tally.js';
 import { verifyFolder } from '../apply/verify/verify-folder.js';
 import { verifyMigration, type VerifyOptions } from '../apply/verify/verify.js';
 import { refusal } from '../findings/finding.js';
+import type { Shard } from '../plan-file/shards.js';
 import { shownPath } from '../support/paths.js';
 import { realPath } from '../support/real-path.js';
 import type { WorkOptions } from '../support/work.js';
@@ -21,7 +22,10 @@ async function ownFilesOf({ plan }: Migration, planFile: string): Promise<string
 /** Verifies the output of a plan, or a dataset by its manifest. */
 export async function verifyPlanOrFolder(
   given: string,
-  options: Pick<VerifyOptions, 'shard' | 'sources' | keyof WorkOptions> & { archive?: string | undefined },
+  options: Pick<VerifyOptions, 'sources' | keyof WorkOptions> & {
+    archive?: string | undefined;
+    shard?: Shard | undefined;
+  },
 ): Promise<VerifyResult & { archive?: ArchiveVerdict }> {
   const { shard, sources } = options;
   if (shard && sources) throw new RangeError('The archive is judged as a whole, not by shards.');
@@ -34,7 +38,7 @@ export async function verifyPlanOrFolder(
       );
     return verifyFolder(await realPath(given), options);
   }
-  const migration = await openMigration(given, { archive: options.archive, needsArchive: sources === true });
+  const migration = await openMigration(given, { ...options, needsArchive: sources === true });
   const own = sources ? await ownFilesOf(migration, given) : [];
   return verifyMigration(migration, { ...options, ownFiles: own });
 }

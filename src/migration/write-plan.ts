@@ -1,7 +1,7 @@
 import type { Finding } from '../findings/finding.js';
 import { groupPaths } from '../infer/group/group-paths.js';
 import { DEFAULT_PLAN_FILE } from '../plan-file/choices.js';
-import type { Plan } from '../plan-file/operations.js';
+import type { Plan } from '../plan-file/operation-list.js';
 import { summarise, type Summary } from '../plan-file/summary.js';
 import { futureRealPath } from '../support/real-path.js';
 import type { WorkOptions } from '../support/work.js';
@@ -17,9 +17,13 @@ export async function writePlan(
 ): Promise<{ planFile: string; plan: Plan; summary: Summary; findings: Finding[] }> {
   const { planFile = DEFAULT_PLAN_FILE } = request;
   await checkReplaceable(planFile);
-  const { plan, litter, layouts, checked } = await makePlan(request, work);
-  const site = { archive: await locateArchive(request.archive), out: await futureRealPath(request.out) };
-  const forgotten = await forgottenMoves(planFile, site.out, plan.operations);
+  const { plan, history, litter, layouts, checked } = await makePlan(request, work);
+  const site = {
+    archive: await locateArchive(request.archive),
+    out: await futureRealPath(request.out),
+    history,
+  };
+  const forgotten = await forgottenMoves(planFile, site, plan.operations);
   await savePlan(plan, planFile);
   const review = await reviewOutput(plan, site, work);
   return {

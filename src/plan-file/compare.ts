@@ -1,5 +1,7 @@
-import { sortedBy, unique } from '../support/collections.js';
-import type { Operation, Plan } from './operations.js';
+import { compareText, sortedBy } from '../support/collections.js';
+import { byText, Sorted } from '../support/packed/sort.js';
+import type { Plan } from './operation-list.js';
+import type { Operation } from './operations.js';
 
 export interface Difference {
   kind: 'setting' | 'added' | 'removed' | 'renamed' | 'changed' | 'generated' | 'finding';
@@ -21,10 +23,15 @@ function* pairs<T extends object>(
   after: Iterable<T>,
   keyOf: (item: T) => string,
 ): Generator<[string, T | undefined, T | undefined]> {
-  const [old, now] = [before, after].map((items) => new Map([...items].map((item) => [keyOf(item), item])));
-  for (const key of unique([...(old?.keys() ?? []), ...(now?.keys() ?? [])]).sort()) {
-    const [a, b] = [old?.get(key), now?.get(key)];
-    if (!a || !b || canonical(a) !== canonical(b)) yield [key, a, b];
+  const [old, now] = [before, after].map((items) => new Sorted(byText(keyOf), items)[Symbol.iterator]());
+  const take = (items: Iterator<T, undefined> | undefined): T | undefined => items?.next().value;
+  for (let [a, b] = [take(old), take(now)], first; (first = a ?? b);) {
+    const order = a && b ? compareText(keyOf(a), keyOf(b)) : a ? -1 : 1;
+    if (order > 0 && b) yield [keyOf(b), undefined, b];
+    else if (order < 0) yield [keyOf(first), a, undefined];
+    else if (b && canonical(first) !== canonical(b)) yield [keyOf(b), a, b];
+    if (order <= 0) a = take(old);
+    if (order >= 0) b = take(now);
   }
 }
 
@@ -71,7 +78,8 @@ function* settingDifferences(before: Plan, after: Plan): Generator<Difference> {
 /** How the plan that would be made now differs from one that was saved. */
 export function comparePlans(before: Plan, after: Plan): Difference[] {
   const differences = [...settingDifferences(before, after)];
-  const fated = ({ operations }: Plan): Operation[] => operations.filter((operation) => 'fate' in operation);
+  const fated = ({ operations }: Plan): Iterable<Operation> =>
+    operations.filter((operation) => 'fate' in operation);
   for (const [path, old, now] of pairs(fated(before), fated(after), ({ source }) => source ?? '')) {
     if (!old || !now)
       differences.push({ kind: now ? 'added' : 'removed', path, detail: outcome((now ?? old) as Operation) });
@@ -79,7 +87,7 @@ export function comparePlans(before: Plan, after: Plan): Difference[] {
       differences.push({ kind: 'renamed', path, detail: `${outcome(old)} → ${outcome(now)}` });
     else differences.push({ path, ...changeInPlace(old, now) });
   }
-  const made = ({ operations }: Plan): Operation[] =>
+  const made = ({ operations }: Plan): Iterable<Operation> =>
     operations.filter((operation) => !('fate' in operation));
   const change = (old: unknown, now: unknown): string => (!old ? 'new' : now ? 'different' : 'gone');
   for (const [path, old, now] of pairs(made(before), made(after), outcome))

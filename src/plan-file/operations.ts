@@ -1,6 +1,5 @@
 import { z } from 'zod';
 import { isJsonObject, type Metadata } from '../bids/metadata.js';
-import type { Finding } from '../findings/finding.js';
 import { conversionSchema } from '../formats/list.js';
 import { formatJson } from '../formats/text/json.js';
 import { isContained } from '../support/paths.js';
@@ -114,16 +113,6 @@ export interface PlanHeader {
   digests: Record<string, string>;
 }
 
-export interface Plan {
-  header: PlanHeader;
-  operations: Operation[];
-  findings: Finding[];
-}
-
-export function placementsOf({ operations }: Pick<Plan, 'operations'>): Placement[] {
-  return operations.filter((operation) => operation.op !== 'leave');
-}
-
 export function textOf({ json, text }: Write): string {
   return text ?? formatJson(json ?? {});
 }
@@ -131,14 +120,6 @@ export function textOf({ json, text }: Write): string {
 /** The rules that are recorded for what `--subject` leaves for later, and for a file or folder that a glob excludes. */
 export const OTHER_SUBJECTS = '--subject';
 export const exclusionRule = (glob: string): string => `--exclude ${glob}`;
-
-export function exclusionsOf({ operations }: Pick<Plan, 'operations'>): Set<string> {
-  return new Set(
-    operations.flatMap((each) =>
-      each.op === 'leave' && each.rule?.startsWith(exclusionRule('')) ? each.source : [],
-    ),
-  );
-}
 
 export function keptPath(source: string): string {
   return `sourcedata/${source}`;

@@ -1,19 +1,12 @@
 import { z } from 'zod';
-import { isJsonObject, type Metadata } from '../bids/metadata.js';
+import { isJsonObject } from '../bids/metadata.js';
 import { CATALOGUE, type Code } from '../findings/catalogue.js';
-import { refusal, type Finding } from '../findings/finding.js';
+import { errorsIn, refusal, type Finding } from '../findings/finding.js';
 import { compareText, textSharer } from '../support/collections.js';
+import { PackedList } from '../support/packed/list.js';
 import { MODES } from './choices.js';
-import {
-  inputsOf,
-  MANIFEST,
-  operationSchema,
-  placementsOf,
-  settingsSchema,
-  type Operation,
-  type Plan,
-  type Write,
-} from './operations.js';
+import { Operations, type Plan } from './operation-list.js';
+import { inputsOf, MANIFEST, operationSchema, settingsSchema, type Placement } from './operations.js';
 
 const PLAN_VERSION = 1;
 
@@ -37,24 +30,15 @@ const findingSchema = z.strictObject({
   rule: z.string().optional(),
 });
 
-function compareOperations(a: Operation, b: Operation): number {
-  const pathOf = (operation: Operation): string => operation.source ?? (operation as Write).target;
-  return (
-    compareText(a.op, b.op) ||
-    Number(a.source === undefined) - Number(b.source === undefined) ||
-    compareText(pathOf(a), pathOf(b)) ||
-    compareText(JSON.stringify(a), JSON.stringify(b))
-  );
-}
-
-/** The header, then every finding and operation, sorted by kind and path so that a changed rule is a small diff. */
+/** The header, then every operation, with the findings where their kind belongs in the alphabet. */
 export function* formatPlan({ header, operations, findings }: Plan): Generator<string> {
   yield JSON.stringify({ plan: PLAN_VERSION, ...header, lines: findings.length + operations.length });
-  const sorted = operations.toSorted(compareOperations);
-  const before = sorted.filter(({ op }) => op < 'finding');
-  for (const operation of before) yield JSON.stringify(operation);
-  yield* findings.map((finding) => JSON.stringify({ op: 'finding', ...finding })).sort(compareText);
-  for (const operation of sorted.slice(before.length)) yield JSON.stringify(operation);
+  const waiting = findings.map((finding) => JSON.stringify({ op: 'finding', ...finding })).sort(compareText);
+  for (const line of operations.lines()) {
+    if (waiting[0] !== undefined && line > waiting[0]) yield* waiting.splice(0);
+    yield line;
+  }
+  yield* waiting;
 }
 
 export function looksLikePlan(start: string): boolean {
@@ -78,30 +62,6 @@ function parseLine<T extends z.ZodType>(
   throw refusal('bad-plan', place, `${issue?.path.join('.') ?? ''} ${issue?.message ?? ''}.`.trim());
 }
 
-function checkConsistent(plan: Plan, name: string): void {
-  const [sources, targets] = [new Set<string>(), new Set([MANIFEST])];
-  const placements = placementsOf(plan);
-  for (const { op, source, target } of placements) {
-    if (targets.has(target)) throw refusal('bad-plan', name, `It writes ${target} twice.`);
-    targets.add(target);
-    if (op !== 'transfer') continue;
-    if (sources.has(source)) throw refusal('bad-plan', name, `It transfers ${source} twice.`);
-    sources.add(source);
-  }
-  const dropped = placements.flatMap(inputsOf).find((source) => !sources.has(source));
-  if (dropped !== undefined)
-    throw refusal('bad-plan', name, `It converts ${dropped} without keeping the original.`);
-}
-
-/** The sidecars of a session repeat their descriptions and references. */
-function shareTexts(fields: Metadata, share: (text: string) => string): void {
-  for (const [field, value] of Object.entries(fields)) {
-    if (typeof value === 'string') fields[field] = share(value);
-    else if (Array.isArray(value))
-      fields[field] = value.map((each) => (typeof each === 'string' ? share(each) : each));
-  }
-}
-
 function parseHeader(line: string, name: string, place: string): z.infer<typeof headerSchema> {
   if (!looksLikePlan(line)) throw refusal('bad-plan', name, 'It is not a plan.');
   return parseLine(line.replace(/^\ufeff/, ''), place, (value) => {
@@ -123,36 +83,57 @@ const recordSchema = (value: unknown) =>
 export class PlanReader {
   #header: z.infer<typeof headerSchema> | undefined;
   #number = 0;
-  readonly #operations: Operation[] = [];
+  #present = 0;
+  #clash: string | undefined;
+  readonly #operations = new Operations();
   readonly #findings: Finding[] = [];
+  readonly #inputs = new PackedList<string>();
   readonly #share = textSharer();
 
-  constructor(private readonly name: string) {}
+  /** With `only`, the lines of other numbers are merely counted. */
+  constructor(
+    private readonly name: string,
+    private readonly only?: ReadonlySet<number>,
+  ) {}
+
+  #check(operation: Placement): void {
+    const { op, source, target } = operation;
+    if (target === MANIFEST || this.#operations.placementAt(target))
+      this.#clash ??= `It writes ${target} twice.`;
+    if (op !== 'transfer') for (const input of inputsOf(operation)) this.#inputs.push(input);
+    else if (this.#operations.transferOf(source)) this.#clash ??= `It transfers ${source} twice.`;
+  }
 
   add(line: string): void {
     const place = `${this.name}:${++this.#number}`;
     if (!line.trim()) return;
     if (!this.#header) return void (this.#header = parseHeader(line, this.name, place));
+    this.#present++;
+    if (this.only?.has(this.#number) === false) return;
     const record = parseLine(line, place, recordSchema);
     if (record.op === 'finding') {
       const { code, severity, path, message, rule } = record;
-      return void this.#findings.push({ code, severity, path, message, rule });
+      return void this.#findings.push({ code, severity, path, message: this.#share(message), rule });
     }
-    record.rule &&= this.#share(record.rule);
-    if (record.op === 'write' && record.json) shareTexts(record.json, this.#share);
-    this.#operations.push(record);
+    if (record.op !== 'leave') this.#check(record);
+    // A conversion's recipe has its parameters in the schema's order.
+    this.#operations.push(record, record.op === 'convert' ? undefined : line);
   }
 
   finish(): Plan {
     const [name, operations, findings] = [this.name, this.#operations, this.#findings];
     if (!this.#header) throw refusal('bad-plan', name, 'It is not a plan.');
     const { lines, mode, archive, out, settings, digests } = this.#header;
-    const present = operations.length + findings.length;
-    if (present !== lines)
-      throw refusal('bad-plan', name, `It should have ${lines} lines after the first, and has ${present}.`);
-    const plan = { header: { mode, archive, out, settings, digests }, operations, findings };
+    if (this.#present !== lines)
+      throw refusal(
+        'bad-plan',
+        name,
+        `It should have ${lines} lines after the first, and has ${this.#present}.`,
+      );
+    const dropped = this.only ? undefined : this.#inputs.find((source) => !operations.transferOf(source));
+    const fault = this.#clash ?? (dropped && `It converts ${dropped} without keeping the original.`);
     // A plan with errors may well write one target twice; it is refused for those errors.
-    if (!findings.some(({ severity }) => severity === 'error')) checkConsistent(plan, name);
-    return plan;
+    if (fault && errorsIn(findings).length === 0) throw refusal('bad-plan', name, fault);
+    return { header: { mode, archive, out, settings, digests }, operations, findings };
   }
 }

@@ -1,5 +1,5 @@
 import { formatName, parseName, withoutIds, type BidsName } from '../bids/name.js';
-import { cached, groupBy, sortedBy, unique } from '../support/collections.js';
+import { cached, groupBy, sortedBy, sum } from '../support/collections.js';
 import { baseName, folderOf } from '../support/paths.js';
 
 /** A planned data file of one session. */
@@ -55,17 +55,38 @@ export function outputOf(target: string): Output | undefined {
   };
 }
 
-export function sessionsOf(targets: readonly string[]): Session[] {
-  const all = targets.flatMap((target) => outputOf(target) ?? []);
-  const withSessions = new Set(unique(all.map(({ session }) => session)).map(folderOf));
-  // A subject's template across sessions is not a session that lacks everything.
-  const outputs = all.filter(({ session }) => !withSessions.has(session));
-  const sessions = groupBy(outputs, ({ session }) => session);
-  const usual = [...groupBy(outputs, ({ kind }) => kind).values()]
-    .filter((files) => 2 * unique(files.map(({ session }) => session)).length > sessions.size - 1)
-    .map(([first]) => first);
-  return sortedBy(sessions, ([name]) => name).map(([name, own]) => {
-    const kinds = new Set(own.map(({ kind }) => kind));
-    return { name, outputs: own, lacks: usual.filter(({ kind }) => !kinds.has(kind)) };
-  });
+/** Learns which kinds of file each session has, in a bit for each. */
+export class Attendance {
+  /** The first output of each kind. */
+  readonly #kinds = new Map<string, { example: Output; bit: bigint }>();
+  readonly #sessions = new Map<string, bigint>();
+
+  add(output: Output): void {
+    const { kind, session } = output;
+    const { bit } = cached(this.#kinds, kind, () => ({
+      example: output,
+      bit: 1n << BigInt(this.#kinds.size),
+    }));
+    this.#sessions.set(session, (this.#sessions.get(session) ?? 0n) | bit);
+  }
+
+  sessions(): Omit<Session, 'outputs'>[] {
+    const withSessions = new Set([...this.#sessions.keys()].map(folderOf));
+    // A subject's template across sessions is not a session that lacks everything.
+    const sessions = sortedBy(this.#sessions, ([name]) => name).filter(([name]) => !withSessions.has(name));
+    const usual = [...this.#kinds.values()].filter(
+      ({ bit }) => 2 * sum(sessions, ([, has]) => Number((has & bit) > 0)) >= sessions.length,
+    );
+    return sessions.map(([name, has]) => ({
+      name,
+      lacks: usual.flatMap(({ example, bit }) => (has & bit ? [] : example)),
+    }));
+  }
+}
+
+export function sessionsOf(targets: Iterable<string>): Session[] {
+  const [attendance, outputs] = [new Attendance(), [...targets].flatMap((target) => outputOf(target) ?? [])];
+  for (const output of outputs) attendance.add(output);
+  const bySession = groupBy(outputs, ({ session }) => session);
+  return attendance.sessions().map((each) => ({ ...each, outputs: bySession.get(each.name) ?? [] }));
 }

@@ -1,16 +1,20 @@
 import { hiddenBy, IGNORE_FILE } from '../bids/ignored.js';
 import { withoutIds } from '../bids/name.js';
-import { groupBy, sortedBy, sum } from '../support/collections.js';
+import { batchesOf, cached, cachedForNow, compareText, sortedBy } from '../support/collections.js';
+import { PackedList } from '../support/packed/list.js';
+import { PackedTable } from '../support/packed/table.js';
 import { baseName, joinPath } from '../support/paths.js';
+import type { Sequence } from '../support/sequence.js';
+import type { Plan } from './operation-list.js';
 import {
   DECLARED_BY_ARCHIVE,
-  originsOf,
   keptPath,
+  originsOf,
   type Fate,
-  type Plan,
+  type Operation,
   type Transfer,
 } from './operations.js';
-import { datasetOf, sessionsOf } from './sessions.js';
+import { Attendance, datasetOf, outputOf } from './sessions.js';
 
 export interface Total {
   files: number;
@@ -38,8 +42,8 @@ export interface Summary {
   datasets: (Total & { path: string; draft: number; example: { source: string; target: string } })[];
   /** Files that are written and have no source. */
   generated: number;
-  /** Probability maps whose values may not have been read. */
-  unchecked: number;
+  /** Probability maps whose values may not have been read. Known only while planning. */
+  unchecked?: number;
   skipped: (Total & { rule: string })[];
   unmatched: { pattern: string; files: number; example: string }[];
   /** Sessions that lack kinds of file that most others have. */
@@ -48,98 +52,125 @@ export interface Summary {
 
 export const SYSTEM_FILES = 'system-files';
 
-const total = (files: readonly { size: number }[]): Total => ({
-  files: files.length,
-  bytes: sum(files, ({ size }) => size),
-});
+/** Patterns are looked for among so many paths at a time. */
+const PATHS_AT_ONCE = 20_000;
+
+/** Learns what is made from each converted file, whose own bytes go to sourcedata/. */
+class MadeNames {
+  readonly #made = new PackedTable<[source: string, target: string]>(([source]) => source);
+
+  add(operation: Operation): void {
+    if (operation.op === 'transfer' || operation.op === 'leave') return;
+    for (const source of originsOf(operation))
+      this.#made.update(source, (earlier) => (earlier ? undefined : [source, operation.target]));
+  }
+
+  named(file: Transfer): Transfer {
+    const { source, target } = file;
+    return target === keptPath(source) ? { ...file, target: this.#made.get(source)?.[1] ?? target } : file;
+  }
+}
+
+const isMapped = (operation: Operation): operation is Transfer =>
+  operation.op === 'transfer' && operation.fate === 'mapped';
 
 /** Each mapped file with its BIDS name; for a converted one that is not where its bytes go. */
-export function mappedFiles({ operations }: Pick<Plan, 'operations'>): Transfer[] {
-  const made = new Map<string, string>();
-  for (const operation of operations) {
-    if (operation.op === 'transfer' || operation.op === 'leave') continue;
-    for (const source of originsOf(operation)) if (!made.has(source)) made.set(source, operation.target);
-  }
-  return operations.flatMap((operation) => {
-    if (operation.op !== 'transfer' || operation.fate !== 'mapped') return [];
-    const { source, target } = operation;
-    return [target === keptPath(source) ? { ...operation, target: made.get(source) ?? target } : operation];
-  });
+export function mappedFiles({ operations }: Pick<Plan, 'operations'>): Sequence<Transfer> {
+  const made = new MadeNames();
+  for (const operation of operations) made.add(operation);
+  return operations.filter(isMapped).map((file) => made.named(file));
 }
 
 /** The file whose name changes most tells most about a mapping. */
-function tellingExample(files: [Transfer, ...Transfer[]]): Transfer {
-  const isRenamed = ({ source, target }: Transfer): boolean =>
-    baseName(source) !== baseName(target) && /\.nii(\.gz)?$/.test(target);
-  const renamed = files.filter(isRenamed);
-  return renamed.find(({ target }) => /_(dseg|probseg)\./.test(target)) ?? renamed[0] ?? files[0];
+function howTelling({ source, target }: Pick<Transfer, 'source' | 'target'>): number {
+  if (baseName(source) === baseName(target) || !/\.nii(\.gz)?$/.test(target)) return 0;
+  return /_(dseg|probseg)\./.test(target) ? 2 : 1;
 }
 
-/** Files that differ only by their IDs are hidden alike, so one of each kind is tried. */
-function countHidden(files: readonly Transfer[], ignoreFile = '', dataset = '.'): number {
-  const isHidden = hiddenBy(ignoreFile.split('\n'));
-  const start = dataset === '.' ? 0 : dataset.length + 1;
-  const ours = files.filter(({ rule }) => rule !== DECLARED_BY_ARCHIVE);
-  const kinds = groupBy(ours, ({ target }) => withoutIds(baseName(target)));
-  const hidden = sum(kinds.values(), (same) => (isHidden(same[0].target.slice(start)) ? same.length : 0));
-  return files.length - ours.length + hidden;
+/** Tells the files of a dataset that its .bidsignore hides. Those that differ only by their IDs are hidden alike. */
+function hiddenIn(dataset: string, ignoreFiles: ReadonlyMap<string, string>): (file: Transfer) => boolean {
+  const isHidden = hiddenBy((ignoreFiles.get(joinPath(dataset, IGNORE_FILE)) ?? '').split('\n'));
+  const [start, kinds] = [dataset === '.' ? 0 : dataset.length + 1, new Map<string, boolean>()];
+  return ({ rule, target }) =>
+    rule === DECLARED_BY_ARCHIVE ||
+    cachedForNow(kinds, withoutIds(baseName(target)), () => isHidden(target.slice(start)));
+}
+
+function ofMapped(
+  files: Iterable<Transfer>,
+  ignoreFiles: ReadonlyMap<string, string>,
+): Pick<Summary, 'datasets' | 'incomplete'> {
+  const datasets = new Map<
+    string,
+    { total: Summary['datasets'][number]; isHidden: (file: Transfer) => boolean }
+  >();
+  const attendance = new Attendance();
+  for (const file of files) {
+    const [{ source, target, size }, path] = [file, datasetOf(file.target)];
+    const { total, isHidden } = cached(datasets, path, () => ({
+      total: { path, files: 0, bytes: 0, draft: 0, example: { source, target } },
+      isHidden: hiddenIn(path, ignoreFiles),
+    }));
+    total.files++;
+    total.bytes += size;
+    if (isHidden(file)) total.draft++;
+    if (howTelling(file) > howTelling(total.example)) total.example = { source, target };
+    const output = outputOf(target);
+    if (output) attendance.add(output);
+  }
+  return {
+    datasets: sortedBy(datasets, ([path]) => path).map(([, { total }]) => total),
+    incomplete: attendance
+      .sessions()
+      .filter(({ lacks }) => lacks.length > 0)
+      .map(({ name, lacks }) => ({ session: name, lacks: lacks.map(({ kind }) => kind) })),
+  };
 }
 
 /** Finds the patterns in some paths. */
 type Grouping = (paths: string[]) => { pattern: string; paths: readonly string[] }[];
 
-export function summarise(plan: Plan, groupPaths: Grouping, litter = 0): Summary {
-  const fated = plan.operations.filter((operation) => 'fate' in operation);
-  const withFate = (fate: Fate): typeof fated => fated.filter((operation) => operation.fate === fate);
-  const byFate = (measure: (fate: Fate) => number): Record<Fate, number> => ({
-    mapped: measure('mapped'),
-    kept: measure('kept'),
-    skipped: measure('skipped'),
-    unmatched: measure('unmatched'),
-  });
-  const datasets = groupBy(
-    sortedBy(mappedFiles(plan), ({ source }) => source),
-    ({ target }) => datasetOf(target),
-  );
-  const ignoreFiles = new Map(
-    plan.operations.flatMap((each) =>
-      each.op === 'write' && each.target.endsWith(IGNORE_FILE) ? [[each.target, each.text] as const] : [],
-    ),
-  );
-  const skipped = [...groupBy(withFate('skipped'), ({ rule }) => rule ?? '')].map(([rule, files]) => ({
-    rule,
-    ...total(files),
-  }));
+function patternsIn(unmatched: Iterable<string>, groupPaths: Grouping): Summary['unmatched'] {
+  const found = new Map<string, Summary['unmatched'][number]>();
+  for (const some of batchesOf(unmatched, { files: PATHS_AT_ONCE }))
+    for (const { pattern, paths } of groupPaths(some))
+      cached(found, pattern, () => ({ pattern, files: 0, example: paths[0] ?? '' })).files += paths.length;
+  return [...found.values()].sort((a, b) => b.files - a.files || compareText(a.pattern, b.pattern));
+}
+
+export function summarise({ operations }: Plan, groupPaths: Grouping, litter = 0): Summary {
+  const none = (): Record<Fate, number> => ({ mapped: 0, kept: 0, skipped: 0, unmatched: 0 });
+  const [counts, bytes] = [{ ...none(), skipped: litter }, none()];
+  const [made, ignoreFiles] = [new MadeNames(), new Map<string, string>()];
+  const [skipped, unmatched] = [new Map<string, Summary['skipped'][number]>(), new PackedList<string>()];
+  let generated = 0;
+  for (const operation of operations) {
+    made.add(operation);
+    if (operation.op === 'write' && operation.source === undefined) generated++;
+    if (operation.op === 'write' && operation.target.endsWith(IGNORE_FILE))
+      ignoreFiles.set(operation.target, operation.text ?? '');
+    if (!('fate' in operation)) continue;
+    const { fate, size, source, rule = '' } = operation;
+    counts[fate]++;
+    bytes[fate] += size;
+    if (fate === 'unmatched') unmatched.push(source);
+    if (fate !== 'skipped') continue;
+    const total = cached(skipped, rule, () => ({ rule, files: 0, bytes: 0 }));
+    total.files++;
+    total.bytes += size;
+  }
   return {
-    counts: byFate((fate) => withFate(fate).length + (fate === 'skipped' ? litter : 0)),
-    bytes: byFate((fate) => total(withFate(fate)).bytes),
-    datasets: sortedBy(datasets, ([path]) => path).map(([path, files]) => {
-      const { source, target } = tellingExample(files);
-      const draft = countHidden(
-        files,
-        ignoreFiles.get(joinPath(path === '.' ? '' : path, IGNORE_FILE)),
-        path,
-      );
-      return { path, ...total(files), draft, example: { source, target } };
-    }),
-    generated: plan.operations.filter(
-      (operation) => operation.op === 'write' && operation.source === undefined,
-    ).length,
-    unchecked:
-      plan.header.settings.inspect === 'all'
-        ? 0
-        : [...datasets.values()].flat().filter(({ target }) => /_probseg\.nii/.test(target)).length,
+    counts,
+    bytes,
+    ...ofMapped(
+      operations.filter(isMapped).map((file) => made.named(file)),
+      ignoreFiles,
+    ),
+    generated,
     skipped: [
-      ...sortedBy(skipped, ({ rule }) => rule),
+      ...sortedBy(skipped.values(), ({ rule }) => rule),
       ...(litter > 0 ? [{ rule: SYSTEM_FILES, files: litter, bytes: 0 }] : []),
     ],
-    incomplete: sessionsOf([...datasets.values()].flat().map(({ target }) => target))
-      .filter(({ lacks }) => lacks.length > 0)
-      .map(({ name, lacks }) => ({ session: name, lacks: lacks.map(({ kind }) => kind) })),
-    unmatched: groupPaths(withFate('unmatched').map(({ source }) => source)).map(({ pattern, paths }) => ({
-      pattern,
-      files: paths.length,
-      example: paths[0] ?? '',
-    })),
+    unmatched: patternsIn(unmatched, groupPaths),
   };
 }

@@ -1,169 +1,140 @@
 import { pMapIterable } from 'p-map';
-import type { Finding, Problem } from '../findings/finding.js';
+import type { Problem } from '../findings/finding.js';
 import type { Mapping } from '../mapping/types.js';
-import type { UnmatchedPolicy } from '../plan-file/choices.js';
-import { OTHER_SUBJECTS, type Leave } from '../plan-file/operations.js';
 import type { Checked } from '../plan-file/summary.js';
-import { cached, groupBy } from '../support/collections.js';
 import { asTask, type WorkOptions } from '../support/work.js';
 import { mustWaitForAll, passGate } from './check/gate.js';
+import { unfitTemplates } from './check/templates.js';
 import { VoxelChecker } from './check/voxels/checker.js';
-import { findTwins, type Scan } from './check/voxels/twins.js';
+import { findTwins } from './check/voxels/twins.js';
 import { Citations } from './describe/citations.js';
-import { describeItems, type Described } from './describe/describe.js';
+import { describeItems, type Described, type Proposal } from './describe/describe.js';
 import { filesOf, type Unit } from './match/units.js';
+import type { IdLabels } from './name/id-labels.js';
 import type { Item } from './name/item.js';
-import type { NamedUnits } from './name/name-units.js';
+import { nameUnits, type NamedUnits } from './name/name-units.js';
 import type { Subjects } from './name/subjects.js';
+import type { Fates } from './place/fates.js';
 import type { Ledger } from './place/ledger.js';
 import { placeUnit, plainRoute, type Route } from './place/place-unit.js';
 import type { Reading } from './read/examine.js';
-import { LabelNames, type Segmentation } from './read/label-names.js';
+import { LabelNames } from './read/label-names.js';
 import { nameByOverlap } from './read/name-by-overlap.js';
 import { sketcherFor } from './read/sketches.js';
 import { isReadable, surveyUnits, type Survey } from './read/survey.js';
+import type { SortedUnits } from './sort-units.js';
 
-const UNITS_AT_ONCE = 1500;
-
-interface Context extends WorkOptions, Reading, Pick<NamedUnits, 'items' | 'unnamed'> {
-  labelFacts: Mapping['labels'];
-  confirmed: Mapping['confirmed'];
-  ledger: Ledger;
+interface Context extends WorkOptions, Reading {
+  mapping: Mapping;
+  ids: IdLabels;
   subjects: Subjects;
-  unmatched: UnmatchedPolicy;
-  /** Those that keep their paths where others would be kept under sourcedata/. */
-  declared: ReadonlySet<Unit>;
+  ledger: Ledger;
+  fates: Fates;
+  /** Whether a unit keeps its path where another would be kept under sourcedata/. */
+  isDeclared: (unit: Unit) => boolean;
 }
 
-/** All that the subjects leave behind for the datasets' own files, beside the ledger. */
-export interface Fates {
-  /** For each dataset, its `DatasetLinks`. */
-  links: Map<string, Record<string, string>>;
-  mapped: Item[];
-  /** Those whose sidecars were mended. */
-  amended: Set<Item>;
-  segmentations: Segmentation[];
-  findings: Finding[];
-  checked: Checked;
+/** A few whole subjects, once their files have been read. */
+interface Batch extends NamedUnits {
+  units: Unit[];
+  survey: Survey;
 }
 
-function whyLeft(unit: Unit, { unmatched, subjects }: Context): Pick<Leave, 'fate' | 'rule'> | undefined {
-  const { match, file } = unit;
-  if (!match && unmatched !== 'keep' && !file.problem) return { fate: 'unmatched' };
-  if (match?.rule.action.kind === 'skip') return { fate: 'skipped', rule: match.rule.name };
-  return subjects.isSelected(unit) ? undefined : { fate: 'skipped', rule: OTHER_SUBJECTS };
+/** The same, when only the gate is still to come. */
+interface Ready {
+  survey: Survey;
+  routes: Map<Unit, Route | Described>;
+  open: Described[];
+  doubts: Map<Item, Problem[]>;
 }
 
-/** Whole subjects, because a rule's references reach across a subject's files. */
-function subjectBatches(units: readonly Unit[], { labelOf }: Subjects): Unit[][] {
-  const batches: Unit[][] = [];
-  for (const own of groupBy(units, labelOf).values()) {
-    const last = batches.at(-1);
-    if (last && last.length + own.length <= UNITS_AT_ONCE) last.push(...own);
-    else batches.push(own);
-  }
-  return batches;
-}
+const isOpen = (route: Route | Described): route is Described => !!route && 'candidate' in route;
 
-/** Takes a few subjects at a time through read, describe, check and place, so that what their files hold need not stay in memory. */
-export async function decideFates(units: readonly Unit[], context: Context): Promise<Fates> {
-  const { archive, facts, ledger, subjects, items, unnamed, declared } = context;
-  const [citations, labelNames] = [new Citations(archive.files), new LabelNames(archive, context.labelFacts)];
-  const staysBehind = (unit: Unit): boolean => whyLeft(unit, context) !== undefined;
-  const left = new Set(
-    units
-      .filter(staysBehind)
-      .flatMap(filesOf)
-      .map(({ path }) => path),
-  );
-  const [links, segmentations] = [new Map<string, Record<string, string>>(), [] as Segmentation[]];
-  const [named, amended] = [[] as Item[], new Set<Item>()];
-  const withPet = new Set(
-    [...items.values()].flatMap(({ name, dataset }) => (name.suffix === 'pet' ? dataset : [])),
-  );
-  const postponed = new Map<Described, Survey>();
+/** Takes a few subjects at a time through the stages from naming to placing, so that nothing of theirs need stay in memory. */
+export async function decideFates(sorted: SortedUnits, context: Context): Promise<Checked> {
+  const { archive, mapping, ids, facts, level, ledger, fates, subjects, isDeclared } = context;
+  const [citations, labelNames] = [new Citations(archive.files), new LabelNames(archive, mapping.labels)];
+  const unfit = await unfitTemplates(sorted.templates, archive);
   const sketch = sketcherFor(archive, context);
-  const [checker, scans] = [new VoxelChecker(sketch, context.level, context.confirmed), [] as Scan[]];
-  const doubts = new Map<Item, Problem[]>();
+  const checker = new VoxelChecker(sketch, level, mapping.confirmed);
+  const counts = { scans: 0, unreadMaps: 0 };
 
-  function place(unit: Unit, route: Route, survey: Survey): void {
-    if (route && 'remarks' in route) route.remarks.push(...(doubts.get(route.item) ?? []));
-    const stays = declared.has(unit) && (!route || 'code' in route);
-    placeUnit(unit, stays ? { path: unit.file.path } : route, ledger, survey);
-    if (route && 'isAmended' in route && route.isAmended) amended.add(route.item);
-    if (route && 'links' in route && Object.keys(route.links).length > 0)
-      Object.assign(
-        cached(links, route.item.dataset, () => ({})),
-        route.links,
-      );
+  async function read(units: Unit[]): Promise<Batch> {
+    const { items, unnamed } = nameUnits(units, mapping, ids, subjects.named);
+    fates.addNamed([...items.values()], unnamed.size);
+    return { units, items, unnamed, survey: await surveyUnits(units, { ...context, items, labelNames }) };
   }
 
-  async function decide(batch: Unit[], survey: Survey): Promise<void> {
-    if (context.level !== 'headers') await nameByOverlap(survey, sketch);
-    const described = describeItems(
-      batch.flatMap((unit) => items.get(unit) ?? []),
-      survey,
-      { facts, withPet, isLeft: (source) => left.has(source) },
-    );
-    const routes = batch.flatMap((unit) => {
-      const [why, item] = [whyLeft(unit, context), items.get(unit)];
-      if (why) ledger.leave(unit, why, survey);
-      return why ? [] : { unit, route: item ? described.get(item) : (unnamed.get(unit) ?? plainRoute(unit)) };
+  async function describe({ units, items, unnamed, survey }: Batch): Promise<Ready> {
+    if (level !== 'headers') await nameByOverlap(survey, sketch);
+    const isLeft = (source: string): boolean => sorted.left.has(source);
+    const described = describeItems([...items.values()], survey, {
+      facts,
+      withPet: subjects.withPet,
+      isLeft,
     });
-    const open = routes.flatMap(({ route }) => (route && 'candidate' in route ? route : []));
-    for (const [item, own] of await checker.check(open, survey)) doubts.set(item, own);
-    for (const { item, candidate } of open) {
-      const { identity, conversion, data } = candidate.content;
-      if (identity) scans.push([item, { identity, conversion, data }]);
-    }
-    for (const { unit, route } of routes)
+    const routes: Ready['routes'] = new Map();
+    for (const unit of units) {
+      const [{ path }, item, stays] = [unit.file, items.get(unit), isDeclared(unit)];
+      if (stays) for (const file of filesOf(unit)) fates.declared.put(file.path);
+      if (unit.left) {
+        ledger.leave(unit, unit.left, survey);
+        continue;
+      }
+      const route = item ? described.get(item) : (unnamed.get(unit) ?? unfit.get(path) ?? plainRoute(unit));
+      routes.set(unit, route);
       if (isReadable(unit, survey))
-        citations.add(
-          unit.file.path,
-          route && 'path' in route ? route.path : declared.has(unit) ? unit.file.path : undefined,
-        );
-    for (const { item, candidate } of open) citations.settle(item, candidate.target);
-    const waiting = mustWaitForAll(open);
+        citations.add(path, route && 'path' in route ? route.path : stays ? path : undefined);
+    }
+    const open = [...routes.values()].filter(isOpen);
+    const doubts = await checker.check(open, survey);
+    for (const { item, candidate } of open) {
+      citations.settle(item, candidate.target);
+      if (candidate.content.identity) counts.scans++;
+    }
+    return { survey, routes, open, doubts };
+  }
+
+  function place({ survey, routes, doubts }: Ready, verdicts: ReadonlyMap<Item, Route>): void {
+    const [proposals, withSidecar] = [[] as Proposal[], new Set<Item>()];
+    for (const [unit, each] of routes) {
+      const route = isOpen(each) ? verdicts.get(each.item) : each;
+      const proposal = route && 'file' in route ? route : undefined;
+      proposal?.remarks.push(...(doubts.get(proposal.item) ?? []));
+      const stays = (!route || 'code' in route) && isDeclared(unit);
+      const { hasSidecar } = placeUnit(unit, stays ? { path: unit.file.path } : route, ledger, survey);
+      if (!proposal) continue;
+      proposals.push(proposal);
+      if (hasSidecar) withSidecar.add(proposal.item);
+      if (proposal.item.name.suffix === 'probseg' && !checker.mapsRead.has(proposal.item))
+        counts.unreadMaps++;
+    }
+    fates.addMapped(proposals, withSidecar, survey);
+  }
+
+  function conclude(batches: readonly Ready[]): void {
     const verdicts = passGate(
-      open.filter(({ item }) => !waiting.has(item)),
+      batches.flatMap(({ open }) => open),
       citations,
     );
-    for (const { unit, route } of routes) {
-      if (!route || !('candidate' in route)) place(unit, route, survey);
-      else if (waiting.has(route.item)) postponed.set(route, survey);
-      else place(unit, verdicts.get(route.item), survey);
-    }
-    for (const { item } of open) named.push(item);
-    for (const each of open.flatMap(({ item }) => survey.segmentations.get(item) ?? []))
-      segmentations.push(each);
+    for (const batch of batches) place(batch, verdicts);
+    citations.conclude();
   }
 
-  await asTask({ name: 'Reading', files: units.length }, context, async () => {
+  const waiting: Ready[] = [];
+  await asTask({ name: 'Reading', files: sorted.units.length }, context, async () => {
     // The next batches are being read while one is decided.
-    const surveyed = pMapIterable(
-      subjectBatches(units, subjects),
-      async (batch) => ({ batch, survey: await surveyUnits(batch, { ...context, labelNames, staysBehind }) }),
-      { concurrency: context.jobs === 1 ? 1 : 3 },
-    );
-    for await (const { batch, survey } of surveyed) await decide(batch, survey);
+    const concurrency = context.jobs === 1 ? 1 : 3;
+    for await (const batch of pMapIterable(sorted.units.batches(), read, { concurrency })) {
+      const ready = await describe(batch);
+      if (mustWaitForAll(ready.open, citations)) {
+        waiting.push(ready);
+        citations.postpone();
+      } else conclude([ready]);
+    }
   });
-  const verdicts = passGate([...postponed.keys()], citations);
-  for (const [{ item }, survey] of postponed) place(item, verdicts.get(item), survey);
-  const isMapped = (item: Item): boolean => citations.destinationOf(item)?.mapped === true;
-  const mapped = named.filter(isMapped);
-  const twins = await findTwins(
-    scans.filter(([item]) => isMapped(item)),
-    { ...context, sketch },
-  );
-  const unreadMaps = mapped.filter(
-    (item) => item.name.suffix === 'probseg' && !checker.mapsRead.has(item),
-  ).length;
-  return {
-    links,
-    amended,
-    mapped,
-    checked: { ...checker.tests, scans: scans.length, unreadMaps },
-    segmentations: segmentations.filter(({ item }) => isMapped(item)),
-    findings: [...labelNames.findings, ...twins],
-  };
+  conclude(waiting);
+  const twins = await findTwins(fates.scans, { sketch, level, confirmed: mapping.confirmed });
+  for (const each of [...labelNames.findings, ...twins]) fates.findings.push(each);
+  return { ...checker.tests, ...counts };
 }

@@ -3,45 +3,36 @@ import { finding, sortFindings, type Finding } from '../findings/finding.js';
 import { isReadOnly } from '../mapping/match-rules.js';
 import type { Mapping } from '../mapping/types.js';
 import type { InspectLevel, UnmatchedPolicy } from '../plan-file/choices.js';
-import {
-  DESCRIPTION,
-  exclusionRule,
-  placementsOf,
-  type Leave,
-  type Operation,
-} from '../plan-file/operations.js';
+import type { Operations } from '../plan-file/operation-list.js';
+import { DESCRIPTION } from '../plan-file/operations.js';
 import type { Checked } from '../plan-file/summary.js';
+import { sortedBy } from '../support/collections.js';
 import { plural } from '../support/words.js';
 import type { WorkOptions } from '../support/work.js';
-import { unfitTemplates } from './check/templates.js';
 import { decideFates } from './decide-fates.js';
-import { openContainers } from './match/containers.js';
-import { findDescribers, resolveInheritance } from './match/inheritance.js';
 import { findLayouts } from './match/layouts.js';
 import { ArchiveMatcher } from './match/read-evidence.js';
 import { readSelfDescription } from './match/self-description.js';
-import { filesOf, formUnits, isCarried } from './match/units.js';
-import { joinVolumes } from './match/volumes.js';
 import { IdLabels } from './name/id-labels.js';
-import { nameUnits } from './name/name-units.js';
-import { selectSubjects } from './name/subjects.js';
+import { namingFindings } from './name/name-units.js';
+import { Subjects } from './name/subjects.js';
 import { sheetInArchive, takenTables } from './people/find-sheet.js';
 import { joinPeople } from './people/join.js';
 import type { Sheet } from './people/sheet.js';
+import { Assembly } from './place/assembly.js';
 import { followIds } from './place/carried-ids.js';
-import { findCollisions, withoutRepeats } from './place/collisions.js';
+import { findCollisions } from './place/collisions.js';
 import { datasetFiles } from './place/dataset-files.js';
+import { Fates } from './place/fates.js';
 import { labelTables } from './place/label-tables.js';
 import { Ledger } from './place/ledger.js';
 import { mappingRecord } from './place/mapping-record.js';
-import { borrowedEvents, shieldSidecars } from './place/neighbours.js';
-import { declaredUnits, sidecarsInPlace, tablesInPlace } from './place/stay-in-place.js';
+import { declaredBy, tablesInPlace } from './place/stay-in-place.js';
 import { isCurrent, oldDescription } from './place/upgraded-description.js';
 import {
   idleExclusions,
   idleRules,
   labelsAlike,
-  missingSessions,
   mistypedFields,
   nestedDatasets,
   nothingToMigrate,
@@ -49,6 +40,7 @@ import {
   unusedFacts,
   vanishedSources,
 } from './place/whole-plan-findings.js';
+import { sortUnits } from './sort-units.js';
 
 export interface PlannerOptions extends WorkOptions {
   ids?: IdLabels | undefined;
@@ -69,130 +61,83 @@ export async function planArchive(
   archive: Archive,
   mapping: Mapping,
   options: PlannerOptions = {},
-): Promise<{ operations: Operation[]; findings: Finding[]; layouts: string[]; checked: Checked }> {
-  const {
-    ids = new IdLabels(),
-    subjects: requested = [],
-    unmatched = 'leave',
-    inspect: level = 'labels',
-    needed = [],
-  } = options;
+): Promise<{ operations: Operations; findings: Finding[]; layouts: string[]; checked: Checked }> {
+  const { ids = new IdLabels(), unmatched = 'leave', inspect: level = 'labels', needed = [] } = options;
   const self = await readSelfDescription(archive);
   const matcher = new ArchiveMatcher(archive, self, options);
-  const matched = joinVolumes(formUnits(archive.files, await matcher.match(mapping.rules)));
-  const units = await openContainers(matched, archive, options);
-  const describers = findDescribers(units);
-  await resolveInheritance(units, describers, archive, options);
-  const { items, unnamed, findings: naming } = nameUnits(units, mapping, ids);
-  for (const [unit, problem] of await unfitTemplates(units, archive)) unnamed.set(unit, problem);
-  const subjects = selectSubjects(units, { requested, items, labels: ids, migrated: archive.migrated });
-  const ledger = new Ledger(
-    (path) => needed.includes(path) || isReadOnly(mapping.readOnly, path),
-    subjects.labelOf,
-  );
-  const old = oldDescription(describers, self.fields, options.toArchive ?? '.');
-  const carried = units.filter(isCarried);
-  // Only where the output's root is the archive's own dataset do its declarations hold there.
-  const isSameDataset = old !== undefined || carried.some(({ file }) => file.path === DESCRIPTION);
-  const declares = isSameDataset ? self.declares : undefined;
-  const declared = declaredUnits(units, { declares, ids, inputs: mapping.inputs });
-  const fates = await decideFates(units, {
-    ...options,
-    archive,
-    facts: mapping.metadata,
-    labelFacts: mapping.labels,
-    confirmed: mapping.confirmed,
-    ledger,
-    subjects,
-    items,
-    unnamed,
-    level,
-    unmatched,
-    declared,
-  });
-  const { mapped, segmentations, links } = fates;
+  const { isMigrated } = archive;
+  const subjects = new Subjects({ requested: options.subjects ?? [], mapping, labels: ids, isMigrated });
+  const sorted = await sortUnits({ ...options, archive, mapping, matcher, subjects, unmatched });
+  const { describers, carried } = sorted;
 
-  const tables = tablesInPlace(segmentations);
+  const ledger = new Ledger((path) => needed.includes(path) || isReadOnly(mapping.readOnly, path));
+  const fates = new Fates(mapping, describers, ledger);
+  const old = oldDescription(describers, self.fields, options.toArchive ?? '.');
+  // Only where the output's root is the archive's own dataset do its declarations hold there.
+  const isSameDataset = old !== undefined || !!carried.find(({ path }) => path === DESCRIPTION);
+  const declares = isSameDataset ? self.declares : undefined;
+  const isDeclared = declaredBy({ declares, ids, inputs: mapping.inputs });
+  const checked = await decideFates(sorted, {
+    ...options,
+    ...{ archive, mapping, facts: mapping.metadata, ids, level },
+    ...{ subjects, ledger, fates, isDeclared },
+  });
+
+  const tables = tablesInPlace(fates.segmentations);
   for (const source of [
     ...tables,
-    ...sidecarsInPlace(describers, fates),
+    ...fates.sidecars.inPlace(),
     ...(old && isCurrent(old) ? [DESCRIPTION] : []),
   ])
     ledger.leaveInPlace(source);
-  await followIds(
-    carried.filter(({ file }) => ledger.isInPlace(file.path)),
-    ids,
-    archive,
-    ledger,
-  );
-
-  const labels = labelTables(tables.length > 0 ? [] : segmentations);
-  ledger.giveWay(new Set([...declared].flatMap(filesOf).map(({ path }) => path)), [
-    ...placementsOf(ledger),
-    ...labels.tables,
-  ]);
+  await followIds(carried, ids, archive, ledger);
+  const labels = labelTables(tables.length > 0 ? [] : fates.segmentations.splice(0));
+  ledger.giveWay(fates.declared, labels.tables);
   if (declares) ledger.markDeclared(declares);
   const { sheet, findings: reading } = options.sheet
     ? { sheet: options.sheet, findings: takenTables(carried) }
     : await sheetInArchive(describers, archive, mapping.participants);
+  const mapped = fates.mapped.items;
   const people = sheet && joinPeople(sheet, mapped);
-  const targets = placementsOf(ledger).map(({ target }) => target);
-  const shielded = shieldSidecars(mapped, new Set(targets.filter((target) => target.endsWith('.json'))));
-  const operations = [
-    ...withoutRepeats([...ledger.operations, ...shielded.shields]),
-    ...[...archive.excluded].map(([source, glob]): Leave => ({
-      op: 'leave',
-      source,
-      fate: 'skipped',
-      rule: exclusionRule(glob),
-      size: 0,
-    })),
-    ...labels.tables,
-    ...datasetFiles(mapped, {
-      mapping,
-      archiveName: archive.name,
-      links,
-      people,
-      old,
-      ownIgnoreLines: old && self.ignoreLines,
-      targets: [...targets, ...shielded.shields.map(({ target }) => target)],
-    }),
-    ...mappingRecord(mapping.inputs),
-  ];
 
-  const left = ledger.operations.filter((each) => each.op === 'leave' && each.fate === 'unmatched');
+  const assembly = await Assembly.of(ledger, options);
+  const generated = datasetFiles(mapped, {
+    mapping,
+    archiveName: archive.name,
+    links: fates.links,
+    people,
+    old,
+    ownIgnoreLines: old && self.ignoreLines,
+    targets: assembly.targets,
+  });
+  const operations = await assembly.finish(
+    [...labels.tables, ...generated, ...mappingRecord(mapping.inputs)],
+    archive.excluded,
+  );
+
+  const named = sortedBy(fates.named.items, ({ file }) => file.path);
+  const { transfers, unmatched: left } = assembly;
   const findings = [
     ...unreadableFolders(archive, mapping),
-    ...vanishedSources(ledger.operations, archive),
-    ...naming,
+    ...vanishedSources(operations, archive),
+    ...namingFindings(named, mapping, ids),
     ...ledger.findings,
     ...fates.findings,
     ...labels.findings,
-    ...shielded.findings,
     ...reading,
     ...(people?.findings ?? []),
-    ...borrowedEvents(mapped),
-    ...missingSessions(mapped),
     ...labelsAlike(mapped),
     ...nestedDatasets(carried),
-    ...unusedFacts([...items.values()], mapping),
+    ...unusedFacts(named, fates.idle),
     ...mistypedFields(mapping),
-    ...idleRules(units, mapping),
+    ...idleRules(sorted.usedRules, mapping),
     ...idleExclusions(options.exclude ?? [], archive),
-    ...nothingToMigrate(
-      { operations: ledger.operations, named: items.size + unnamed.size + Number(isSameDataset) },
-      archive,
-      mapping,
-    ),
-    ...findCollisions(placementsOf({ operations })),
-    ...(unmatched === 'error' && left[0]
-      ? [finding('unmatched-files', left[0].source ?? '', `No rule matches ${plural(left.length, 'file')}.`)]
+    ...nothingToMigrate({ transfers, named: fates.nameable + Number(isSameDataset) }, archive, mapping),
+    ...findCollisions(operations.placements, assembly.targets),
+    ...(unmatched === 'error' && left.files > 0
+      ? [finding('unmatched-files', left.first, `No rule matches ${plural(left.files, 'file')}.`)]
       : []),
   ];
-  return {
-    operations,
-    checked: fates.checked,
-    layouts: await findLayouts(mapping.signs, archive.files, matcher),
-    findings: sortFindings(findings),
-  };
+  const layouts = await findLayouts(mapping.signs, archive.files, matcher);
+  return { operations, checked, layouts, findings: sortFindings(findings) };
 }

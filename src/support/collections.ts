@@ -36,6 +36,12 @@ export function cached<K, V>(cache: Map<K, V>, key: K, compute: () => V): V {
   return value;
 }
 
+/** As `cached`, for keys that come close together and may be millions. It starts afresh when it is full. */
+export function cachedForNow<K, V>(cache: Map<K, V>, key: K, compute: () => V, most = 4096): V {
+  if (cache.size > most) cache.clear();
+  return cached(cache, key, compute);
+}
+
 /** Looks up text from outside, for which `constructor` and the like must find nothing. */
 export function lookUp<V>(record: Readonly<Record<string, V>> | undefined, key: string): V | undefined {
   return record && Object.hasOwn(record, key) ? record[key] : undefined;
@@ -44,31 +50,28 @@ export function lookUp<V>(record: Readonly<Record<string, V>> | undefined, key: 
 /** Gives one string for equal texts that come close together, so that they take memory once. */
 export function textSharer(): (text: string) => string {
   const recent = new Map<string, string>();
-  return (text) => {
-    if (recent.size > 4096) recent.clear();
-    return cached(recent, text, () => text);
-  };
+  return (text) => cachedForNow(recent, text, () => text);
 }
 
 /** Up to `count` items, from first to last. */
-export function spread<T>(items: readonly T[], count: number): T[] {
+export function spread<T>(items: Pick<readonly T[], 'length' | 'at'>, count: number): T[] {
   const length = Math.min(count, items.length);
   return Array.from(
     { length },
-    (_, at) => items[Math.round((at * (items.length - 1)) / Math.max(1, length - 1))] as T,
+    (_, at) => items.at(Math.round((at * (items.length - 1)) / Math.max(1, length - 1))) as T,
   );
 }
 
 /** Consecutive runs of items, each ending when it has reached one of the limits. */
 export function* batchesOf<T>(
   items: Iterable<T>,
-  most: { files: number; bytes: number },
-  bytesOf: (item: T) => number,
+  most: { files: number; bytes?: number },
+  bytesOf: (item: T) => number = () => 0,
 ): Generator<T[]> {
   let [batch, bytes]: [T[], number] = [[], 0];
   for (const item of items) {
     bytes += bytesOf(item);
-    if (batch.push(item) < most.files && bytes < most.bytes) continue;
+    if (batch.push(item) < most.files && bytes < (most.bytes ?? Infinity)) continue;
     yield batch;
     [batch, bytes] = [[], 0];
   }

@@ -11,7 +11,6 @@ export const LIMITS = {
   matchSteps: 1_000_000,
   tableBytes: 64 * MIB,
   workbookBytes: 64 * MIB,
-  manifestBytes: 2000 * MIB,
   sidecarBytes: 16 * MIB,
   legacyBytes: 256 * MIB,
   imageBytes: 1024 * 1024 * MIB,

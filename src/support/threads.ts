@@ -51,7 +51,7 @@ export function warmThreads({ file }: Pick<Job<never, unknown>, 'file'>): void {
 
 export interface ThreadTask<T, Input, Output> {
   job: Job<Input, Output>;
-  items: readonly T[];
+  items: Iterable<T> & { length: number };
   inputOf: (item: T) => Input;
   bytesOf?: (item: T) => number;
   done: (item: T, output: Output) => Promise<void> | void;

@@ -5,6 +5,7 @@ import { realDisk } from '../../src/apply/disk/disk.ts';
 import { undoMigration } from '../../src/apply/undo/undo.ts';
 import { verifyMigration } from '../../src/apply/verify/verify.ts';
 import { openMigration } from '../../src/migration/plan-store.ts';
+import { Operations } from '../../src/plan-file/operation-list.ts';
 import { failingDisk, lostFiles, partialFiles, removeLocks, withSecondDevice } from './faults.js';
 import { snapshot, tempFolder, writeFiles } from './folders.js';
 import { image, planned, session } from './lab.js';
@@ -22,8 +23,8 @@ async function smallMigration(mode, devices) {
   const lab = await planned(FILES, {}, { mode });
   const migration = await openMigration(lab.planFile);
   // One generated file stands for all of them.
-  migration.plan.operations = migration.plan.operations.filter(
-    ({ op, target }) => op !== 'write' || target === 'README',
+  migration.plan.operations = new Operations(
+    migration.plan.operations.filter(({ op, target }) => op !== 'write' || target === 'README'),
   );
   const archive = path.join(tempFolder(), 'archive');
   const out = path.join(path.dirname(archive), 'bids');
@@ -52,12 +53,14 @@ export async function breakEveryStep({ mode, devices, command, next, renaming = 
     (name === 'apply' ? applyMigration : undoMigration)(migration, { disk, jobs: 1 });
   const state = () => ({ archive: snapshot(archive, { exact: true }), out: snapshot(out) });
   // An earlier plan put the table elsewhere, and the sidecar unchanged where its rewritten form goes now.
-  const earlier = structuredClone(migration);
-  const edited = earlier.plan.operations.find(({ op }) => op === 'sidecar');
-  earlier.plan.operations = earlier.plan.operations.filter((operation) => operation !== edited);
-  earlier.plan.operations.find(({ source }) => source === edited.source).target = edited.target;
-  earlier.plan.operations.find(({ source }) => source === 'summary/table.csv').target =
-    'sourcedata/table.csv';
+  const edited = migration.plan.operations.find(({ op }) => op === 'sidecar');
+  const targets = { [edited.source]: edited.target, 'summary/table.csv': 'sourcedata/table.csv' };
+  const operations = migration.plan.operations
+    .filter(({ op }) => op !== 'sidecar')
+    .map((each) =>
+      each.op === 'transfer' ? { ...each, target: targets[each.source] ?? each.target } : each,
+    );
+  const earlier = { ...migration, plan: { ...migration.plan, operations: new Operations(operations) } };
   const prepare = async () => {
     reset();
     if (renaming) await applyMigration(earlier, { disk: base });

@@ -7,6 +7,7 @@ import { undoMigration } from '../../src/apply/undo/undo.ts';
 import { verify } from '../../src/index.ts';
 import { loadPlan, openMigration } from '../../src/migration/plan-store.ts';
 import { writePlan } from '../../src/migration/write-plan.ts';
+import { Operations } from '../../src/plan-file/operation-list.ts';
 import { mappedFiles } from '../../src/plan-file/summary.ts';
 import { tempFolder, writeFiles } from './folders.js';
 
@@ -56,12 +57,12 @@ export class Lab {
     const { archive, out, planFile, mappings } = this;
     const { findings, summary } = await writePlan({ archive, out, planFile, mappings, ...request }, options);
     this.summary = { ...summary, findings };
-    this.operations = (await loadPlan(planFile)).plan.operations;
+    this.operations = [...(await loadPlan(planFile)).plan.operations];
     return this;
   }
 
   async apply(options) {
-    return applyMigration(await openMigration(this.planFile), options);
+    return applyMigration(await openMigration(this.planFile, options), options);
   }
 
   async undo(options) {
@@ -87,7 +88,8 @@ export class Lab {
   }
 
   targetOf(source) {
-    return mappedFiles(this).find((file) => file.source === source)?.target;
+    return mappedFiles({ operations: new Operations(this.operations) }).find((file) => file.source === source)
+      ?.target;
   }
 
   findings(code) {

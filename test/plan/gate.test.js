@@ -3,6 +3,7 @@ import { niftiParts } from '../../fixtures/nifti.js';
 import { parseNiftiHeader } from '../../src/formats/nifti/header.ts';
 import { loadMapping } from '../../src/mapping/load/load.ts';
 import { planArchive } from '../../src/plan/planner.ts';
+import { PackedList } from '../../src/support/packed/list.ts';
 import { tempFolder, writeFiles } from '../helpers/folders.js';
 
 const mapping = loadMapping([
@@ -31,15 +32,17 @@ async function plan(files) {
   const archive = {
     ...{
       name: 'study',
-      files: Object.keys(files)
-        .sort()
-        .map((path) => ({ path })),
+      files: new PackedList(
+        Object.keys(files)
+          .sort()
+          .map((path) => ({ path })),
+      ),
       unreadable: [],
     },
-    ...{ migrated: new Map(), vanished: new Set(), excluded: new Map() },
+    ...{ isMigrated: () => false, vanished: new Set(), excluded: new Map() },
     ...{ has: (file) => file in files, inspect, inspectAhead: async () => new Map() },
   };
-  const { operations } = await planArchive(archive, mapping);
+  const operations = [...(await planArchive(archive, mapping)).operations];
   return {
     kept: operations.filter(({ fate }) => fate === 'kept').map(({ source }) => source),
     sidecar: (ending) =>

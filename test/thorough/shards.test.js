@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { realDisk } from '../../src/apply/disk/disk.ts';
-import { operationsOf } from '../../src/plan-file/shards.ts';
+import { Outline } from '../../src/plan-file/shards.ts';
 import { migrate, start } from '../helpers/cli.js';
 import { snapshot } from '../helpers/folders.js';
 import { codesOf, image, migrated, planned, refusalOf, session } from '../helpers/lab.js';
@@ -22,15 +22,16 @@ function subjects(count, logs) {
 test('shards split by subject, balanced by bytes', () => {
   const sizes = { a: [9, 1], b: [5], c: [4], d: [1] };
   const operations = [
-    { op: 'write' },
+    { plan: 1 },
+    { op: 'write', target: 'README' },
     ...Object.entries(sizes).flatMap(([subject, all]) =>
-      all.map((size) => ({ op: 'transfer', subject, size: size * 1e9 })),
+      all.map((size) => ({ op: 'transfer', target: subject + size, subject, size: size * 1e9 })),
     ),
   ];
+  const outline = new Outline();
+  for (const operation of operations) outline.add(JSON.stringify(operation));
   const shard = (index, count) =>
-    operationsOf({ operations }, { index, count })
-      .map(({ subject }) => subject)
-      .join('');
+    [...outline.deal({ index, count }).lines].map((number) => operations[number - 1].subject).join('');
   expect([shard(1, 2), shard(2, 2), shard(6, 6)]).toEqual(['aa', 'bcd', '']);
 });
 

@@ -3,7 +3,7 @@ import type { Stats } from 'node:fs';
 import path from 'node:path';
 import { passThrough, sha256OfFile, withFile } from '../../formats/bytes/file-bytes.js';
 import { draftOf } from '../../formats/bytes/replace-file.js';
-import { cached } from '../../support/collections.js';
+import { cachedForNow } from '../../support/collections.js';
 import { fileCalls } from '../../support/file-calls.js';
 import { errorCode, unlessMissing } from '../../support/system-errors.js';
 import type { Watcher } from '../../support/work.js';
@@ -68,7 +68,7 @@ export class Files {
 
   ensureFolderOf(file: string): Promise<void> {
     const folder = path.dirname(file);
-    return cached(this.#folders, folder, () => this.disk.ensureFolder(folder));
+    return cachedForNow(this.#folders, folder, () => this.disk.ensureFolder(folder));
   }
 
   async discardDraft(file: string): Promise<void> {

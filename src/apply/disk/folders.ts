@@ -1,6 +1,6 @@
 import type { Stats } from 'node:fs';
 import path from 'node:path';
-import { cached } from '../../support/collections.js';
+import { cachedForNow } from '../../support/collections.js';
 import { below, folderOf } from '../../support/paths.js';
 import { systemCause } from '../../support/system-errors.js';
 import type { Disk } from './disk.js';
@@ -14,7 +14,7 @@ export interface FolderState {
   obstacle?: { path: string; isLink: boolean };
 }
 
-/** Looks once at each folder below a root, without following links. */
+/** Looks at the folders below a root, without following links. */
 export class Folders {
   readonly #states = new Map<string, Promise<FolderState>>();
   readonly #refusals = new Map<string, Promise<string | undefined>>();
@@ -39,7 +39,7 @@ export class Folders {
 
   /** The state of the folder that a relative path lies in. */
   above(file: string): Promise<FolderState> {
-    return cached(this.#states, folderOf(file), () => this.#look(folderOf(file)));
+    return cachedForNow(this.#states, folderOf(file), () => this.#look(folderOf(file)));
   }
 
   /** What is at a relative path that only real folders lead to. */
@@ -49,7 +49,7 @@ export class Folders {
 
   /** Why names cannot be added to or removed from a folder, if so. */
   whyNotWritable({ nearest }: FolderState): Promise<string | undefined> {
-    return cached(this.#refusals, nearest, () =>
+    return cachedForNow(this.#refusals, nearest, () =>
       this.disk.checkWritable(nearest).then(() => undefined, systemCause),
     );
   }

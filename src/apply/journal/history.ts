@@ -5,9 +5,12 @@ import { isJsonObject } from '../../bids/metadata.js';
 import { refusal } from '../../findings/finding.js';
 import { readLines } from '../../formats/bytes/lines.js';
 import { STATE_FOLDER } from '../../plan-file/operations.js';
-import { compareText, textSharer, unique } from '../../support/collections.js';
+import { compareText, sum, unique } from '../../support/collections.js';
+import { PackedTable } from '../../support/packed/table.js';
 import { shownPath } from '../../support/paths.js';
+import type { Sequence } from '../../support/sequence.js';
 import { systemCause, unlessMissing } from '../../support/system-errors.js';
+import { asMinorTask, type WorkOptions } from '../../support/work.js';
 import { realDisk } from '../disk/disk.js';
 import {
   eventSchema,
@@ -38,8 +41,15 @@ export interface Entry {
 export class History {
   /** File names, oldest first. */
   journals: string[] = [];
+  /** All journals are of shards of the split that was asked for, so that only some had to be read. */
+  isOfOneSplit = false;
   readonly runs: Run[] = [];
-  readonly entries = new Map<string, Entry>();
+  readonly entries = new PackedTable<Entry>(({ intent }) => intent.target);
+  readonly #bySource = this.entries.indexBy(({ intent }) =>
+    intent.method === 'make' ? undefined : intent.source,
+  );
+  /** Whether any run has meant to move a file. */
+  hasMoved = false;
   /** Files that were in the output before the first apply. */
   readonly found = new Set<string>();
   readonly pruned = new Map<string, Pruned>();
@@ -56,46 +66,50 @@ export class History {
     if (this.renaming.get(from)?.target !== target || !entry) return;
     this.renaming.delete(from);
     this.entries.delete(from);
-    this.entries.set(target, { ...entry, intent: { ...entry.intent, target, rule } });
+    this.entries.delete(target);
+    this.entries.put({ ...entry, intent: { ...entry.intent, target, rule } });
+  }
+
+  #intend(intent: Intent): void {
+    const entry = this.entries.get(intent.target);
+    this.hasMoved ||= intent.method === 'move';
+    if (!entry) return this.entries.put({ intent });
+    // So that it is found by its new source.
+    if (entry.intent.source !== intent.source || entry.intent.method !== intent.method)
+      this.entries.delete(intent.target);
+    this.entries.put({ intent, earlier: ownChecksums(entry), earlierClaim: claimOf(entry) });
+  }
+
+  #finish({ target, bytes, sha256, time, sourceTimes }: Done, recorded: number | undefined): void {
+    this.entries.update(target, (entry) => {
+      const movedBy = sha256 === undefined ? (entry?.done ? entry.movedBy : recorded) : undefined;
+      return entry && { intent: entry.intent, done: { bytes, sha256, time, sourceTimes }, movedBy };
+    });
   }
 
   note(event: JournalEvent, time?: number): void {
-    const entry = 'target' in event ? this.entries.get(event.target) : undefined;
-    if (event.event === 'pruned') this.pruned.set(event.folder, event);
+    if (event.event === 'intent') this.#intend(event);
+    else if (event.event === 'done') this.#finish(event, time);
+    else if (event.event === 'pruned') this.pruned.set(event.folder, event);
     else if (event.event === 'renaming') {
       this.renaming.set(event.from, event);
       this.renamedPaths.add(event.from).add(event.target);
     } else if (event.event === 'renamed') this.#rename(event);
     else if (event.event === 'gone') this.entries.delete(event.target);
     else if (event.event === 'found') this.found.add(event.target);
-    else if (event.event === 'intent')
-      this.entries.set(
-        event.target,
-        entry
-          ? { intent: event, earlier: ownChecksums(entry), earlierClaim: claimOf(entry) }
-          : { intent: event },
-      );
-    else if (entry && event.event === 'proposed')
-      this.entries.set(event.target, { ...entry, proposed: event.recipe });
-    else if (entry && event.event === 'done') {
-      const { intent } = entry;
-      // The intent's string serves for both, where they are equal.
-      const sha256 = event.sha256 === intent.sha256 ? intent.sha256 : event.sha256;
-      const done = { bytes: event.bytes, sha256, time: event.time, sourceTimes: event.sourceTimes };
-      const movedBy = entry.done ? entry.movedBy : time;
-      this.entries.set(event.target, sha256 === undefined ? { intent, done, movedBy } : { intent, done });
-    }
+    else this.entries.update(event.target, (entry) => entry && { ...entry, proposed: event.recipe });
   }
 
-  /** For each transferred source, the one path in the output that holds its bytes. */
-  copies(): Map<string, string> {
-    const transfers = [...this.entries.values()].filter(({ intent }) => intent.method !== 'make');
-    return new Map(transfers.map(({ intent }) => [intent.source ?? '', intent.target]));
+  /** The record of the one path in the output that holds a transferred source's bytes. */
+  copyOf(source: string): Entry | undefined {
+    return this.#bySource.get(source) ?? undefined;
   }
 
-  movedSources(): Set<string> {
-    const moves = [...this.entries.values()].filter(({ intent }) => intent.method === 'move');
-    return new Set(moves.map(({ intent }) => intent.source ?? ''));
+  /** What every source was transferred by. */
+  get transfers(): Sequence<Intent & { source: string }> {
+    return this.entries.flatMap(({ intent }) =>
+      intent.method === 'make' ? [] : { ...intent, source: intent.source ?? '' },
+    );
   }
 }
 
@@ -133,31 +147,30 @@ function parseRecord<T extends z.ZodType>(schema: T, line: string, place: string
   return result.data;
 }
 
-async function replay(file: string, history: History): Promise<void> {
-  const name = shownPath(file);
-  const [share, { mtimeMs }] = [textSharer(), await fs.stat(file)];
+async function replay(file: string, history: History, { progress }: WorkOptions): Promise<void> {
+  const [name, { mtimeMs }] = [shownPath(file), await fs.stat(file)];
   let [number, isTorn] = [0, false];
   // A kill leaves a line unended, and a power cut leaves zeros. Nothing was done on the strength of either.
-  await readLines(file, (text) => {
+  const take = (text: string): void => {
     if ((isTorn ||= text.includes('\0'))) return;
     const place = `${name}:${++number}`;
-    if (number === 1) return void history.runs.push(parseRecord(runSchema, text, place));
-    const event = parseRecord(eventSchema, text, place);
-    if (event.event === 'intent') event.rule &&= share(event.rule);
-    history.note(event, mtimeMs);
-  });
+    if (number === 1) history.runs.push(parseRecord(runSchema, text, place));
+    else history.note(parseRecord(eventSchema, text, place), mtimeMs);
+  };
+  await readLines(file, take, ({ length }) => progress?.advance({ bytes: length }));
 }
 
 /** Version 1 did not record what a converted file was made from. It was the original that went to the output with it. */
 function upgradeFromVersion1(history: History): void {
-  const copies = history.copies();
-  for (const { intent } of history.entries.values()) {
+  for (const entry of history.entries) {
+    const { intent } = entry;
     if (!intent.originals) continue;
     const known = Object.keys(intent.originals).flatMap((source) => {
-      const sha256 = history.entries.get(copies.get(source) ?? '')?.done?.sha256;
+      const sha256 = history.copyOf(source)?.done?.sha256;
       return sha256 === undefined ? [] : [[source, sha256] as const];
     });
     intent.madeFrom = { ...Object.fromEntries(known), ...intent.madeFrom };
+    history.entries.put(entry);
   }
 }
 
@@ -176,20 +189,36 @@ async function settleRenames(history: History, out: string): Promise<void> {
 
 export const journalNumber = (name: string): number => Number(JOURNAL_NAME.exec(name)?.[1] ?? 0);
 
-/** Replays the journals of an output. Shards that ran at once share a number, and touch different files. */
-export async function readHistory(out: string): Promise<History> {
+const labelOf = (name: string): string => JOURNAL_NAME.exec(name)?.[2]?.slice(1) ?? '';
+
+/** A shard's label is like `shard-2of8-<digest of the plan>`. Those of one split differ only by its number. */
+const splitOf = (label: string): string | undefined => /^shard-\d+(of.*-.*)/.exec(label)?.[1];
+
+/**
+ * Replays the journals of an output. Shards that ran at once share a number, and touch different files. So where only
+ * its fellows have run, the shard with `label` needs of theirs just the first and last, which tell of the output and the archive.
+ */
+export async function readHistory(out: string, work: WorkOptions = {}, label = ''): Promise<History> {
   const folder = path.join(out, STATE_FOLDER);
   const history = new History();
   try {
-    const names = (await unlessMissing(fs.readdir(folder))) ?? [];
-    history.journals = names
+    const all = ((await unlessMissing(fs.readdir(folder))) ?? [])
       .filter((name) => JOURNAL_NAME.test(name))
       .sort((a, b) => journalNumber(a) - journalNumber(b) || compareText(a, b));
-    for (const [at, name] of history.journals.entries()) {
-      await replay(path.join(folder, name), history);
-      const endsRun = journalNumber(history.journals[at + 1] ?? '') !== journalNumber(name);
-      if (endsRun && history.runs.at(-1)?.journal === 1) upgradeFromVersion1(history);
-    }
+    history.journals = all;
+    history.isOfOneSplit = !!splitOf(label) && all.every((name) => splitOf(labelOf(name)) === splitOf(label));
+    const needed = all.filter(
+      (name) => !history.isOfOneSplit || labelOf(name) === label || name === all[0] || name === all.at(-1),
+    );
+    const sizes = await Promise.all(needed.map((name) => fs.stat(path.join(folder, name))));
+    const bytes = sum(sizes, ({ size }) => size);
+    await asMinorTask({ name: 'Reading the journals', bytes }, work, async (own) => {
+      for (const [at, name] of needed.entries()) {
+        await replay(path.join(folder, name), history, own);
+        const endsRun = journalNumber(needed[at + 1] ?? '') !== journalNumber(name);
+        if (endsRun && history.runs.at(-1)?.journal === 1) upgradeFromVersion1(history);
+      }
+    });
     await settleRenames(history, out);
   } catch (cause) {
     throw refusal('bad-journal', shownPath(folder), `Cannot read it: ${systemCause(cause)}.`, cause);

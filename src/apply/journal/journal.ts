@@ -11,7 +11,7 @@ const BATCH = 256;
 interface JournalOptions {
   disk: Disk;
   out: string;
-  /** Part of the file's name, such as `shard-2-of-8`. */
+  /** Part of the file's name, such as `apply`. */
   label: string;
   run: Omit<Run, 'journal' | 'started'>;
 }

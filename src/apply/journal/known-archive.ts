@@ -9,6 +9,7 @@ import { recipeAt } from '../../plan-file/identity.js';
 import { nativePath } from '../../support/byte-names.js';
 import { spread } from '../../support/collections.js';
 import { fileCalls } from '../../support/file-calls.js';
+import { PackedList } from '../../support/packed/list.js';
 import { shownPath } from '../../support/paths.js';
 import { futureRealPath } from '../../support/real-path.js';
 import type { History } from './history.js';
@@ -47,8 +48,8 @@ export function placesOfArchive({ archive, landmarks }: Run, out: string): Promi
 
 /** Whether the folder holds most of the files that should still be in the archive. */
 export async function holdsSources(archive: string, { entries }: History): Promise<boolean> {
-  const staying = [...entries.values()].filter(
-    ({ intent: { method }, done }) => method !== 'make' && !(method === 'move' && done),
+  const staying = new PackedList(
+    entries.filter(({ intent: { method }, done }) => method !== 'make' && !(method === 'move' && done)),
   );
   let votes = 0;
   for (const { intent } of spread(staying, SAMPLE)) {

@@ -1,12 +1,19 @@
-import { CsvError, parse } from 'csv-parse/sync';
+import { createHash } from 'node:crypto';
+import { pipeline } from 'node:stream';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { CsvError, parse } from 'csv-parse';
 import { FormatError } from '../../findings/finding.js';
 import { packLines } from '../../formats/bytes/lines.js';
 import { formatRow, looksLikeFormula, textCell } from '../../formats/tables/tsv.js';
-import { FOUND_LIST, MANIFEST, placementsOf, type Plan, type Write } from '../../plan-file/operations.js';
+import type { Plan } from '../../plan-file/operation-list.js';
+import { FOUND_LIST, MANIFEST, type Placement, type Write } from '../../plan-file/operations.js';
 import type { LongWrite } from '../../plan-file/recipes.js';
 import { hasStrayBytes, printable } from '../../support/byte-names.js';
-import { sortedBy } from '../../support/collections.js';
+import { PackedList } from '../../support/packed/list.js';
+import { byText, Sorted } from '../../support/packed/sort.js';
 import { isContained } from '../../support/paths.js';
+import { Sequence } from '../../support/sequence.js';
+import { asMinorTask, sweep, type WorkOptions } from '../../support/work.js';
 import type { History } from './history.js';
 
 const COLUMNS = ['source', 'target', 'rule', 'bytes', 'sha256'];
@@ -37,40 +44,71 @@ export function foundListOf({ found }: History): Write[] {
 }
 
 /** Names and rules are the plan's; sizes and checksums are the journals'. */
-export function manifestOf(plan: Plan, history: History): LongWrite {
-  const placements = sortedBy([...placementsOf(plan), ...foundListOf(history)], ({ target }) => target);
-  function* lines(): Generator<string> {
-    yield formatRow(COLUMNS);
-    for (const placement of placements) {
-      const { done } = history.entries.get(placement.target) ?? {};
+export async function manifestOf(
+  { operations }: Plan,
+  history: History,
+  work: WorkOptions,
+): Promise<LongWrite> {
+  const rows = new Sorted<[target: string, row: string]>(byText(([target]) => target));
+  const pieces = (): Iterable<Buffer> =>
+    packLines(
+      Sequence.of(
+        [formatRow(COLUMNS)],
+        rows.map(([, row]) => row),
+      ),
+    );
+  await asMinorTask({ name: 'Listing for the manifest', files: operations.length }, work, (own) =>
+    sweep(Sequence.of<Placement>(operations.placements, foundListOf(history)), own, (placement) => {
+      const [{ target, rule }, { done } = {}] = [placement, history.entries.get(placement.target)];
       // Each volume of a run has a row for the joined file.
       for (const source of done ? [placement.source, ...(('more' in placement && placement.more) || [])] : [])
-        yield formatRow([...manifestCells({ ...placement, source }), done?.bytes, done?.sha256]);
-    }
+        rows.push([
+          target,
+          formatRow([...manifestCells({ source, target, rule }), done?.bytes, done?.sha256]),
+        ]);
+    }),
+  );
+  const hash = createHash('sha256');
+  let bytes = 0;
+  for (const piece of pieces()) {
+    hash.update(piece);
+    bytes += piece.length;
+    await nextTurn();
   }
-  return { op: 'write', target: MANIFEST, pieces: () => packLines(lines()) };
+  return { op: 'write', target: MANIFEST, pieces, measured: { bytes, sha256: hash.digest('hex') } };
 }
 
 /** The rows of the manifest or of the list beside it. Unlike a lab's table, its cells keep their spaces. */
-export function parseRows(bytes: Buffer): string[][] {
+export async function* parseRows(content: AsyncIterable<Buffer>): AsyncGenerator<string[]> {
+  const options = { delimiter: '\t', relax_quotes: true, bom: true, skip_empty_lines: true };
   try {
-    const options = { delimiter: '\t', relax_quotes: true, bom: true, skip_empty_lines: true };
-    return parse(bytes, options);
+    // Reading the parser throws whatever the pipeline fails with.
+    yield* pipeline(content, parse(options), () => undefined) as AsyncIterable<string[]>;
   } catch (cause) {
     if (!(cause instanceof CsvError)) throw cause;
     throw new FormatError(`Line ${Number(cause.lines)} is damaged or cut short.`, { cause });
   }
 }
 
-export function parseManifest(bytes: Buffer): ManifestRow[] {
-  const [header = [], ...rows] = parseRows(bytes);
-  if (COLUMNS.some((name, at) => header[at] !== name))
+export async function parseManifest(content: AsyncIterable<Buffer>): Promise<PackedList<ManifestRow>> {
+  const [rows, parsed] = [parseRows(content), new PackedList<ManifestRow>()];
+  const [header = []] = [(await rows.next()).value as string[] | undefined];
+  let [number, last] = [0, ''];
+  if (COLUMNS.some((name, at) => header[at] !== name)) {
+    await rows.return(undefined);
     throw new FormatError(`Its columns are not ${COLUMNS.join(', ')}.`);
-  const parsed = rows.map(([, cell = '', , size = '', sha256 = ''], at) => {
+  }
+  for await (const [, cell = '', , size = '', sha256 = ''] of rows) {
     const target = cell.replace(/^\.\//, '');
+    number++;
     if (!isContained(target) || !/^\d+$/.test(size) || !/^([\da-f]{64}|n\/a)$/.test(sha256))
-      throw new FormatError(`Row ${at + 1} does not give a path in the dataset, a size and a checksum.`);
-    return { target: pathCell(target), bytes: Number(size), sha256: sha256 === 'n/a' ? undefined : sha256 };
-  });
-  return parsed.filter((row, at) => JSON.stringify(row) !== JSON.stringify(parsed[at - 1]));
+      throw new FormatError(`Row ${number} does not give a path in the dataset, a size and a checksum.`);
+    const row = {
+      target: pathCell(target),
+      bytes: Number(size),
+      sha256: sha256 === 'n/a' ? undefined : sha256,
+    };
+    if (last !== (last = JSON.stringify(row))) parsed.push(row, last);
+  }
+  return parsed;
 }

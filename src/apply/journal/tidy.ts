@@ -45,7 +45,8 @@ export async function removeEmptyFolders(
 /** Removes the folders that moves have emptied. Their owners and permissions are written down first, for undo. */
 export async function pruneArchive(workspace: Workspace): Promise<void> {
   const { history, journal, archive, disk, files, work } = workspace;
-  const moved = [...history.entries.values()].flatMap(({ intent, done }) =>
+  if (!history.hasMoved) return;
+  const moved = history.entries.flatMap(({ intent, done }) =>
     done && intent.method === 'move' ? (intent.source ?? []) : [],
   );
   // An undo that was cut off may have left drafts of the files that it was bringing back.

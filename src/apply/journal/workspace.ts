@@ -1,6 +1,8 @@
 import path from 'node:path';
 import { refusal } from '../../findings/finding.js';
-import { STATE_FOLDER, type Plan } from '../../plan-file/operations.js';
+import type { Plan } from '../../plan-file/operation-list.js';
+import { STATE_FOLDER } from '../../plan-file/operations.js';
+import type { Outline, Shard } from '../../plan-file/shards.js';
 import { relativePath, shownPath } from '../../support/paths.js';
 import { errorCode, isSystemError, systemCause } from '../../support/system-errors.js';
 import type { WorkOptions } from '../../support/work.js';
@@ -13,8 +15,16 @@ import { Journal } from './journal.js';
 import { admitArchive, type Site } from './known-archive.js';
 import { acquireLock } from './lock.js';
 
+/** One shard's part of a migration. */
+export interface Share extends Shard, Pick<Outline, 'places'> {
+  subjects: ReadonlySet<string>;
+  /** Present while the migration's plan has only the operations of those subjects. */
+  readWholePlan?: (() => Promise<Plan>) | undefined;
+}
+
 export interface Migration extends Site {
   plan: Plan;
+  share?: Share | undefined;
   /** The sha256 of the plan file. */
   digest: string;
   /** The plan file's real path. It may lie in the output. */
@@ -51,7 +61,7 @@ export function asRefusal(error: unknown, file: string): unknown {
 /** Locks the output, then reads its history. A run that leaves no journal leaves no folder either. */
 export async function withWorkspace<S extends Site, T>(
   site: S,
-  options: RunOptions & { command: Run['command']; scope?: string | undefined },
+  options: RunOptions & { command: Run['command']; scope?: string | undefined; standsAlone?: boolean },
   run: (workspace: S & Workspace) => Promise<T>,
 ): Promise<T> {
   const { disk = realDisk, command, scope = 'all' } = options;
@@ -64,12 +74,12 @@ export async function withWorkspace<S extends Site, T>(
     const lock = await acquireLock(disk, out, scope);
     let history: History | undefined;
     try {
-      history = await readHistory(out);
+      const label = scope === 'all' ? command : `shard-${scope}`;
+      history = await readHistory(out, options, options.standsAlone ? label : '');
       // Only undo writes into the archive.
       const landmarks = await admitArchive(site, history, {
-        mustBeSure: command === 'undo' && history.movedSources().size > 0,
+        mustBeSure: command === 'undo' && !!history.transfers.find(({ method }) => method === 'move'),
       });
-      const label = scope === 'all' ? command : `shard-${scope.replace(/-.*/, '')}`;
       const journal = new Journal(history, {
         disk,
         out,

@@ -1,10 +1,11 @@
 import type { Stats } from 'node:fs';
 import path from 'node:path';
 import fs from 'fs-extra';
-import { walk, type Listing } from '../../archive/walk.js';
+import { walk, type ArchiveFile, type Listing } from '../../archive/walk.js';
 import { STATE_FOLDER } from '../../plan-file/operations.js';
 import { decodeName, nativePath } from '../../support/byte-names.js';
 import { fileCalls } from '../../support/file-calls.js';
+import type { Sequence } from '../../support/sequence.js';
 import { unlessMissing } from '../../support/system-errors.js';
 import type { WorkOptions } from '../../support/work.js';
 import type { Intent } from '../journal/journal-format.js';
@@ -55,12 +56,16 @@ export function isOwnLink(site: Site, intent: Intent, { form, link = '' }: Prese
 
 const VERSION_CONTROL = /(^|\/)(\.datalad\/|\.(gitattributes|gitmodules|gitignore|noannex)$)/;
 
+export interface OutputListing extends Pick<Listing, 'unreadable'> {
+  files: Sequence<ArchiveFile>;
+}
+
 /** The files of a dataset, without this tool's state and that of git and DataLad. `ignored` are real paths. */
 export async function listOutput(
   out: string,
   ignored: readonly string[],
   work: WorkOptions,
-): Promise<Listing> {
+): Promise<OutputListing> {
   const listing = await walk(out, [path.join(out, STATE_FOLDER), ...ignored], work);
   return { ...listing, files: listing.files.filter((file) => !VERSION_CONTROL.test(file.path)) };
 }

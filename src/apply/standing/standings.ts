@@ -4,21 +4,21 @@ import { readWhole } from '../../formats/bytes/file-bytes.js';
 import { parseSidecar } from '../../formats/text/json.js';
 import { recipeAt, transferRecipe } from '../../plan-file/identity.js';
 import type { Making } from '../../plan-file/make.js';
+import type { Plan } from '../../plan-file/operation-list.js';
 import {
   DESCRIPTION,
   FOUND_LIST,
   inputsOf,
   MANIFEST,
-  placementsOf,
   type Placement,
-  type Plan,
   type Transfer,
   type Write,
 } from '../../plan-file/operations.js';
 import { methodFor, recipeOf } from '../../plan-file/recipes.js';
-import { cached, lookUp } from '../../support/collections.js';
+import { cachedForNow, lookUp } from '../../support/collections.js';
 import { LIMITS } from '../../support/limits.js';
 import { baseName, below, folderOf, joinPath } from '../../support/paths.js';
+import { Sequence } from '../../support/sequence.js';
 import { systemCause } from '../../support/system-errors.js';
 import { listSome } from '../../support/words.js';
 import type { Entry, History } from '../journal/history.js';
@@ -62,7 +62,6 @@ const describesDataset = (target: string): boolean => [DESCRIPTION, 'README'].in
 export class Standings {
   readonly holdings: Holdings;
   readonly #contents = new Map<string, Promise<string | undefined>>();
-  #copies: Map<string, string> | undefined;
 
   constructor(private readonly context: HoldingsContext & { plan: Plan; history: History }) {
     this.holdings = new Holdings(context);
@@ -70,8 +69,7 @@ export class Standings {
 
   /** The record of the one file in the output that holds a source's bytes. */
   copyOf(source: string): Entry | undefined {
-    const { history } = this.context;
-    const entry = history.entries.get((this.#copies ??= history.copies()).get(source) ?? '');
+    const entry = this.context.history.copyOf(source);
     return entry?.intent.method === 'symlink' ? undefined : entry;
   }
 
@@ -169,7 +167,7 @@ export class Standings {
       return ['outdated', 'file-outdated', 'It is the version of an earlier plan.'];
     for (const source of inputsOf(operation)) {
       const then = lookUp(intent.madeFrom, source);
-      const now = then && (await cached(this.#contents, source, () => this.#contentOf(source)));
+      const now = then && (await cachedForNow(this.#contents, source, () => this.#contentOf(source)));
       if (now && now !== then)
         return ['outdated', 'file-outdated', `It was made from an earlier version of ${source}.`];
     }
@@ -286,13 +284,21 @@ export class Standings {
   }
 
   /** The entries that no operation of the plan stands on. */
-  leftovers(): Entry[] {
-    const { history, plan } = this.context;
-    if (history.entries.size === 0) return [];
-    const records = new Set(placementsOf(plan).map((operation) => this.recordOf(operation)));
-    return [...history.entries.values()].filter(
-      (entry) =>
-        !records.has(entry) && entry.intent.target !== MANIFEST && entry.intent.target !== FOUND_LIST,
+  leftovers(): Sequence<Entry> {
+    const {
+      history,
+      plan: { operations },
+    } = this.context;
+    return (history.isOfOneSplit ? Sequence.of<Entry>() : history.entries).filter(
+      ({ intent: { method, source = '', target } }) => {
+        const operation = method === 'make' ? operations.placementAt(target) : operations.transferOf(source);
+        const isPlanned =
+          operation &&
+          (method === 'make'
+            ? operation.op !== 'transfer'
+            : operation.target === target || this.recordOf(operation)?.intent.target === target);
+        return !isPlanned && target !== MANIFEST && target !== FOUND_LIST;
+      },
     );
   }
 }

@@ -1,15 +1,19 @@
 import { finding, type Finding } from '../../findings/finding.js';
 import { transferRecipe } from '../../plan-file/identity.js';
+import { Operations } from '../../plan-file/operation-list.js';
 import { keptPath, type Placement } from '../../plan-file/operations.js';
-import { methodFor, recipeOf, transfersOf } from '../../plan-file/recipes.js';
+import { methodFor, recipeOf } from '../../plan-file/recipes.js';
+import { PackedList } from '../../support/packed/list.js';
 import { extensionOf, withoutExtension } from '../../support/paths.js';
-import { forEach, runTask } from '../../support/work.js';
+import type { Sequence } from '../../support/sequence.js';
+import { forEach, runTask, sweep } from '../../support/work.js';
 import { originalsOf, type Entry } from '../journal/history.js';
 import type { Done, Intent, JournalEvent, Rename } from '../journal/journal-format.js';
 import { asRefusal, type Outlook } from '../journal/workspace.js';
 import type { Holding } from '../standing/holdings.js';
 import { UNLOCK } from '../standing/presence.js';
 import { Standings, type Standing } from '../standing/standings.js';
+import { Phases } from './phases.js';
 import { mergedIntent, StepBuilder, type Step } from './steps.js';
 import { strandedEdits } from './stranded-edits.js';
 
@@ -21,16 +25,18 @@ export interface Obsolete {
 
 /** Turns the standing of each operation, and each file that the plan no longer has, into work or a refusal. */
 export class Agenda {
-  steps: Step[] = [];
+  /** How many it was drawn up for. */
+  operations = 0;
+  readonly steps = new Phases();
   /** Transferred files that the plan wants elsewhere in the output. */
   readonly renames: Rename[] = [];
   obsolete: Obsolete[] = [];
   /** New lines for files that are right, but whose times or cells are not those on record. */
-  readonly refreshed: JournalEvent[] = [];
+  readonly refreshed = new PackedList<JournalEvent>();
   readonly warnings: Finding[] = [];
   readonly refusals: Finding[] = [];
   /** Operations whose file is to be written from nothing, if their place is free. */
-  readonly fresh: Placement[] = [];
+  readonly fresh = new Operations();
   /** Generated files of a subject that hold something of the lab's. */
   readonly #labFiles: Placement[] = [];
   readonly #editedLeftovers: string[] = [];
@@ -47,14 +53,14 @@ export class Agenda {
 
   add(step: Step | Finding): void {
     if ('code' in step) this.refusals.push(step);
-    else this.steps.push(step);
+    else this.steps.add(step);
   }
 
   /** A converted file may be replaced or removed only while the plan keeps the original that it was made from. */
   #lastCopyFinding({ intent }: Entry): Finding | undefined {
-    const transfers = transfersOf(this.context.plan);
+    const { operations } = this.context.plan;
     const isKept = ([source, recipe]: [string, string]): boolean =>
-      transferRecipe(transfers.get(source) ?? { size: -1, fingerprint: '' }) === recipe;
+      transferRecipe(operations.transferOf(source) ?? { size: -1, fingerprint: '' }) === recipe;
     const [lost] = originalsOf(intent).find((original) => !isKept(original)) ?? [];
     return lost === undefined
       ? undefined
@@ -68,8 +74,9 @@ export class Agenda {
       const { intent: planned } = this.builder.written('merge', operation);
       const intent = mergedIntent(planned, entry, { claim, sha256: current.sha256 });
       const facts = (each?: Intent): string => JSON.stringify([each?.recipe, each?.sha256, each?.claim]);
-      if (!entry?.done || facts(entry.intent) !== facts(intent))
-        this.refreshed.push(intent, { event: 'done', target, ...current });
+      if (entry?.done && facts(entry.intent) === facts(intent)) return;
+      this.refreshed.push(intent);
+      this.refreshed.push({ event: 'done', target, ...current });
     } else if (entry?.done && holding?.stats && entry.intent.target === target) {
       const [done, stats, original] = [entry.done, holding.stats, holding.original];
       // Only a source with another modification time has been read.
@@ -126,7 +133,7 @@ export class Agenda {
     if (state === 'outdated') return this.#takeOutdated(operation, standing);
     if (state === 'absent' || state === 'occupied') {
       if (isElsewhere) this.obsolete.push({ entry, holding: undefined });
-      return void this.fresh.push(operation);
+      return this.fresh.push(operation);
     }
     if (isElsewhere) {
       const from = entry.intent.target;
@@ -157,7 +164,7 @@ export class Agenda {
   async takeLeftover(entry: Entry): Promise<void> {
     const { target, source = '', method } = entry.intent;
     const holding = await this.#inFull.holdings.of(entry);
-    const isPlanned = transfersOf(this.context.plan).has(source);
+    const isPlanned = this.context.plan.operations.transferOf(source) !== undefined;
     if (!holding) {
       if (entry.done && method !== 'make' && !isPlanned)
         this.warnings.push(
@@ -188,9 +195,7 @@ export class Agenda {
     );
     for (const target of this.#editedLeftovers.sort()) {
       const successor = `${newStems.get(withoutExtension(target)) ?? ''}${extensionOf(target)}`;
-      const hint = this.fresh.some((each) => each.target === successor)
-        ? ` The new one is ${successor}.`
-        : '';
+      const hint = this.fresh.placementAt(successor) ? ` The new one is ${successor}.` : '';
       this.warnings.push(
         finding('edited-file', target, `The plan no longer has this file, but it has been edited.${hint}`),
       );
@@ -204,11 +209,13 @@ export function emptyAgenda(context: Outlook): Agenda {
 }
 
 /** Judges the operations that an earlier run, or the lab, may have had a hand in. The others are simply fresh. */
-export async function drawUpAgenda(operations: readonly Placement[], context: Outlook): Promise<Agenda> {
+export async function drawUpAgenda(operations: Sequence<Placement>, context: Outlook): Promise<Agenda> {
   const agenda = emptyAgenda(context);
-  const { standings } = agenda;
-  const known: Placement[] = [];
-  for (const each of operations) (standings.mayExist(each) ? known : agenda.fresh).push(each);
+  const [{ standings }, { signal }, known] = [agenda, context.work, new PackedList<Placement>()];
+  await sweep(operations, { signal }, (each) => {
+    agenda.operations++;
+    (standings.mayExist(each) ? known : agenda.fresh).push(each);
+  });
   const work = context.history.entries.size > 0 ? context.work : { ...context.work, progress: undefined };
   await runTask({ name: 'Comparing', items: known }, work, (each) => agenda.take(each));
   await forEach(standings.leftovers(), context.work, (entry) =>

@@ -1,8 +1,7 @@
 import path from 'node:path';
 import { errorsIn, finding, Refusal, type Finding } from '../../findings/finding.js';
-import { placementsOf, STATE_FOLDER, type Placement } from '../../plan-file/operations.js';
-import { operationsOf, type Shard } from '../../plan-file/shards.js';
-import { sortedBy, sum } from '../../support/collections.js';
+import { STATE_FOLDER, type Write } from '../../plan-file/operations.js';
+import { batchesOf, sortedBy } from '../../support/collections.js';
 import { below, shownPath } from '../../support/paths.js';
 import { systemCause } from '../../support/system-errors.js';
 import { isWorthThreads, warmThreads } from '../../support/threads.js';
@@ -11,9 +10,10 @@ import { job as createJob } from '../disk/create-job.js';
 import { realDisk } from '../disk/disk.js';
 import { flushFindings } from '../disk/flusher.js';
 import { Folders } from '../disk/folders.js';
-import { commit } from '../journal/commit.js';
+import { commit, COMMIT_BATCH } from '../journal/commit.js';
 import { readHistory } from '../journal/history.js';
 import { foundListOf, manifestOf } from '../journal/manifest.js';
+import { placesOf, scopeOf, withEnoughOfPlan } from '../journal/share.js';
 import { pruneArchive } from '../journal/tidy.js';
 import {
   withWorkspace,
@@ -23,15 +23,13 @@ import {
   type Workspace,
 } from '../journal/workspace.js';
 import { listOutput } from '../standing/presence.js';
-import { emptyAgenda } from './agenda.js';
+import { emptyAgenda, type Agenda } from './agenda.js';
 import { execute, type Execution } from './execute.js';
 import { addChecksums } from './late-checksums.js';
 import { preflight } from './preflight.js';
 import { rearrange } from './rearrange.js';
-import { bytesOf } from './steps.js';
 
 export interface ApplyOptions extends RunOptions {
-  shard?: Shard | undefined;
   /** False leaves out the checksums of files that are moved by renaming; true adds those that earlier runs left out. */
   checksums?: boolean | undefined;
   /** Adds them also where a file's times leave open whether it has changed. */
@@ -48,32 +46,25 @@ export interface ApplyResult {
 }
 
 /** What is in the output before anything of ours is, was someone else's, and is never unexpected. */
-async function noteFound({ plan, planFile, out, history, work }: Outlook): Promise<void> {
+async function noteFound(context: Outlook): Promise<void> {
+  const [{ planFile, out, history, work }, places] = [context, placesOf(context)];
   if (history.entries.size > 0) return;
   const { files } = await listOutput(out, planFile ? [planFile] : [], work);
   // Another shard may have begun.
-  const ofSubjects = new Set(
-    files.length > 0 ? placementsOf(plan).map(({ subject, target }) => subject && target) : [],
-  );
-  for (const { path: target } of files.filter((file) => !ofSubjects.has(file.path))) {
+  for (const { path: target } of files.filter((file) => places.at(file.path)?.subject === undefined)) {
     history.note({ event: 'found', target });
     history.unrecorded.push({ event: 'found', target });
   }
 }
 
-/** The manifest comes last, for it lists all the others. */
-async function writeRecords(context: Migration & Execution): Promise<void> {
+async function writeRecord(operation: Write, context: Migration & Execution): Promise<void> {
   const quiet = { ...context, work: { ...context.work, progress: undefined } };
-  for (const operation of [...foundListOf(context.history), manifestOf(context.plan, context.history)]) {
-    const agenda = emptyAgenda(quiet);
-    await agenda.take(operation);
-    if (agenda.refusals.length > 0) throw new Refusal(agenda.refusals);
-    await commit({ events: agenda.refreshed }, quiet);
-    await execute(
-      [...agenda.steps, ...agenda.fresh.map(() => agenda.builder.written('create', operation))],
-      quiet,
-    );
-  }
+  const agenda = emptyAgenda(quiet);
+  await agenda.take(operation);
+  if (agenda.refusals.length > 0) throw new Refusal(agenda.refusals);
+  await commit({ events: agenda.refreshed }, quiet);
+  if (agenda.fresh.length > 0) agenda.add(agenda.builder.written('create', operation));
+  await execute(agenda.steps, quiet);
 }
 
 /** A run that was killed at its very end has left nothing to do but the flush of its journal. */
@@ -84,11 +75,7 @@ async function flushJournals({ journal, history, flusher, out }: Workspace): Pro
 }
 
 /** An output that cannot even hold the lock is refused together with whatever else is wrong. */
-async function checkOutputWritable(
-  migration: Migration,
-  operations: Placement[],
-  options: ApplyOptions,
-): Promise<void> {
+async function checkOutputWritable(migration: Migration, options: ApplyOptions): Promise<void> {
   const { disk = realDisk } = options;
   const folders = new Folders(disk, migration.out);
   const root = await folders.above('any').catch((error: unknown) => systemCause(error));
@@ -100,7 +87,10 @@ async function checkOutputWritable(
         : await folders.whyNotWritable(root);
   if (cause === undefined) return;
   const history = await readHistory(migration.out);
-  await preflight(operations, { ...migration, disk, history, work: options }, { isLocked: false });
+  await preflight(
+    { ...(await withEnoughOfPlan(migration, history)), disk, history, work: options },
+    { isLocked: false },
+  );
   throw new Refusal([finding('no-permission', shownPath(migration.out), `Cannot write there: ${cause}.`)]);
 }
 
@@ -113,47 +103,47 @@ export function checkApplicable({ plan }: Pick<Migration, 'plan'>): void {
     ]);
 }
 
-/** Carries out a plan, or whatever earlier runs have left of it. */
+/** Each file that is placed or renamed counts once. */
+function countWritten({ steps, renames }: Agenda): number {
+  const renamed = new Set(renames.map(({ target }) => target));
+  for (const { kind, intent } of renamed.size > 0 ? steps : [])
+    if (kind !== 'propose') renamed.delete(intent.target);
+  return steps.total('files') - steps.proposed.length + renamed.size;
+}
+
+async function applyLocked(workspace: Migration & Workspace, options: ApplyOptions): Promise<ApplyResult> {
+  const { plan, share, history, flusher, out, work } = workspace;
+  const [{ checksums, acceptTimes }, isShard] = [options, share !== undefined];
+  await noteFound(workspace);
+  const agenda = await preflight(workspace);
+  const { steps, refreshed } = agenda;
+  const context = { ...workspace, checksums: checksums !== false, warnings: isShard ? [] : agenda.warnings };
+  for (const events of batchesOf(refreshed, { files: COMMIT_BATCH.files })) {
+    for (const event of events) if (event.event === 'done') flusher.addFile(below(out, event.target));
+    await commit({ events }, workspace);
+  }
+  if ((checksums === true || acceptTimes) && !isShard) await addChecksums(context, acceptTimes);
+  await rearrange(agenda, workspace, { isShard });
+  await execute(steps, context);
+  if (!isShard) {
+    await pruneArchive(workspace);
+    // The manifest comes last, for it lists all the others.
+    for (const list of foundListOf(history)) await writeRecord(list, context);
+    await writeRecord(await manifestOf(plan, history, work), context);
+  }
+  await (isShard ? flusher.flush() : flushJournals(workspace));
+  const findings = [...sortedBy(context.warnings, (each) => each.path), ...flushFindings(flusher)];
+  const written = countWritten(agenda);
+  return { written, bytes: steps.total('bytes'), alreadyDone: agenda.operations - written, findings };
+}
+
+/** Carries out a plan or its share, or whatever earlier runs have left of that. */
 export async function applyMigration(migration: Migration, options: ApplyOptions = {}): Promise<ApplyResult> {
-  const { shard, checksums } = options;
   checkApplicable(migration);
-  const operations = operationsOf(migration.plan, shard);
-  const size = {
-    files: operations.length,
-    bytes: sum(operations, (each) => ('size' in each ? each.size : 0)),
-  };
-  if (isWorthThreads(size, options)) warmThreads(createJob);
-  await checkOutputWritable(migration, operations, options);
-  const scope = shard && `${shard.index}of${shard.count}-${migration.digest.slice(0, 12)}`;
-  return withWorkspace(migration, { ...options, command: 'apply', scope }, async (workspace) => {
-    const isShard = shard !== undefined;
-    await noteFound(workspace);
-    const agenda = await preflight(operations, workspace, { isShard });
-    const { steps, renames, refreshed } = agenda;
-    const context = {
-      ...workspace,
-      checksums: checksums !== false,
-      warnings: isShard ? [] : agenda.warnings,
-    };
-    for (const event of refreshed)
-      if (event.event === 'done') workspace.flusher.addFile(below(migration.out, event.target));
-    await commit({ events: refreshed }, workspace);
-    if ((checksums === true || options.acceptTimes) && !isShard)
-      await addChecksums(context, options.acceptTimes);
-    await rearrange(agenda, workspace, { isShard });
-    await execute(steps, context);
-    if (!isShard) {
-      await pruneArchive(workspace);
-      await writeRecords(context);
-    }
-    await (isShard ? workspace.flusher.flush() : flushJournals(workspace));
-    const findings = [
-      ...sortedBy(context.warnings, (each) => each.path),
-      ...flushFindings(workspace.flusher),
-    ];
-    const placed = steps.flatMap(({ kind, intent }) => (kind === 'propose' ? [] : intent.target));
-    const written =
-      renames.length > 0 ? new Set([...placed, ...renames.map(({ target }) => target)]).size : placed.length;
-    return { written, bytes: bytesOf(steps), alreadyDone: operations.length - written, findings };
-  });
+  if (isWorthThreads({ files: migration.plan.operations.length }, options)) warmThreads(createJob);
+  await checkOutputWritable(migration, options);
+  const [scope, standsAlone] = [scopeOf(migration), !!migration.share?.readWholePlan];
+  return withWorkspace(migration, { ...options, command: 'apply', scope, standsAlone }, async (workspace) =>
+    applyLocked(await withEnoughOfPlan(workspace, workspace.history), options),
+  );
 }

@@ -1,25 +1,29 @@
 import path from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { finding, FormatError, refusal, type Finding } from '../../findings/finding.js';
 import { sha256Of } from '../../formats/bytes/file-bytes.js';
 import { madeContent, type Making } from '../../plan-file/make.js';
-import { inputsOf, PROPOSED_FOLDER, textOf, type Placement, type Write } from '../../plan-file/operations.js';
+import { inputsOf, PROPOSED_FOLDER, textOf, type Write } from '../../plan-file/operations.js';
 import { batchesOf } from '../../support/collections.js';
 import { fileCalls } from '../../support/file-calls.js';
 import { below } from '../../support/paths.js';
 import { forEachInThreads, isWorthThreads } from '../../support/threads.js';
 import { listSome } from '../../support/words.js';
-import { asTask, forEach } from '../../support/work.js';
+import { allEnded, asTask, forEach } from '../../support/work.js';
 import { create, job as createJob, type Creation } from '../disk/create-job.js';
 import { realDisk } from '../disk/disk.js';
 import { StepError, type Spent, type Written } from '../disk/files.js';
 import { Folders } from '../disk/folders.js';
-import { commit, COMMIT_BATCH } from '../journal/commit.js';
-import type { Done, Intent, JournalEvent } from '../journal/journal-format.js';
+import { Committer } from '../journal/commit.js';
+import type { Done, Intent } from '../journal/journal-format.js';
 import { asRefusal, type Workspace } from '../journal/workspace.js';
 import { linkText } from '../standing/presence.js';
 import { mergeInto } from '../standing/shared-file.js';
 import { sheetFormOf, type SheetForm } from '../standing/sheets.js';
-import { bytesOf, mergedIntent, type Step } from './steps.js';
+import type { Phase, Phases } from './phases.js';
+import { mergedIntent, type Step } from './steps.js';
+
+const ANNOUNCED_AT_ONCE = 4096;
 
 type Outcome = Omit<Done, 'event' | 'target' | 'sourceTimes'> & { spent?: Spent };
 
@@ -158,30 +162,30 @@ function failure({ kind, intent: { source, target } }: Step, error: unknown): un
     : asRefusal(error, target);
 }
 
-async function executeBatch(steps: readonly Step[], context: Execution): Promise<void> {
-  const { disk, flusher, out, work } = context;
-  const [spent, events, perform] = [[] as Spent[], [] as JournalEvent[], performer(context)];
+async function executeBatch(
+  steps: readonly Step[],
+  context: Execution,
+  { committer, isThreaded }: { committer: Committer; isThreaded: boolean },
+): Promise<void> {
+  const [{ flusher, out, work }, perform] = [context, performer(context)];
   async function done({ kind, intent, sourceTimes }: Step, outcome: Outcome): Promise<void> {
     const { target, method, recipe } = intent;
     const file = below(out, kind === 'propose' ? `${PROPOSED_FOLDER}/${target}` : target);
     const { bytes, sha256, time = (await fileCalls.stat(file)).mtimeMs } = outcome;
     if (method === 'symlink') flusher.addName(file);
     else flusher.addFile(file);
-    if (outcome.spent) spent.push(outcome.spent);
-    events.push(
+    work.progress?.advance({ files: 1 });
+    await committer.add(
       kind === 'propose'
         ? { event: 'proposed', target, recipe }
         : { event: 'done', target, bytes, sha256, time, sourceTimes },
+      outcome,
     );
-    work.progress?.advance({ files: 1 });
   }
-  const creations = steps.filter(isCreation);
-  const isThreaded =
-    disk === realDisk && isWorthThreads({ files: creations.length, bytes: bytesOf(creations) }, work);
   if (isThreaded) {
-    const inputOf = (step: Step): Creation => creationOf(step, context);
+    const [items, inputOf] = [steps.filter(isCreation), (step: Step): Creation => creationOf(step, context)];
     await forEachInThreads(
-      { job: createJob, items: creations, inputOf, bytesOf: ({ bytes }) => bytes, done, failed: failure },
+      { job: createJob, items, inputOf, bytesOf: ({ bytes }) => bytes, done, failed: failure },
       work,
     );
   }
@@ -192,30 +196,37 @@ async function executeBatch(steps: readonly Step[], context: Execution): Promise
       throw failure(step, error);
     }
   });
-  await commit({ spent, events }, context);
+}
+
+/** While one batch is carried out, the next is announced and the one before is committed. */
+async function executePhase(phase: Phase, context: Execution): Promise<void> {
+  const { disk, journal, work } = context;
+  const committer = new Committer(context);
+  const isThreaded = disk === realDisk && isWorthThreads(phase, work);
+  const batches = batchesOf(phase.steps, { files: ANNOUNCED_AT_ONCE });
+  let next: Step[] | undefined;
+  async function announceNext(): Promise<void> {
+    // The threads get their work first.
+    await nextTurn();
+    next = batches.next().value as Step[] | undefined;
+    const intents = next?.flatMap(({ kind, intent }) =>
+      kind === 'propose' || kind === 'merge' ? [] : intent,
+    );
+    if (intents) await journal.announce(intents);
+  }
+  try {
+    await announceNext();
+    while (next) await allEnded(executeBatch(next, context, { committer, isThreaded }), announceNext());
+    await committer.commitAll();
+  } finally {
+    await committer.idle();
+  }
 }
 
 /** Announces steps, and carries them out. */
-export async function execute(steps: readonly Step[], context: Execution): Promise<void> {
-  await context.journal.announce(
-    steps.flatMap(({ kind, intent }) => (kind === 'propose' || kind === 'merge' ? [] : intent)),
-  );
-  // A conversion reads its source, which a transfer may move away.
-  const phases: [string, Placement['op'][]][] = [
-    ['Converting', ['convert', 'sidecar']],
-    ['Transferring', ['transfer']],
-    ['Writing metadata', ['write']],
-  ];
-  for (const [name, kinds] of phases) {
-    const items = steps.filter(({ operation }) => kinds.includes(operation.op));
-    await asTask({ name, files: items.length, bytes: bytesOf(items) }, context.work, async () => {
-      for (const batch of batchesOf(items, COMMIT_BATCH, ({ bytes }) => bytes))
-        await executeBatch(batch, context);
-    });
-  }
-  for (const {
-    intent: { target },
-  } of steps.filter(({ kind }) => kind === 'propose'))
+export async function execute(steps: Phases, context: Execution): Promise<void> {
+  for (const phase of steps.all) await asTask(phase, context.work, () => executePhase(phase, context));
+  for (const target of steps.proposed)
     context.warnings.push(
       finding('edited-file', target, `It has been edited. The new version is ${PROPOSED_FOLDER}/${target}.`),
     );

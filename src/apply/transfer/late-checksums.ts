@@ -4,6 +4,7 @@ import { fingerprintCovers, isSoundGzip, readEnds } from '../../formats/bytes/fi
 import { isGzip } from '../../formats/bytes/gzip.js';
 import { keptPath } from '../../plan-file/operations.js';
 import { sum } from '../../support/collections.js';
+import { PackedList } from '../../support/packed/list.js';
 import { below } from '../../support/paths.js';
 import { runTask } from '../../support/work.js';
 import { commit } from '../journal/commit.js';
@@ -29,10 +30,12 @@ async function isProvenUnchanged(
 /** Records the checksums of files that earlier runs moved without one, where they cannot have changed since. */
 export async function addChecksums(context: Execution, acceptTimes = false): Promise<void> {
   const { history, files, out, work, warnings } = context;
-  const items = [...history.entries.values()].filter(
-    ({ intent, done }) => intent.method === 'move' && done && done.sha256 === undefined,
+  const items = new PackedList(
+    history.entries.filter(
+      ({ intent, done }) => intent.method === 'move' && done && done.sha256 === undefined,
+    ),
   );
-  const [holdings, events] = [new Holdings({ ...context, depth: 'times' }), [] as JournalEvent[]];
+  const [holdings, events] = [new Holdings({ ...context, depth: 'times' }), new PackedList<JournalEvent>()];
   const bytes = sum(items, ({ done }) => done?.bytes ?? 0);
   await runTask({ name: 'Adding checksums', items, bytes }, work, async (entry) => {
     const { target } = entry.intent;

@@ -1,19 +1,22 @@
 import { finding, Refusal, type Finding } from '../../findings/finding.js';
 import { transferRecipe } from '../../plan-file/identity.js';
-import { FOUND_LIST, MANIFEST, type Placement, type Transfer } from '../../plan-file/operations.js';
+import { FOUND_LIST, MANIFEST, type Placement } from '../../plan-file/operations.js';
 import { decodeName } from '../../support/byte-names.js';
 import { groupBy, sortedBy } from '../../support/collections.js';
 import { fileCalls } from '../../support/file-calls.js';
+import type { Rows } from '../../support/packed/list.js';
 import { baseName, below, folderOf, foldersAbove } from '../../support/paths.js';
 import { systemCause } from '../../support/system-errors.js';
 import { forEachInThreads, isWorthThreads } from '../../support/threads.js';
 import { asTask, forEach } from '../../support/work.js';
 import { realDisk } from '../disk/disk.js';
-import type { Outlook } from '../journal/workspace.js';
+import { ownOperations } from '../journal/share.js';
+import type { Outlook, Share } from '../journal/workspace.js';
 import { drawUpAgenda, type Agenda } from './agenda.js';
-import { checkRoom } from './room.js';
+import { Room } from './room.js';
 import { job as sourceJob, type Seen } from './source-job.js';
-import { folded, tryFileSystem } from './trial.js';
+import type { Step } from './steps.js';
+import { folded, Trial } from './trial.js';
 
 /** Tells whether a new file's path is free, or will be once the output has been rearranged. */
 function placeChecker(
@@ -55,32 +58,26 @@ function placeChecker(
 
 /** The sources of many new transfers are read in threads, while this one looks at their targets. */
 function checkEach(
-  operations: readonly Placement[],
+  { fresh }: Agenda,
   { archive, disk, work }: Outlook,
   check: (operation: Placement, seen?: Seen) => Promise<void>,
 ): Promise<void> {
-  const isPlain = (each: Placement): each is Transfer => each.op === 'transfer' && !each.linked;
-  const items = operations.filter(isPlain);
-  const inputOf = (each: Transfer): [string, string] => [below(archive, each.source), transferRecipe(each)];
-  return asTask({ name: 'Checking', files: operations.length }, work, async () => {
-    if (disk !== realDisk || !isWorthThreads({ files: items.length }, work))
-      return forEach(operations, work, check);
-    const outcomes = await Promise.allSettled([
-      forEachInThreads({ job: sourceJob, items, inputOf, done: check }, work),
-      forEach(
-        operations.filter((each) => !isPlain(each)),
-        work,
-        check,
-      ),
-    ]);
-    for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
-  });
+  const items = fresh as Rows<Placement>;
+  const inputOf = (each: Placement): [string, string] | undefined =>
+    each.op === 'transfer' && !each.linked ? [below(archive, each.source), transferRecipe(each)] : undefined;
+  return asTask({ name: 'Checking', files: items.length }, work, () =>
+    disk === realDisk && isWorthThreads({ files: items.length }, work)
+      ? forEachInThreads({ job: sourceJob, items, inputOf, done: check }, work)
+      : forEach(items, work, check),
+  );
 }
 
 /** Shards run side by side, so each touches only its own targets. */
-function confineToShard(agenda: Agenda, operations: readonly Placement[]): void {
-  const own = new Set(operations.map(({ target }) => target));
-  agenda.obsolete = agenda.obsolete.filter(({ entry }) => own.has(entry.intent.target));
+function confineToShard(agenda: Agenda, { subjects, places }: Share): void {
+  agenda.obsolete = agenda.obsolete.filter(({ entry }) => {
+    const subject = places.get(entry.intent.target)?.subject;
+    return subject !== undefined && subjects.has(subject);
+  });
   for (const { from } of agenda.renames.splice(0).slice(0, 1))
     agenda.add(
       finding('other-migration', from, 'This plan renames it, which only an apply without --shard does.'),
@@ -88,20 +85,25 @@ function confineToShard(agenda: Agenda, operations: readonly Placement[]): void 
 }
 
 /** Finds what is left to do, and refuses with every obstacle before anything is written. */
-export async function preflight(
-  operations: readonly Placement[],
-  context: Outlook,
-  { isShard = false, isLocked = true } = {},
-): Promise<Agenda> {
-  const agenda = await drawUpAgenda(operations, context);
-  if (isShard) confineToShard(agenda, operations);
-  const whyTaken = placeChecker(agenda, context);
-  await checkEach(agenda.fresh.splice(0), context, async (operation, seen) => {
-    agenda.add((await whyTaken(operation.target)) ?? (await agenda.builder.creation(operation, seen)));
+export async function preflight(context: Outlook, { isLocked = true } = {}): Promise<Agenda> {
+  const agenda = await drawUpAgenda(ownOperations(context), context);
+  if (context.share) confineToShard(agenda, context.share);
+  const [whyTaken, room, trial] = [placeChecker(agenda, context), new Room(agenda, context), new Trial()];
+  const weigh = (step: Step): Promise<void> => {
+    trial.add(step);
+    return room.add(step);
+  };
+  await forEach(agenda.steps, context.work, weigh);
+  await checkEach(agenda, context, async (operation, seen) => {
+    const step = (await whyTaken(operation.target)) ?? (await agenda.builder.creation(operation, seen));
+    agenda.add(step);
+    if (!('code' in step)) await weigh(step);
     context.work.progress?.advance({ files: 1 });
   });
+  const renamed = agenda.renames.map(({ target }) => target);
+  for (const target of renamed) trial.addName(target);
   const records = [MANIFEST, FOUND_LIST].filter((target) => !context.history.entries.has(target));
-  await forEach([...records, ...agenda.renames.map(({ target }) => target)], context.work, async (target) => {
+  await forEach([...records, ...renamed], context.work, async (target) => {
     const problem = await whyTaken(target);
     if (problem) agenda.add(problem);
   });
@@ -109,16 +111,15 @@ export async function preflight(
   const isOtherPlan = agenda.refusals.some(({ code }) => code === 'other-migration');
   const all = [
     ...agenda.refusals.filter(({ code }) => !isOtherPlan || code !== 'last-copy'),
-    ...(await checkRoom(agenda, context)),
+    ...(await room.refusals()),
   ];
   // A trial takes room of its own.
   const mayTry = isLocked && !all.some(({ code }) => code === 'no-space');
-  const refusals = [...all, ...(mayTry ? await tryFileSystem(agenda, context) : [])];
+  const refusals = [...all, ...(mayTry ? await trial.refusals(context) : [])];
   const distinct = sortedBy(
     groupBy(refusals, ({ code, path }) => `${code}\0${path}`),
     ([key]) => key,
   ).map(([, [first]]) => first);
   if (distinct.length > 0) throw new Refusal(distinct);
-  agenda.steps = sortedBy(agenda.steps, ({ intent }) => intent.target);
   return agenda;
 }

@@ -1,10 +1,13 @@
 import { finding, type Finding } from '../../findings/finding.js';
 import { cached } from '../../support/collections.js';
-import { below, folderOf, shownPath } from '../../support/paths.js';
+import { PackedSet } from '../../support/packed/table.js';
+import { below, folderOf, foldersAbove, shownPath } from '../../support/paths.js';
 import { formatBytes, formatCount } from '../../support/words.js';
-import { DEFAULT_JOBS, forEach } from '../../support/work.js';
+import { DEFAULT_JOBS } from '../../support/work.js';
+import type { FolderState } from '../disk/folders.js';
 import type { Outlook } from '../journal/workspace.js';
 import type { Agenda } from './agenda.js';
+import type { Step } from './steps.js';
 import { canCreateFiles } from './trial.js';
 
 /** What a file takes beyond its bytes: its last block, its name, and its lines in the journal and manifest. */
@@ -16,7 +19,7 @@ interface Need {
   folder: string;
   bytes: number;
   files: number;
-  folders: Set<string>;
+  folders: PackedSet;
 }
 
 async function* shortages(
@@ -32,50 +35,64 @@ async function* shortages(
     yield `It needs ${formatCount(needed)} inodes, one for each file and folder, and ${formatCount(inodes)} are free.`;
 }
 
-/** Refusals for want of permission, space or inodes. */
-export async function checkRoom({ steps, builder, standings }: Agenda, context: Outlook): Promise<Finding[]> {
-  const outFolders = standings.holdings.folders;
-  const refusals: Finding[] = [];
-  const needs = new Map<number, Need>();
-  await forEach(
-    steps,
-    context.work,
-    async ({ kind, intent: { method, source = '', target }, inputs, bytes }) => {
-      const to = await outFolders.above(target);
-      const takesSource = method === 'move' && (kind === 'create' || inputs.length > 0);
-      const from =
-        takesSource || method === 'hardlink' ? await builder.archiveFolders.above(source) : undefined;
-      for (const folder of takesSource && from ? [to, from] : [to]) {
-        const cause = await outFolders.whyNotWritable(folder);
-        if (cause)
-          refusals.push(
-            finding('no-permission', shownPath(folder.nearest), `Cannot change the folder: ${cause}.`),
-          );
-      }
-      if (kind === 'finish') return;
-      const staysOnDevice = method === 'symlink' || from?.device === to.device;
-      if (method === 'hardlink' && !staysOnDevice)
-        refusals.push(finding('cannot-link', source, 'A hard link cannot lead to another device.'));
-      const need = cached(needs, to.device, () => ({
-        folder: to.nearest,
-        bytes: 0,
-        files: 0,
-        folders: new Set<string>(),
-      }));
-      need.bytes += staysOnDevice ? 512 : OVERHEAD_BYTES + bytes;
-      if (kind === 'create' && !(takesSource && staysOnDevice)) need.files++;
-      for (
-        let folder = to.exists ? '' : folderOf(target);
-        folder && !need.folders.has(folder);
-        folder = folderOf(folder)
-      ) {
-        if (below(context.out, folder) === to.nearest) break;
-        need.folders.add(folder);
-      }
-    },
-  );
-  for (const need of needs.values())
-    for await (const message of shortages(need, context))
-      refusals.push(finding('no-space', shownPath(need.folder), message));
-  return refusals;
+/** Adds up what steps need, and finds refusals for want of permission, space or inodes. */
+export class Room {
+  readonly #refusals = new Map<string, Finding>();
+  readonly #needs = new Map<number, Need>();
+  #lastFolder = '';
+
+  constructor(
+    private readonly agenda: Agenda,
+    private readonly context: Outlook,
+  ) {}
+
+  #refuse(problem: Finding): void {
+    this.#refusals.set(`${problem.code} ${problem.path}`, problem);
+  }
+
+  #addFolders(need: Need, target: string, { exists, nearest }: FolderState): void {
+    if (exists || this.#lastFolder === folderOf(target)) return;
+    this.#lastFolder = folderOf(target);
+    for (const folder of foldersAbove(target)) {
+      if (need.folders.has(folder) || below(this.context.out, folder) === nearest) return;
+      need.folders.put(folder);
+    }
+  }
+
+  async add({ kind, intent: { method, source = '', target }, inputs, bytes }: Step): Promise<void> {
+    const { builder, standings } = this.agenda;
+    const outFolders = standings.holdings.folders;
+    const to = await outFolders.above(target);
+    const takesSource = method === 'move' && (kind === 'create' || inputs.length > 0);
+    const from =
+      takesSource || method === 'hardlink' ? await builder.archiveFolders.above(source) : undefined;
+    for (const folder of takesSource && from ? [to, from] : [to]) {
+      const cause = await outFolders.whyNotWritable(folder);
+      if (cause)
+        this.#refuse(
+          finding('no-permission', shownPath(folder.nearest), `Cannot change the folder: ${cause}.`),
+        );
+    }
+    if (kind === 'finish') return;
+    const staysOnDevice = method === 'symlink' || from?.device === to.device;
+    if (method === 'hardlink' && !staysOnDevice)
+      this.#refuse(finding('cannot-link', source, 'A hard link cannot lead to another device.'));
+    const need = cached(this.#needs, to.device, () => ({
+      folder: to.nearest,
+      bytes: 0,
+      files: 0,
+      folders: new PackedSet(),
+    }));
+    need.bytes += staysOnDevice ? 512 : OVERHEAD_BYTES + bytes;
+    if (kind === 'create' && !(takesSource && staysOnDevice)) need.files++;
+    this.#addFolders(need, target, to);
+  }
+
+  async refusals(): Promise<Finding[]> {
+    const refusals = [...this.#refusals.values()];
+    for (const need of this.#needs.values())
+      for await (const message of shortages(need, this.context))
+        refusals.push(finding('no-space', shownPath(need.folder), message));
+    return refusals;
+  }
 }

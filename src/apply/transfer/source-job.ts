@@ -13,17 +13,17 @@ export interface Seen {
 export const seenOf = (stats: Stats): Seen => ({ attributes: attributesOf(stats), ctimeMs: stats.ctimeMs });
 
 /** Answers for a source that is a plain file, and as the plan saw it. If it is not, the caller finds out why. */
-export const job: Job<[file: string, recipe: string], Seen | undefined> = {
+export const job: Job<[file: string, recipe: string] | undefined, Seen | undefined> = {
   file: 'apply/transfer/source-job',
-  start:
-    () =>
-    async ([file, recipe]) => {
-      try {
-        const stats = await fileCalls.lstat(file);
-        return stats?.isFile() && (await recipeAt(file)) === recipe ? seenOf(stats) : undefined;
-      } catch (error) {
-        if (isSystemError(error)) return undefined;
-        throw error;
-      }
-    },
+  start: () => async (source) => {
+    if (!source) return undefined;
+    const [file, recipe] = source;
+    try {
+      const stats = await fileCalls.lstat(file);
+      return stats?.isFile() && (await recipeAt(file)) === recipe ? seenOf(stats) : undefined;
+    } catch (error) {
+      if (isSystemError(error)) return undefined;
+      throw error;
+    }
+  },
 };

@@ -2,8 +2,8 @@ import { finding, type Finding } from '../../findings/finding.js';
 import { recipeAt, transferRecipe } from '../../plan-file/identity.js';
 import type { Making } from '../../plan-file/make.js';
 import { inputsOf, textOf, type Placement, type Transfer, type Write } from '../../plan-file/operations.js';
-import { measure, methodFor, recipeOf, transfersOf } from '../../plan-file/recipes.js';
-import { cached, sum } from '../../support/collections.js';
+import { measure, methodFor, recipeOf } from '../../plan-file/recipes.js';
+import { cachedForNow, sum } from '../../support/collections.js';
 import { fileCalls } from '../../support/file-calls.js';
 import { below } from '../../support/paths.js';
 import { systemCause, unlessMissing } from '../../support/system-errors.js';
@@ -40,10 +40,6 @@ export interface Step {
 
 const NONE: readonly string[] = [];
 
-export function bytesOf(steps: readonly Step[]): number {
-  return sum(steps, ({ operation, bytes }) => (operation.op === 'transfer' ? bytes : 0));
-}
-
 /** A source that is as the plan saw it. */
 interface Source extends Seen {
   /** Where it is when the steps are carried out. */
@@ -55,7 +51,6 @@ interface Source extends Seen {
 /** Builds steps, once their sources are found to be what the plan saw. It writes nothing. */
 export class StepBuilder {
   readonly archiveFolders: Folders;
-  readonly #transfers: ReadonlyMap<string, Transfer>;
   readonly #sources = new Map<string, Promise<Source | Finding>>();
 
   constructor(
@@ -63,14 +58,11 @@ export class StepBuilder {
     private readonly standings: Standings,
   ) {
     this.archiveFolders = new Folders(context.disk, context.archive);
-    this.#transfers = transfersOf(context.plan);
   }
 
-  async #checkSource(source: string, seen?: Seen): Promise<Source | Finding> {
+  async #checkSource(transfer: Transfer, seen?: Seen): Promise<Source | Finding> {
+    const [{ archive, out }, { source, size, linked, target }] = [this.context, transfer];
     const stale = (message: string): Finding => finding('stale-source', source, message);
-    const transfer = this.#transfers.get(source);
-    if (!transfer) return stale('The plan does not identify it.');
-    const [{ archive, out }, { size, linked, target }] = [this.context, transfer];
     const file = below(archive, source);
     try {
       if (seen && (await this.archiveFolders.above(source)).exists)
@@ -97,7 +89,7 @@ export class StepBuilder {
   /** `seen` is what a thread found of a sound source. */
   async transfer(kind: StepKind, operation: Transfer, seen?: Seen): Promise<Step | Finding> {
     const { target, source, rule } = operation;
-    const found = await this.#checkSource(source, seen);
+    const found = await this.#checkSource(operation, seen);
     if ('code' in found) return found;
     if (!found.inArchive) return finding('stale-source', source, 'It is missing.');
     const method = methodFor(operation, this.context.plan.header.mode);
@@ -125,7 +117,9 @@ export class StepBuilder {
   #originOf(operation: Making): Pick<Intent, 'source' | 'originals'> {
     const { source } = operation;
     if (source === undefined) return {};
-    const originals = [source, ...inputsOf(operation)].flatMap((name) => this.#transfers.get(name) ?? []);
+    const originals = [source, ...inputsOf(operation)].flatMap(
+      (name) => this.context.plan.operations.transferOf(name) ?? [],
+    );
     return {
       source,
       originals: Object.fromEntries(originals.map((each) => [each.source, transferRecipe(each)])),
@@ -152,7 +146,9 @@ export class StepBuilder {
     if (operation.op === 'write') return this.written(kind, operation);
     const sources: Source[] = [];
     for (const name of inputsOf(operation)) {
-      const found = await cached(this.#sources, name, () => this.#checkSource(name));
+      const transfer = this.context.plan.operations.transferOf(name);
+      if (!transfer) return finding('stale-source', name, 'The plan does not identify it.');
+      const found = await cachedForNow(this.#sources, name, () => this.#checkSource(transfer));
       if ('code' in found) return found;
       sources.push(found);
     }

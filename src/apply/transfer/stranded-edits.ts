@@ -1,6 +1,5 @@
 import { finding, type Finding } from '../../findings/finding.js';
-import { placementsOf, type Placement } from '../../plan-file/operations.js';
-import { transfersOf } from '../../plan-file/recipes.js';
+import type { Placement } from '../../plan-file/operations.js';
 import { withoutExtension } from '../../support/paths.js';
 import type { Outlook } from '../journal/workspace.js';
 
@@ -12,11 +11,11 @@ export function strandedEdits(edited: readonly Placement[], { plan, history }: O
   if (edited.length === 0) return [];
   // By subject, and by a file's path without its extension.
   const newcomers = new Map<string | undefined, string>();
-  for (const [source, from] of history.copies()) {
-    const [was, now] = [subjectIn(from), subjectIn(transfersOf(plan).get(source)?.target)];
+  for (const { source, target: from } of history.transfers) {
+    const [was, now] = [subjectIn(from), subjectIn(plan.operations.transferOf(source)?.target)];
     if (was && now && was !== now) newcomers.set(now, source);
   }
-  for (const { source, target } of placementsOf(plan)) {
+  for (const { source, target } of plan.operations.placements) {
     const was = history.entries.get(target)?.intent.source;
     if (source && was && source !== was) newcomers.set(withoutExtension(target), source);
   }

@@ -3,20 +3,29 @@ import { randomBytes } from 'node:crypto';
 import path from 'node:path';
 import fs from 'fs-extra';
 import { finding, type Finding } from '../../findings/finding.js';
-import { placementsOf, TRIAL_PREFIX } from '../../plan-file/operations.js';
+import { TRIAL_PREFIX } from '../../plan-file/operations.js';
 import { decodeName } from '../../support/byte-names.js';
-import { cached, groupBy, unique } from '../../support/collections.js';
+import { cached, unique } from '../../support/collections.js';
 import { fileCalls } from '../../support/file-calls.js';
-import { baseName, below, folderOf } from '../../support/paths.js';
+import { PackedList } from '../../support/packed/list.js';
+import { sharingAKey } from '../../support/packed/sort.js';
+import { PackedSet } from '../../support/packed/table.js';
+import { baseName, below, folderOf, foldersAbove } from '../../support/paths.js';
+import { Sequence } from '../../support/sequence.js';
 import { systemCause } from '../../support/system-errors.js';
+import { sweep } from '../../support/work.js';
 import type { Disk } from '../disk/disk.js';
+import type { Intent } from '../journal/journal-format.js';
+import { placesOf } from '../journal/share.js';
 import type { Outlook } from '../journal/workspace.js';
-import type { Agenda } from './agenda.js';
 import type { Step } from './steps.js';
 
 /** Every file system takes a name of these characters and this length. */
 const PLAIN_NAME = /^[\w.+-]{0,99}[\w+-]$/;
 const DEVICE_NAME = /^(con|prn|aux|nul|com\d|lpt\d)(\.|$)/i;
+
+const oddNamesIn = (target: string): string[] =>
+  target.split('/').filter((name) => !PLAIN_NAME.test(name) || DEVICE_NAME.test(name));
 
 /** A path as a file system sees it that ignores letter case and the two ways to spell an accent. */
 export const folded = (file: string): string => file.normalize('NFC').toLowerCase();
@@ -68,11 +77,10 @@ function whyNotStored(disk: Disk, out: string, name: string): Promise<string | u
   });
 }
 
-async function checkNames(targets: readonly string[], { disk, out }: Outlook): Promise<Finding[]> {
+async function checkNames(targets: Iterable<string>, { disk, out }: Outlook): Promise<Finding[]> {
   const [causes, refusals] = [new Map<string, Promise<string | undefined>>(), [] as Finding[]];
   for (const target of targets) {
-    const odd = target.split('/').filter((name) => !PLAIN_NAME.test(name) || DEVICE_NAME.test(name));
-    for (const [trial, trait] of odd.flatMap(traitsOf)) {
+    for (const [trial, trait] of oddNamesIn(target).flatMap(traitsOf)) {
       if (await cached(causes, trial, () => whyNotStored(disk, out, trial)))
         refusals.push(finding('unstorable-name', target, `The output's file system does not take ${trait}.`));
     }
@@ -81,17 +89,25 @@ async function checkNames(targets: readonly string[], { disk, out }: Outlook): P
 }
 
 /** The planner has ruled out files that differ only so; folders may. */
-async function checkTwins({ disk, out, plan, history }: Outlook): Promise<Finding[]> {
-  const folders = new Set<string>();
-  for (const file of [...placementsOf(plan).map(({ target }) => target), ...history.found])
-    for (let folder = folderOf(file); folder && !folders.has(folder); folder = folderOf(folder))
-      folders.add(folder);
+async function checkTwins(context: Outlook): Promise<Finding[]> {
+  const [{ disk, out, history, work }, folders] = [context, new PackedSet()];
+  const files = Sequence.of(
+    placesOf(context).all.map(({ target }) => target),
+    history.found,
+  );
+  let last = '';
+  await sweep(files, { signal: work.signal }, (file) => {
+    for (const folder of last === (last = folderOf(file)) ? [] : foldersAbove(file)) {
+      if (folders.has(folder)) break;
+      folders.put(folder);
+    }
+  });
   const refusals: Finding[] = [];
   const answers = new Map<string, Promise<boolean>>();
-  for (const [first, ...others] of groupBy(
+  for (const [first, ...others] of sharingAKey(
     folders,
     (folder) => `${folderOf(folder)}/${folded(baseName(folder))}`,
-  ).values()) {
+  )) {
     for (const other of others) {
       const [a, b] = [baseName(first), baseName(other)];
       const areOne = await cached(answers, `${a}/${b}`, () =>
@@ -107,10 +123,7 @@ async function checkTwins({ disk, out, plan, history }: Outlook): Promise<Findin
   return refusals;
 }
 
-async function checkLinks(steps: readonly Step[], { disk, archive, out }: Outlook): Promise<Finding[]> {
-  const { intent } =
-    steps.find(({ kind, intent: { method } }) => kind === 'create' && method.endsWith('link')) ?? {};
-  if (!intent) return [];
+async function checkLink(intent: Intent, { disk, archive, out }: Outlook): Promise<Finding[]> {
   const source = below(archive, intent.source ?? '');
   const cause = await inScratch(disk, out, (folder) =>
     failureOf(() => disk[intent.method === 'symlink' ? 'symlink' : 'link'](source, path.join(folder, 'a'))),
@@ -118,16 +131,29 @@ async function checkLinks(steps: readonly Step[], { disk, archive, out }: Outloo
   return cause ? [finding('cannot-link', intent.source ?? '', `Cannot make a link to it: ${cause}.`)] : [];
 }
 
-/** Refusals for what the output's file system cannot hold. An ordinary migration needs no trial. */
-export async function tryFileSystem({ steps, renames }: Agenda, context: Outlook): Promise<Finding[]> {
-  const targets = [
-    ...steps.flatMap(({ kind, intent }) => (kind === 'create' ? intent.target : [])),
-    ...renames.map(({ target }) => target),
-  ];
-  if (targets.length === 0) return [];
-  return [
-    ...(await checkNames(targets, context)),
-    ...(await checkTwins(context)),
-    ...(await checkLinks(steps, context)),
-  ];
+/** Collects what the output's file system may not be able to hold, and tries it. An ordinary migration needs no trial. */
+export class Trial {
+  readonly #odd = new PackedList<string>();
+  #link: Intent | undefined;
+  #hasNewNames = false;
+
+  addName(target: string): void {
+    this.#hasNewNames = true;
+    if (oddNamesIn(target).length > 0) this.#odd.push(target);
+  }
+
+  add({ kind, intent }: Step): void {
+    if (kind !== 'create') return;
+    this.addName(intent.target);
+    if (intent.method.endsWith('link')) this.#link ??= intent;
+  }
+
+  async refusals(context: Outlook): Promise<Finding[]> {
+    if (!this.#hasNewNames) return [];
+    return [
+      ...(await checkNames(this.#odd, context)),
+      ...(await checkTwins(context)),
+      ...(this.#link ? await checkLink(this.#link, context) : []),
+    ];
+  }
 }

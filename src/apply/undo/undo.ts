@@ -3,13 +3,17 @@ import fs from 'fs-extra';
 import { finding, FormatError, type Finding } from '../../findings/finding.js';
 import { PROPOSED_FOLDER, STATE_FOLDER, TRIAL_PREFIX } from '../../plan-file/operations.js';
 import { batchesOf, sortedBy, sum, unique } from '../../support/collections.js';
+import { PackedList } from '../../support/packed/list.js';
+import { byText, Sorted } from '../../support/packed/sort.js';
 import { below, foldersAbove } from '../../support/paths.js';
+import { Sequence } from '../../support/sequence.js';
 import { asTask, forEach } from '../../support/work.js';
 import { realDisk } from '../disk/disk.js';
 import type { Spent } from '../disk/files.js';
 import { Folders } from '../disk/folders.js';
 import { commit, COMMIT_BATCH } from '../journal/commit.js';
 import { claimOf, type Entry } from '../journal/history.js';
+import type { JournalEvent } from '../journal/journal-format.js';
 import type { Site } from '../journal/known-archive.js';
 import { removeEmptyFolders } from '../journal/tidy.js';
 import { asRefusal, withWorkspace, type RunOptions, type Workspace } from '../journal/workspace.js';
@@ -132,10 +136,13 @@ async function undoEntries(workspace: Workspace): Promise<UndoResult> {
   };
   // A file that goes back is not deleted, so its size and time say enough.
   const atAGlance = new Holdings({ ...workspace, depth: 'times' });
-  const entries = sortedBy(history.entries.values(), ({ intent }) => intent.target);
-  const finished: string[] = [];
+  const entries = new Sorted<Entry>(
+    byText(({ intent }) => intent.target),
+    history.entries,
+  );
+  const finished = new PackedList<string>();
 
-  if (entries.length > 0) await journal.open();
+  if (history.entries.size > 0) await journal.open();
 
   async function undoEntry(entry: Entry): Reason {
     const { target, source = '', method } = entry.intent;
@@ -162,7 +169,7 @@ async function undoEntries(workspace: Workspace): Promise<UndoResult> {
   ] as const) {
     const items = entries.filter(({ intent }) => (intent.method === 'move') === moves);
     const sizeOf = ({ done }: Entry): number => done?.bytes ?? 0;
-    await asTask({ name, files: items.length, bytes: moves ? 0 : sum(items, sizeOf) }, work, async () => {
+    await asTask({ name, files: items.count(), bytes: moves ? 0 : sum(items, sizeOf) }, work, async () => {
       for (const batch of batchesOf(items, COMMIT_BATCH, sizeOf)) {
         await forEach(batch, work, async (entry) => {
           const { target } = entry.intent;
@@ -180,11 +187,14 @@ async function undoEntries(workspace: Workspace): Promise<UndoResult> {
   // Entries end only after their folders have gone, so a run that resumes still knows the folders.
   await removeEmptyFolders(
     out,
-    unique([...finished, ...history.renamedPaths].flatMap(foldersAbove)),
+    unique(Sequence.of(finished, history.renamedPaths).flatMap(foldersAbove)),
     workspace,
   );
   await restoreFolders(workspace);
-  await commit({ events: finished.map((target) => ({ event: 'gone', target })) }, workspace);
+  await commit(
+    { events: new PackedList(finished.map((target): JournalEvent => ({ event: 'gone', target }))) },
+    workspace,
+  );
   if (history.entries.size === 0) await forgetHistory(workspace);
   return { ...result, findings: sortedBy(result.findings, (each) => each.path) };
 }

@@ -1,20 +1,21 @@
 import path from 'node:path';
 import fs from 'fs-extra';
-import { walk, type Listing } from '../../archive/walk.js';
+import { walk } from '../../archive/walk.js';
 import { finding, type Finding } from '../../findings/finding.js';
-import { exclusionsOf, OTHER_SUBJECTS, STATE_FOLDER, type Leave } from '../../plan-file/operations.js';
+import { OTHER_SUBJECTS, STATE_FOLDER, type Leave } from '../../plan-file/operations.js';
 import { nativePath } from '../../support/byte-names.js';
-import { sortedBy } from '../../support/collections.js';
+import { batchesOf, sortedBy } from '../../support/collections.js';
 import { below, isWithin, shownPath } from '../../support/paths.js';
 import { realPath } from '../../support/real-path.js';
 import { plural } from '../../support/words.js';
-import { forEach, type WorkOptions } from '../../support/work.js';
+import { forEach, sweep, type WorkOptions } from '../../support/work.js';
 import { realDisk } from '../disk/disk.js';
 import { Flusher, flushFindings } from '../disk/flusher.js';
+import { COMMIT_BATCH } from '../journal/commit.js';
 import type { History } from '../journal/history.js';
 import { doubtAboutArchive } from '../journal/known-archive.js';
 import { asRefusal, type Migration, type RunOptions } from '../journal/workspace.js';
-import { presenceAt } from '../standing/presence.js';
+import { presenceAt, type OutputListing } from '../standing/presence.js';
 import { unreadableIn } from './tally.js';
 
 /** The answer to "may I delete the archive now?" */
@@ -32,7 +33,7 @@ export interface ArchiveVerdict {
 interface Verified {
   history: History;
   /** Of the output. */
-  listing: Listing;
+  listing: OutputListing;
   findings: readonly Finding[];
 }
 
@@ -45,7 +46,7 @@ const isWaiting = ({ rule = '' }: Leave): boolean =>
 async function linksInto(
   archive: string,
   out: string,
-  { files }: Listing,
+  { files }: OutputListing,
   work: WorkOptions,
 ): Promise<Finding[]> {
   const findings: Finding[] = [];
@@ -73,14 +74,16 @@ async function flushOutput(
 ): Promise<Finding[]> {
   const flusher = new Flusher(options.disk ?? realDisk, out, options);
   for (const name of history.journals) flusher.addFile(path.join(out, STATE_FOLDER, name));
-  for (const { path: file, linked, problem } of listing.files) {
-    flusher.addName(below(out, file));
-    if (!problem && !history.found.has(file))
-      flusher.addFile(linked ? await realPath(below(out, file)) : below(out, file));
+  for (const batch of batchesOf(listing.files, { files: COMMIT_BATCH.files })) {
+    for (const { path: file, linked, problem } of batch) {
+      flusher.addName(below(out, file));
+      if (!problem && !history.found.has(file))
+        flusher.addFile(linked ? await realPath(below(out, file)) : below(out, file));
+    }
+    await flusher.flush().catch((error: unknown) => {
+      throw asRefusal(error, shownPath(out));
+    });
   }
-  await flusher.flush().catch((error: unknown) => {
-    throw asRefusal(error, shownPath(out));
-  });
   return flushFindings(flusher);
 }
 
@@ -91,14 +94,16 @@ export async function judgeArchive(
   options: Options,
 ): Promise<{ archive: ArchiveVerdict; findings: Finding[] }> {
   const { plan, archive, out } = migration;
-  const excluded = exclusionsOf(plan);
+  const excluded = plan.operations.exclusions();
   const present = await walk(archive, [out, ...(options.ownFiles ?? [])], { ...options, excluded });
-  const fates = new Map(
-    plan.operations.flatMap((each) => ('fate' in each ? [[each.source, each] as const] : [])),
-  );
-  const left = present.files.flatMap(({ path: file }) => {
-    const operation = fates.get(file);
-    return operation?.op === 'leave' ? operation : [];
+  const [left, unknown, waiting] = [{ skipped: 0, unmatched: 0 }, [] as Finding[], [] as Finding[]];
+  await sweep(present.files, { signal: options.signal }, ({ path: file }) => {
+    const operation = plan.operations.fateOf(file);
+    if (!operation) unknown.push(finding('source-new', file, 'The plan does not know it.'));
+    if (operation?.op !== 'leave') return;
+    left[operation.fate]++;
+    if (isWaiting(operation))
+      waiting.push(finding('needs-archive', file, `It has not been migrated (${operation.rule ?? ''}).`));
   });
   const [findings, reasons]: [Finding[], string[]] = [[], []];
   const object = (problems: readonly Finding[], reason: (count: string) => string, isNew = true): void => {
@@ -118,20 +123,8 @@ export async function judgeArchive(
     (count) => `${count} in it changed after the migration`,
     false,
   );
-  object(
-    present.files
-      .filter(({ path: file }) => !fates.has(file))
-      .map(({ path: file }) => finding('source-new', file, 'The plan does not know it.')),
-    (count) => `it has ${count} that the plan does not know`,
-  );
-  object(
-    left
-      .filter(isWaiting)
-      .map(({ source, rule }) =>
-        finding('needs-archive', source, `It has not been migrated (${rule ?? ''}).`),
-      ),
-    (count) => `${count} in it must still be migrated`,
-  );
+  object(unknown, (count) => `it has ${count} that the plan does not know`);
+  object(waiting, (count) => `${count} in it must still be migrated`);
   object(unreadableIn(present), () => 'not all of its folders can be read');
   object(
     await linksInto(archive, out, verified.listing, options),
@@ -144,14 +137,13 @@ export async function judgeArchive(
     );
   if (reasons.length === 0)
     object(await flushOutput(out, verified, options), () => 'the output cannot be flushed to its disk');
-  const count = (fate: Leave['fate']): number => left.filter((each) => each.fate === fate).length;
   return {
     findings,
     archive: {
       deletable: reasons.length === 0,
       reasons,
-      skipped: count('skipped') + present.litter,
-      unmatched: count('unmatched'),
+      skipped: left.skipped + present.litter,
+      unmatched: left.unmatched,
       excluded: [...excluded],
     },
   };

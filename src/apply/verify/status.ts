@@ -1,5 +1,5 @@
 import type { Mode } from '../../plan-file/choices.js';
-import { placementsOf, type Placement } from '../../plan-file/operations.js';
+import type { Placement } from '../../plan-file/operations.js';
 import { recipeOf } from '../../plan-file/recipes.js';
 import { forEach, type WorkOptions } from '../../support/work.js';
 import { realDisk } from '../disk/disk.js';
@@ -22,7 +22,7 @@ export interface Status {
 /** How far a plan has got. It reads only files whose size or time is not the recorded one; `verify` reads them all. */
 export async function migrationStatus(migration: Migration, work: WorkOptions = {}): Promise<Status> {
   const { plan, out } = migration;
-  const history = await readHistory(out);
+  const history = await readHistory(out, work);
   const standings = new Standings({ ...migration, history, disk: realDisk, work, depth: 'times' });
   const [done, pending] = [
     { files: 0, bytes: 0 },
@@ -42,7 +42,7 @@ export async function migrationStatus(migration: Migration, work: WorkOptions = 
     if (isCurrent || operation.op === 'transfer') edited++;
     return !!isCurrent || operation.op === 'transfer';
   }
-  await forEach(placementsOf(plan), work, async (operation) => {
+  await forEach(plan.operations.placements, work, async (operation) => {
     const total = (await isDone(operation)) ? done : pending;
     total.files++;
     total.bytes += 'size' in operation ? operation.size : 0;
@@ -51,7 +51,7 @@ export async function migrationStatus(migration: Migration, work: WorkOptions = 
     .filter(({ alive }) => alive)
     .map(({ host, pid }) => ({ host, pid }));
   let state: Status['state'] =
-    pending.files === 0 && (await isDone(manifestOf(plan, history))) ? 'complete' : 'incomplete';
+    pending.files === 0 && (await isDone(await manifestOf(plan, history, work))) ? 'complete' : 'incomplete';
   if (history.entries.size === 0) state = 'not-started';
   else if (history.runs.at(-1)?.command === 'undo') state = 'undoing';
   return {

@@ -31,7 +31,7 @@ export function resultOf({ intact, withoutChecksum, findings }: Tally): VerifyRe
   };
 }
 
-export function unreadableIn({ unreadable }: Listing): Finding[] {
+export function unreadableIn({ unreadable }: Pick<Listing, 'unreadable'>): Finding[] {
   return unreadable.map((folder) =>
     finding('unreadable-folder', folder.path || '.', `Cannot list its files: ${folder.cause}.`),
   );

@@ -1,13 +1,13 @@
+import type { ArchiveFile } from '../../archive/walk.js';
 import { finding, FormatError, refusal } from '../../findings/finding.js';
-import { readWhole } from '../../formats/bytes/file-bytes.js';
+import { readChunks } from '../../formats/bytes/file-bytes.js';
 import { FOUND_LIST, MANIFEST } from '../../plan-file/operations.js';
-import { sum } from '../../support/collections.js';
 import { fileCalls } from '../../support/file-calls.js';
-import { LIMITS } from '../../support/limits.js';
+import { PackedTable } from '../../support/packed/table.js';
 import { below, shownPath } from '../../support/paths.js';
 import { isMissing, systemCause } from '../../support/system-errors.js';
-import { asTask, forEach, type WorkOptions } from '../../support/work.js';
-import { confirmInThreads } from '../disk/checksum-job.js';
+import type { WorkOptions } from '../../support/work.js';
+import { verifyEach } from '../disk/checksum-job.js';
 import { realDisk } from '../disk/disk.js';
 import { Files } from '../disk/files.js';
 import { parseManifest, parseRows, pathCell, type ManifestRow } from '../journal/manifest.js';
@@ -15,10 +15,14 @@ import { fileAt, listOutput } from '../standing/presence.js';
 import { sheetFormOf } from '../standing/sheets.js';
 import { resultOf, unreadableIn, type Tally, type VerifyResult } from './tally.js';
 
-async function readRecord<T>(out: string, name: string, parse: (bytes: Buffer) => T): Promise<T> {
+async function readRecord<T>(
+  out: string,
+  name: string,
+  parse: (content: AsyncIterable<Buffer>) => Promise<T>,
+): Promise<T> {
   const file = below(out, name);
   try {
-    return parse(await readWhole(file, LIMITS.manifestBytes));
+    return await parse(readChunks(file));
   } catch (cause) {
     if (isMissing(cause) && name === MANIFEST)
       throw refusal('not-applied', shownPath(out), `It has no ${MANIFEST}.`, cause);
@@ -49,47 +53,42 @@ async function differenceFrom(
 export async function verifyFolder(out: string, work: WorkOptions = {}): Promise<VerifyResult> {
   const rows = await readRecord(out, MANIFEST, parseManifest);
   const listing = await listOutput(out, [], work);
-  const unclaimed = new Map(listing.files.map((file) => [pathCell(file.path), file]));
-  const items = rows.map((row) => ({ row, file: unclaimed.get(row.target) }));
-  for (const target of [MANIFEST, ...rows.map((row) => row.target)]) unclaimed.delete(target);
-  if (items.some(({ row, file }) => row.target === FOUND_LIST && file))
-    for (const [target = ''] of (await readRecord(out, FOUND_LIST, parseRows)).slice(1))
-      unclaimed.delete(target);
-
+  const unclaimed = new PackedTable<ArchiveFile>((file) => pathCell(file.path), listing.files);
+  const hasFoundList = unclaimed.has(FOUND_LIST);
+  const readings = rows.map((row) => {
+    const file = unclaimed.get(row.target);
+    unclaimed.delete(row.target);
+    return {
+      item: { row, file },
+      files: file && row.sha256 ? [below(out, file.path)] : [],
+      bytes: row.bytes,
+    };
+  });
   const tally: Tally = { intact: 0, withoutChecksum: 0, findings: unreadableIn(listing) };
-  const [files, confirmed] = [new Files(realDisk, work), new Map<string, string>()];
-  const checksum = async (file: string): Promise<string> => confirmed.get(file) ?? files.checksum(file, true);
-  const expected = items.flatMap(({ row: { bytes, sha256 }, file }) =>
-    file && sha256 ? { file: below(out, file.path), bytes, sha256 } : [],
-  );
-  await asTask(
-    { name: 'Verifying', files: rows.length, bytes: sum(expected, ({ bytes }) => bytes) },
-    work,
-    async () => {
-      await confirmInThreads(expected, confirmed, work);
-      await forEach(items, work, async ({ row, file }) => {
-        work.progress?.advance({ files: 1 });
-        // The listing leaves out git's own files, which a mapping may have carried over all the same.
-        const { path: name, problem } = file ?? { path: row.target };
-        if (problem ?? !(file ?? (await fileAt(below(out, name)))))
-          return void tally.findings.push(
-            finding(
-              'file-missing',
-              name,
-              problem?.message ?? 'It is in the manifest, and not in the folder.',
-            ),
-          );
-        const difference = await differenceFrom(row, below(out, name), checksum);
-        const hint = sheetFormOf({ target: name })
-          ? ' If the lab has added to it, `migrate apply` records that.'
-          : '';
-        if (difference) return void tally.findings.push(finding('file-changed', name, difference + hint));
-        tally.intact++;
-        if (row.sha256 === undefined) tally.withoutChecksum++;
-      });
-    },
-  );
-  for (const file of unclaimed.values())
+  const [files, read] = [new Files(realDisk, work), new Map<string, string>()];
+  const checksum = async (file: string): Promise<string> => read.get(file) ?? files.checksum(file, true);
+  await verifyEach(readings, { ...work, read }, async ({ row, file }) => {
+    // The listing leaves out git's own files, which a mapping may have carried over all the same.
+    const { path: name, problem } = file ?? { path: row.target };
+    if (problem ?? !(file ?? (await fileAt(below(out, name)))))
+      return void tally.findings.push(
+        finding('file-missing', name, problem?.message ?? 'It is in the manifest, and not in the folder.'),
+      );
+    const difference = await differenceFrom(row, below(out, name), checksum);
+    const hint = sheetFormOf({ target: name })
+      ? ' If the lab has added to it, `migrate apply` records that.'
+      : '';
+    if (difference) return void tally.findings.push(finding('file-changed', name, difference + hint));
+    tally.intact++;
+    if (row.sha256 === undefined) tally.withoutChecksum++;
+  });
+  unclaimed.delete(MANIFEST);
+  if (hasFoundList && !unclaimed.has(FOUND_LIST))
+    await readRecord(out, FOUND_LIST, async (content) => {
+      let number = 0;
+      for await (const [target = ''] of parseRows(content)) if (++number > 1) unclaimed.delete(target);
+    });
+  for (const file of unclaimed)
     tally.findings.push(finding('file-unexpected', file.path, 'It is not in the manifest.'));
   return resultOf(tally);
 }

@@ -1,6 +1,6 @@
+import { ownOperations } from '../../apply/journal/share.js';
 import { applyMigration, checkApplicable } from '../../apply/transfer/apply.js';
 import { methodFor } from '../../plan-file/recipes.js';
-import { operationsOf } from '../../plan-file/shards.js';
 import { openMigration } from '../../migration/plan-store.js';
 import { shownPath } from '../../support/paths.js';
 import { formatBytes, formatCount, plural } from '../../support/words.js';
@@ -16,21 +16,22 @@ export async function run(
   options: CommonOptions & { checksums?: boolean; acceptTimes?: boolean },
 ): Promise<ExitCode> {
   const planFile = await planFileOf(given, options);
-  const migration = await openMigration(planFile, options);
+  const work = { ...options, progress: createProgress() };
+  const migration = await openMigration(planFile, work);
   const { plan, archive, out } = migration;
   const { shard } = options;
   checkApplicable(migration);
   if (plan.header.mode === 'move') {
-    const moves = operationsOf(plan, shard).filter(
+    const moves = ownOperations(migration).filter(
       (each) => each.op === 'transfer' && methodFor(each, 'move') === 'move',
     );
     await confirm(
       planFile,
-      `This plan moves ${plural(moves.length, 'file')} out of ${shownPath(archive)}.`,
+      `This plan moves ${plural(moves.count(), 'file')} out of ${shownPath(archive)}.`,
       options,
     );
   }
-  const result = await applyMigration(migration, { ...options, progress: createProgress() });
+  const result = await applyMigration(migration, work);
   if (options.json) printJson(result);
   else {
     const { written, bytes, alreadyDone, findings } = result;

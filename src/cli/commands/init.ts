@@ -66,7 +66,7 @@ async function initialise(
       : undefined;
   const archive = given ?? (typed === undefined ? undefined : typedPath(typed || '.'));
   if (archive === undefined) throw new UsageError('init needs an archive.');
-  const fit = await findFit(await viewArchive({ archive: archive }, [], options));
+  const fit = await findFit((await viewArchive({ archive }, [], options)).archive);
   if (!options.json) print(describeFit(fit));
   const ask = async (message: string, usual?: string): Promise<string | undefined> =>
     (await prompts?.text(message, { usual })) || usual;

@@ -1,6 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import { formatJson } from '../../formats/text/json.js';
-import { textOf, type Fate, type Plan } from '../../plan-file/operations.js';
+import type { Plan } from '../../plan-file/operation-list.js';
+import { textOf, type Fate } from '../../plan-file/operations.js';
 import { mappedFiles } from '../../plan-file/summary.js';
 import { printable } from '../../support/byte-names.js';
 import { sortedBy } from '../../support/collections.js';
@@ -31,7 +32,7 @@ export function rowsOf(plan: Plan): Row[] {
     );
   }
   const named = new Map(mappedFiles(plan).map(({ source, target }) => [source, target]));
-  const rows = plan.operations.flatMap((operation): Row[] => {
+  const rows = [...plan.operations].flatMap((operation): Row[] => {
     if (operation.op !== 'transfer' && operation.op !== 'leave') return [];
     const { source, fate, rule = '' } = operation;
     const target = operation.op === 'leave' ? '' : (named.get(source) ?? operation.target);

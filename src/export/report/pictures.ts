@@ -1,6 +1,6 @@
 import { VOXEL_CODES } from '../../findings/catalogue.js';
 import { FormatError, type Finding } from '../../findings/finding.js';
-import { placementsOf, type Plan } from '../../plan-file/operations.js';
+import type { Plan } from '../../plan-file/operation-list.js';
 import { outputOf } from '../../plan-file/sessions.js';
 import { groupBy } from '../../support/collections.js';
 import { isSystemError, systemCause } from '../../support/system-errors.js';
@@ -14,7 +14,7 @@ const MOST_BYTES = 3.5e6;
 
 /** Pictures of each doubt, and then of each kind of segmentation and mask. Every kind gets its first before any gets its second. */
 export async function drawPictures(plan: Plan, locate: Locate, work: WorkOptions): Promise<Picture[]> {
-  const placements = placementsOf(plan);
+  const placements = [...plan.operations.placements];
   const images = placements.flatMap((operation) => {
     const output = /\.nii(\.gz)?$/.test(operation.target) ? outputOf(operation.target) : undefined;
     const isImage =

@@ -61,13 +61,9 @@ export function passGate(
   return verdicts;
 }
 
-/** Those that can pass the gate only when every subject's files have their names: they cite by name, or rest on one that does. */
-export function mustWaitForAll(described: readonly Described[]): Set<Item> {
-  const waiting = new Set(described.flatMap(({ item, citesByName }) => (citesByName ? item : [])));
-  for (let size = 0; size < waiting.size;) {
-    size = waiting.size;
-    for (const { item, dependsOn } of described)
-      if (dependsOn.some((other) => waiting.has(other))) waiting.add(item);
-  }
-  return waiting;
+/** Whether some subjects can pass the gate only when all have their names, for they cite a file that may be a later one's. */
+export function mustWaitForAll(described: readonly Described[], citations: Citations): boolean {
+  return citations.reachesUndecided(() => {
+    for (const each of described) if (each.citesByName) proposeFile(each, citations);
+  });
 }

@@ -9,23 +9,28 @@ import { baseName } from '../../support/paths.js';
 import { readJson } from '../match/inheritance.js';
 import { isCarried, type Unit } from '../match/units.js';
 
+export const mayBeTemplate = (unit: Unit): boolean =>
+  isCarried(unit) && /^(tpl-|[^/]*$)/.test(unit.file.path);
+
 /**
  * Templates are carried over under their own names, so no rule gives them metadata.
  * One that lacks what BIDS requires is kept instead, with its sidecar.
  */
-export async function unfitTemplates(units: readonly Unit[], archive: Archive): Promise<[Unit, Problem][]> {
+export async function unfitTemplates(
+  units: readonly Unit[],
+  archive: Archive,
+): Promise<Map<string, Problem>> {
   const named = units.flatMap((unit) => {
     const { path } = unit.file;
-    const name = /^(tpl-|[^/]*$)/.test(path) ? parseName(baseName(path)) : undefined;
+    const name = parseName(baseName(path));
     return name ? { unit, path, name } : [];
   });
   const sidecars = named.filter(({ name }) => name.extension === '.json');
   const [unfit, inUse] = [new Map<Unit, Problem>(), new Set<Unit>()];
   for (const { unit, path, name } of named) {
-    if (!isCarried(unit) || !name.entities.tpl || !isNifti(name.extension)) continue;
+    if (!name.entities.tpl || !isNifti(name.extension)) continue;
     const applying = sidecars.filter(
       (sidecar) =>
-        isCarried(sidecar.unit) &&
         path.startsWith(sidecar.path.slice(0, -baseName(sidecar.path).length)) &&
         sidecar.name.suffix === name.suffix &&
         includesEntities(name.entities, sidecar.name.entities),
@@ -39,5 +44,7 @@ export async function unfitTemplates(units: readonly Unit[], archive: Archive): 
       else inUse.add(each);
     }
   }
-  return [...unfit].filter(([unit]) => !inUse.has(unit));
+  return new Map(
+    [...unfit].flatMap(([unit, problem]) => (inUse.has(unit) ? [] : [[unit.file.path, problem]])),
+  );
 }

@@ -6,7 +6,10 @@ import type { SidecarEdit } from '../../formats/text/json.js';
 import type { Tsv } from '../../formats/tables/tsv.js';
 import { CITING_FIELDS } from '../../mapping/sidecar-values.js';
 import { keptPath } from '../../plan-file/operations.js';
-import { groupBy, unique } from '../../support/collections.js';
+import { unique } from '../../support/collections.js';
+import type { KeyIndex } from '../../support/packed/key-index.js';
+import type { PackedList } from '../../support/packed/list.js';
+import { PackedTable } from '../../support/packed/table.js';
 import { baseName, folderOf, foldersAbove, joinPath, simplifyPath } from '../../support/paths.js';
 import { targetOf, type Item } from '../name/item.js';
 
@@ -39,21 +42,29 @@ function decodePercents(text: string): string {
 
 /** Turns mentions of the archive's files into BIDS URIs. */
 export class Citations {
-  #byName: Map<string, string[]> | undefined;
-  #byTarget: Map<string, Destination> | undefined;
-
-  readonly #destinations = new Map<string, Destination>();
+  /** Of the subjects at hand, of those that wait for the end, and of those that are decided. */
+  readonly #open = new Map<string, Destination>();
+  readonly #waiting = new Map<string, Destination>();
+  readonly #decided = new PackedTable<[source: string, Destination]>(([source]) => source);
   /** Items that are one of several made from one file. */
-  readonly #parts = new Map<Item, Destination>();
+  readonly #parts = new WeakMap<Item, Destination>();
   /** Files that keep their paths if they get no BIDS name. */
   readonly #staying = new Set<string>();
+  #hasReachedUndecided = false;
 
-  constructor(private readonly allSources: readonly ArchiveFile[]) {}
+  // Few archives cite by name, so these are made when one does.
+  #byPath: KeyIndex<ArchiveFile> | undefined;
+  #byName: PackedTable<[name: string, onlyPath: string | null]> | undefined;
+  #byTarget: Map<string, string> | undefined;
+  #decidedByTarget: KeyIndex<[string, Destination] | null> | undefined;
+
+  constructor(private readonly allSources: PackedList<ArchiveFile>) {}
 
   /** A file that has no BIDS name, or none yet. Every file must be added before it is cited. */
   add(source: string, target = keptPath(source)): void {
-    this.#destinations.set(source, { target, dataset: '', mapped: false });
+    this.#open.set(source, { target, dataset: '', mapped: false });
     if (target === source) this.#staying.add(source);
+    this.#byTarget = undefined;
   }
 
   /** Gives an item its BIDS path, or takes it away. */
@@ -65,12 +76,58 @@ export class Citations {
       mapped: !!target,
     };
     if (part) this.#parts.set(item, destination);
-    else this.#destinations.set(file.path, destination);
+    else this.#open.set(file.path, destination);
     this.#byTarget = undefined;
   }
 
+  /** The files at hand will not change their places any more. */
+  conclude(): void {
+    for (const each of this.#open) {
+      this.#decided.put(each);
+      this.#staying.delete(each[0]);
+    }
+    this.#open.clear();
+  }
+
+  /** They may still do so. */
+  postpone(): void {
+    for (const [source, destination] of this.#open) this.#waiting.set(source, destination);
+    this.#open.clear();
+  }
+
+  /** Whether `cite` looks for a file that is neither at hand nor decided. */
+  reachesUndecided(cite: () => void): boolean {
+    this.#hasReachedUndecided = false;
+    cite();
+    return this.#hasReachedUndecided;
+  }
+
   destinationOf(item: Item): Destination | undefined {
-    return this.#parts.get(item) ?? this.#destinations.get(item.file.path);
+    return this.#parts.get(item) ?? this.#ofSource(item.file.path);
+  }
+
+  #ofSource(source: string): Destination | undefined {
+    const known = this.#open.get(source) ?? this.#decided.get(source)?.[1];
+    this.#hasReachedUndecided ||= !known;
+    return known ?? this.#waiting.get(source);
+  }
+
+  #onlyFileNamed(name: string): string | undefined {
+    if (!this.#byName) {
+      const names = (this.#byName = new PackedTable(([each]) => each));
+      for (const { path } of this.allSources)
+        names.update(baseName(path), (earlier) => [baseName(path), earlier ? null : path]);
+    }
+    return this.#byName.get(name)?.[1] ?? undefined;
+  }
+
+  #sourceAt(target: string): string | undefined {
+    this.#byTarget ??= new Map(
+      [...this.#waiting, ...this.#open].map(([source, { target: own }]) => [own, source]),
+    );
+    this.#decidedByTarget ??= this.#decided.indexBy(([, destination]) => destination.target);
+    const source = this.#byTarget.get(target) ?? this.#decidedByTarget.get(target)?.[0];
+    return source !== undefined && this.#ofSource(source)?.target === target ? source : undefined;
   }
 
   #uri({ target, dataset }: Destination, { item: from, links }: Citer): string {
@@ -97,22 +154,19 @@ export class Citations {
     const tails = /^(file:|\/|[a-z]:[\\/])/i.test(cited)
       ? path.split('/').map((_, at, parts) => parts.slice(at).join('/'))
       : [];
-    this.#byName ??= groupBy(
-      this.allSources.map((file) => file.path),
-      baseName,
-    );
-    const named = this.#byName.get(baseName(path)) ?? [];
     const namesSubject =
       !from.match.carried &&
       `_${baseName(path).replace(/[-.]/g, '_')}_`.includes(`_${(from.ids.sub ?? '').replace(/[-.]/g, '_')}_`);
+    const byPath = (this.#byPath ??= this.allSources.indexBy((file) => file.path));
     const source =
-      [...nearby, ...tails].find((each) => named.includes(each)) ??
-      (named.length === 1 && namesSubject ? named[0] : undefined);
-    if (source !== undefined) return this.#destinations.get(source);
-    // It may cite the new name already.
-    this.#byTarget ??= new Map([...this.#destinations.values()].map((each) => [each.target, each]));
-    const folders = [...foldersAbove(targetOf(from)), ''];
-    return folders.map((folder) => this.#byTarget?.get(joinPath(folder, path))).find(Boolean);
+      [...nearby, ...tails].find((each) => baseName(each) === baseName(path) && byPath.has(each)) ??
+      (namesSubject ? this.#onlyFileNamed(baseName(path)) : undefined) ??
+      // It may cite the new name already.
+      [...foldersAbove(targetOf(from)), '']
+        .map((folder) => this.#sourceAt(joinPath(folder, path)))
+        .find(Boolean);
+    this.#hasReachedUndecided ||= source === undefined;
+    return source === undefined ? undefined : this.#ofSource(source);
   }
 
   #cite(field: string, destination: Destination | undefined, citer: Citer): string | undefined {

@@ -6,7 +6,7 @@ import { isContainer } from '../../formats/list.js';
 import { escapePattern } from '../../mapping/pattern.js';
 import { renderName } from '../../mapping/target-name.js';
 import type { Naming, Rule, SidecarValue, RuleMatch } from '../../mapping/types.js';
-import { runTask, type WorkOptions } from '../../support/work.js';
+import { forEach, type WorkOptions } from '../../support/work.js';
 import type { Unit } from './units.js';
 
 type Container = Unit & { match: RuleMatch & { rule: Rule<Naming> } };
@@ -67,32 +67,32 @@ async function open(
   };
 }
 
-/** Puts, in the place of each container, one unit for each file that it holds. */
-export async function openContainers(
-  units: readonly Unit[],
-  archive: Archive,
-  work: WorkOptions,
-): Promise<Unit[]> {
-  const opened = new Map<Unit, Part[] | Problem>();
-  const items = units.filter(
-    (unit): unit is Container =>
-      unit.match?.rule.action.kind === 'name' && isContainer(unit.match.rule.action.convert),
-  );
-  await runTask(
-    { name: 'Opening', items },
-    work,
-    async (unit) => void opened.set(unit, await open(unit, archive)),
-  );
-  const seen = new Set<string>();
-  const isNew = ({ entities, ending, digest }: Part): boolean => {
+export class Containers {
+  /** The parts that several containers may hold alike, such as their mask. */
+  readonly #seen = new Set<string>();
+
+  constructor(private readonly archive: Archive) {}
+
+  #isNew({ entities, ending, digest }: Part): boolean {
     const key = JSON.stringify([Object.entries(entities).sort(), ending, digest]);
-    return digest === undefined || (!seen.has(key) && !!seen.add(key));
-  };
-  return units.flatMap((unit) => {
-    const [{ match }, parts] = [unit, opened.get(unit)];
-    if (!parts || !match) return [unit];
-    return 'code' in parts
-      ? [{ ...unit, problem: parts }]
-      : parts.filter(isNew).map((part) => ({ ...unit, match: matchFor(match, part), part: part.content }));
-  });
+    return digest === undefined || (!this.#seen.has(key) && !!this.#seen.add(key));
+  }
+
+  /** Puts, in the place of each container, one unit for each file that it holds. */
+  async open(units: readonly Unit[], work: WorkOptions): Promise<Unit[]> {
+    const opened = new Map<Unit, Part[] | Problem>();
+    const containers = units.filter(
+      (unit): unit is Container =>
+        unit.match?.rule.action.kind === 'name' && isContainer(unit.match.rule.action.convert),
+    );
+    await forEach(containers, work, async (unit) => void opened.set(unit, await open(unit, this.archive)));
+    return units.flatMap((unit) => {
+      const [{ match }, parts] = [unit, opened.get(unit)];
+      if (!parts || !match) return [unit];
+      if ('code' in parts) return [{ ...unit, problem: parts }];
+      return parts
+        .filter((part) => this.#isNew(part))
+        .map((part) => ({ ...unit, match: matchFor(match, part), part: part.content }));
+    });
+  }
 }

@@ -6,10 +6,10 @@ import { parseSidecar } from '../../formats/text/json.js';
 import { parseLooseName } from '../../mapping/entity-pattern.js';
 import { SEGMENTATION_KEYS } from '../../mapping/selector.js';
 import { renderPath } from '../../mapping/target-name.js';
-import { cached, groupBy } from '../../support/collections.js';
+import { cached } from '../../support/collections.js';
 import { LIMITS } from '../../support/limits.js';
 import { baseName, extensionOf, folderOf, foldersAbove } from '../../support/paths.js';
-import { runTask, type WorkOptions } from '../../support/work.js';
+import { forEach, type WorkOptions } from '../../support/work.js';
 import type { Describer, Unit } from './units.js';
 
 export async function readJson(archive: Archive, path: string): Promise<Metadata | FormatError> {
@@ -71,19 +71,15 @@ function mayBorrow({ file, companions }: Unit, describer: Describer, own: Entiti
   return extension === '.tsv' ? !/\.d?label\.[gn]ii$/.test(file.path) : !isOfAnotherKind(describer, own);
 }
 
-/** Gives each file that a `bids:` rule names what applies to it, farthest first, and the captures that its fields give. */
-export async function resolveInheritance(
-  units: readonly Unit[],
-  describers: readonly Describer[],
-  archive: Archive,
-  work: WorkOptions,
-): Promise<void> {
-  const reads = new Map<string, ReturnType<typeof readJson>>();
-  const items = units.filter(({ match }) => match?.carried && match.rule.action.kind === 'name');
-  const byFolder = groupBy([...describers, ...items.flatMap(companionsAsDescribers)], ({ unit }) =>
-    folderOf(unit.file.path),
-  );
-  await runTask({ name: 'Reading sidecars', items }, work, async (unit) => {
+/** Follows the inheritance principle down the folders, which must come before those within them. */
+export class Inheritance {
+  readonly describers: Describer[] = [];
+  readonly #byFolder = new Map<string, Describer[]>();
+  readonly #reads = new Map<string, ReturnType<typeof readJson>>();
+
+  constructor(private readonly archive: Archive) {}
+
+  async #resolveUnit(unit: Unit): Promise<void> {
     const { match, file, companions } = unit;
     if (match?.rule.action.kind !== 'name') return;
     const old = oldNameOf(unit);
@@ -93,7 +89,7 @@ export async function resolveInheritance(
     ];
     unit.inherits = ['', ...foldersAbove(file.path).reverse()]
       .flatMap((folder) =>
-        (byFolder.get(folder) ?? [])
+        (this.#byFolder.get(folder) ?? [])
           .filter(
             ({ suffix, entities, unit: own }) =>
               suffixes.includes(suffix) &&
@@ -110,7 +106,7 @@ export async function resolveInheritance(
     });
     for (const describer of unit.inherits.filter((each) => each.unit.file.path.endsWith('.json'))) {
       const { path } = describer.unit.file;
-      const fields = await cached(reads, path, () => readJson(archive, path));
+      const fields = await cached(this.#reads, path, () => readJson(this.archive, path));
       if (fields instanceof FormatError) unit.problem = broken(path, fields);
       else describer.fields = fields;
     }
@@ -119,13 +115,30 @@ export async function resolveInheritance(
     );
     const sidecar =
       wanted.length > 0 ? companions.find(({ path }) => extensionOf(path) === '.json') : undefined;
-    const own = sidecar ? await readJson(archive, sidecar.path) : {};
+    const own = sidecar ? await readJson(this.archive, sidecar.path) : {};
     const fields = { ...inheritedFields(unit), ...(own instanceof FormatError ? {} : own) };
     const found = wanted.flatMap(([capture, field]) =>
       typeof fields[field] === 'string' && fields[field] ? [[capture, fields[field]] as const] : [],
     );
     unit.match = { ...match, captures: { ...match.captures, ...Object.fromEntries(found) } };
-  });
+  }
+
+  /** Gives each file that a `bids:` rule names what applies to it, farthest first, and the captures that its fields give. */
+  async resolve(units: readonly Unit[], work: WorkOptions): Promise<void> {
+    const items = units.filter(({ match }) => match?.carried && match.rule.action.kind === 'name');
+    const own = findDescribers(units);
+    for (const describer of own) this.describers.push(describer);
+    for (const each of [...own, ...items.flatMap(companionsAsDescribers)])
+      cached(this.#byFolder, folderOf(each.unit.file.path), () => []).push(each);
+    await forEach(items, work, (unit) => this.#resolveUnit(unit));
+    const reached = units.reduce(
+      (last, { file }) => (folderOf(file.path) > last ? folderOf(file.path) : last),
+      '',
+    );
+    // "0" follows "/", so nothing within such a folder is still to come.
+    for (const folder of this.#byFolder.keys())
+      if (folder && `${folder}0` <= reached) this.#byFolder.delete(folder);
+  }
 }
 
 export function inheritedFields({ inherits = [] }: Unit): Metadata {

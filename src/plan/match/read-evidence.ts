@@ -1,5 +1,6 @@
 import type { Archive } from '../../archive/archive.js';
 import type { Readable } from '../../archive/inspect.js';
+import type { ArchiveFile } from '../../archive/walk.js';
 import { volumeCount } from '../../bids/proposed-file.js';
 import { FormatError } from '../../findings/finding.js';
 import { dataPathsOf } from '../../formats/list.js';
@@ -9,6 +10,7 @@ import { Matcher } from '../../mapping/match-rules.js';
 import { Surroundings, type Lookup, type SelfDescription } from '../../mapping/surroundings.js';
 import type { Rule, RuleMatch } from '../../mapping/types.js';
 import { LIMITS } from '../../support/limits.js';
+import type { Rows } from '../../support/packed/list.js';
 import { forEach, type WorkOptions } from '../../support/work.js';
 
 /** One for all, since a stack trace for each file would be slow. */
@@ -62,15 +64,23 @@ export class ArchiveMatcher {
     this.#wanted.clear();
   }
 
+  /** Lets go of the evidence that has been read. */
+  forget(): void {
+    this.#known.clear();
+  }
+
   /** The match of each file, in their order. */
-  async match(rules: readonly Rule[], files = this.archive.files): Promise<(RuleMatch | undefined)[]> {
+  async match(
+    rules: readonly Rule[],
+    files: Rows<ArchiveFile> = this.archive.files,
+  ): Promise<(RuleMatch | undefined)[]> {
     const { find } = new Matcher(rules, this.#surroundings);
     const matches = new Array<RuleMatch | undefined>(files.length);
-    let pending = [...files.keys()];
+    let pending = [...matches.keys()];
     while (pending.length > 0) {
       pending = pending.filter((at) => {
         try {
-          matches[at] = find(files[at]?.path ?? '');
+          matches[at] = find(files.at(at)?.path ?? '');
           return false;
         } catch (error) {
           if (error === UNREAD) return true;

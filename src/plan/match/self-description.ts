@@ -10,7 +10,7 @@ import { LIMITS } from '../../support/limits.js';
 /** What an archive that is BIDS says of itself. A file that cannot be read says nothing. */
 export async function readSelfDescription(archive: Archive): Promise<SelfDescription> {
   async function read<T>(path: string, parse: (bytes: Buffer) => T): Promise<T | undefined> {
-    if (!archive.files.some((file) => file.path === path)) return undefined;
+    if (!archive.has(path)) return undefined;
     try {
       return parse(await archive.bytesOf(path, LIMITS.sidecarBytes));
     } catch (error) {

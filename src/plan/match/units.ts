@@ -10,6 +10,7 @@ import { Matcher } from '../../mapping/match-rules.js';
 import { Surroundings } from '../../mapping/surroundings.js';
 import { fillTemplate, resolveOptionals } from '../../mapping/template.js';
 import type { Mapping, RuleMatch } from '../../mapping/types.js';
+import type { Leave } from '../../plan-file/operations.js';
 import { extensionOf, folderOf, simplifyPath, withoutExtension } from '../../support/paths.js';
 
 export interface Companion extends ArchiveFile {
@@ -45,6 +46,15 @@ export interface Unit {
   marks?: Marks[] | undefined;
   /** Why it must be kept, where that is known before it has a name. */
   problem?: Problem | undefined;
+  /** The label of its subject, and why it stays in the archive, once the units have been sorted. */
+  subject?: string | undefined;
+  left?: Pick<Leave, 'fate' | 'rule'> | undefined;
+}
+
+/** A file whose rule gives it its own path. */
+export interface Carried {
+  path: string;
+  rule: string | undefined;
 }
 
 /** The role of each file of a later volume. */
@@ -75,7 +85,10 @@ export function laterVolumesOf(unit: Unit): string[] | undefined {
 }
 
 /** Where the rule says that the image's .bval or .bvec is. */
-export function statedCompanion({ file, match }: Unit, role: string): string | undefined {
+export function statedCompanion(
+  { file, match }: Pick<Unit, 'file' | 'match'>,
+  role: string,
+): string | undefined {
   const gradients = match?.rule.action.kind === 'name' ? match.rule.action.gradients : undefined;
   const template = role === '.bval' ? gradients?.bval : role === '.bvec' ? gradients?.bvec : undefined;
   const text = (name: string): string | undefined => match?.captures[name];
@@ -97,12 +110,12 @@ function companionExtensions({ file, match }: Unit): string[] {
 }
 
 /** `matches` has each file's rule. A companion follows its image, unless an earlier rule matches it and the image's does not name it. */
-export function formUnits(
-  files: readonly ArchiveFile[],
-  matches: readonly (RuleMatch | undefined)[],
-): Unit[] {
+export function formUnits(files: Iterable<ArchiveFile>, matches: readonly (RuleMatch | undefined)[]): Unit[] {
   const units = new Map(
-    files.map((file, at): [string, Unit] => [file.path, { file, companions: NONE, match: matches[at] }]),
+    Array.from(files, (file, at): [string, Unit] => [
+      file.path,
+      { file, companions: NONE, match: matches[at] },
+    ]),
   );
   const isNamed = (unit: Unit): boolean => unit.match?.rule.action.kind === 'name';
   // Processing leaves the b-values as they are. The vectors turn with the image, so they serve one scan only.

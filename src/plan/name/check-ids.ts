@@ -191,7 +191,11 @@ export function checkIds(uses: readonly IdUse[], labels: IdLabels): Finding[] {
  * "2_ce-gad". Such an ID is doubted, unless the ID table vouches for it, or a folder of that name that is not
  * itself made of BIDS fields.
  */
-export function doubtfulIds(uses: readonly IdUse[], labels: IdLabels): (ids: Ids) => string | undefined {
+export function doubtfulIds(
+  uses: readonly IdUse[],
+  labels: IdLabels,
+  subjects?: ReadonlySet<string>,
+): (ids: Ids) => string | undefined {
   const scoped = (ids: Ids, key: keyof Ids, id = ids[key]): string =>
     `${key === 'ses' ? (ids.sub ?? '') : ''}/${key}/${id ?? ''}`;
   const [known, vouched] = [new Set<string>(), new Set<string>()];
@@ -210,15 +214,17 @@ export function doubtfulIds(uses: readonly IdUse[], labels: IdLabels): (ids: Ids
       if (isFolder || (id.includes('_') && labels.renamed(ids)[key])) vouched.add(scoped(ids, key));
     }
   }
+  const isKnown = (ids: Ids, key: keyof Ids, id: string): boolean =>
+    known.has(scoped(ids, key, id)) || (key === 'sub' && !!subjects?.has(id));
   return (ids) => {
     const joined = `${ids.sub ?? ''}_${ids.ses ?? ''}`;
-    if (known.has(scoped(ids, 'sub', joined)))
+    if (isKnown(ids, 'sub', joined))
       return `The rule splits "${joined}", which is a subject elsewhere, into subject and session.`;
     for (const key of ['sub', 'ses'] as const) {
       const id = ids[key] ?? '';
       if (!id.includes('_') || vouched.has(scoped(ids, key))) continue;
       const starts = unique([...id.matchAll(/_/g)].map(({ index }) => id.slice(0, index)));
-      if (/_[a-z]+-/.test(id) || starts.some((start) => known.has(scoped(ids, key, start)))) {
+      if (/_[a-z]+-/.test(id) || starts.some((start) => isKnown(ids, key, start))) {
         return `The rule reads "${id}" as the ${NOUN[key]}, which looks like an ID followed by more of the name.`;
       }
     }

@@ -24,7 +24,18 @@ export interface Item extends Unit {
   hasRivalDensity?: true;
 }
 
-export function targetOf({ dataset, name, hasRivalDensity }: Item, extension = name.extension): string {
+/** What is kept of an item that is needed once every subject has been planned. It is plain data. */
+export interface Trace extends Pick<Item, 'name' | 'dataset' | 'volumes' | 'hasRivalDensity'> {
+  file: Pick<Item['file'], 'path'>;
+  rule: Pick<Rule, 'name'>;
+  part?: object | undefined;
+}
+
+export function traceOf({ file, rule, name, dataset, part, volumes, hasRivalDensity }: Item): Trace {
+  return { file, rule: { name: rule.name }, name, dataset, part: part && {}, volumes, hasRivalDensity };
+}
+
+export function targetOf({ dataset, name, hasRivalDensity }: Trace, extension = name.extension): string {
   // BIDS has no BOLD sidecar with den; one without it applies to the CIFTI file by inheritance.
   const isDense = extension === '.json' && name.extension === '.dtseries.nii' && !hasRivalDensity;
   const entities = isDense

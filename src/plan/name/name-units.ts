@@ -6,7 +6,7 @@ import type { Captures } from '../../mapping/match-pattern.js';
 import { renderName, renderPath, valueOf } from '../../mapping/target-name.js';
 import { placeholdersIn } from '../../mapping/template.js';
 import type { Mapping, Naming, Rule, RuleMatch } from '../../mapping/types.js';
-import { groupBy, lookUp, textSharer } from '../../support/collections.js';
+import { groupBy, lookUp } from '../../support/collections.js';
 import { extensionOf } from '../../support/paths.js';
 import { isImage, type Unit } from '../match/units.js';
 import { checkIds, doubtfulIds } from './check-ids.js';
@@ -37,7 +37,7 @@ function markRivalDensities(items: readonly Item[]): void {
   }
 }
 
-type Names = Pick<Mapping, 'datasets' | 'spaces'>;
+export type Names = Pick<Mapping, 'datasets' | 'spaces'>;
 
 function extensionFor(source: string, { columns, convert }: Naming, stated: string): string {
   if (convert) return stated || (formatNamed(convert)?.named?.extension ?? '');
@@ -50,12 +50,16 @@ function datasetTemplate({ dataset }: Naming, mapping: Names): string {
   return dataset === undefined ? '' : (lookUp(mapping.datasets, dataset)?.path ?? `derivatives/${dataset}`);
 }
 
+/** The archive's own words in the name of an item's dataset. */
+export function datasetSpelling({ rule, captures }: Item, mapping: Names): string {
+  return placeholdersIn(datasetTemplate(rule.action, mapping))
+    .map((name) => valueOf(rule, captures, name))
+    .join(' ');
+}
+
 /** Two experiments whose names clean to one folder would be mixed. */
-function* datasetCollisions(items: Item[], mapping: Names): Generator<Finding> {
-  const spelling = (item: Item): string =>
-    placeholdersIn(datasetTemplate(item.rule.action, mapping))
-      .map((name) => valueOf(item.rule, item.captures, name))
-      .join(' ');
+function* datasetCollisions(items: readonly Item[], mapping: Names): Generator<Finding> {
+  const spelling = (item: Item): string => datasetSpelling(item, mapping);
   for (const same of groupBy(items, ({ dataset }) => dataset.toLowerCase()).values()) {
     const [first] = same;
     const other = same.find((item) => item.dataset !== first.dataset || spelling(item) !== spelling(first));
@@ -75,13 +79,12 @@ export interface NamedUnits {
   items: Map<Unit, Item>;
   /** Units that a rule would name, but that must be kept. */
   unnamed: Map<Unit, Problem>;
-  findings: Finding[];
 }
 
 function nameUnit(
   unit: Unit,
   match: RuleMatch,
-  context: { mapping: Names; labels: IdLabels; repeated: boolean; share: (text: string) => string },
+  context: { mapping: Names; labels: IdLabels; repeated: boolean },
 ): Item | Problem {
   const { captures, ambiguity } = match;
   const rule = match.rule as Rule<Naming>;
@@ -141,9 +144,7 @@ function nameUnit(
     entities: Object.assign(file.entities, sub && { sub }, ses && { ses }, space && { space }),
     extension: extensionFor(unit.file.path, rule.action, file.extension),
   };
-  const dataset = context.share(
-    renderPath(datasetTemplate(rule.action, context.mapping), rule, captures, true),
-  );
+  const dataset = renderPath(datasetTemplate(rule.action, context.mapping), rule, captures, true);
   const problem =
     (name.extension
       ? nameProblem(name, dataset !== '', rule.action.declared)
@@ -178,18 +179,33 @@ function nameUnit(
   };
 }
 
-/** Gives BIDS names, from paths alone. */
-export function nameUnits(units: Unit[], mapping: Names, labels: IdLabels): NamedUnits {
+/** The name that a unit would get if there were no other. */
+export function nameAlone(
+  unit: Unit,
+  { mapping, labels }: { mapping: Names; labels: IdLabels },
+): Item | undefined {
+  const named =
+    unit.problem ?? (unit.match && nameUnit(unit, unit.match, { mapping, labels, repeated: false }));
+  return named && 'code' in named ? undefined : named;
+}
+
+/** Gives BIDS names, from paths alone. `subjects` are the old IDs in the whole archive, if these are only some of its units. */
+export function nameUnits(
+  units: Unit[],
+  mapping: Names,
+  labels: IdLabels,
+  subjects?: ReadonlySet<string>,
+): NamedUnits {
   const [items, unnamed] = [new Map<Unit, Item>(), new Map<Unit, Problem>()];
-  const [repeated, share] = [repeatedSteps(units), textSharer()];
+  const repeated = repeatedSteps(units);
   for (const unit of units) {
     if (unit.match?.rule.action.kind !== 'name') continue;
     const named =
-      unit.problem ?? nameUnit(unit, unit.match, { mapping, labels, share, repeated: repeated.has(unit) });
+      unit.problem ?? nameUnit(unit, unit.match, { mapping, labels, repeated: repeated.has(unit) });
     if ('code' in named) unnamed.set(unit, named);
     else items.set(unit, named);
   }
-  const doubt = doubtfulIds([...items.values()], labels);
+  const doubt = doubtfulIds([...items.values()], labels, subjects);
   for (const [unit, { ids }] of items) {
     const message = doubt(ids);
     if (message === undefined) continue;
@@ -200,11 +216,11 @@ export function nameUnits(units: Unit[], mapping: Names, labels: IdLabels): Name
     unnamed.set(unit, problem);
     items.delete(unit);
   }
-  const named = [...items.values()];
-  markRivalDensities(named);
-  return {
-    items,
-    unnamed,
-    findings: [...checkIds(named, labels), ...groupCollisions(named), ...datasetCollisions(named, mapping)],
-  };
+  markRivalDensities([...items.values()]);
+  return { items, unnamed };
+}
+
+/** What is wrong with the IDs, groups and datasets of some items. */
+export function namingFindings(items: readonly Item[], mapping: Names, labels: IdLabels): Finding[] {
+  return [...checkIds(items, labels), ...groupCollisions(items), ...datasetCollisions(items, mapping)];
 }

@@ -3,7 +3,8 @@ import { finding, FormatError, type Finding } from '../../findings/finding.js';
 import { readTableFile } from '../../formats/tables/table-file.js';
 import type { PeopleInput } from '../../mapping/schema.js';
 import { LIMITS } from '../../support/limits.js';
-import type { Describer, Unit } from '../match/units.js';
+import { Sequence } from '../../support/sequence.js';
+import type { Carried, Describer } from '../match/units.js';
 import { sheetParser, type Sheet } from './sheet.js';
 
 /** The archive's own table of participants, where a rule points one out. */
@@ -25,12 +26,14 @@ export async function sheetInArchive(
 }
 
 /** A table that is carried over would stand in the place of the one with the lab's columns. */
-export function takenTables(carried: readonly Unit[]): Finding[] {
-  return carried
-    .filter(({ file }) =>
-      /^participants\.(tsv|json)$|^sessions\.json$|^sub-[^/]+\/sub-[^/]+_sessions\.tsv$/.test(file.path),
-    )
-    .map(({ file }) =>
-      finding('participants-taken', file.path, 'It is carried over unchanged, so it cannot gain columns.'),
-    );
+export function takenTables(carried: Iterable<Carried>): Finding[] {
+  return [
+    ...Sequence.of(carried)
+      .filter((file) =>
+        /^participants\.(tsv|json)$|^sessions\.json$|^sub-[^/]+\/sub-[^/]+_sessions\.tsv$/.test(file.path),
+      )
+      .map((file) =>
+        finding('participants-taken', file.path, 'It is carried over unchanged, so it cannot gain columns.'),
+      ),
+  ];
 }

@@ -1,10 +1,10 @@
 import type { Archive } from '../../archive/archive.js';
 import { cleanLabel } from '../../bids/entities.js';
-import { FormatError } from '../../findings/finding.js';
+import { finding, FormatError } from '../../findings/finding.js';
 import { decodeText } from '../../formats/text/text.js';
 import { cached } from '../../support/collections.js';
 import { LIMITS } from '../../support/limits.js';
-import type { Unit } from '../match/units.js';
+import type { Carried } from '../match/units.js';
 import type { IdLabels } from '../name/id-labels.js';
 import type { Ledger } from './ledger.js';
 
@@ -42,13 +42,13 @@ function withNewIds(text: string, labels: IdLabels, isKeyed: boolean): string {
  * to another. A table of subjects is rewritten; anything else in a renamed subject's folder stops the plan.
  */
 export async function followIds(
-  carried: readonly Unit[],
+  carried: Iterable<Carried>,
   labels: IdLabels,
   archive: Archive,
   ledger: Ledger,
 ): Promise<void> {
-  for (const unit of labels.rows.length > 0 ? carried : []) {
-    const { path } = unit.file;
+  for (const { path, rule } of labels.rows.length > 0 ? carried : []) {
+    if (!ledger.isInPlace(path)) continue;
     try {
       if (!/^(code|sourcedata)\//.test(path) && liesInRenamed(path, labels))
         throw new FormatError('It is carried over unchanged, and its path has an ID that the table renames.');
@@ -58,7 +58,7 @@ export async function followIds(
       if (text !== old) ledger.rewrite(path, text);
     } catch (error) {
       if (!(error instanceof FormatError)) throw error;
-      ledger.remark(unit, { code: 'ids-not-followed', message: error.message });
+      ledger.findings.push(finding('ids-not-followed', path, error.message, rule));
     }
   }
 }

@@ -1,7 +1,10 @@
 import { finding, type Finding } from '../../findings/finding.js';
+import type { Placement } from '../../plan-file/operations.js';
 import { groupBy } from '../../support/collections.js';
+import { hashOf } from '../../support/packed/key-index.js';
+import type { Rows } from '../../support/packed/list.js';
 import { baseName, folderOf, foldersAbove, withoutExtension } from '../../support/paths.js';
-import type { Operation, Placement, Write } from '../../plan-file/operations.js';
+import type { Sequence } from '../../support/sequence.js';
 
 const LONGEST_NAME = 255;
 
@@ -15,37 +18,35 @@ function describe({ source, rule }: Placement): string {
   return source === undefined ? 'a generated file' : `${source} (rule ${rule ?? ''})`;
 }
 
-/** FNV-1a. Two paths that share it only by chance are told apart afterwards. */
-function hashOf(text: string): number {
-  let hash = 0x811c9dc5;
-  for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
-  return hash;
-}
+const isTooLong = (target: string): boolean =>
+  target.length * 3 > LONGEST_NAME && Buffer.byteLength(baseName(target)) > LONGEST_NAME;
 
-/** Narrows a million placements to a few, without holding a folded copy of every path. */
-function possibleClashes(placements: readonly Placement[]): Placement[] {
-  const folders = new Set<number>();
-  let lastFolder = '';
-  const hashes = Int32Array.from(placements, ({ target }) => {
+/** Narrows millions of placements to a few, by hashes of their targets. */
+function suspects(placements: Sequence<Placement>, targets: Rows<string>): Placement[] {
+  const [hashes, folders] = [new Int32Array(targets.length), new Set<number>()];
+  let [count, lastFolder, hasLongName] = [0, '', false];
+  for (const target of targets) {
     const key = identity(target);
-    if (folderOf(key) !== lastFolder) for (const folder of foldersAbove(key)) folders.add(hashOf(folder));
-    lastFolder = folderOf(key);
-    return hashOf(key);
-  });
-  const shared = new Set(hashes.toSorted().filter((hash, at, sorted) => hash === sorted[at + 1]));
-  const blockers = new Set(
-    placements.filter((_, at) => folders.has(hashes[at] ?? 0)).map(({ target }) => identity(target)),
-  );
-  const isBlocked = ({ target }: Placement): boolean =>
-    [identity(target), ...foldersAbove(identity(target))].some((path) => blockers.has(path));
-  return placements.filter(
-    (each, at) => shared.has(hashes[at] ?? 0) || (blockers.size > 0 && isBlocked(each)),
-  );
+    if (lastFolder !== (lastFolder = folderOf(key)))
+      for (const folder of foldersAbove(key)) folders.add(hashOf(folder));
+    hashes[count++] = hashOf(key);
+    hasLongName ||= isTooLong(target);
+  }
+  const shared = new Set(hashes.sort().filter((hash, at) => hash === hashes[at + 1]));
+  const blockers = new Set(hashes.filter((hash) => folders.has(hash)));
+  const isSuspect = ({ target }: Placement): boolean => {
+    const key = identity(target);
+    const isBlocked =
+      blockers.size > 0 && [key, ...foldersAbove(key)].some((path) => blockers.has(hashOf(path)));
+    return isBlocked || shared.has(hashOf(key)) || isTooLong(target);
+  };
+  return hasLongName || shared.size + blockers.size > 0 ? [...placements.filter(isSuspect)] : [];
 }
 
-/** Errors for files that would take each other's place on any file system. */
-export function findCollisions(placements: readonly Placement[]): Finding[] {
-  const byTarget = groupBy(possibleClashes(placements), ({ target }) => identity(target));
+/** Errors for files that would take each other's place on any file system. `targets` are those of `all`. */
+export function findCollisions(all: Sequence<Placement>, targets: Rows<string>): Finding[] {
+  const placements = suspects(all, targets);
+  const byTarget = groupBy(placements, ({ target }) => identity(target));
   const clashes = [...byTarget.values()].filter((same) => same.length > 1);
   // When two images clash, so do their sidecars; the images alone say it best.
   const isSidecar = ([{ target }]: [Placement, ...Placement[]]): boolean =>
@@ -80,22 +81,11 @@ export function findCollisions(placements: readonly Placement[]): Finding[] {
     }
   }
   for (const { source, target, rule } of placements) {
-    if (baseName(target) !== baseName(source ?? '') && Buffer.byteLength(baseName(target)) > LONGEST_NAME) {
+    if (baseName(target) !== baseName(source ?? '') && isTooLong(target)) {
       findings.push(
         finding('invalid-name', source ?? target, `The new name is longer than ${LONGEST_NAME} bytes.`, rule),
       );
     }
   }
   return findings;
-}
-
-/** Several files may generate one and the same sidecar, which is no clash. */
-export function withoutRepeats(operations: readonly Operation[]): Operation[] {
-  const written = new Map<string, Write>();
-  return operations.filter((operation) => {
-    if (operation.op !== 'write') return true;
-    const earlier = written.get(operation.target);
-    written.set(operation.target, operation);
-    return !earlier || JSON.stringify(earlier) !== JSON.stringify(operation);
-  });
 }

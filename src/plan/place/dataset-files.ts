@@ -8,6 +8,7 @@ import type { Mapping } from '../../mapping/types.js';
 import { MANIFEST, type Write } from '../../plan-file/operations.js';
 import { groupBy, lookUp, sortedBy, unique } from '../../support/collections.js';
 import { TOOL } from '../../support/package.js';
+import { PackedList } from '../../support/packed/list.js';
 import { baseName, joinPath } from '../../support/paths.js';
 import type { Item } from '../name/item.js';
 import type { People } from '../people/join.js';
@@ -22,7 +23,7 @@ export interface DatasetContext {
   old: OldDescription | undefined;
   ownIgnoreLines: readonly string[] | undefined;
   /** Every path that the plan writes so far. */
-  targets: readonly string[];
+  targets: Iterable<string>;
 }
 
 const THIS_TOOL = {
@@ -102,16 +103,12 @@ function atlasDescriptions(items: readonly Item[], { atlases }: DatasetContext['
   );
 }
 
-/** The dataset's .bidsignore, and the paragraph of its README that explains it. */
+/** The dataset's .bidsignore, and the paragraph of its README that explains it. Here the targets start in the dataset. */
 function declaredFiles(
   dataset: string,
   { targets, mapping, ownIgnoreLines = [] }: DatasetContext,
 ): { file: Write[]; explanation: string | undefined } {
-  const start = dataset === '.' ? '' : `${dataset}/`;
-  const declared = ignoreLines(
-    targets.flatMap((path) => (path.startsWith(start) ? path.slice(start.length) : [])),
-    mapping.declared,
-  );
+  const declared = ignoreLines(targets, mapping.declared);
   // The official validator objects to a folder itself, unless a line without the slash hides it too.
   const own = ownIgnoreLines.flatMap((line) => [line, line.replace(/(?<=[^/])\/$/, '')]);
   const lines = unique([...(dataset === '.' ? own : []), ...declared.keys()]);
@@ -179,13 +176,19 @@ export function datasetFiles(mapped: readonly Item[], context: DatasetContext): 
   const datasets = new Map<string, Item[]>(groupBy(mapped, ({ dataset }) => dataset));
   // The archive's description holds even if none of its files gets a new name.
   if (context.old && !datasets.has('') && !datasets.has('.')) datasets.set('.', []);
-  const derived = [...datasets].flatMap(([dataset, items]) =>
+  const derivatives = [...datasets].flatMap(([dataset, items]) =>
     dataset
-      ? derivativeFiles(dataset, items, context).map((file) => ({
-          ...file,
-          target: joinPath(dataset, file.target),
-        }))
+      ? { dataset, items, start: dataset === '.' ? '' : `${dataset}/`, targets: new PackedList<string>() }
       : [],
+  );
+  for (const target of context.targets)
+    for (const { start, targets } of derivatives)
+      if (target.startsWith(start)) targets.push(target.slice(start.length));
+  const derived = derivatives.flatMap(({ dataset, items, targets }) =>
+    derivativeFiles(dataset, items, { ...context, targets }).map((file) => ({
+      ...file,
+      target: joinPath(dataset, file.target),
+    })),
   );
   const generated = [...(datasets.has('.') ? [] : rootFiles(datasets.get('') ?? [], context)), ...derived];
   // What the archive brings along for a place is not generated.

@@ -8,9 +8,10 @@ import type { Write } from '../../plan-file/operations.js';
 import { cached, groupBy, lookUp, unique } from '../../support/collections.js';
 import { folderOf, joinPath } from '../../support/paths.js';
 import { listSome, plural } from '../../support/words.js';
-import { targetOf } from '../name/item.js';
-import type { Segmentation } from '../read/label-names.js';
+import { targetOf, type Trace } from '../name/item.js';
+import type { Segmentation as Labelled } from '../read/label-names.js';
 
+type Segmentation = Labelled<Trace>;
 type Labels = Segmentation['labels'];
 
 const BACKGROUND: Label = { name: 'Background', abbreviation: 'BG', mapping: 0 };

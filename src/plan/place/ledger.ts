@@ -9,7 +9,11 @@ import {
   type Transfer,
 } from '../../plan-file/operations.js';
 import { hasStrayBytes } from '../../support/byte-names.js';
+import { textSharer } from '../../support/collections.js';
+import { PackedList } from '../../support/packed/list.js';
+import { PackedTable, type PackedSet } from '../../support/packed/table.js';
 import { baseName } from '../../support/paths.js';
+import { Sequence } from '../../support/sequence.js';
 import { filesOf, type Unit } from '../match/units.js';
 import type { Survey } from '../read/survey.js';
 
@@ -18,29 +22,38 @@ const NO_RULE = 'unmatched';
 
 /** Records the one fate of each file, and the findings about it. */
 export class Ledger {
-  readonly operations: Operation[] = [];
+  /** The files that are converted or generated. */
+  readonly made = new PackedList<Placement>();
   readonly findings: Finding[] = [];
   /** Several units may be parts of one file. */
-  readonly #recorded = new Map<string, Transfer | Leave>();
+  readonly #recorded = new PackedTable<Transfer | Leave>(({ source }) => source);
+  readonly #share = textSharer();
 
-  constructor(
-    private readonly mustStay: (source: string) => boolean,
-    private readonly subjectOf: (unit: Unit) => string | undefined,
-  ) {}
+  constructor(private readonly mustStay: (source: string) => boolean) {}
 
-  remark(unit: Unit, { code, message }: Problem, path = unit.file.path): void {
-    this.findings.push(finding(code, path, message, unit.match?.rule.name));
+  get operations(): Sequence<Operation> {
+    return Sequence.of<Operation>(this.#recorded, this.made);
   }
 
-  #record(operation: Transfer | Leave): void {
-    this.#recorded.set(operation.source, operation);
-    this.operations.push(operation);
+  get length(): number {
+    return this.#recorded.size + this.made.length;
+  }
+
+  remark(unit: Unit, { code, message }: Problem, path = unit.file.path): void {
+    this.findings.push(finding(code, path, this.#share(message), unit.match?.rule.name));
+  }
+
+  #amend(source: string, change: (operation: Transfer) => Partial<Transfer> | false): void {
+    this.#recorded.update(source, (operation) => {
+      const changes = operation?.op === 'transfer' && change(operation);
+      return changes ? { ...operation, ...changes } : undefined;
+    });
   }
 
   leave(unit: Unit, { fate, rule }: Pick<Leave, 'fate' | 'rule'>, { sizes }: Pick<Survey, 'sizes'>): void {
     for (const { path } of filesOf(unit)) {
       if (!this.#recorded.has(path))
-        this.#record({ op: 'leave', source: path, fate, rule, size: sizes.get(path) ?? 0 });
+        this.#recorded.put({ op: 'leave', source: path, fate, rule, size: sizes.get(path) ?? 0 });
     }
   }
 
@@ -51,14 +64,18 @@ export class Ledger {
     { target, fate, inspections }: Pick<Transfer, 'target' | 'fate'> & Pick<Survey, 'inspections'>,
   ): void {
     const source = file.path;
-    const earlier = this.#recorded.get(source);
-    if (earlier?.op === 'transfer' && fate === 'mapped') earlier.fate = fate;
-    if (earlier) return;
+    if (this.#recorded.has(source)) return this.#amend(source, () => fate === 'mapped' && { fate });
     const inspection = inspections.get(source);
     if (!inspection) throw new Error(`${source} was not inspected.`);
     if ('unavailable' in inspection) {
       this.findings.push(finding(inspection.unavailable.code, source, inspection.unavailable.message));
-      this.#record({ op: 'leave', source, fate: 'skipped', rule: inspection.unavailable.code, size: 0 });
+      this.#recorded.put({
+        op: 'leave',
+        source,
+        fate: 'skipped',
+        rule: inspection.unavailable.code,
+        size: 0,
+      });
       return;
     }
     const { size, fingerprint, gzipName, damage } = inspection;
@@ -74,12 +91,12 @@ export class Ledger {
     }
     // Moving what a link points at would leave the link dangling.
     const stays = file.linkedTo ?? (this.mustStay(source) || undefined);
-    this.#record({
+    this.#recorded.put({
       op: 'transfer',
       source,
       target,
       rule: rule?.name ?? NO_RULE,
-      subject: this.subjectOf(unit),
+      subject: unit.subject,
       fate,
       size,
       fingerprint,
@@ -95,35 +112,31 @@ export class Ledger {
 
   /** Puts this text where a recorded file was to go, and the file under sourcedata/. */
   rewrite(source: string, text: string): void {
-    const operation = this.#recorded.get(source);
-    if (operation?.op !== 'transfer') return;
-    this.operations.push({ op: 'write', source, target: operation.target, rule: operation.rule, text });
-    operation.target = keptPath(source);
+    this.#amend(source, ({ target, rule }) => {
+      this.made.push({ op: 'write', source, target, rule, text });
+      return { target: keptPath(source) };
+    });
   }
 
-  /** Keeps those of these files whose own path is wanted for another. */
-  giveWay(sources: ReadonlySet<string>, others: readonly Placement[]): void {
-    for (const { source, target, op } of sources.size > 0 ? others : []) {
-      const own = this.#recorded.get(target);
-      if (
-        own?.op === 'transfer' &&
-        own.target === target &&
-        sources.has(target) &&
-        (op !== 'transfer' || source !== target)
-      )
-        Object.assign(own, { target: keptPath(target), fate: 'kept' });
+  /** Keeps those of these files whose own path is wanted for another, or for one of `more`. */
+  giveWay(sources: PackedSet, more: readonly Placement[]): void {
+    for (const other of sources.size > 0 ? Sequence.of(this.operations, more) : []) {
+      if (other.op === 'leave' || (other.op === 'transfer' && other.source === other.target)) continue;
+      const { target } = other;
+      if (sources.has(target))
+        this.#amend(target, (own) => own.target === target && { target: keptPath(target), fate: 'kept' });
     }
   }
 
   /** So that a file which is merely hidden is never counted as valid. */
   markDeclared(declares: (path: string) => boolean): void {
-    for (const [source, operation] of this.#recorded)
-      if (this.isInPlace(source) && declares(source)) operation.rule = DECLARED_BY_ARCHIVE;
+    for (const each of this.#recorded)
+      if (each.op === 'transfer' && each.target === each.source && declares(each.source))
+        this.#amend(each.source, () => ({ rule: DECLARED_BY_ARCHIVE }));
   }
 
   /** Gives a file that is already recorded its own old path. */
   leaveInPlace(source: string): void {
-    const operation = this.#recorded.get(source);
-    if (operation?.op === 'transfer') Object.assign(operation, { target: source, fate: 'mapped' });
+    this.#amend(source, () => ({ target: source, fate: 'mapped' }));
   }
 }

@@ -27,11 +27,14 @@ function inherits(item: Item, target: string): Finding {
 /** Readers that take only the nearest sidecar are stopped by an empty one. Others merge them, hence the warning. */
 export function shieldSidecars(
   mapped: readonly Item[],
-  targets: ReadonlySet<string>,
+  withSidecar: ReadonlySet<Item>,
 ): { shields: Write[]; findings: Finding[] } {
   const [shields, findings]: [Write[], Finding[]] = [[], []];
   for (const alike of byFolder(mapped, ({ name }) => name.suffix)) {
-    const described = alike.filter((item) => targets.has(targetOf(item, '.json')));
+    if (alike.every((item) => withSidecar.has(item))) continue;
+    // Two files may have one sidecar.
+    const sidecars = new Set(alike.flatMap((item) => (withSidecar.has(item) ? targetOf(item, '.json') : [])));
+    const described = alike.filter((item) => sidecars.has(targetOf(item, '.json')));
     for (const item of alike.filter((each) => !described.includes(each))) {
       const lender = described.find((other) => covers(other, item));
       if (!lender) continue;

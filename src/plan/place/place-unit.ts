@@ -28,10 +28,15 @@ interface Placed {
   /** Files from which a new one is made. Their originals go to sourcedata/. */
   converted: Set<string | undefined>;
   made: Placement[];
+  hasSidecar: boolean;
 }
 
 function placeProposal({ item, content, target, file, conversion }: Proposal): Placed {
-  const { renamed, converted, made }: Placed = { renamed: new Map(), converted: new Set(), made: [] };
+  const { renamed, converted, made }: Omit<Placed, 'hasSidecar'> = {
+    renamed: new Map(),
+    converted: new Set(),
+    made: [],
+  };
   const subject = item.name.entities.sub;
   const origin = (source: string, to: string) => {
     converted.add(source);
@@ -73,11 +78,11 @@ function placeProposal({ item, content, target, file, conversion }: Proposal): P
       remove: remove.length > 0 ? remove : undefined,
     });
   else renamed.set(source, json);
-  return { renamed, converted, made };
+  return { renamed, converted, made, hasSidecar: isEdited || source !== undefined };
 }
 
 /** Records what becomes of each file of a unit. */
-export function placeUnit(unit: Unit, route: Route, ledger: Ledger, survey: Survey): void {
+export function placeUnit(unit: Unit, route: Route, ledger: Ledger, survey: Survey): { hasSidecar: boolean } {
   const { inspections } = survey;
   const warning = unit.match?.rule.warn;
   if (warning && isReadable(unit, survey)) ledger.remark(unit, { code: 'rule-warning', message: warning });
@@ -89,7 +94,7 @@ export function placeUnit(unit: Unit, route: Route, ledger: Ledger, survey: Surv
         fate: 'mapped',
         inspections,
       });
-    return;
+    return { hasSidecar: false };
   }
   if (route && 'code' in route && isReadable(unit, survey)) ledger.remark(unit, route);
   const proposal = route && 'file' in route ? route : undefined;
@@ -103,6 +108,7 @@ export function placeUnit(unit: Unit, route: Route, ledger: Ledger, survey: Surv
     if (suffix && fate === 'kept' && role !== VOLUME && !(suffix === 'dseg' && role === '.tsv'))
       ledger.remark(unit, { code: 'companion-kept', message: `BIDS has no ${role} for this ${suffix}.` });
   }
-  ledger.operations.push(...(placed?.made ?? []));
+  for (const operation of placed?.made ?? []) ledger.made.push(operation);
   for (const remark of proposal?.remarks ?? []) ledger.remark(unit, remark);
+  return { hasSidecar: placed?.hasSidecar === true };
 }

@@ -2,12 +2,14 @@ import type { Archive } from '../../archive/archive.js';
 import { intendedField } from '../../bids/fields/field-types.js';
 import { finding, type Finding } from '../../findings/finding.js';
 import { findRule } from '../../mapping/match-rules.js';
-import { factsFor, labelFactsFor } from '../../mapping/selector.js';
+import { factsFor, labelFactsFor, type Selectable } from '../../mapping/selector.js';
 import type { Fact, Mapping } from '../../mapping/types.js';
+import { transferRecipe } from '../../plan-file/identity.js';
 import { exclusionRule, type Operation } from '../../plan-file/operations.js';
 import { cached, groupBy, unique } from '../../support/collections.js';
+import type { Sequence } from '../../support/sequence.js';
 import { didYouMean, plural } from '../../support/words.js';
-import type { Unit } from '../match/units.js';
+import type { Carried } from '../match/units.js';
 import { portableLocation, type Item } from '../name/item.js';
 
 /** A folder that cannot be listed hides files that no one has accounted for, unless a rule skips them all. */
@@ -23,14 +25,19 @@ export function unreadableFolders({ unreadable }: Archive, mapping: Mapping): Fi
 
 /** A lab that renames a mislabelled file, or deletes a withdrawn subject, expects the output to follow. */
 export function vanishedSources(
-  operations: readonly Operation[],
-  { vanished, migrated }: Archive,
+  operations: Sequence<Operation>,
+  { vanished, isMigrated }: Archive,
 ): Finding[] {
-  const transfers = vanished.size > 0 ? operations.filter((each) => each.op === 'transfer') : [];
-  const byContent = groupBy(transfers, ({ size, fingerprint }) => `${size}:${fingerprint}`);
+  if (vanished.size === 0) return [];
+  const transfers = operations.filter((each) => each.op === 'transfer');
+  const contents = new Set(transfers.filter(({ source }) => vanished.has(source)).map(transferRecipe));
+  const byContent = groupBy(
+    transfers.filter((each) => contents.has(transferRecipe(each))),
+    transferRecipe,
+  );
   return [...byContent.values()].flatMap((alike) => {
     // Content that many files share, as gradient tables do, says nothing about a renaming.
-    const twin = alike.length === 2 ? alike.find(({ source }) => !migrated.has(source)) : undefined;
+    const twin = alike.length === 2 ? alike.find(({ source }) => !isMigrated(source)) : undefined;
     return alike
       .filter(({ source }) => vanished.has(source))
       .map(({ source, target }) =>
@@ -77,20 +84,35 @@ export function labelsAlike(mapped: readonly Item[]): Finding[] {
 }
 
 /** The datasets under derivatives/ that are carried over with the one that holds them. */
-export function nestedDatasets(carried: readonly Unit[]): Finding[] {
-  return unique(carried.flatMap(({ file }) => /^derivatives\/[^/]+(?=\/)/.exec(file.path)?.[0] ?? [])).map(
+export function nestedDatasets(carried: Sequence<Carried>): Finding[] {
+  return unique(carried.flatMap((file) => /^derivatives\/[^/]+(?=\/)/.exec(file.path)?.[0] ?? [])).map(
     (folder) =>
       finding('nested-dataset', folder, 'It is carried over as it is, neither upgraded nor checked.'),
   );
 }
 
-/** A mistyped selector would otherwise do nothing, silently. */
+const selectables = (items: readonly Item[]): Selectable[] =>
+  items.map(({ name, rule }) => ({ name, ruleName: rule.name }));
+
+export function withoutUsedFacts(mapping: Mapping, items: readonly Item[]): Mapping {
+  const files = selectables(items);
+  const isIdle = (fact: Fact<unknown>): boolean => !files.some((file) => factsFor([fact], file)[0]);
+  return {
+    ...mapping,
+    labels: mapping.labels.filter(
+      (fact) => !files.some((file) => file.name.suffix === 'dseg' && labelFactsFor([fact], file)[0]),
+    ),
+    metadata: mapping.metadata.filter(isIdle),
+    confirmed: mapping.confirmed.filter(isIdle),
+  };
+}
+
+/** A mistyped selector would otherwise do nothing, silently. The mapping is what `withoutUsedFacts` has left. */
 export function unusedFacts(
   items: readonly Item[],
   { labels, metadata, confirmed, spaces }: Mapping,
 ): Finding[] {
-  const hasFacts = labels.length + metadata.length + confirmed.length + Object.keys(spaces).length > 0;
-  const files = hasFacts ? items.map(({ name, rule }) => ({ name, ruleName: rule.name })) : [];
+  const files = selectables(items);
   const usedSpaces = unique(files.flatMap(({ name }) => name.entities.space ?? []));
   const segmentations = files.filter(({ name }) => name.suffix === 'dseg');
   const report = ({ selector, location }: Fact<unknown>, among: typeof files, noun: string): Finding => {
@@ -104,12 +126,8 @@ export function unusedFacts(
     return finding('unused-fact', portableLocation(location), `"${selector}" picks no ${noun}.${hint}`);
   };
   return [
-    ...labels
-      .filter((fact) => !segmentations.some((file) => labelFactsFor([fact], file)[0]))
-      .map((fact) => report(fact, segmentations, 'segmentation')),
-    ...[...metadata, ...confirmed]
-      .filter((fact) => !files.some((file) => factsFor<unknown>([fact], file)[0]))
-      .map((fact) => report(fact, files, 'file')),
+    ...labels.map((fact) => report(fact, segmentations, 'segmentation')),
+    ...[...metadata, ...confirmed].map((fact) => report(fact, files, 'file')),
     ...Object.entries(spaces)
       .filter(([, space]) => !usedSpaces.includes(space))
       .map(([old]) =>
@@ -131,10 +149,10 @@ export function mistypedFields({ metadata }: Mapping): Finding[] {
 }
 
 /** A built-in mapping has rules for much that an archive lacks. The lab wrote its own for files that it has. */
-export function idleRules(units: readonly Unit[], { rules, inputs }: Mapping): Finding[] {
+export function idleRules(used: ReadonlySet<string>, { rules, inputs }: Mapping): Finding[] {
   const own = new Set(inputs.flatMap(({ file, builtIn }) => (builtIn === undefined ? file : [])));
   const idle = new Map(rules.filter(({ file }) => own.has(file)).map((rule) => [rule.location, rule]));
-  for (const { match } of idle.size > 0 ? units : []) idle.delete(match?.rule.location ?? '');
+  for (const location of used) idle.delete(location);
   return [...idle.values()].map(({ location, name }) =>
     finding('unused-rule', portableLocation(location), 'It takes no file.', name),
   );
@@ -149,13 +167,12 @@ export function idleExclusions(globs: readonly string[], { excluded }: Archive):
 
 /** The usual cause is a folder too high, so the folders below are tried as the archive. */
 export function nothingToMigrate(
-  { operations, named }: { operations: readonly Operation[]; named: number },
+  { transfers, named }: { transfers: number; named: number },
   archive: Archive,
   mapping: Mapping,
 ): Finding[] {
-  const transfers = operations.filter((each) => each.op === 'transfer');
   // Where files have a name and are kept all the same, their own findings say why.
-  if (transfers.length > 0 && named > 0) return [];
+  if (transfers > 0 && named > 0) return [];
   const isNamed = (path: string): boolean =>
     findRule(mapping, path.slice(path.indexOf('/') + 1))?.rule.action.kind === 'name';
   const inner = archive.files.find(({ path }) => isNamed(path))?.path.split('/')[0];
@@ -164,7 +181,7 @@ export function nothingToMigrate(
     finding(
       'nothing-to-migrate',
       '.',
-      `None of its ${plural(archive.files.length, 'file')} would ${transfers.length > 0 ? 'get a BIDS name' : 'be migrated'}.${hint}`,
+      `None of its ${plural(archive.files.length, 'file')} would ${transfers > 0 ? 'get a BIDS name' : 'be migrated'}.${hint}`,
     ),
   ];
 }

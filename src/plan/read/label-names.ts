@@ -26,8 +26,8 @@ import type { Item } from '../name/item.js';
 import { checkMappingColumn } from './mapping-column.js';
 
 /** A discrete segmentation, with what its own sources call its labels. */
-export interface Segmentation {
-  item: Item;
+export interface Segmentation<I = Item> {
+  item: I;
   /** Every label but 0; the name is absent where no source has one. */
   labels: ReadonlyMap<number, Label | undefined>;
   /** Images with the same scheme number their labels alike, so one may borrow a name from another. */

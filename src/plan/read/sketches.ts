@@ -2,13 +2,13 @@ import type { Archive } from '../../archive/archive.js';
 import type { Request } from '../../archive/inspect.js';
 import type { Sketch } from '../../bids/voxels/sketch.js';
 import { forEach, type WorkOptions } from '../../support/work.js';
-import type { Item } from '../name/item.js';
+import type { Trace } from '../name/item.js';
 import type { ItemContent } from './examine.js';
 
 export type Sketchable = Pick<ItemContent, 'conversion' | 'data' | 'identity'>;
 
 /** Gives nothing for an image that cannot be read: that is no evidence, and is reported where it matters. */
-export type Sketcher = (images: readonly (readonly [Item, Sketchable])[]) => Promise<(Sketch | undefined)[]>;
+export type Sketcher = (images: readonly (readonly [Trace, Sketchable])[]) => Promise<(Sketch | undefined)[]>;
 
 export function sketcherFor(archive: Archive, work: WorkOptions): Sketcher {
   return async (images) => {

@@ -27,14 +27,13 @@ export interface Survey {
 export interface SurveyContext extends WorkOptions, Reading {
   items: ReadonlyMap<Unit, Item>;
   labelNames: LabelNames;
-  staysBehind: (unit: Unit) => boolean;
 }
 
 export const isReadable = ({ file }: Unit, { inspections }: Survey): boolean =>
   'size' in (inspections.get(file.path) ?? {});
 
 export async function surveyUnits(units: readonly Unit[], context: SurveyContext): Promise<Survey> {
-  const { archive, items, labelNames, staysBehind } = context;
+  const { archive, items, labelNames } = context;
   const survey: Survey = {
     inspections: new Map(),
     sizes: new Map(),
@@ -43,14 +42,14 @@ export async function surveyUnits(units: readonly Unit[], context: SurveyContext
     segmentations: new Map(),
   };
   const requests = units.flatMap((unit) =>
-    (staysBehind(unit) ? [] : filesOf(unit))
+    (unit.left ? [] : filesOf(unit))
       .filter(({ problem }) => !problem)
       .map((file): [string, Request] => [file.path, requestFor(file, items.get(unit), context)]),
   );
   const ahead = await archive.inspectAhead(requests);
   await forEach(units, context, async (unit) => {
     context.progress?.advance({ files: 1 });
-    if (staysBehind(unit)) {
+    if (unit.left) {
       for (const { path, problem } of filesOf(unit))
         survey.sizes.set(path, problem ? 0 : await archive.sizeOf(path));
       return;

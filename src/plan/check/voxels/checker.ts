@@ -8,7 +8,7 @@ import type { Mapping } from '../../../mapping/types.js';
 import type { InspectLevel } from '../../../plan-file/choices.js';
 import { cached, groupBy, unique } from '../../../support/collections.js';
 import type { Described } from '../../describe/describe.js';
-import type { Item } from '../../name/item.js';
+import type { Item, Trace } from '../../name/item.js';
 import type { Sketcher } from '../../read/sketches.js';
 import type { Survey } from '../../read/survey.js';
 import { HEAD_CHECKS } from './head-checks.js';
@@ -43,14 +43,18 @@ function holdsWholeNumbers(file: Described): boolean {
   return header?.slope === 1 && header.type.name.includes('int');
 }
 
-export function isConfirmed(confirmed: Mapping['confirmed'], code: VoxelCode, { name, rule }: Item): boolean {
+export function isConfirmed(
+  confirmed: Mapping['confirmed'],
+  code: VoxelCode,
+  { name, rule }: Trace,
+): boolean {
   return labelFactsFor(confirmed, { name, ruleName: rule.name }).some(({ value }) => value.includes(code));
 }
 
 export function doubtAsProblem(
   code: VoxelCode,
   { evidence, correction }: Doubt,
-  item: Item,
+  item: Trace,
   reach: Reach,
 ): Problem {
   const line = correction?.(reach);
@@ -72,7 +76,7 @@ interface Raised {
 /** Tests names against voxels, a session at a time and in the order of their paths, so that the plan is always the same. */
 export class VoxelChecker {
   /** The probability maps whose values have been seen. */
-  readonly mapsRead = new Set<Item>();
+  readonly mapsRead = new WeakSet<Item>();
   readonly tests = { run: 0, passedOver: 0 };
   readonly #sample = new Sample();
 

@@ -6,7 +6,7 @@ import type { VoxelCode } from '../../../findings/catalogue.js';
 import { sameGrid } from '../../../formats/nifti/header.js';
 import { baseName } from '../../../support/paths.js';
 import type { Described } from '../../describe/describe.js';
-import type { Item } from '../../name/item.js';
+import type { Item, Trace } from '../../name/item.js';
 import type { Segmentation } from '../../read/label-names.js';
 
 /** A test that must read voxels, and so is made on a sample. */
@@ -53,7 +53,7 @@ export const regionsIn = ({ candidate }: Described): Region[] | undefined =>
   candidate.content.voxels?.regions;
 export const fieldOf = ({ candidate }: Described, field: string): unknown =>
   candidate.metadata.context.sidecar[field];
-export const sessionOf = ({ name: { entities } }: Item): string =>
+export const sessionOf = ({ name: { entities } }: Trace): string =>
   `${entities.sub ?? ''}/${entities.ses ?? ''}`;
 export const oldName = ({ item }: Described): string => baseName(item.file.path);
 
@@ -95,7 +95,7 @@ export function selectorOf(
   return formatName({ entities: kept, suffix, extension: '' });
 }
 
-export const selectorFor = ({ name }: Item, reach: Reach): string =>
+export const selectorFor = ({ name }: Trace, reach: Reach): string =>
   selectorOf(name, reach === 'file' ? [] : undefined);
 
 /** A rule that gives such files another name, where the path and the dataset are plain enough to spell one. */

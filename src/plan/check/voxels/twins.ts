@@ -3,13 +3,15 @@ import { sha256Of } from '../../../formats/bytes/file-bytes.js';
 import type { Mapping } from '../../../mapping/types.js';
 import type { InspectLevel } from '../../../plan-file/choices.js';
 import { groupBy } from '../../../support/collections.js';
+import { sharingAKey } from '../../../support/packed/sort.js';
+import type { Sequence } from '../../../support/sequence.js';
 import { listSome } from '../../../support/words.js';
-import type { Item } from '../../name/item.js';
+import type { Trace } from '../../name/item.js';
 import type { Sketchable, Sketcher } from '../../read/sketches.js';
 import { doubtAsProblem, isConfirmed } from './checker.js';
 import { sessionOf } from './test.js';
 
-export type Scan = readonly [Item, Sketchable];
+export type Scan = readonly [Trace, Sketchable];
 
 const AT_ONCE = 32;
 const spansSessions = (scans: readonly Scan[]): boolean =>
@@ -30,11 +32,11 @@ async function sameThroughout(scans: readonly Scan[], sketch: Sketcher | undefin
 
 /** Raw scans that stand under two subjects or sessions. Noise makes the first voxels of each scan its own. */
 export async function findTwins(
-  scans: readonly Scan[],
+  scans: Sequence<Scan>,
   { sketch, level, confirmed }: { sketch: Sketcher; level: InspectLevel; confirmed: Mapping['confirmed'] },
 ): Promise<Finding[]> {
   const findings: Finding[] = [];
-  for (const alike of groupBy(scans, ([, { identity }]) => identity?.start).values()) {
+  for (const alike of sharingAKey(scans, ([, { identity }]) => identity?.start ?? '')) {
     if (!spansSessions(alike)) continue;
     // Every scan whose background has been cleared starts blank.
     const reads = level === 'all' || (level !== 'headers' && !alike[0][1].identity?.isBlank);

@@ -1,0 +1,74 @@
+import type { Finding } from '../../findings/finding.js';
+import type { Mapping } from '../../mapping/types.js';
+import { cached, textSharer } from '../../support/collections.js';
+import { PackedList } from '../../support/packed/list.js';
+import { PackedSet } from '../../support/packed/table.js';
+import type { Scan } from '../check/voxels/twins.js';
+import type { Proposal } from '../describe/describe.js';
+import type { Describer } from '../match/units.js';
+import { Examples } from '../name/examples.js';
+import { traceOf, type Item, type Trace } from '../name/item.js';
+import type { Segmentation } from '../read/label-names.js';
+import type { Survey } from '../read/survey.js';
+import type { Ledger } from './ledger.js';
+import { borrowedEvents, shieldSidecars } from './neighbours.js';
+import { InheritedSidecars } from './stay-in-place.js';
+import { missingSessions, withoutUsedFacts } from './whole-plan-findings.js';
+
+/** All that the subjects leave behind for the datasets' own files, beside the ledger. */
+export class Fates {
+  /** Of the items that got a name, and of those that kept it through the gate. */
+  readonly named: Examples;
+  readonly mapped: Examples;
+  /** How many units a rule would name. */
+  nameable = 0;
+  /** For each dataset, its `DatasetLinks`. */
+  readonly links = new Map<string, Record<string, string>>();
+  readonly segmentations: Segmentation<Trace>[] = [];
+  readonly scans = new PackedList<Scan>();
+  readonly sidecars: InheritedSidecars;
+  /** The files that keep their paths where others would be kept under sourcedata/. */
+  readonly declared = new PackedSet();
+  readonly findings: Finding[] = [];
+  /** The mapping with only the facts that pick no file. */
+  idle: Mapping;
+  readonly #share = textSharer();
+
+  constructor(
+    mapping: Mapping,
+    describers: readonly Describer[],
+    private readonly ledger: Ledger,
+  ) {
+    [this.named, this.mapped, this.idle] = [new Examples(mapping), new Examples(mapping), mapping];
+    this.sidecars = new InheritedSidecars(describers);
+  }
+
+  addNamed(items: readonly Item[], unnamed: number): void {
+    this.named.add(items);
+    this.nameable += items.length + unnamed;
+    this.idle = withoutUsedFacts(this.idle, items);
+  }
+
+  /** The files of some whole subjects that have passed the gate. `withSidecar` are those that get one. */
+  addMapped(proposals: readonly Proposal[], withSidecar: ReadonlySet<Item>, { segmentations }: Survey): void {
+    const items = proposals.map(({ item }) => item);
+    this.mapped.add(items);
+    this.sidecars.add(proposals);
+    for (const { item, links, content } of proposals) {
+      const [{ identity, conversion, data }, segmentation] = [content, segmentations.get(item)];
+      if (Object.keys(links).length > 0)
+        Object.assign(
+          cached(this.links, item.dataset, () => ({})),
+          links,
+        );
+      if (identity) this.scans.push([traceOf(item), { identity, conversion, data }]);
+      if (!segmentation) continue;
+      const { labels, scheme, ownTable } = segmentation;
+      this.segmentations.push({ item: traceOf(item), labels, scheme: this.#share(scheme), ownTable });
+    }
+    const { shields, findings } = shieldSidecars(items, withSidecar);
+    for (const shield of shields) this.ledger.made.push(shield);
+    for (const each of [...findings, ...borrowedEvents(items), ...missingSessions(items)])
+      this.findings.push(each);
+  }
+}

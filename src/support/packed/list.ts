@@ -1,0 +1,91 @@
+import { Sequence } from '../sequence.js';
+import { KeyIndex } from './key-index.js';
+import { PACKING, Shelf, type Parcel } from './shelf.js';
+
+/** What an array and a packed list have in common. */
+export interface Rows<T> extends Iterable<T> {
+  readonly length: number;
+  at(position: number): T | undefined;
+}
+
+/**
+ * A list that may have a record for each of millions of files. Records are plain data, held as JSON in blocks
+ * of which only the latest used are in memory. So each reading gives a new copy, and neighbours are quickest.
+ */
+export class PackedList<T> extends Sequence<T> implements Rows<T> {
+  length = 0;
+  readonly #shelf = new Shelf();
+  /** Absent for a block that has changed since it was packed. */
+  readonly #parcels: (Parcel | undefined)[] = [];
+  /** The least recently used comes first. */
+  readonly #open = new Map<number, string[]>();
+  #latest = -1;
+  readonly #indexes: KeyIndex<T>[] = [];
+
+  constructor(records: Iterable<T> = []) {
+    super();
+    for (const record of records) this.push(record);
+  }
+
+  #linesOf(block: number): string[] {
+    const parcel = this.#parcels[block];
+    return this.#open.get(block) ?? (parcel ? this.#shelf.take(parcel) : []);
+  }
+
+  #use(position: number): string[] {
+    const block = Math.floor(position / PACKING.blockRecords);
+    const lines = this.#linesOf(block);
+    if (block === this.#latest) return lines;
+    this.#open.delete(block);
+    this.pack(PACKING.openBlocks - 1);
+    this.#open.set((this.#latest = block), lines);
+    return lines;
+  }
+
+  /** Leaves only so many blocks in memory. */
+  pack(blocks = 0): this {
+    this.#latest = -1;
+    for (const [block, lines] of this.#open) {
+      if (this.#open.size <= blocks) break;
+      this.#parcels[block] ??= this.#shelf.put(lines);
+      this.#open.delete(block);
+    }
+    return this;
+  }
+
+  at(position: number): T | undefined {
+    if (position < 0 || position >= this.length) return undefined;
+    return JSON.parse(this.#use(position)[position % PACKING.blockRecords] as string) as T;
+  }
+
+  /** The record keeps its keys in every index. */
+  replace(position: number, record: T, json = JSON.stringify(record)): void {
+    this.#use(position)[position % PACKING.blockRecords] = json;
+    this.#parcels[this.#latest] = undefined;
+  }
+
+  /** `json` saves formatting a record that has just been parsed. */
+  push(record: T, json?: string): void {
+    this.replace(this.length, record, json);
+    for (const index of this.#indexes) index.add(record, this.length);
+    this.length++;
+  }
+
+  /** It covers the records that are still to come, too. */
+  indexBy(keyOf: (record: T) => string | undefined): KeyIndex<T> {
+    const index = new KeyIndex((position) => this.at(position), keyOf);
+    let position = 0;
+    for (const record of this) index.add(record, position++);
+    this.#indexes.push(index);
+    return index;
+  }
+
+  /** Each record as one line of JSON. */
+  *lines(): Generator<string> {
+    for (let block = 0; block * PACKING.blockRecords < this.length; block++) yield* this.#linesOf(block);
+  }
+
+  *[Symbol.iterator](): Iterator<T> {
+    for (const line of this.lines()) yield JSON.parse(line) as T;
+  }
+}
