@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { BIN, migrate, race, run } from './measure.js';
+import { BIN, migrate, race, run, single } from './measure.js';
 
 /** `command` on two processes, each with half of the files. */
 function onTwo(command, files, site) {
@@ -16,9 +16,29 @@ const copyOf = (folder, site, command = ['cp', '-r']) => ({
   command: [...command, `${folder}/`, site.at('copy')],
 });
 
-/** `apply` ends on the disk, so its rivals must too. */
+/** `apply` ends on the disk, so its rivals must too. It gets the same flush as they do. */
 function flushed({ before, command }, site) {
-  return { before, command: ['sh', '-c', '"$@" && sync -f "$0"', site.at('copy'), ...command] };
+  return { before, command: ['sh', '-c', '"$@" && sync -f "$0"', site.at('.'), ...command] };
+}
+
+/** `apply` beside `cp -r` and `rsync -a` of its output. */
+function againstCopies(name, site, rounds) {
+  const rivals = [
+    ['cp', '-r'],
+    ['rsync', '-a'],
+  ];
+  const [own, ...others] = race(
+    [applying(site), ...rivals.map((command) => copyOf(site.out, site, command))].map((each) =>
+      flushed(each, site),
+    ),
+    rounds,
+  );
+  return rivals.map((command, at) => [
+    `\`apply\`, ${name}`,
+    `\`${command.join(' ')}\` of the output`,
+    own,
+    others[at],
+  ]);
 }
 
 const planning = (site, ...flags) => ({
@@ -90,28 +110,27 @@ function large(open, rounds) {
     [planning(site), replanning, onTwo(['gzip', '-t'], sources, site)],
     rounds,
   );
-  const [apply, cp, rsync] = race(
-    [
-      applying(site),
-      ...[
-        ['cp', '-r'],
-        ['rsync', '-a'],
-      ].map((command) => flushed(copyOf(site.archive, site, command), site)),
-    ],
-    rounds,
-  );
   const targets = transfers.map(({ target }) => path.join(site.out, target));
   return [
     ['`plan`, large', `\`gzip -t\` of its ${counted.length} label images, twice at once`, plan, gzip],
     ['`plan` again, large', 'the first `plan`', again, plan],
-    ['`apply`, large', '`cp -r` and `sync -f`', apply, cp],
-    ['`apply`, large', '`rsync -a` and `sync -f`', apply, rsync],
+    ...againstCopies('large', site, rounds),
     [
       '`verify`, large',
       '`sha256sum`, twice at once',
       ...race([verifying(site), onTwo(['sha256sum'], targets, site)], rounds),
     ],
   ];
+}
+
+function memory(open, rounds) {
+  const site = open('large', '/dev/shm');
+  const own = { ...site, archive: site.at('archive') };
+  run(['cp', '-r', site.archive, own.archive]);
+  prepare(planning(own));
+  const sources = transfersOf(own).map(({ source }) => path.join(own.archive, source));
+  const results = race([applying(own), onTwo(['openssl', 'dgst', '-sha256'], sources, own)], rounds);
+  return [['`apply`, large, on tmpfs', '`openssl dgst -sha256`, twice at once', ...results]];
 }
 
 function move(open, rounds) {
@@ -127,26 +146,25 @@ function move(open, rounds) {
 function many(open, rounds) {
   const site = open('many');
   const planned = race([planning(site), copyOf(site.archive, site)], rounds);
-  return [
-    ['`plan`, many', '`cp -r` of the archive', ...planned],
-    [
-      '`apply`, many',
-      '`cp -r` of the output and `sync -f`',
-      ...race([applying(site), flushed(copyOf(site.out, site), site)], rounds),
-    ],
-  ];
+  return [['`plan`, many', '`cp -r` of the archive', ...planned], ...againstCopies('many', site, rounds)];
 }
 
-function huge(open, rounds) {
-  const sites = [open('huge'), open('many')];
-  return Object.entries({ plan: planning, apply: applying, verify: verifying }).map(([name, contender]) => [
-    `\`${name}\`, huge`,
-    'many, a tenth of it',
-    ...race(
-      sites.map((site) => contender(site)),
-      Math.min(rounds, 3),
-    ),
-  ]);
+/** Each command once, for a run takes minutes and what counts is its memory. */
+function atScale(name, open) {
+  const site = open(name);
+  const once = (work, { command, env }) => [`\`${work}\`, ${name}`, '', single(command, env)];
+  const shard = migrate('apply', site.plan, '--shard', '1/100');
+  const planned = once('plan', planning(site));
+  const part = single(shard);
+  site.clear('out');
+  const whole = once('apply', applying(site));
+  return [
+    planned,
+    whole,
+    [`\`apply --shard 1/100\`, ${name}`, 'the whole `apply`', part, whole[2]],
+    once('verify', verifying(site)),
+    once('plan` again, after `apply', planning(site)),
+  ];
 }
 
 function giant(open) {
@@ -195,9 +213,11 @@ function share(open, rounds) {
 export const CASES = {
   help: { run: help, archives: [] },
   large: { run: large, archives: ['large'] },
+  tmpfs: { run: memory, archives: ['large'] },
   move: { run: move, archives: ['large', 'few'] },
   many: { run: many, archives: ['many'] },
-  huge: { run: huge, archives: ['many', 'huge'] },
+  huge: { run: (open) => atScale('huge', open), archives: ['huge'] },
+  vast: { run: (open) => atScale('vast', open), archives: ['vast'], isOptional: true },
   giant: { run: giant, archives: ['giant'] },
   share: { run: share, archives: ['few'] },
 };

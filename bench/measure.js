@@ -21,6 +21,12 @@ export function run([command, ...args], env) {
 
 export const migrate = (...args) => [process.execPath, '--require', here('probe.cjs'), BIN, ...args];
 
+/** One run, in the form that `race` gives. */
+export function single(command, env) {
+  run(['sync']);
+  return run(command, env);
+}
+
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 /**

@@ -12,13 +12,14 @@ const ARCHIVES = {
   few: (folder) => writeArchive(folder, { sessions: 8, grid: GRIDS.tiny }),
   many: (folder) => writeArchive(folder, { sessions: 400, grid: GRIDS.tiny }),
   huge: (folder) => writeArchive(folder, { sessions: 4000, grid: GRIDS.tiny }),
+  vast: (folder) => writeArchive(folder, { sessions: 17_250, grid: GRIDS.tiny }),
   giant: writeGiant,
 };
 
 const program = new Command('bench')
-  .argument('[cases...]', `some of ${Object.keys(CASES).join(', ')}; all by default`)
+  .argument('[cases...]', `some of ${Object.keys(CASES).join(', ')}; by default all but vast`)
   .option('--rounds <n>', 'timed runs of each command', Number, 5)
-  .option('--in <dir>', 'the disk to measure; it needs 30 GB', os.tmpdir())
+  .option('--in <dir>', 'the disk to measure; it needs 30 GB, and 50 more for vast', os.tmpdir())
   .option(
     '--archive <name=dir>',
     `use this Iowa archive for one of ${Object.keys(ARCHIVES).join(', ')}; it is not changed`,
@@ -27,16 +28,20 @@ const program = new Command('bench')
   )
   .parse();
 const options = program.opts();
-const names = program.args.length > 0 ? program.args : Object.keys(CASES);
+const names =
+  program.args.length > 0 ? program.args : Object.keys(CASES).filter((name) => !CASES[name].isOptional);
 const unknown = names.find((name) => !Object.hasOwn(CASES, name));
 if (unknown) program.error(`There is no case named ${unknown}.`);
 
 const scratch = fs.realpathSync(fs.mkdtempSync(path.join(options.in, 'bids-migrate-bench-')));
 const archiveAt = (name) => path.resolve(options.archive[name] ?? path.join(scratch, `archive-${name}`));
 
+const elsewhere = [];
+
 /** A folder to work in, beside an archive. */
-function open(name) {
-  const folder = fs.mkdtempSync(path.join(scratch, name));
+function open(name, parent = scratch) {
+  const folder = fs.mkdtempSync(path.join(parent, `bids-migrate-${name}-`));
+  if (parent !== scratch) elsewhere.push(folder);
   const at = (file) => path.join(folder, file);
   // Without a journal, ext4 is slow to create files for a while after many were deleted. So they wait.
   const clear = (file) => {
@@ -49,7 +54,7 @@ function open(name) {
 
 const megabytes = (bytes) => (bytes ? `${Math.round(bytes / 1e6)} MB` : '');
 const time = ({ seconds, range }) =>
-  `${seconds.toPrecision(3)} s (${range.map((each) => each.toPrecision(3)).join(' to ')})`;
+  `${seconds.toPrecision(3)} s${range ? ` (${range.map((each) => each.toPrecision(3)).join(' to ')})` : ''}`;
 const printRow = (cells) => console.log(`| ${cells.join(' | ')} |`);
 
 try {
@@ -73,5 +78,5 @@ try {
     }
   }
 } finally {
-  run(['rm', '-rf', scratch]);
+  run(['rm', '-rf', scratch, ...elsewhere]);
 }

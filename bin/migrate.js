@@ -10,14 +10,18 @@ const { access } = require('node:fs');
 setInterval(() => access(__filename, () => {}), 1000).unref();
 
 // V8 would let the heap grow to four times its content between collections, but a cluster job gets only
-// the memory that it asked for. So it may grow by about 70 MB, or by a tenth if that is more.
+// the memory that it asked for. So it may grow by about 40 MB, or by a tenth if that is more.
 const v8 = require('node:v8');
 setInterval(() => {
-  const percent = Math.round(100 * Math.max(70e6 / v8.getHeapStatistics().used_heap_size, 0.1));
+  const percent = Math.round(100 * Math.max(40e6 / v8.getHeapStatistics().used_heap_size, 0.1));
   v8.setFlagsFromString(`--heap-growing-percent=${percent}`);
 }, 250).unref();
 // Inflated pieces count against a thread's small heap, which would then be collected in full for every image.
-v8.setFlagsFromString('--initial-old-space-size=64');
+v8.setFlagsFromString('--initial-old-space-size=32');
+
+// On few cores the compiler's and the collector's own threads take more from the work than they give.
+v8.setFlagsFromString('--max-inlined-bytecode-size-cumulative=300');
+v8.setFlagsFromString('--no-parallel-scavenge');
 
 import('../dist/cli/main.js').then(async ({ main }) => {
   process.exitCode = await main(process.argv.slice(2));

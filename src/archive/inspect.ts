@@ -4,7 +4,8 @@ import { drain, fingerprintOf, readChunks, readWhole, type FileEnds } from '../f
 import { inflate, isGzip, storedName } from '../formats/bytes/gzip.js';
 import type { Ask, Content, Conversion } from '../formats/format.js';
 import { openVolume, readFormat } from '../formats/list.js';
-import { openFile, type OpenFile } from '../formats/nifti/file.js';
+import { openFile, openNifti, type OpenFile } from '../formats/nifti/file.js';
+import { sketchOf } from '../formats/nifti/voxel-cache.js';
 import { sketchVoxels } from '../formats/nifti/voxels.js';
 import { isOutOfDescriptors, systemCause } from '../support/system-errors.js';
 import type { Job } from '../support/thread.js';
@@ -59,11 +60,14 @@ async function readRequested(file: OpenFile, request: Request): Promise<Partial<
     case 'bytes':
       return { bytes: ends.size === ends.head.length ? ends.head : await readWhole(path, request.limit) };
     case 'sketch': {
-      const { header, content } = await openVolume(
-        request.conversion ?? { from: 'nifti' },
-        path,
-        request.data,
-      );
+      const { conversion, data } = request;
+      if (!conversion)
+        return {
+          sketch: await sketchOf(
+            await openNifti(file, data === undefined ? undefined : await openFile(data)),
+          ),
+        };
+      const { header, content } = await openVolume(conversion, path, data);
       return { sketch: await sketchVoxels(content(), header) };
     }
     default:

@@ -17,14 +17,23 @@ export function createProgress(stream: NodeJS.WriteStream = process.stderr): Pro
   let done = { files: 0, bytes: 0 };
   let [logged, isRunning] = [0, false];
   const weight = ({ files, bytes }: typeof done): number =>
-    files * WEIGHT_OF_A_FILE + Math.min(bytes, task.bytes);
+    Math.min(files, task.files) * WEIGHT_OF_A_FILE + Math.min(bytes, task.bytes);
+  const shown = (format: (amount: number) => string, amount: number, total: number): string =>
+    total > 0 ? `${format(Math.min(amount, total))}/${format(total)}` : format(amount);
 
   function describe(): string {
     const [fraction, elapsed] = [weight(done) / weight(task), (Date.now() - task.started) / 1000];
+    const rate =
+      task.bytes > 0
+        ? formatBytes(done.bytes / elapsed)
+        : `${formatCount(Math.round(done.files / elapsed))} files`;
     return [
-      `${formatCount(done.files)}/${formatCount(task.files)} files`,
-      task.bytes > 0 && `${formatBytes(Math.min(done.bytes, task.bytes))}/${formatBytes(task.bytes)}`,
-      fraction > 0 && `${formatDuration((elapsed * (1 - fraction)) / fraction)} left`,
+      (task.files > 0 || task.bytes === 0) && `${shown(formatCount, done.files, task.files)} files`,
+      task.bytes > 0 && shown(formatBytes, done.bytes, task.bytes),
+      elapsed >= 1 && `${rate}/s`,
+      elapsed >= 1 &&
+        fraction > 0 &&
+        (fraction < 1 ? `${formatDuration((elapsed * (1 - fraction)) / fraction)} left` : 'finishing'),
     ]
       .filter(Boolean)
       .join(', ');
@@ -38,7 +47,9 @@ export function createProgress(stream: NodeJS.WriteStream = process.stderr): Pro
           clearOnComplete: true,
           linewrap: true,
           format: (options, { progress }) =>
-            `${task.name} ${cliProgress.Format.BarFormat(progress, options)} ${describe()}`,
+            [task.name, weight(task) > 0 && cliProgress.Format.BarFormat(progress, options), describe()]
+              .filter(Boolean)
+              .join(' '),
         },
         cliProgress.Presets.shades_classic,
       )
@@ -49,11 +60,12 @@ export function createProgress(stream: NodeJS.WriteStream = process.stderr): Pro
       [logged, isRunning] = [Date.now(), true];
       task = { name, ...total, started: logged };
       done = { files: 0, bytes: 0 };
-      if (bar) bar.start(weight(task), 0);
-      else
-        stream.write(
-          `${name}: ${formatCount(total.files)} files${total.bytes > 0 ? `, ${formatBytes(total.bytes)}` : ''}\n`,
-        );
+      const amounts = [
+        total.files > 0 && `${formatCount(total.files)} files`,
+        total.bytes > 0 && formatBytes(total.bytes),
+      ];
+      if (bar) bar.start(weight(task) || 1, 0);
+      else stream.write(`${[name, amounts.filter(Boolean).join(', ')].filter(Boolean).join(': ')}\n`);
     },
     advance({ files = 0, bytes = 0 }) {
       if (!isRunning) return;

@@ -1,4 +1,4 @@
-import { cached, unique } from '../support/collections.js';
+import { cached, memoised, unique } from '../support/collections.js';
 import { folderOf } from '../support/paths.js';
 import type { Pattern } from './pattern.js';
 import type { Rule } from './types.js';
@@ -47,11 +47,9 @@ function indexRules(rules: readonly Rule[]): (path: string) => Candidate[] {
   };
 }
 
-const indexes = new WeakMap<readonly Rule[], ReturnType<typeof indexRules>>();
+const indexOf = memoised(indexRules);
 
 /** The rules that can match a path, in their order. */
 export function candidatesFor(rules: readonly Rule[], path: string): Candidate[] {
-  const index = indexes.get(rules) ?? indexRules(rules);
-  indexes.set(rules, index);
-  return index(path);
+  return indexOf(rules)(path);
 }

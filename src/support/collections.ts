@@ -42,6 +42,15 @@ export function cachedForNow<K, V>(cache: Map<K, V>, key: K, compute: () => V, m
   return cached(cache, key, compute);
 }
 
+/** Works a fact out once for each object. */
+export function memoised<K extends object, V>(compute: (key: K) => V): (key: K) => V {
+  const known = new WeakMap<K, V>();
+  return (key) => {
+    if (!known.has(key)) known.set(key, compute(key));
+    return known.get(key) as V;
+  };
+}
+
 /** Looks up text from outside, for which `constructor` and the like must find nothing. */
 export function lookUp<V>(record: Readonly<Record<string, V>> | undefined, key: string): V | undefined {
   return record && Object.hasOwn(record, key) ? record[key] : undefined;

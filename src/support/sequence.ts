@@ -1,3 +1,7 @@
+export interface Counted<T> extends Iterable<T> {
+  readonly length: number;
+}
+
 /** Items that are worked out anew on each pass, so that a long list need not be in memory. Node 20 has no iterator helpers. */
 export abstract class Sequence<T> implements Iterable<T> {
   abstract [Symbol.iterator](): Iterator<T>;

@@ -3,6 +3,7 @@ import { pathToFileURL } from 'node:url';
 import type { Tinypool } from 'tinypool';
 import { batchesOf } from './collections.js';
 import { packageFile } from './package.js';
+import type { Counted } from './sequence.js';
 import type { Batch, BatchResult, Job } from './thread.js';
 import { DEFAULT_JOBS, forEach, type WorkOptions } from './work.js';
 
@@ -51,7 +52,7 @@ export function warmThreads({ file }: Pick<Job<never, unknown>, 'file'>): void {
 
 export interface ThreadTask<T, Input, Output> {
   job: Job<Input, Output>;
-  items: Iterable<T> & { length: number };
+  items: Counted<T>;
   inputOf: (item: T) => Input;
   bytesOf?: (item: T) => number;
   done: (item: T, output: Output) => Promise<void> | void;

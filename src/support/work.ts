@@ -1,4 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { Counted } from './sequence.js';
 
 export const DEFAULT_JOBS = 16;
 
@@ -110,7 +111,7 @@ export async function asMinorTask<T>(
 
 /** `forEach` as one task on the progress bar. */
 export function runTask<T>(
-  { name, items, bytes }: { name: string; items: Iterable<T> & { length: number }; bytes?: number },
+  { name, items, bytes }: { name: string; items: Counted<T>; bytes?: number },
   options: WorkOptions,
   work: (item: T) => Promise<void>,
 ): Promise<void> {

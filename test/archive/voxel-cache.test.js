@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { niftiGz } from '../../fixtures/nifti.js';
-import { tempFolder } from '../helpers/folders.js';
+import { sha256, tempFolder, writeFiles } from '../helpers/folders.js';
 import { Lab, session } from '../helpers/lab.js';
 
 const SOURCE = session().baw('WarpedAtlas2Subject/hncma_atlas.nii.gz');
@@ -62,4 +62,26 @@ test('a cache that cannot be written does no harm', async () => {
   fs.rmSync(cache, { recursive: true });
   fs.writeFileSync(cache, '');
   expect(await planText()).toBe(first);
+});
+
+test('an entry shows nothing of the image, and is not named after its checksum', () => {
+  const [file] = entries();
+  expect(fs.readFileSync(file).includes('regions')).toBe(false);
+  expect(file).not.toContain(sha256(atlas(7)));
+});
+
+test('beyond its limit, the cache loses the entries that have gone unused longest, and nothing else', async () => {
+  const folder = path.join((process.env.XDG_CACHE_HOME = tempFolder()), 'bids-migrate');
+  const [old, recent] = ['a', 'b'].map((letter) => letter.repeat(64));
+  writeFiles(folder, { [old]: '', [recent]: '', 'notes.txt': '' });
+  for (const [at, name] of ['notes.txt', old, recent].entries()) {
+    fs.truncateSync(path.join(folder, name), 200 * 2 ** 20);
+    fs.utimesSync(path.join(folder, name), at + 1, at + 1);
+  }
+  expect(await planText()).toBe(first);
+  expect([old, recent, 'notes.txt'].map((name) => fs.existsSync(path.join(folder, name)))).toEqual([
+    false,
+    true,
+    true,
+  ]);
 });

@@ -27,7 +27,7 @@ test('the Slurm script, on a real one-node cluster, gives what a plain apply giv
   expect(
     fs
       .readdirSync(path.join(lab.out, '.migrate'))
-      .map((name) => name.replace(/^journal-\d+-/, ''))
+      .map((name) => name.replace(/^journal-\d+-|-[\da-f]{12}/g, ''))
       .sort(),
   ).toEqual(['apply.jsonl', 'shard-1of3.jsonl', 'shard-2of3.jsonl']);
   await plain.apply();

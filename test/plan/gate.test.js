@@ -67,7 +67,7 @@ test('a file is judged with its citations resolved, and what cites it follows it
     ['bids::sub-1/anat/sub-1_space-own_T2w.nii'],
   ]);
   expect([bad.kept, bad.sidecar('mask.json').Sources]).toEqual([
-    ['1/aligned.nii', '1/aligned.json'],
+    ['1/aligned.json', '1/aligned.nii'],
     ['bids:raw:sourcedata/1/aligned.nii'],
   ]);
 });

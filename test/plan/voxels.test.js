@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import { PACKING } from '../../src/support/packed/shelf.ts';
 import { VOXEL_CODES } from '../../src/findings/catalogue.ts';
 import { writeReport } from '../../src/migration/report.ts';
 import { Lab } from '../helpers/lab.js';
@@ -176,6 +177,8 @@ test.each([
 });
 
 test("the lines for one subject's fault leave the others alone, and those for a rule's fault reach all", async () => {
+  // A line is for a whole kind only where the subjects that are planned together show the fault.
+  PACKING.filesAtOnce = 100;
   const maps = (sub, GM, WM) =>
     filesOf({ T1w: scanOf(sub.charCodeAt(0)), GM: only(GM), WM: only(WM), CSF: only('CSF') }, {}, sub);
   for (const first of [maps('a', 'GM', 'WM'), maps('a', 'WM', 'GM')]) {

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { realDisk } from '../../src/apply/disk/disk.ts';
+import { openMigration } from '../../src/migration/plan-store.ts';
 import { Outline } from '../../src/plan-file/shards.ts';
 import { migrate, start } from '../helpers/cli.js';
 import { snapshot } from '../helpers/folders.js';
@@ -83,4 +84,32 @@ test('while a shard runs, only the other shards of its split may', async () => {
   expect((await lab.apply({ shard: { index: 2, count: 2 } })).written).toBeGreaterThan(0);
   release();
   await first;
+});
+
+test('a shard reads in full only its own lines, unless another plan has been applied', async () => {
+  const lab = await planned(subjects(3, 0));
+  const shard = { index: 2, count: 3 };
+  const { plan, share } = await openMigration(lab.planFile, { shard });
+  expect(new Set(plan.operations.map(({ subject }) => subject))).toEqual(share.subjects);
+  expect(share.subjects.size).toBe(1);
+
+  await lab.apply();
+  await lab.plan({ exclude: ['summary'], out: lab.path('other') });
+  const text = fs.readFileSync(lab.planFile, 'utf8').replace('"out":"other"', '"out":"bids"');
+  fs.writeFileSync(lab.planFile, text);
+  expect(codesOf(await refusalOf(lab.apply({ shard })))).toEqual(['other-migration']);
+});
+
+test("a shard refuses a plan that is wrong in another shard's lines", async () => {
+  const lab = await planned(subjects(2, 0));
+  const [a, b] = ['1', '2'].map((sub) =>
+    lab.operations.find(({ op, subject }) => op === 'transfer' && subject === sub),
+  );
+  fs.writeFileSync(
+    lab.planFile,
+    fs.readFileSync(lab.planFile, 'utf8').replace(`"target":"${b.target}"`, `"target":"${a.target}"`),
+  );
+  for (const index of [1, 2])
+    expect(codesOf(await refusalOf(lab.apply({ shard: { index, count: 2 } })))).toEqual(['bad-plan']);
+  expect(fs.existsSync(lab.out)).toBe(false);
 });

@@ -6,7 +6,8 @@ import { Files, type Written } from './files.js';
 /** A new file at an absolute path, whose intent is in the journal and which needs no further line before it is done. */
 export type Creation = { to: string } & ({ from: string; bytes: number } | { text: string });
 
-type Created = Written & { time: number };
+/** `time` is the modification time that the file system has given it. */
+export type Created = Written & { time: number; device: number };
 
 function write(creation: Creation, files: Files): Promise<Written> {
   const { to } = creation;
@@ -18,10 +19,10 @@ function write(creation: Creation, files: Files): Promise<Written> {
   });
 }
 
-/** `time` is the modification time that the file system has given it. */
 export async function create(creation: Creation, files: Files): Promise<Created> {
   const { bytes, sha256 } = await write(creation, files);
-  return { bytes, sha256, time: (await fileCalls.stat(creation.to)).mtimeMs };
+  const { mtimeMs, dev } = await fileCalls.stat(creation.to);
+  return { bytes, sha256, time: mtimeMs, device: dev };
 }
 
 export const job: Job<Creation, Created> = {

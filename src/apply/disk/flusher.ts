@@ -29,12 +29,23 @@ export async function flushFolder(disk: Disk, folder: string): Promise<void> {
   }
 }
 
+interface Changed {
+  folder: string;
+  files: string[];
+  device: number | undefined;
+}
+
+/** A folder that has gone has changed the nearest one above it that is left. */
+async function findDevice(changed: Changed): Promise<void> {
+  while ((changed.device ??= (await unlessMissing(fileCalls.stat(changed.folder)))?.dev) === undefined)
+    changed.folder = path.dirname(changed.folder);
+}
+
 /** Collects what has changed, and puts it on the disk all at once. */
 export class Flusher {
   /** A folder whose file system cannot flush, once one has been met. */
   unable: string | undefined;
-  /** The changed files of each changed folder. */
-  #changed = new Map<string, string[]>();
+  #changed = new Map<string, Changed>();
 
   constructor(
     private readonly disk: Disk,
@@ -42,14 +53,21 @@ export class Flusher {
     private readonly work: Pick<WorkOptions, 'jobs'>,
   ) {}
 
-  /** A name that has come or gone. */
-  addName(file: string): void {
-    cached(this.#changed, path.dirname(file), () => []);
+  #folderOf(file: string): Changed {
+    const folder = path.dirname(file);
+    return cached(this.#changed, folder, () => ({ folder, files: [], device: undefined }));
   }
 
-  /** A file's name and content. */
-  addFile(file: string): void {
-    cached(this.#changed, path.dirname(file), () => []).push(file);
+  /** A name that has come or gone. */
+  addName(file: string): void {
+    this.#folderOf(file);
+  }
+
+  /** A file's name and content. Where its device is known, its folder need not be asked. */
+  addFile(file: string, device?: number): void {
+    const changed = this.#folderOf(file);
+    changed.files.push(file);
+    changed.device ??= device;
   }
 
   /** A file survives a power cut only if every folder on the way to it does, as far as its file system reaches. */
@@ -68,18 +86,21 @@ export class Flusher {
 
   /** An interruption does not stop it. */
   async flush(): Promise<void> {
-    const [changed, disk, work] = [this.#changed, this.disk, { jobs: this.work.jobs }];
+    const [changed, disk, work] = [[...this.#changed.values()], this.disk, { jobs: this.work.jobs }];
     this.#changed = new Map();
-    const devices = await this.#withFoldersAbove(changed.keys());
-    for (const folders of groupBy(devices.keys(), (folder) => devices.get(folder)).values()) {
-      const files = folders.flatMap((folder) => changed.get(folder) ?? []);
-      const isFlushed =
-        files.length + folders.length > FEW_PATHS && (await disk.flushFileSystem(folders[0], this.out));
+    await forEach(changed, work, findDevice);
+    for (const same of groupBy(changed, ({ device }) => device).values()) {
+      const [{ folder: first }, files] = [same[0], same.flatMap((each) => each.files)];
+      const paths = files.length + same.length + first.split(path.sep).length;
+      const isFlushed = paths > FEW_PATHS && (await disk.flushFileSystem(first, this.out));
       // Only the flush of a file tells whether the file system heeds any.
       await forEach(isFlushed ? files.slice(0, 1) : files, work, async (file) => {
         if (!(await flushPath(disk, file))) this.unable ??= path.dirname(file);
       });
-      await forEach(isFlushed ? [] : folders, work, (folder) => flushFolder(disk, folder));
+      const folders = isFlushed
+        ? []
+        : (await this.#withFoldersAbove(same.map(({ folder }) => folder))).keys();
+      await forEach(folders, work, (folder) => flushFolder(disk, folder));
     }
   }
 }

@@ -1,4 +1,5 @@
 import { shownPath } from '../../support/paths.js';
+import type { Counted } from '../../support/sequence.js';
 import { forEach } from '../../support/work.js';
 import type { Spent } from '../disk/files.js';
 import type { JournalEvent } from './journal-format.js';
@@ -10,7 +11,7 @@ export const COMMIT_BATCH = { files: 16_384, bytes: 4 * 2 ** 30 };
 /** What is left to do for files that are in place, and have been given to the flusher. */
 export interface Pending {
   spent?: readonly Spent[];
-  events?: Iterable<JournalEvent> & { length: number };
+  events?: Counted<JournalEvent>;
 }
 
 /** The one way by which work becomes final: it is flushed, then what it replaces is deleted, then it is recorded. */

@@ -3,9 +3,10 @@ import { transferRecipe } from '../../plan-file/identity.js';
 import { Operations } from '../../plan-file/operation-list.js';
 import { keptPath, type Placement } from '../../plan-file/operations.js';
 import { methodFor, recipeOf } from '../../plan-file/recipes.js';
+import { sum } from '../../support/collections.js';
 import { PackedList } from '../../support/packed/list.js';
 import { extensionOf, withoutExtension } from '../../support/paths.js';
-import type { Sequence } from '../../support/sequence.js';
+import type { Counted, Sequence } from '../../support/sequence.js';
 import { forEach, runTask, sweep } from '../../support/work.js';
 import { originalsOf, type Entry } from '../journal/history.js';
 import type { Done, Intent, JournalEvent, Rename } from '../journal/journal-format.js';
@@ -37,6 +38,8 @@ export class Agenda {
   readonly refusals: Finding[] = [];
   /** Operations whose file is to be written from nothing, if their place is free. */
   readonly fresh = new Operations();
+  /** The same, but no run and no one else has had a hand in these. */
+  untouched: Counted<Placement> = [];
   /** Generated files of a subject that hold something of the lab's. */
   readonly #labFiles: Placement[] = [];
   readonly #editedLeftovers: string[] = [];
@@ -195,7 +198,11 @@ export class Agenda {
     );
     for (const target of this.#editedLeftovers.sort()) {
       const successor = `${newStems.get(withoutExtension(target)) ?? ''}${extensionOf(target)}`;
-      const hint = this.fresh.placementAt(successor) ? ` The new one is ${successor}.` : '';
+      const planned = this.context.plan.operations.placementAt(successor);
+      const hint =
+        planned && (!this.standings.mayExist(planned) || this.fresh.placementAt(successor))
+          ? ` The new one is ${successor}.`
+          : '';
       this.warnings.push(
         finding('edited-file', target, `The plan no longer has this file, but it has been edited.${hint}`),
       );
@@ -211,11 +218,20 @@ export function emptyAgenda(context: Outlook): Agenda {
 /** Judges the operations that an earlier run, or the lab, may have had a hand in. The others are simply fresh. */
 export async function drawUpAgenda(operations: Sequence<Placement>, context: Outlook): Promise<Agenda> {
   const agenda = emptyAgenda(context);
-  const [{ standings }, { signal }, known] = [agenda, context.work, new PackedList<Placement>()];
-  await sweep(operations, { signal }, (each) => {
-    agenda.operations++;
-    (standings.mayExist(each) ? known : agenda.fresh).push(each);
+  const [{ standings }, isKnown] = [agenda, new Uint8Array(context.plan.operations.length)];
+  await sweep(operations, { signal: context.work.signal }, (each) => {
+    isKnown[agenda.operations++] = Number(standings.mayExist(each));
   });
+  const knownCount = sum(isKnown, Number);
+  const those = (mark: number, length: number): Counted<Placement> => ({
+    length,
+    *[Symbol.iterator]() {
+      let at = 0;
+      for (const each of length > 0 ? operations : []) if (isKnown[at++] === mark) yield each;
+    },
+  });
+  const known = those(1, knownCount);
+  agenda.untouched = those(0, agenda.operations - knownCount);
   const work = context.history.entries.size > 0 ? context.work : { ...context.work, progress: undefined };
   await runTask({ name: 'Comparing', items: known }, work, (each) => agenda.take(each));
   await forEach(standings.leftovers(), context.work, (entry) =>

@@ -10,7 +10,7 @@ import { below } from '../../support/paths.js';
 import { forEachInThreads, isWorthThreads } from '../../support/threads.js';
 import { listSome } from '../../support/words.js';
 import { allEnded, asTask, forEach } from '../../support/work.js';
-import { create, job as createJob, type Creation } from '../disk/create-job.js';
+import { create, job as createJob, type Created, type Creation } from '../disk/create-job.js';
 import { realDisk } from '../disk/disk.js';
 import { StepError, type Spent, type Written } from '../disk/files.js';
 import { Folders } from '../disk/folders.js';
@@ -25,7 +25,8 @@ import { mergedIntent, type Step } from './steps.js';
 
 const ANNOUNCED_AT_ONCE = 4096;
 
-type Outcome = Omit<Done, 'event' | 'target' | 'sourceTimes'> & { spent?: Spent };
+type Outcome = Omit<Done, 'event' | 'target' | 'sourceTimes'> &
+  Partial<Pick<Created, 'device'>> & { spent?: Spent };
 
 export interface Execution extends Workspace {
   /** Whether a file that is moved by renaming is read for its checksum. */
@@ -173,7 +174,7 @@ async function executeBatch(
     const file = below(out, kind === 'propose' ? `${PROPOSED_FOLDER}/${target}` : target);
     const { bytes, sha256, time = (await fileCalls.stat(file)).mtimeMs } = outcome;
     if (method === 'symlink') flusher.addName(file);
-    else flusher.addFile(file);
+    else flusher.addFile(file, outcome.device);
     work.progress?.advance({ files: 1 });
     await committer.add(
       kind === 'propose'
@@ -214,18 +215,20 @@ async function executePhase(phase: Phase, context: Execution): Promise<void> {
     );
     if (intents) await journal.announce(intents);
   }
-  try {
-    await announceNext();
-    while (next) await allEnded(executeBatch(next, context, { committer, isThreaded }), announceNext());
-    await committer.commitAll();
-  } finally {
-    await committer.idle();
-  }
+  await announceNext();
+  await asTask(phase, work, async () => {
+    try {
+      while (next) await allEnded(executeBatch(next, context, { committer, isThreaded }), announceNext());
+      await committer.commitAll();
+    } finally {
+      await committer.idle();
+    }
+  });
 }
 
 /** Announces steps, and carries them out. */
 export async function execute(steps: Phases, context: Execution): Promise<void> {
-  for (const phase of steps.all) await asTask(phase, context.work, () => executePhase(phase, context));
+  for (const phase of steps.all) await executePhase(phase, context);
   for (const target of steps.proposed)
     context.warnings.push(
       finding('edited-file', target, `It has been edited. The new version is ${PROPOSED_FOLDER}/${target}.`),

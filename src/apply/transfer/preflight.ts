@@ -4,8 +4,8 @@ import { FOUND_LIST, MANIFEST, type Placement } from '../../plan-file/operations
 import { decodeName } from '../../support/byte-names.js';
 import { groupBy, sortedBy } from '../../support/collections.js';
 import { fileCalls } from '../../support/file-calls.js';
-import type { Rows } from '../../support/packed/list.js';
 import { baseName, below, folderOf, foldersAbove } from '../../support/paths.js';
+import { Sequence } from '../../support/sequence.js';
 import { systemCause } from '../../support/system-errors.js';
 import { forEachInThreads, isWorthThreads } from '../../support/threads.js';
 import { asTask, forEach } from '../../support/work.js';
@@ -58,11 +58,13 @@ function placeChecker(
 
 /** The sources of many new transfers are read in threads, while this one looks at their targets. */
 function checkEach(
-  { fresh }: Agenda,
+  { fresh, untouched }: Agenda,
   { archive, disk, work }: Outlook,
   check: (operation: Placement, seen?: Seen) => Promise<void>,
 ): Promise<void> {
-  const items = fresh as Rows<Placement>;
+  const items = Object.assign(Sequence.of(fresh.placements, untouched), {
+    length: fresh.length + untouched.length,
+  });
   const inputOf = (each: Placement): [string, string] | undefined =>
     each.op === 'transfer' && !each.linked ? [below(archive, each.source), transferRecipe(each)] : undefined;
   return asTask({ name: 'Checking', files: items.length }, work, () =>

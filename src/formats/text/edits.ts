@@ -11,6 +11,7 @@ export interface Edit {
 }
 
 export function editFields(fields: Metadata, { rename, remove = [], values }: Edit = {}): Metadata {
+  if (!rename && !values && remove.length === 0) return { ...fields };
   const entries = Object.entries(fields).filter(([key]) => !remove.includes(key));
   const edited = new Map<string, Json>();
   for (const [old, value] of entries) {

@@ -31,11 +31,19 @@ export async function findLayouts(
   files: Iterable<ArchiveFile>,
   matcher: ArchiveMatcher,
 ): Promise<string[]> {
-  const fitting = signs.map((sign) => ({ sign, own: new PackedList<ArchiveFile>() }));
-  for (const file of files) for (const { sign, own } of fitting) if (fits(sign, file)) own.push(file);
-  const found: string[] = [];
+  const [found, fitting] = [
+    new Set<string>(),
+    signs.map((sign) => ({ sign, own: new PackedList<ArchiveFile>() })),
+  ];
+  for (const file of files) {
+    for (const { sign, own } of fitting) {
+      if (found.has(sign.name) || !fits(sign, file)) continue;
+      if (sign.isPlain) found.add(sign.name);
+      else own.push(file);
+    }
+  }
   for (const { sign, own } of fitting)
-    if (!found.includes(sign.name) && (await sightingsOf(sign, spread(own, SAMPLE), matcher)).length > 0)
-      found.push(sign.name);
-  return unique(found);
+    if (!found.has(sign.name) && (await sightingsOf(sign, spread(own, SAMPLE), matcher)).length > 0)
+      found.add(sign.name);
+  return unique(signs.map(({ name }) => name)).filter((name) => found.has(name));
 }

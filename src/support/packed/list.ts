@@ -1,10 +1,9 @@
-import { Sequence } from '../sequence.js';
+import { Sequence, type Counted } from '../sequence.js';
 import { KeyIndex } from './key-index.js';
 import { PACKING, Shelf, type Parcel } from './shelf.js';
 
 /** What an array and a packed list have in common. */
-export interface Rows<T> extends Iterable<T> {
-  readonly length: number;
+export interface Rows<T> extends Counted<T> {
   at(position: number): T | undefined;
 }
 
@@ -14,22 +13,27 @@ export interface Rows<T> extends Iterable<T> {
  */
 export class PackedList<T> extends Sequence<T> implements Rows<T> {
   length = 0;
-  readonly #shelf = new Shelf();
   /** Absent for a block that has changed since it was packed. */
   readonly #parcels: (Parcel | undefined)[] = [];
   /** The least recently used comes first. */
   readonly #open = new Map<number, string[]>();
   #latest = -1;
+  /** A list that only grows has no use for its earlier blocks. */
+  #isLookedInto = false;
   readonly #indexes: KeyIndex<T>[] = [];
 
-  constructor(records: Iterable<T> = []) {
+  /** Lists may share a shelf, and so a scratch file. */
+  constructor(
+    records: Iterable<T> = [],
+    private readonly shelf = new Shelf(),
+  ) {
     super();
     for (const record of records) this.push(record);
   }
 
   #linesOf(block: number): string[] {
     const parcel = this.#parcels[block];
-    return this.#open.get(block) ?? (parcel ? this.#shelf.take(parcel) : []);
+    return this.#open.get(block) ?? (parcel ? this.shelf.take(parcel) : []);
   }
 
   #use(position: number): string[] {
@@ -37,7 +41,7 @@ export class PackedList<T> extends Sequence<T> implements Rows<T> {
     const lines = this.#linesOf(block);
     if (block === this.#latest) return lines;
     this.#open.delete(block);
-    this.pack(PACKING.openBlocks - 1);
+    this.pack(this.#isLookedInto ? PACKING.openBlocks - 1 : 1);
     this.#open.set((this.#latest = block), lines);
     return lines;
   }
@@ -47,7 +51,7 @@ export class PackedList<T> extends Sequence<T> implements Rows<T> {
     this.#latest = -1;
     for (const [block, lines] of this.#open) {
       if (this.#open.size <= blocks) break;
-      this.#parcels[block] ??= this.#shelf.put(lines);
+      this.#parcels[block] ??= this.shelf.put(lines);
       this.#open.delete(block);
     }
     return this;
@@ -55,6 +59,7 @@ export class PackedList<T> extends Sequence<T> implements Rows<T> {
 
   at(position: number): T | undefined {
     if (position < 0 || position >= this.length) return undefined;
+    this.#isLookedInto = true;
     return JSON.parse(this.#use(position)[position % PACKING.blockRecords] as string) as T;
   }
 

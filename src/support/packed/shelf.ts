@@ -9,13 +9,14 @@ import { isSystemError } from '../system-errors.js';
 /** How lists are packed. The tests make these tiny, so that small archives take every path. */
 export const PACKING = {
   blockRecords: 128,
+  /** Enough for the journal's entries between their intent and their commit. */
   openBlocks: 96,
   /** So many records are sorted in memory at a time. */
   runRecords: 16_384,
   /** So many files are matched, or planned, at a time. */
   filesAtOnce: 1500,
   /** What a list has beyond so many packed bytes goes to a scratch file. */
-  bytesInMemory: 4 * 1024 * 1024,
+  bytesInMemory: 1024 * 1024,
 };
 
 /** Deflated lines, or their place in the scratch file. A string takes no more room than it needs, as a Buffer would. */

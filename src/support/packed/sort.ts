@@ -2,7 +2,7 @@ import { compareText, groupBy } from '../collections.js';
 import { Sequence } from '../sequence.js';
 import { hashOf } from './key-index.js';
 import { PackedList } from './list.js';
-import { PACKING } from './shelf.js';
+import { PACKING, Shelf } from './shelf.js';
 
 type Compare<T> = (a: T, b: T) => number;
 
@@ -26,6 +26,7 @@ function* merged<T>(runs: readonly Iterable<T>[], compare: Compare<T>): Generato
 /** Takes plain records in any order, and gives them in order; equal ones as they came. It merges sorted, packed runs. */
 export class Sorted<T> extends Sequence<T> {
   readonly #runs: PackedList<T>[] = [];
+  readonly #shelf = new Shelf();
   #latest: T[] = [];
 
   constructor(
@@ -38,7 +39,7 @@ export class Sorted<T> extends Sequence<T> {
 
   push(record: T): void {
     if (this.#latest.push(record) < PACKING.runRecords) return;
-    this.#runs.push(new PackedList(this.#latest.sort(this.compare)).pack());
+    this.#runs.push(new PackedList(this.#latest.sort(this.compare), this.#shelf).pack());
     this.#latest = [];
   }
 

@@ -1,5 +1,6 @@
 import { crossedPairs, liesLeftOf, sideOf, sidedName } from '../../../bids/voxels/sides.js';
 import { merged, regionsOf, type Sketch } from '../../../bids/voxels/sketch.js';
+import { memoised } from '../../../support/collections.js';
 import { plural } from '../../../support/words.js';
 import type { Described } from '../../describe/describe.js';
 import {
@@ -29,13 +30,15 @@ function sideIn({
   return undefined;
 }
 
+const sideOfFile = memoised(sideIn);
+
 const sidedFiles: VoxelCheck = {
   code: 'sides-exchanged',
   testOf(left, { files }) {
-    const own = sideIn(left);
+    const own = sideOfFile(left);
     if (own?.side !== 'left' || !headerOf(left)?.affine) return undefined;
     const right = files.find((other) => {
-      const twin = other.item.name.suffix === left.item.name.suffix ? sideIn(other) : undefined;
+      const twin = other.item.name.suffix === left.item.name.suffix ? sideOfFile(other) : undefined;
       return twin?.side === 'right' && twin.twins === own.twins && headerOf(other)?.affine;
     });
     if (!right) return undefined;

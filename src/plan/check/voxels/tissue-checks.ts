@@ -7,6 +7,7 @@ import {
   TISSUES,
   type Tissue,
 } from '../../../bids/voxels/tissues.js';
+import { memoised } from '../../../support/collections.js';
 import type { Described } from '../../describe/describe.js';
 import {
   isOneVolume,
@@ -21,12 +22,15 @@ import {
   type VoxelCheck,
 } from './test.js';
 
-const tissueOf = ({ item: { name } }: Described): Tissue | undefined =>
-  name.suffix === 'probseg' || name.suffix === 'mask' ? tissueNamed(name.entities.label) : undefined;
+const tissueOf = memoised(({ item: { name } }: Described): Tissue | undefined =>
+  name.suffix === 'probseg' || name.suffix === 'mask' ? tissueNamed(name.entities.label) : undefined,
+);
+const kindOf = memoised(
+  ({ item }: Described): string => `${item.dataset} ${selectorOf(item.name, ['label'])}`,
+);
 
 /** The maps that differ from the file only in their tissue, itself among them. */
 function fellowMaps(file: Described, { files }: Scene): Described[] {
-  const kindOf = ({ item }: Described): string => `${item.dataset} ${selectorOf(item.name, ['label'])}`;
   return files.filter((other) => tissueOf(other) && kindOf(other) === kindOf(file) && shareGrid(other, file));
 }
 
