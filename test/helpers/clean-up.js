@@ -7,6 +7,7 @@ process.env.XDG_CACHE_HOME = tempFolder();
 
 // So that a small archive takes every path that millions of files take.
 Object.assign(PACKING, {
+  looseRecords: 3,
   blockRecords: 8,
   openBlocks: 3,
   runRecords: 20,

@@ -58,7 +58,7 @@ test.each(['/tmp', '/no/such/folder'])('a long list is whole with its scratch fi
   const program = `
     import { PACKING } from './dist/support/packed/shelf.js';
     import { PackedList } from './dist/support/packed/list.js';
-    PACKING.bytesInMemory = 1000;
+    Object.assign(PACKING, { looseRecords: 1000, bytesInMemory: 1000 });
     const list = new PackedList(JSON.parse((await import('node:fs')).readFileSync(0, 'utf8')));
     console.log(JSON.stringify([list.at(1500), ...list]));`;
   const options = { cwd: ROOT, input: JSON.stringify(records), env: { TMPDIR: folder } };

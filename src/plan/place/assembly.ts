@@ -38,12 +38,13 @@ export class Assembly {
     for (const [source, glob] of excluded)
       this.#add({ op: 'leave', source, fate: 'skipped', rule: exclusionRule(glob), size: 0 });
     const operations = new Operations();
-    let last = '';
+    let last: Operation | undefined;
     await asMinorTask({ name: 'Listing for the plan', files: this.#length }, this.work, (own) =>
       sweep(this.#sorted, own, (operation) => {
         // Several files may generate one and the same sidecar, which is no clash.
-        if (last !== (last = JSON.stringify(operation)) || operation.op !== 'write')
-          operations.push(operation, last);
+        if (operation.op !== 'write' || !last || compareOperations(last, operation) !== 0)
+          operations.push(operation);
+        last = operation;
       }),
     );
     return operations;

@@ -1,6 +1,6 @@
 import { Sequence, type Counted } from '../sequence.js';
 import { KeyIndex } from './key-index.js';
-import { PACKING, Shelf, type Parcel } from './shelf.js';
+import { mustPack, PACKING, Shelf, type Parcel } from './shelf.js';
 
 /** What an array and a packed list have in common. */
 export interface Rows<T> extends Counted<T> {
@@ -8,11 +8,12 @@ export interface Rows<T> extends Counted<T> {
 }
 
 /**
- * A list that may have a record for each of millions of files. Records are plain data, held as JSON in blocks
- * of which only the latest used are in memory. So each reading gives a new copy, and neighbours are quickest.
+ * A list that may have a record for each of millions of files. Once packed, it holds them as JSON in blocks, of which only
+ * the latest used are in memory. So records are plain data that no one changes, and neighbours are quickest to read.
  */
 export class PackedList<T> extends Sequence<T> implements Rows<T> {
   length = 0;
+  #loose: T[] | undefined = [];
   /** Absent for a block that has changed since it was packed. */
   readonly #parcels: (Parcel | undefined)[] = [];
   /** The least recently used comes first. */
@@ -59,18 +60,25 @@ export class PackedList<T> extends Sequence<T> implements Rows<T> {
 
   at(position: number): T | undefined {
     if (position < 0 || position >= this.length) return undefined;
+    if (this.#loose) return this.#loose[position];
     this.#isLookedInto = true;
     return JSON.parse(this.#use(position)[position % PACKING.blockRecords] as string) as T;
   }
 
   /** The record keeps its keys in every index. */
-  replace(position: number, record: T, json = JSON.stringify(record)): void {
-    this.#use(position)[position % PACKING.blockRecords] = json;
+  replace(position: number, record: T, json?: string): void {
+    if (this.#loose) return void (this.#loose[position] = record);
+    this.#use(position)[position % PACKING.blockRecords] = json ?? JSON.stringify(record);
     this.#parcels[this.#latest] = undefined;
   }
 
   /** `json` saves formatting a record that has just been parsed. */
   push(record: T, json?: string): void {
+    if (this.#loose && mustPack(this.length)) {
+      const loose = this.#loose;
+      this.#loose = undefined;
+      for (const [position, each] of loose.entries()) this.replace(position, each);
+    }
     this.replace(this.length, record, json);
     for (const index of this.#indexes) index.add(record, this.length);
     this.length++;
@@ -87,10 +95,16 @@ export class PackedList<T> extends Sequence<T> implements Rows<T> {
 
   /** Each record as one line of JSON. */
   *lines(): Generator<string> {
-    for (let block = 0; block * PACKING.blockRecords < this.length; block++) yield* this.#linesOf(block);
+    for (const record of this.#loose ?? []) yield JSON.stringify(record);
+    for (let block = 0; !this.#loose && block * PACKING.blockRecords < this.length; block++)
+      yield* this.#linesOf(block);
   }
 
-  *[Symbol.iterator](): Iterator<T> {
+  *#unpacked(): Generator<T> {
     for (const line of this.lines()) yield JSON.parse(line) as T;
+  }
+
+  [Symbol.iterator](): Iterator<T> {
+    return this.#loose?.values() ?? this.#unpacked();
   }
 }

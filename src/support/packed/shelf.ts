@@ -8,6 +8,8 @@ import { isSystemError } from '../system-errors.js';
 
 /** How lists are packed. The tests make these tiny, so that small archives take every path. */
 export const PACKING = {
+  /** Packing takes time, so it begins only when a list has so many records. */
+  looseRecords: 100_000,
   blockRecords: 128,
   /** Enough for the journal's entries between their intent and their commit. */
   openBlocks: 96,
@@ -18,6 +20,13 @@ export const PACKING = {
   /** What a list has beyond so many packed bytes goes to a scratch file. */
   bytesInMemory: 1024 * 1024,
 };
+
+let isCrowded = false;
+
+/** One long list shows that the work is large, so from then on all lists of this process are packed. */
+export function mustPack(length: number): boolean {
+  return (isCrowded ||= length >= PACKING.looseRecords);
+}
 
 /** Deflated lines, or their place in the scratch file. A string takes no more room than it needs, as a Buffer would. */
 export type Parcel = { size: number } & ({ bytes: string } | { offset: number; length: number });

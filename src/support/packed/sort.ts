@@ -2,7 +2,7 @@ import { compareText, groupBy } from '../collections.js';
 import { Sequence } from '../sequence.js';
 import { hashOf } from './key-index.js';
 import { PackedList } from './list.js';
-import { PACKING, Shelf } from './shelf.js';
+import { mustPack, PACKING, Shelf } from './shelf.js';
 
 type Compare<T> = (a: T, b: T) => number;
 
@@ -38,7 +38,7 @@ export class Sorted<T> extends Sequence<T> {
   }
 
   push(record: T): void {
-    if (this.#latest.push(record) < PACKING.runRecords) return;
+    if (!mustPack(this.#latest.push(record)) || this.#latest.length < PACKING.runRecords) return;
     this.#runs.push(new PackedList(this.#latest.sort(this.compare), this.#shelf).pack());
     this.#latest = [];
   }
