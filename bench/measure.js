@@ -50,6 +50,7 @@ export function race(contenders, rounds) {
       range: [Math.min(...times), Math.max(...times)],
       memory: Math.max(...runs.map(({ memory = 0 }) => memory)),
       read: runs[0].read,
+      cpu: median(runs.map(({ cpu = 0 }) => cpu)),
     };
   });
 }

@@ -6,6 +6,7 @@ if (require('node:worker_threads').isMainThread) {
     const read = Number(/rchar: (\d+)/.exec(fs.readFileSync('/proc/self/io', 'utf8'))[1]);
     // Not getrusage, whose peak includes the memory of the process that started this one.
     const memory = 1024 * /VmHWM:\s*(\d+)/.exec(fs.readFileSync('/proc/self/status', 'utf8'))[1];
-    fs.writeSync(3, JSON.stringify({ memory, read }));
+    const { user, system } = process.cpuUsage();
+    fs.writeSync(3, JSON.stringify({ memory, read, cpu: (user + system) / 1e6 }));
   });
 }

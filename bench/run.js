@@ -69,12 +69,20 @@ try {
     );
   }
   console.log();
-  printRow(['Work', 'Time', 'Memory', 'Read', 'Against', 'Its time', 'Ratio']);
-  printRow(Array(7).fill('---'));
+  printRow(['Work', 'Time', 'Processor', 'Memory', 'Read', 'Against', 'Its time', 'Ratio']);
+  printRow(Array(8).fill('---'));
   for (const name of names) {
     for (const [work, rival, own, other] of CASES[name].run(open, options.rounds)) {
       const comparison = other ? [time(other), (own.seconds / other.seconds).toFixed(2)] : ['', ''];
-      printRow([work, time(own), megabytes(own.memory), megabytes(own.read), rival, ...comparison]);
+      printRow([
+        work,
+        time(own),
+        time({ seconds: own.cpu }),
+        megabytes(own.memory),
+        megabytes(own.read),
+        rival,
+        ...comparison,
+      ]);
     }
   }
 } finally {

@@ -91,13 +91,13 @@ export async function planArchive(
   ])
     ledger.leaveInPlace(source);
   await followIds(carried, ids, archive, ledger);
-  const labels = labelTables(tables.length > 0 ? [] : fates.segmentations.splice(0));
+  const labels = labelTables(tables.length > 0 ? [] : [...fates.segmentations]);
   ledger.giveWay(fates.declared, labels.tables);
   if (declares) ledger.markDeclared(declares);
   const { sheet, findings: reading } = options.sheet
     ? { sheet: options.sheet, findings: takenTables(carried) }
     : await sheetInArchive(describers, archive, mapping.participants);
-  const mapped = fates.mapped.items;
+  const mapped = fates.mapped.byDataset;
   const people = sheet && joinPeople(sheet, mapped);
 
   const assembly = await Assembly.of(ledger, options);
@@ -115,7 +115,7 @@ export async function planArchive(
     archive.excluded,
   );
 
-  const named = sortedBy(fates.named.items, ({ file }) => file.path);
+  const named = sortedBy(fates.named.own, ({ file }) => file.path);
   const { transfers, unmatched: left } = assembly;
   const findings = [
     ...unreadableFolders(archive, mapping),

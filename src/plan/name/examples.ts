@@ -1,26 +1,59 @@
+import { pickEntities } from '../../bids/entities.js';
+import { cached } from '../../support/collections.js';
 import { groupOf } from './groups.js';
 import type { Item } from './item.js';
 import { datasetSpelling, type Names } from './name-units.js';
 
 /**
- * The first item of each visit and of each kind of name, in each dataset. They tell all that the dataset's own files
+ * The first item of each visit, and of each kind of name in each dataset. They tell all that the dataset's own files
  * and the checks of the whole plan need, so the other items can be forgotten.
  */
 export class Examples {
-  readonly items: Item[] = [];
-  readonly #seen = new Set<string>();
+  /** With a dataset, the item stands only for its visit there. */
+  readonly #examples: [item: Item, dataset?: string][] = [];
+  readonly #kinds = new Set<string>();
+  readonly #visits = new Map<string, { first: Item; datasets: string[] }>();
 
   constructor(private readonly mapping: Names) {}
 
+  #isNewKind(item: Item): boolean {
+    const { dataset, name, rule } = item;
+    const kind = [dataset, rule.location, datasetSpelling(item, this.mapping), name.suffix];
+    for (const [key, label] of Object.entries(name.entities))
+      if (key !== 'sub' && key !== 'ses') kind.push(key, label);
+    return this.#kinds.size < this.#kinds.add(kind.join('\0')).size;
+  }
+
   add(items: Iterable<Item>): void {
     for (const item of items) {
-      const { dataset, ids, name, rule } = item;
-      const visit = [dataset, ids.sub, ids.ses, groupOf(item)];
-      const kind = [dataset, rule.location, datasetSpelling(item, this.mapping), name.suffix];
-      for (const [key, label] of Object.entries(name.entities))
-        if (key !== 'sub' && key !== 'ses') kind.push(key, label);
-      const { size } = this.#seen;
-      if (this.#seen.add(visit.join('\0')).add(kind.join('\0')).size > size) this.items.push(item);
+      const { dataset, ids } = item;
+      const key = [ids.sub, ids.ses, groupOf(item)].join('\0');
+      const { first, datasets } = cached(this.#visits, key, () => ({
+        first: item,
+        datasets: [] as string[],
+      }));
+      const isNewVisit = !datasets.includes(dataset);
+      if (isNewVisit) datasets.push(dataset);
+      if (this.#isNewKind(item) || first === item) this.#examples.push([item]);
+      else if (isNewVisit) this.#examples.push([first, dataset]);
     }
+  }
+
+  /** The items themselves, without those that only stand for a visit in another dataset. */
+  get own(): Item[] {
+    return this.#examples.flatMap(([item, dataset]) => (dataset === undefined ? item : []));
+  }
+
+  /** Each dataset has all its visits, though some only as a subject and session with another dataset's file. */
+  get byDataset(): Item[] {
+    return this.#examples.map(([item, dataset]) =>
+      dataset === undefined
+        ? item
+        : {
+            ...item,
+            dataset,
+            name: { ...item.name, entities: pickEntities(item.name.entities, ['sub', 'ses']) },
+          },
+    );
   }
 }

@@ -3,6 +3,7 @@ import type { Mapping } from '../../mapping/types.js';
 import { cached, textSharer } from '../../support/collections.js';
 import { PackedList } from '../../support/packed/list.js';
 import { PackedSet } from '../../support/packed/table.js';
+import type { Sequence } from '../../support/sequence.js';
 import type { Scan } from '../check/voxels/twins.js';
 import type { Proposal } from '../describe/describe.js';
 import type { Describer } from '../match/units.js';
@@ -24,7 +25,6 @@ export class Fates {
   nameable = 0;
   /** For each dataset, its `DatasetLinks`. */
   readonly links = new Map<string, Record<string, string>>();
-  readonly segmentations: Segmentation<Trace>[] = [];
   readonly scans = new PackedList<Scan>();
   readonly sidecars: InheritedSidecars;
   /** The files that keep their paths where others would be kept under sourcedata/. */
@@ -32,7 +32,9 @@ export class Fates {
   readonly findings: Finding[] = [];
   /** The mapping with only the facts that pick no file. */
   idle: Mapping;
-  readonly #share = textSharer();
+  /** Most have the same labels, so a number stands for those. */
+  readonly #segmentations = new PackedList<Omit<Segmentation<Trace>, 'labels'> & { labels: number }>();
+  readonly #labels = new Map<Segmentation['labels'], number>();
 
   constructor(
     mapping: Mapping,
@@ -41,6 +43,16 @@ export class Fates {
   ) {
     [this.named, this.mapped, this.idle] = [new Examples(mapping), new Examples(mapping), mapping];
     this.sidecars = new InheritedSidecars(describers);
+  }
+
+  get segmentations(): Sequence<Segmentation<Trace>> {
+    const [all, share] = [[...this.#labels.keys()], textSharer()];
+    return this.#segmentations.map(({ item, labels, scheme, ownTable }) => ({
+      item,
+      labels: all[labels] ?? new Map(),
+      scheme: share(scheme),
+      ownTable,
+    }));
   }
 
   addNamed(items: readonly Item[], unnamed: number): void {
@@ -64,7 +76,8 @@ export class Fates {
       if (identity) this.scans.push([traceOf(item), { identity, conversion, data }]);
       if (!segmentation) continue;
       const { labels, scheme, ownTable } = segmentation;
-      this.segmentations.push({ item: traceOf(item), labels, scheme: this.#share(scheme), ownTable });
+      const number = cached(this.#labels, labels, () => this.#labels.size);
+      this.#segmentations.push({ item: traceOf(item), labels: number, scheme, ownTable });
     }
     const { shields, findings } = shieldSidecars(items, withSidecar);
     for (const shield of shields) this.ledger.made.push(shield);

@@ -7,7 +7,9 @@ import type { SelfDescription } from '../../mapping/surroundings.js';
 import { freePathProblem } from '../../mapping/load/check-rule.js';
 import { CITING_FIELDS } from '../../mapping/sidecar-values.js';
 import type { Mapping } from '../../mapping/types.js';
+import { unique } from '../../support/collections.js';
 import { baseName, folderOf } from '../../support/paths.js';
+import type { Sequence } from '../../support/sequence.js';
 import type { Proposal } from '../describe/describe.js';
 import type { Describer, Unit } from '../match/units.js';
 import type { IdLabels } from '../name/id-labels.js';
@@ -69,11 +71,11 @@ export class InheritedSidecars {
 }
 
 /** The archive's own label tables, if they all serve as they are. To mix them with generated ones could misname a label. */
-export function tablesInPlace(segmentations: readonly Segmentation<Trace>[]): string[] {
-  const serve = segmentations.every(
-    ({ item, ownTable }) => ownTable !== undefined && keepsName(item) && isWellNamed(ownTable),
+export function tablesInPlace(segmentations: Sequence<Segmentation<Trace>>): string[] {
+  const unserved = segmentations.find(
+    ({ item, ownTable }) => ownTable === undefined || !keepsName(item) || !isWellNamed(ownTable),
   );
-  return serve ? segmentations.flatMap(({ ownTable }) => ownTable ?? []) : [];
+  return unserved ? [] : unique(segmentations.flatMap(({ ownTable }) => ownTable ?? []));
 }
 
 /** Tells the units that the archive's .bidsignore hides. Without a BIDS name they stay where they are, unless the lab's own rule keeps them. */
