@@ -39,3 +39,8 @@ export function commandFor(command: string, planFile: string): string {
   const isDefault = path.resolve(planFile) === path.resolve(DEFAULT_PLAN_FILE);
   return `migrate ${command}${isDefault ? '' : ` ${shellWord(shownPath(planFile))}`}`;
 }
+
+/** `plan` takes its arguments from migrate.yaml or the saved plan. */
+export function replanCommand(planFile: string): string {
+  return commandFor('plan', planFile).replace(/^migrate plan /, '$&--plan ');
+}

@@ -1,4 +1,4 @@
-import { CATALOGUE, type Severity } from '../findings/catalogue.js';
+import { CATALOGUE, VOXEL_CODES, type Severity } from '../findings/catalogue.js';
 import type { Finding } from '../findings/finding.js';
 import { printable } from '../support/byte-names.js';
 import { groupBy, unique } from '../support/collections.js';
@@ -6,24 +6,53 @@ import { baseName } from '../support/paths.js';
 import { formatCount, listSome } from '../support/words.js';
 import { colorsFor, print } from './terminal.js';
 
+type Group = [Finding, ...Finding[]];
+
 const ORDER: Severity[] = ['error', 'warning', 'note'];
 const COLOR = { error: 'red', warning: 'yellow', note: 'cyan' } as const;
+/** How many lines an entry has in a summary, and where each file is of interest. */
+const SUMMARY_LINES = { error: 3, warning: 2, note: 1 };
+const LIST_LINES = 20;
 
-/**
- * Prints findings to stderr, one entry for each code. An entry shows the first finding of each
- * rule, `examples` of them at most, so that 5,000 alike take no more room than two.
- */
-export function showFindings(findings: readonly Finding[], examples = Infinity): void {
+/** A name that may be wrong is worse than a file that is only kept, and that is worse than the rest. */
+function gravity([{ code, severity }]: Group): number {
+  const rank = (VOXEL_CODES as string[]).includes(code) ? 0 : CATALOGUE[code].keeps ? 1 : 2;
+  return 3 * ORDER.indexOf(severity) + rank;
+}
+
+/** A message without what differs from file to file: names of files, quoted values and numbers. */
+const causeOf = ({ message }: Finding): string =>
+  message.replace(/`[^`]*`|"[^"]*"|\S*[/_]\S*|\S+\.\w\S*|[\d.,]*\d/g, '');
+
+function entryLines(group: Group, detail: Detail): string[] {
+  const [{ dim }, [{ severity }]] = [colorsFor(process.stderr), group];
+  const alike: Group[] =
+    detail === 'summary'
+      ? [...groupBy(group, causeOf).values()].sort((a, b) => b.length - a.length)
+      : group.map((each) => [each]);
+  const shown = alike.slice(0, { summary: SUMMARY_LINES[severity], list: LIST_LINES, all: Infinity }[detail]);
+  const hidden = group.length - shown.flat().length;
+  return [
+    ...shown.map(({ 0: { path, message }, length }) => {
+      const others = length > 1 && length < group.length ? ` and ${formatCount(length - 1)} alike` : '';
+      return `  ${dim(`${printable(path)}${others}:`)} ${printable(message)}`;
+    }),
+    ...(hidden > 0
+      ? [dim(`  and ${formatCount(hidden)} more, which --${detail === 'list' ? 'json' : 'verbose'} lists`)]
+      : []),
+  ];
+}
+
+/** A summary has one line for each cause, a list one for each of the first files. */
+export type Detail = 'summary' | 'list' | 'all';
+
+/** Prints findings to stderr, the worst first: one entry for each code, so that 5,000 alike take little room. */
+export function showFindings(findings: readonly Finding[], detail: Detail = 'list'): void {
   const colors = colorsFor(process.stderr);
   const groups = [...groupBy(findings, ({ code }) => code).values()];
-  groups.sort(([a], [b]) => ORDER.indexOf(a.severity) - ORDER.indexOf(b.severity));
-  for (const group of groups) {
+  for (const group of groups.sort((a, b) => gravity(a) - gravity(b) || b.length - a.length)) {
     const [{ code, severity }] = group;
     const rules = unique(group.flatMap(({ rule }) => rule ?? []));
-    const firstOfEach = [...groupBy(group, ({ rule }) => rule).values()].map(([first]) => first);
-    const most =
-      severity === 'error' ? examples * 3 : severity === 'note' && examples < Infinity ? 1 : examples;
-    const shown = most === Infinity ? group : unique([...firstOfEach, ...group]).slice(0, most);
     const count = group.length > 1 ? ` ×${formatCount(group.length)}` : '';
     const byRule =
       rules.length > 0
@@ -32,7 +61,7 @@ export function showFindings(findings: readonly Finding[], examples = Infinity):
     print(
       [
         colors[COLOR[severity]](`${severity} ${colors.bold(code)}`) + count + byRule,
-        ...shown.map(({ path, message }) => `  ${colors.dim(`${printable(path)}:`)} ${printable(message)}`),
+        ...entryLines(group, detail),
         `  → ${CATALOGUE[code].remedy}`,
       ],
       process.stderr,

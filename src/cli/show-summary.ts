@@ -9,7 +9,7 @@ const MOST_DATASETS = 8;
 const MOST_EXAMPLES = 4;
 const MOST_PATTERNS = 5;
 
-function fateTable({ counts, bytes, datasets, skipped, generated }: Summary): string[] {
+function fateTable({ counts, bytes, datasets, skipped, generated, converted }: Summary): string[] {
   const row = (name: string, files: number, size: number | undefined, note = ''): string[] => [
     name,
     formatCount(files),
@@ -44,7 +44,11 @@ function fateTable({ counts, bytes, datasets, skipped, generated }: Summary): st
         ),
       ),
       row('unmatched', counts.unmatched, bytes.unmatched, counts.unmatched > 0 ? 'left in the archive' : ''),
+      ...(converted > 0
+        ? [row('converted', converted, undefined, 'made from mapped files, which go to sourcedata/')]
+        : []),
       row('generated', generated, undefined, 'sidecars, tables and descriptions'),
+      row('to write', counts.mapped + counts.kept + converted + generated, bytes.mapped + bytes.kept),
     ],
     'lrrl',
   );
@@ -85,7 +89,7 @@ export function leftInArchive({ operations }: Plan): string[] {
   const counts = Object.entries(left).flatMap(([fate, files]) =>
     files > 0 ? plural(files, `${fate} file`) : [],
   );
-  return counts.length > 0 ? [`Only in the archive: ${counts.join(' and ')}.`] : [];
+  return counts.length > 0 ? [`Only in the archive: ${counts.join(' and ')}, and any system files.`] : [];
 }
 
 export function describeChecks({ checked }: Summary): string[] {

@@ -3,13 +3,18 @@ export type Severity = 'error' | 'warning' | 'note';
 interface Entry {
   severity: Severity;
   remedy: string;
+  /** The file gets no BIDS name. */
+  keeps?: true;
 }
 
 const error = (remedy: string): Entry => ({ severity: 'error', remedy });
 const warning = (remedy: string): Entry => ({ severity: 'warning', remedy });
+const kept = (remedy: string): Entry => ({
+  ...warning(`The file is kept under sourcedata/. ${remedy}`),
+  keeps: true,
+});
 const note = (remedy: string): Entry => ({ severity: 'note', remedy });
 
-/** Every problem that the tool reports. docs/findings.md explains each. */
 /** Where the voxels or the header contradict a name. Each can be `confirmed:` in a mapping, and has a picture in the report. */
 const VOXEL_DOUBTS = {
   'tissue-order': warning(
@@ -42,6 +47,7 @@ const VOXEL_DOUBTS = {
 export type VoxelCode = keyof typeof VOXEL_DOUBTS;
 export const VOXEL_CODES = Object.keys(VOXEL_DOUBTS) as VoxelCode[];
 
+/** Every problem that the tool reports. docs/findings.md explains each. */
 export const CATALOGUE = {
   ...VOXEL_DOUBTS,
 
@@ -117,37 +123,25 @@ export const CATALOGUE = {
   'id-not-in-table': warning('It keeps its own ID. Add a row if it should be renamed.'),
   'id-not-in-archive': note('The row has no effect until the archive holds that ID.'),
   'id-cleaned': note('The old IDs are recorded in participants.tsv and sessions.tsv.'),
-  'ambiguous-id': warning(
-    'The file is kept under sourcedata/. Give it a rule, or confirm the ID with --ids.',
-  ),
-  'looks-like-copy': warning(
-    'The file is kept under sourcedata/. If it is no copy, rename it, or give it a label with values: or --ids.',
-  ),
-  'unusable-label': warning(
-    'The file is kept under sourcedata/. Give it a label with --ids or with values:.',
-  ),
+  'ambiguous-id': kept('Give it a rule, or confirm the ID with --ids.'),
+  'looks-like-copy': kept('If it is no copy, rename it, or give it a label with values: or --ids.'),
+  'unusable-label': kept('Give it a label with --ids or with values:.'),
   'rule-warning': warning('To silence this, put a rule of your own for these files in your mapping.'),
   'unknown-template': warning('Name the template in your mapping, as in spaces: { mni: MNI152NLin6Asym }.'),
 
   // Content
-  'damaged-file': warning(
-    'The file is kept under sourcedata/. Correct it or restore it from a backup, and plan again.',
+  'damaged-file': kept('Correct it or restore it from a backup, and plan again.'),
+  'wrong-content': kept('If it is another kind, give it a rule.'),
+  'unknown-content': kept('Put such a rule in your mapping.'),
+  'missing-metadata': kept('State the field under metadata: in your mapping.'),
+  'invalid-metadata': kept(
+    'Under metadata: in your mapping, state the right value, or null to remove the field.',
   ),
-  'wrong-content': warning('The file is kept under sourcedata/. If it is another kind, give it a rule.'),
-  'unknown-content': warning('The file is kept under sourcedata/. Put such a rule in your mapping.'),
-  'missing-metadata': warning(
-    'The file is kept under sourcedata/. State the field under metadata: in your mapping.',
-  ),
-  'invalid-metadata': warning(
-    'The file is kept under sourcedata/. Under metadata: in your mapping, state the right value, or null to remove the field.',
-  ),
-  'missing-companion': warning('The file is kept under sourcedata/. Put the missing file beside it.'),
+  'missing-companion': kept('Put the missing file beside it.'),
   'assumed-name': warning(
     'Confirm or correct it in the include of your mapping, as in given: { task: rest }, or run `migrate map`.',
   ),
-  'name-taken': warning(
-    'The file is kept under sourcedata/. If it is the one that you want, skip the other in your mapping.',
-  ),
+  'name-taken': kept('If it is the one that you want, skip the other in your mapping.'),
   'assumed-metadata': warning('Confirm or correct it under metadata: in your mapping.'),
   'metadata-differs': warning('State the right value under metadata: in your mapping.'),
   'field-dropped': warning(

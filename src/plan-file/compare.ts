@@ -1,13 +1,22 @@
-import { compareText, sortedBy } from '../support/collections.js';
+import type { Metadata } from '../bids/metadata.js';
+import type { Finding } from '../findings/finding.js';
+import { compareText, sortedBy, unique } from '../support/collections.js';
+import { TOOL } from '../support/package.js';
 import { byText, Sorted } from '../support/packed/sort.js';
+import { listSome } from '../support/words.js';
 import type { Plan } from './operation-list.js';
-import type { Operation } from './operations.js';
+import { RECORD_FOLDER, type Operation } from './operations.js';
 
 export interface Difference {
   kind: 'setting' | 'added' | 'removed' | 'renamed' | 'changed' | 'generated' | 'finding';
   path: string;
   detail: string;
+  /** It only records the release: the text of a built-in mapping, or the version. */
+  ofRelease?: true | undefined;
 }
+
+const BUILT_IN = 'built-in/';
+const OWN_VERSION = new RegExp(`(?<="Name":"${TOOL.name}","Version":")[^"]*`, 'g');
 
 /** Key order differs between a plan that was read and one that was made. */
 const canonical = (value: object): string =>
@@ -64,6 +73,7 @@ function* settingDifferences(before: Plan, after: Plan): Generator<Difference> {
     yield {
       kind: 'setting',
       path,
+      ofRelease: path.startsWith(BUILT_IN) || undefined,
       detail: isFile
         ? !old
           ? 'is new'
@@ -73,6 +83,36 @@ function* settingDifferences(before: Plan, after: Plan): Generator<Difference> {
         : `${old?.value ?? 'unset'} → ${now?.value ?? 'unset'}`,
     };
   }
+}
+
+function fieldsThatDiffer(old: Operation, now: Operation): string[] {
+  const [before = {}, after = {}] = [old, now].map((each) =>
+    each.op === 'write' ? each.json : each.op === 'sidecar' ? each.set : undefined,
+  );
+  const text = (fields: Metadata, field: string): string =>
+    JSON.stringify(fields[field] ?? null).replace(OWN_VERSION, '');
+  return unique([...Object.keys(before), ...Object.keys(after)]).filter(
+    (field) => text(before, field) !== text(after, field),
+  );
+}
+
+function changeOfMade(path: string, old: Operation | undefined, now: Operation | undefined): Difference {
+  const fields = old && now ? fieldsThatDiffer(old, now) : [];
+  const isVersion =
+    !!old && !!now && canonical(old).replace(OWN_VERSION, '') === canonical(now).replace(OWN_VERSION, '');
+  const detail = !old
+    ? 'new'
+    : !now
+      ? 'gone'
+      : fields.length > 0
+        ? `different in ${listSome(fields)}`
+        : 'different';
+  return {
+    kind: 'generated',
+    path,
+    detail,
+    ofRelease: isVersion || path.startsWith(`${RECORD_FOLDER}/mappings/${BUILT_IN}`) || undefined,
+  };
 }
 
 /** How the plan that would be made now differs from one that was saved. */
@@ -89,12 +129,16 @@ export function comparePlans(before: Plan, after: Plan): Difference[] {
   }
   const made = ({ operations }: Plan): Iterable<Operation> =>
     operations.filter((operation) => !('fate' in operation));
-  const change = (old: unknown, now: unknown): string => (!old ? 'new' : now ? 'different' : 'gone');
   for (const [path, old, now] of pairs(made(before), made(after), outcome))
-    differences.push({ kind: 'generated', path, detail: change(old, now) });
-  for (const [, old, now] of pairs(before.findings, after.findings, canonical)) {
+    differences.push(changeOfMade(path, old, now));
+  const inOrder = ({ findings }: Plan): Finding[] => sortedBy(findings, canonical);
+  for (const [, old, now] of pairs(inOrder(before), inOrder(after), ({ code, path }) => `${code} ${path}`)) {
     const { path = '', code = '' } = now ?? old ?? {};
-    differences.push({ kind: 'finding', path, detail: `${code}, ${change(old, now)}` });
+    differences.push({
+      kind: 'finding',
+      path,
+      detail: `${code}, ${!old ? 'new' : now ? 'different' : 'gone'}`,
+    });
   }
   return differences;
 }

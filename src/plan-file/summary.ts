@@ -42,6 +42,8 @@ export interface Summary {
   datasets: (Total & { path: string; draft: number; example: { source: string; target: string } })[];
   /** Files that are written and have no source. */
   generated: number;
+  /** Those that are made from a mapped file. */
+  converted: number;
   /** Probability maps whose values may not have been read. Known only while planning. */
   unchecked?: number;
   skipped: (Total & { rule: string })[];
@@ -143,10 +145,10 @@ export function summarise({ operations }: Plan, groupPaths: Grouping, litter = 0
   const [counts, bytes] = [{ ...none(), skipped: litter }, none()];
   const [made, ignoreFiles] = [new MadeNames(), new Map<string, string>()];
   const [skipped, unmatched] = [new Map<string, Summary['skipped'][number]>(), new PackedList<string>()];
-  let generated = 0;
+  const own = { generated: 0, converted: 0 };
   for (const operation of operations) {
     made.add(operation);
-    if (operation.op === 'write' && operation.source === undefined) generated++;
+    if (!('fate' in operation)) own[operation.source === undefined ? 'generated' : 'converted']++;
     if (operation.op === 'write' && operation.target.endsWith(IGNORE_FILE))
       ignoreFiles.set(operation.target, operation.text ?? '');
     if (!('fate' in operation)) continue;
@@ -166,7 +168,7 @@ export function summarise({ operations }: Plan, groupPaths: Grouping, litter = 0
       operations.filter(isMapped).map((file) => made.named(file)),
       ignoreFiles,
     ),
-    generated,
+    ...own,
     skipped: [
       ...sortedBy(skipped.values(), ({ rule }) => rule),
       ...(litter > 0 ? [{ rule: SYSTEM_FILES, files: litter, bytes: 0 }] : []),

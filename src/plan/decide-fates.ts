@@ -122,7 +122,7 @@ export async function decideFates(sorted: SortedUnits, context: Context): Promis
   }
 
   const waiting: Ready[] = [];
-  await asTask({ name: 'Reading', files: sorted.units.length }, context, async () => {
+  await asTask({ name: 'Reading', files: archive.files.length }, context, async () => {
     // The next batches are being read while one is decided.
     const concurrency = context.jobs === 1 ? 1 : 3;
     for await (const batch of pMapIterable(sorted.units.batches(), read, { concurrency })) {

@@ -6,6 +6,8 @@ import { sortedBy } from '../../support/collections.js';
 export interface VerifyResult {
   /** Files that are as they should be. */
   intact: number;
+  /** Those of them that are the manifest and the list beside it, which no plan counts. */
+  records?: number | undefined;
   changed: number;
   missing: number;
   unexpected: number;
@@ -14,15 +16,16 @@ export interface VerifyResult {
   findings: Finding[];
 }
 
-export type Tally = Pick<VerifyResult, 'intact' | 'withoutChecksum' | 'findings'>;
+export type Tally = Pick<VerifyResult, 'intact' | 'records' | 'withoutChecksum' | 'findings'>;
 
 /** A program that looks only at the counts must not miss a problem, so any other counts as a change. */
-export function resultOf({ intact, withoutChecksum, findings }: Tally): VerifyResult {
+export function resultOf({ intact, records, withoutChecksum, findings }: Tally): VerifyResult {
   const count = (wanted: Code): number => findings.filter(({ code }) => code === wanted).length;
   const [missing, unexpected] = [count('file-missing'), count('file-unexpected')];
   const changed = errorsIn(findings).length - missing - unexpected;
   return {
     intact,
+    records,
     changed,
     missing,
     unexpected,

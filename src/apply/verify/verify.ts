@@ -57,9 +57,10 @@ async function checkOperations(
   const readings = ownOperations(migration).map((each) => readingOf(each, migration, history, sources));
   await verifyEach(readings, { ...options, read }, judge);
   if (migration.share) return tally;
+  const { intact } = tally;
   for (const record of [...foundListOf(history), await manifestOf(migration.plan, history, options)])
     await judge(record);
-  return tally;
+  return { ...tally, records: tally.intact - intact };
 }
 
 /** Files that the plan does not have: those in the output, and those that have been lost from it. */

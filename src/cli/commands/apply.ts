@@ -50,7 +50,7 @@ export async function run(
       );
     if (!shard) print(leftInArchive(plan));
     if (shard) print(`When every shard has ended: ${commandFor('apply', planFile)}`);
-    else if (written > 0) print(`Next: ${commandFor('verify', planFile)}`);
+    else print(`Next: ${commandFor('verify', planFile)}`);
   }
   return EXIT.done;
 }

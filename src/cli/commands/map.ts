@@ -6,9 +6,10 @@ import { describePackages } from '../../infer/packages.js';
 import { isBuiltInName } from '../../mapping/load/input-files.js';
 import { openMapSession } from '../../migration/init.js';
 import type { ArchiveRequest } from '../../migration/make-plan.js';
+import { readSettings } from '../../migration/settings.js';
 import { printable } from '../../support/byte-names.js';
 import { shownPath } from '../../support/paths.js';
-import { formatCount, plural } from '../../support/words.js';
+import { formatCount, plural, shellWord } from '../../support/words.js';
 import { EXIT, UsageError, type CommonOptions, type ExitCode } from '../context.js';
 import { describeFate, interview } from '../map/interview.js';
 import { createPrompts, type Prompts } from '../prompts.js';
@@ -88,11 +89,16 @@ export async function run(
   else if (session.groups.length + (await session.openFacts()).length > 0)
     await mapInteractively(session, file, await createPrompts(options));
   const left = session.count();
+  const flags = mappings.map((name) => ` --mapping ${shellWord(name)}`).join('');
+  const next = `migrate plan${readSettings() && !options.mapping ? '' : ` ${shellWord(archive)}${flags} --out ${shellWord(rest.out ?? 'bids')}`}`;
   if (!options.json)
     print(
       left > 0
-        ? `Still unmatched: ${plural(left, 'file')}.${options.yes ? ' Run map without --yes, or edit the drafts.' : ''}`
-        : 'Every file has a rule. Next: migrate plan',
+        ? [
+            `Still unmatched: ${plural(left, 'file')}.${options.yes ? ' Run map without --yes, or edit the drafts.' : ''}`,
+            `Next: ${next}`,
+          ]
+        : `Every file has a rule. Next: ${next}`,
     );
   return EXIT.done;
 }

@@ -19,6 +19,7 @@ export function run({ json }: CommonOptions): Promise<ExitCode> {
     print([
       ...list('Whole archives, for --mapping NAME:', false),
       ...list("A package's results in your own folders, which migrate init finds:", true),
+      'To see which fit your archive: migrate init ARCHIVE',
     ]);
   return Promise.resolve(EXIT.done);
 }

@@ -11,7 +11,14 @@ import { sum } from '../../support/collections.js';
 import { shownPath } from '../../support/paths.js';
 import { plural, shellWord } from '../../support/words.js';
 import { checkPlan } from '../check-plan.js';
-import { commandFor, EXIT, UsageError, type CommonOptions, type ExitCode } from '../context.js';
+import {
+  commandFor,
+  EXIT,
+  replanCommand,
+  UsageError,
+  type CommonOptions,
+  type ExitCode,
+} from '../context.js';
 import { createProgress } from '../progress.js';
 import { createPrompts } from '../prompts.js';
 import { gatherRequest, type RequestOptions } from '../request.js';
@@ -82,9 +89,9 @@ async function planAndShow(request: Request, options: PlanOptions, mayAsk: boole
   );
   print(bold(`${files} in ${shownPath(archive)}, to ${plan.header.mode} into ${shownPath(out)}`));
   showSummary(summary);
-  showFindings(findings, options.verbose ? Infinity : 1);
-  const again = mayAsk && summary.counts.unmatched > 0 ? await offerMap(request, options) : undefined;
-  if (again) return planAndShow(again, options, false);
+  showFindings(findings, options.verbose ? 'all' : 'summary');
+  const amended = mayAsk && summary.counts.unmatched > 0 ? await offerMap(request, options) : undefined;
+  if (amended) return planAndShow(amended, options, false);
 
   print(describeChecks(summary));
   if (preview !== undefined)
@@ -99,8 +106,14 @@ async function planAndShow(request: Request, options: PlanOptions, mayAsk: boole
     );
   }
   const more = findings.length > 1 && !options.verbose ? ' --verbose lists every finding.' : '';
-  if (errors > 0) print(`The plan has ${plural(errors, 'error')} and cannot be applied.${more}`);
-  else if (summary.counts.mapped + summary.counts.kept === 0) print('The plan migrates no file.');
+  const again = replanCommand(planFile);
+  if (errors > 0)
+    print([
+      `The plan has ${plural(errors, 'error')} and cannot be applied.${more}`,
+      `When that is mended: ${bold(again)}`,
+    ]);
+  else if (summary.counts.mapped + summary.counts.kept === 0)
+    print(`The plan migrates no file. To see which mapping fits: migrate init ${shellWord(archive)}`);
   else
     print([
       `The plan is in ${shownPath(planFile)}; the archive and the output are as they were.${more}`,

@@ -1,7 +1,7 @@
 import { writeReport } from '../../migration/report.js';
 import { shownPath } from '../../support/paths.js';
 import { formatBytes, plural } from '../../support/words.js';
-import { EXIT, planFileOf, type CommonOptions, type ExitCode } from '../context.js';
+import { commandFor, EXIT, planFileOf, type CommonOptions, type ExitCode } from '../context.js';
 import { createProgress } from '../progress.js';
 import { print, printJson } from '../terminal.js';
 
@@ -9,7 +9,8 @@ export async function run(
   given: string | undefined,
   options: CommonOptions & { output: string; images: boolean },
 ): Promise<ExitCode> {
-  const result = await writeReport(await planFileOf(given, options), {
+  const planFile = await planFileOf(given, options);
+  const result = await writeReport(planFile, {
     ...options,
     progress: createProgress(),
   });
@@ -19,6 +20,7 @@ export async function run(
     print(`The report is in ${shownPath(reportFile)} (${formatBytes(bytes)}).`);
     if (pictures > 0)
       print(`Its ${plural(pictures, 'picture')} may show faces; --no-images leaves them out.`);
+    print(`Open it in a browser. For what is next: ${commandFor('status', planFile)}`);
   }
   return EXIT.done;
 }

@@ -1,15 +1,26 @@
 import { migrationStatus, type Status } from '../../apply/verify/status.js';
+import { errorsIn } from '../../findings/finding.js';
 import { openMigration } from '../../migration/plan-store.js';
 import { shownPath } from '../../support/paths.js';
 import { formatBytes, formatCount, plural } from '../../support/words.js';
-import { commandFor, EXIT, planFileOf, type CommonOptions, type ExitCode } from '../context.js';
+import {
+  commandFor,
+  EXIT,
+  planFileOf,
+  replanCommand,
+  type CommonOptions,
+  type ExitCode,
+} from '../context.js';
+import { createProgress } from '../progress.js';
 import { leftInArchive } from '../show-summary.js';
 import { print, printJson } from '../terminal.js';
 
-function verdict({ state, running }: Status, planFile: string): string {
+function verdict({ state, running }: Status, planFile: string, hasErrors: boolean): string {
   const [apply, undo, verify] = ['apply', 'undo', 'verify'].map((command) => commandFor(command, planFile));
   return {
-    'not-started': `Not started. Next: ${apply ?? ''}`,
+    'not-started': hasErrors
+      ? `Not started, for the plan has errors. When they are mended: ${replanCommand(planFile)}`
+      : `Not started. Next: ${apply ?? ''}`,
     running: `Running: ${running.map(({ pid, host }) => `process ${pid} on ${host}`).join(', ')}.`,
     incomplete: `Incomplete: the plan or the files have changed, or a run was stopped and may have done more than it recorded. To finish: ${apply ?? ''}`,
     undoing: `An undo has not finished, so these counts may be too high. To finish it: ${undo ?? ''}`,
@@ -19,8 +30,9 @@ function verdict({ state, running }: Status, planFile: string): string {
 
 export async function run(given: string | undefined, options: CommonOptions): Promise<ExitCode> {
   const planFile = await planFileOf(given, options);
-  const migration = await openMigration(planFile, { needsArchive: false });
-  const status = await migrationStatus(migration, options);
+  const work = { ...options, progress: createProgress() };
+  const migration = await openMigration(planFile, { ...work, needsArchive: false });
+  const status = await migrationStatus(migration, work);
   const { done, pending, mode } = status;
   if (options.json) printJson(status);
   else {
@@ -29,7 +41,7 @@ export async function run(given: string | undefined, options: CommonOptions): Pr
       `${formatCount(done.files)} of ${plural(done.files + pending.files, 'file')} done, ${formatBytes(done.bytes)} of ${formatBytes(done.bytes + pending.bytes)}.`,
       ...(status.edited > 0 ? [`Edited since: ${plural(status.edited, 'file')}.`] : []),
       ...leftInArchive(migration.plan),
-      verdict(status, planFile),
+      verdict(status, planFile, errorsIn(migration.plan.findings).length > 0),
     ]);
   }
   return EXIT.done;

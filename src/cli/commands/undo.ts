@@ -1,15 +1,16 @@
 import { undoMigration } from '../../apply/undo/undo.js';
-import { openSite } from '../../migration/plan-store.js';
+import { isFolder, openSite } from '../../migration/plan-store.js';
 import { shownPath } from '../../support/paths.js';
 import { plural } from '../../support/words.js';
 import { confirm } from '../confirm.js';
-import { EXIT, planFileOf, type CommonOptions, type ExitCode } from '../context.js';
+import { commandFor, EXIT, planFileOf, type CommonOptions, type ExitCode } from '../context.js';
 import { createProgress } from '../progress.js';
 import { showFindings } from '../show-findings.js';
 import { print, printJson } from '../terminal.js';
 
 export async function run(given: string | undefined, options: CommonOptions): Promise<ExitCode> {
   const planFile = await planFileOf(given, options);
+  const isOutput = await isFolder(planFile);
   const site = await openSite(planFile, options.archive);
   const [archive, out] = [shownPath(site.archive), shownPath(site.out)];
   await confirm(
@@ -27,7 +28,11 @@ export async function run(given: string | undefined, options: CommonOptions): Pr
     print(
       `Moved ${plural(restored, 'file')} back to ${archive}, and removed ${plural(removed, 'file')} from ${out}.`,
     );
-    if (findings.length > 0) print(`Not taken back: ${plural(findings.length, 'file')}.`);
+    print(
+      findings.length > 0
+        ? `Not taken back: ${plural(findings.length, 'file')}. When you have seen to them: ${commandFor('undo', planFile)}`
+        : `To migrate again: ${isOutput ? 'migrate plan' : commandFor('apply', planFile)}`,
+    );
   }
   return findings.length > 0 ? EXIT.failed : EXIT.done;
 }

@@ -25,32 +25,40 @@ function verdict({ deletable, reasons, skipped, unmatched, excluded }: ArchiveVe
   ];
 }
 
+function nextStep(planFile: string, hasPassed: boolean, { shard }: CommonOptions): string {
+  const [apply, verify] = [commandFor('apply', planFile), commandFor('verify', planFile)];
+  if (!hasPassed) return `To write what is missing or out of date: ${apply}`;
+  return shard
+    ? `When every shard has ended: ${apply}`
+    : `Before you delete the archive: ${verify} --sources`;
+}
+
 export async function run(
   given: string | undefined,
   options: CommonOptions & { sources?: boolean },
 ): Promise<ExitCode> {
   const planFile = await planFileOf(given, options);
   const result = await verifyPlanOrFolder(planFile, { ...options, progress: createProgress() });
-  const { intact, withoutChecksum, findings, archive } = result;
+  const { intact, records = 0, withoutChecksum, findings, archive } = result;
   if (options.json) printJson(result);
   else {
     // A trial with links gives one finding for each file, and none of them says more than the first.
     showFindings(findings.filter(({ code }) => code !== 'needs-archive'));
     showFindings(
       findings.filter(({ code }) => code === 'needs-archive'),
-      2,
+      'summary',
     );
     const counts = (['changed', 'missing', 'unexpected'] as const).map(
       (kind) => `${formatCount(result[kind])} ${kind}`,
     );
-    print(`${plural(intact, 'file')} intact, ${counts.join(', ')}.`);
+    const own = records > 0 ? ' and the manifest' : '';
+    print(`${plural(intact - records, 'file')}${own} intact, ${counts.join(', ')}.`);
     if (withoutChecksum > 0)
       print(
         `Not read in full: ${plural(withoutChecksum, 'file')} moved without a checksum. A change in the middle may go unseen; \`migrate apply --checksums\` records them.`,
       );
     if (archive) print(verdict(archive));
-    else if (findings.length === 0 && !options.shard && !(await isFolder(planFile)))
-      print(`Before you delete the archive: ${commandFor('verify', planFile)} --sources`);
+    else if (!(await isFolder(planFile))) print(nextStep(planFile, findings.length === 0, options));
   }
   return findings.length > 0 ? EXIT.failed : EXIT.done;
 }

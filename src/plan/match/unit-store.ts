@@ -24,10 +24,6 @@ export class UnitStore {
   readonly #groups = new Map<string | number, { first: string; positions: number[] }>();
   #loners = 0;
 
-  get length(): number {
-    return this.#units.length;
-  }
-
   #hold(object: object): number {
     return cached(this.#numbers, object, () => this.#held.push(object) - 1);
   }
@@ -78,7 +74,7 @@ export class UnitStore {
       (match?.rule.action.kind === 'name' ? '' : Math.floor(this.#loners++ / PACKING.filesAtOnce));
     const group = cached(this.#groups, key, () => ({ first: file.path, positions: [] }));
     if (file.path < group.first) group.first = file.path;
-    group.positions.push(this.length);
+    group.positions.push(this.#units.length);
     this.#units.push({
       ...unit,
       match: this.#storeMatch(match),

@@ -48,7 +48,7 @@ export async function surveyUnits(units: readonly Unit[], context: SurveyContext
   );
   const ahead = await archive.inspectAhead(requests);
   await forEach(units, context, async (unit) => {
-    context.progress?.advance({ files: 1 });
+    context.progress?.advance({ files: 1 + unit.companions.length });
     if (unit.left) {
       for (const { path, problem } of filesOf(unit))
         survey.sizes.set(path, problem ? 0 : await archive.sizeOf(path));
