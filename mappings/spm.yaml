@@ -15,6 +15,7 @@ layout:
               'Warped*',
               'spm - *',
               'Bias corrected',
+              'Bias Corrected',
               '* - conv(*',
               'Jac. sc.*',
               '*Dartel *',
@@ -39,6 +40,12 @@ rules:
   - id: spm-settings
     match: ['*_{kind:seg8|sn|uw}.mat', 'spm_*.{format:ps|pdf}', SPM.mat, '{field:j|v|y}_rc1*.nii.gz']
     keep: SPM's parameters and printouts
+
+  # Longitudinal registration, Shoot and the Deformations utility use the prefix of Segment and Normalise.
+  - id: spm-other-warp
+    match: y_*.nii.gz
+    when: { header: { descrip: ['Deformation (templ*', 'Deformation field'] } }
+    keep: A deformation to a subject's average, or to another space that no file names
 
   - id: spm-positions
     match: '{x}.mat'
@@ -183,7 +190,8 @@ rules:
 
       - id: spm-bias-corrected
         match: '{letter:m}{x}.nii.gz'
-        lost: ['{x}_seg8.mat', '{x}_seg_sn.mat', { header: { descrip: 'Bias corrected' } }]
+        lost:
+          ['{x}_seg8.mat', '{x}_seg_sn.mat', { header: { descrip: ['Bias corrected', 'Bias Corrected'] } }]
         assume: { scan: T1w }
         unless: { has: { scan: [probseg, mask, dseg, modulated] } }
         to: desc-[{desc}+]biascorr_{scan}

@@ -81,6 +81,29 @@ describe('SPM', () => {
     },
   );
 
+  test.each([
+    ['Deformation', 'spm/anat/from-T1w_to-IXI549Space_mode-image_xfm'],
+    ['Deformation (templ. to. ind.)', 'kept'],
+    ['Deformation field', 'kept'],
+  ])('y_t1 with the header "%s" is %s', (descrip, name) =>
+    expectNames(
+      inSubject([
+        ['t1.nii.gz', scan()],
+        ['y_t1.nii.gz', scan(descrip), name],
+      ]),
+      withPackage('spm', { 't1.nii.gz': 'T1w' }),
+    ),
+  );
+
+  test("the older Segment's header has a capital of its own", () =>
+    expectNames(
+      inSubject([
+        ['t1.nii.gz', scan()],
+        ['mt1.nii.gz', scan('Bias Corrected'), 'spm/anat/desc-biascorr_T1w'],
+      ]),
+      withPackage('spm', { 't1.nii.gz': 'T1w' }),
+    ));
+
   test('a warp of what has no name is kept, and a DARTEL template is not taken for a standard one', async () => {
     const lab = await expectNames(
       inSubject([
