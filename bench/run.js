@@ -12,7 +12,7 @@ const ARCHIVES = {
   few: (folder) => writeArchive(folder, { sessions: 8, grid: GRIDS.tiny }),
   many: (folder) => writeArchive(folder, { sessions: 400, grid: GRIDS.tiny }),
   huge: (folder) => writeArchive(folder, { sessions: 4000, grid: GRIDS.tiny }),
-  vast: (folder) => writeArchive(folder, { sessions: 17_250, grid: GRIDS.tiny }),
+  vast: (folder) => writeArchive(folder, { sessions: 17_860, grid: GRIDS.tiny }),
   giant: writeGiant,
 };
 

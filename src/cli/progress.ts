@@ -1,5 +1,5 @@
 import cliProgress from 'cli-progress';
-import { formatBytes, formatCount } from '../support/words.js';
+import { formatBytes, formatCount, plural } from '../support/words.js';
 import type { Progress } from '../support/work.js';
 
 const LOG_INTERVAL_MS = 10_000;
@@ -61,7 +61,7 @@ export function createProgress(stream: NodeJS.WriteStream = process.stderr): Pro
       task = { name, ...total, started: logged };
       done = { files: 0, bytes: 0 };
       const amounts = [
-        total.files > 0 && `${formatCount(total.files)} files`,
+        total.files > 0 && plural(total.files, 'file'),
         total.bytes > 0 && formatBytes(total.bytes),
       ];
       if (bar) bar.start(weight(task) || 1, 0);

@@ -27,14 +27,17 @@ const causeOf = ({ message }: Finding): string =>
 function entryLines(group: Group, detail: Detail): string[] {
   const [{ dim }, [{ severity }]] = [colorsFor(process.stderr), group];
   const alike: Group[] =
-    detail === 'summary'
+    detail === 'summary' || (detail === 'list' && group.length > LIST_LINES)
       ? [...groupBy(group, causeOf).values()].sort((a, b) => b.length - a.length)
       : group.map((each) => [each]);
   const shown = alike.slice(0, { summary: SUMMARY_LINES[severity], list: LIST_LINES, all: Infinity }[detail]);
   const hidden = group.length - shown.flat().length;
   return [
     ...shown.map(({ 0: { path, message }, length }) => {
-      const others = length > 1 && length < group.length ? ` and ${formatCount(length - 1)} alike` : '';
+      const others =
+        length > 1 && (length < group.length || detail === 'list')
+          ? ` and ${formatCount(length - 1)} alike`
+          : '';
       return `  ${dim(`${printable(path)}${others}:`)} ${printable(message)}`;
     }),
     ...(hidden > 0
@@ -43,7 +46,7 @@ function entryLines(group: Group, detail: Detail): string[] {
   ];
 }
 
-/** A summary has one line for each cause, a list one for each of the first files. */
+/** A summary has one line for each cause, a list one for each file while they are few. */
 export type Detail = 'summary' | 'list' | 'all';
 
 /** Prints findings to stderr, the worst first: one entry for each code, so that 5,000 alike take little room. */

@@ -103,8 +103,9 @@ export const CATALOGUE = {
   'renames-migrated': warning(
     'If you did not mean that, plan with the --ids and --mapping that you used before.',
   ),
+  'table-forgotten': warning('If you did not mean that, give the flag again, or put it in migrate.yaml.'),
   'target-collision': error(
-    "Add a rule that renames, keeps or skips one. If they are two people's, tell the IDs apart: entities: { sub: 'A{sub}' }.",
+    "Put a rule first in your mapping that renames, keeps or skips one. If they are two people's, tell the IDs apart: entities: { sub: 'A{sub}' }.",
   ),
   'id-collision': error(
     'In a table passed with --ids, give each a label of its own. For two spellings of one ID, give both a row and the same label.',
@@ -196,7 +197,9 @@ export const CATALOGUE = {
   'labels-renamed': note(
     'BIDS wants each name once. To choose the names, give a table with --labels SEG=FILE.',
   ),
-  'unnamed-labels': warning('Give a table with --labels SEG=FILE, or under labels: in your mapping.'),
+  'unnamed-labels': warning(
+    'Give a table with --labels SEG=FILE, or under labels: in your mapping. SEG is the name after "of" above.',
+  ),
   'unreadable-labels': warning('The table is not used. Mend it, or give another with --labels.'),
   'label-zero': warning(
     'Check that the table counts as the image does; some start at 0 where the image starts at 1.',

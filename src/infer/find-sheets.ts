@@ -1,6 +1,7 @@
 import type { Archive } from '../archive/archive.js';
 import { FormatError } from '../findings/finding.js';
 import { readTableFile } from '../formats/tables/table-file.js';
+import { looseForm } from '../plan/name/check-ids.js';
 import { sheetParser } from '../plan/people/sheet.js';
 import { unique } from '../support/collections.js';
 import { LIMITS } from '../support/limits.js';
@@ -26,16 +27,16 @@ export async function findSheets(archive: Archive): Promise<FoundSheet[]> {
     .sort((a, b) => depthOf(a) - depthOf(b))
     .slice(0, MOST_TRIED);
   if (tried.length === 0) return [];
-  const names = unique(paths.flatMap((path) => path.split('/')))
-    .map(wordsOf)
-    .join('/');
+  const parts = unique(paths.flatMap((path) => path.split('/')));
+  // A table whose IDs are only spelt otherwise is offered too; `plan` then says how.
+  const [names, alike] = [parts.map(wordsOf).join('/'), new Set(parts.map(looseForm))];
   const found: FoundSheet[] = [];
   for (const path of tried) {
     try {
       const bytes = await archive.bytesOf(path, LIMITS.tableBytes);
       const { rows, columns } = readTableFile(bytes, sheetParser(path, {})).content;
       const ids = unique(rows.map(({ sub }) => sub).filter(Boolean));
-      const subjects = ids.filter((id) => names.includes(wordsOf(id))).length;
+      const subjects = ids.filter((id) => names.includes(wordsOf(id)) || alike.has(looseForm(id))).length;
       // A log of trials has its subject in every row.
       const isOfVisits = new Set(rows.map(({ sub, ses }) => `${sub}/${ses ?? ''}`)).size > rows.length / 10;
       // A table in a subject's own folder is about that one alone.

@@ -1,5 +1,5 @@
 import type { Metadata } from '../bids/metadata.js';
-import { cachedForNow } from '../support/collections.js';
+import { cachedForNow, firstNotBelow } from '../support/collections.js';
 import { PackedList } from '../support/packed/list.js';
 import { byText, Sorted } from '../support/packed/sort.js';
 import { Sequence } from '../support/sequence.js';
@@ -68,13 +68,7 @@ export class Surroundings {
         all,
       ),
     ));
-    let [low, high] = [0, sorted.length];
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      if ((sorted.at(middle)?.[0] ?? '') < text) low = middle + 1;
-      else high = middle;
-    }
-    return low;
+    return firstNotBelow(sorted.length, (at) => (sorted.at(at)?.[0] ?? '') < text);
   }
 
   #candidates(prefix: string, { needles }: Pattern): Spellings[] {

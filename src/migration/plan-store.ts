@@ -103,7 +103,7 @@ async function loadShare(file: string, shard: Shard, work: WorkOptions): Promise
       throw refusal('bad-plan', shownPath(file), 'It changed while it was being read.');
     return loaded.plan;
   }
-  const share = { ...shard, subjects, places: outline.places };
+  const share = { ...shard, subjects, outline };
   const part = outline.isPlain ? await load(lines) : undefined;
   if (
     !part ||

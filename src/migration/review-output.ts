@@ -6,10 +6,11 @@ import { doubtAboutArchive, type Site } from '../apply/journal/known-archive.js'
 import { drawUpAgenda } from '../apply/transfer/agenda.js';
 import { isExcluded } from '../archive/exclude.js';
 import { finding, Refusal, refusal, type Finding } from '../findings/finding.js';
-import { readEnds } from '../formats/bytes/file-bytes.js';
+import { readChunks } from '../formats/bytes/file-bytes.js';
 import { transferRecipe } from '../plan-file/identity.js';
 import type { Operations, Plan } from '../plan-file/operation-list.js';
-import type { Operation } from '../plan-file/operations.js';
+import type { Operation, PlanHeader } from '../plan-file/operations.js';
+import { headerIn } from '../plan-file/plan-file.js';
 import { methodFor } from '../plan-file/recipes.js';
 import { sortedBy } from '../support/collections.js';
 import { PackedSet } from '../support/packed/table.js';
@@ -20,22 +21,48 @@ import { plural } from '../support/words.js';
 import type { WorkOptions } from '../support/work.js';
 import { loadPlan, planFolder } from './plan-store.js';
 
+/** The header of the plan that is about to be replaced, if it is for the same output. */
+async function savedHeader(planFile: string, out: string): Promise<PlanHeader | undefined> {
+  const pieces = readChunks(planFile);
+  const start = await unlessMissing(pieces.next());
+  await pieces.return(undefined);
+  const header = start?.done === false ? headerIn(start.value.toString()) : undefined;
+  const own = header && (await futureRealPath(path.resolve(await planFolder(planFile), header.out)));
+  return own === out ? header : undefined;
+}
+
+/** A flag holds for one run, and the next apply would quietly take its columns or names out of the output. */
+export async function forgottenTables(
+  planFile: string,
+  out: string,
+  { settings: now }: PlanHeader,
+): Promise<Finding[]> {
+  const { participants, ids, labels = {} } = (await savedHeader(planFile, out))?.settings ?? {};
+  const flags = [
+    participants && !now.participants && `--participants ${participants}`,
+    ids && !now.ids && `--ids ${ids}`,
+    ...Object.entries(labels).map(
+      ([seg, file]) => !Object.hasOwn(now.labels, seg) && `--labels ${seg}=${file}`,
+    ),
+  ];
+  return flags.flatMap((flag) =>
+    flag
+      ? finding('table-forgotten', shownPath(planFile), `The last plan had ${flag}, and this one has not.`)
+      : [],
+  );
+}
+
 /** Without its journals, an output that is not mounted looks like a new one. Only the saved plan knows better. */
 export async function forgottenMoves(
   planFile: string,
   { out, history }: { out: string; history: History },
   now: Operations,
 ): Promise<Finding[]> {
-  const start = (await unlessMissing(readEnds(planFile)))?.head.toString() ?? '';
-  if (!/^[^\n]*"mode":"move"/.test(start) || history.runs.length > 0) return [];
+  if (history.runs.length > 0 || (await savedHeader(planFile, out))?.mode !== 'move') return [];
   const saved = await loadPlan(planFile).catch((error: unknown) => {
     if (!(error instanceof Refusal)) throw error;
   });
-  if (
-    !saved ||
-    (await futureRealPath(path.resolve(await planFolder(planFile), saved.plan.header.out))) !== out
-  )
-    return [];
+  if (!saved) return [];
   // A file that has merely been renamed in the archive is still there.
   const marksOf = (each: Operation): string[] =>
     'size' in each

@@ -8,7 +8,7 @@ import type { WorkOptions } from '../support/work.js';
 import { locateArchive } from './locations.js';
 import { makePlan, type PlanRequest } from './make-plan.js';
 import { checkReplaceable, savePlan } from './plan-store.js';
-import { forgottenMoves, reviewOutput } from './review-output.js';
+import { forgottenMoves, forgottenTables, reviewOutput } from './review-output.js';
 
 /** Plans a migration, and saves the plan. */
 export async function writePlan(
@@ -23,7 +23,10 @@ export async function writePlan(
     out: await futureRealPath(request.out),
     history,
   };
-  const forgotten = await forgottenMoves(planFile, site, plan.operations);
+  const forgotten = [
+    ...(await forgottenMoves(planFile, site, plan.operations)),
+    ...(await forgottenTables(planFile, site.out, plan.header)),
+  ];
   await savePlan(plan, planFile);
   const review = await reviewOutput(plan, site, work);
   return {

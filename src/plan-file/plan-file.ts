@@ -1,12 +1,19 @@
 import { z } from 'zod';
 import { isJsonObject } from '../bids/metadata.js';
 import { CATALOGUE, type Code } from '../findings/catalogue.js';
-import { errorsIn, refusal, type Finding } from '../findings/finding.js';
+import { errorsIn, Refusal, refusal, type Finding } from '../findings/finding.js';
 import { compareText, textSharer } from '../support/collections.js';
 import { PackedList } from '../support/packed/list.js';
 import { MODES } from './choices.js';
 import { Operations, type Plan } from './operation-list.js';
-import { inputsOf, MANIFEST, operationSchema, settingsSchema, type Placement } from './operations.js';
+import {
+  inputsOf,
+  MANIFEST,
+  operationSchema,
+  settingsSchema,
+  type Placement,
+  type PlanHeader,
+} from './operations.js';
 
 const PLAN_VERSION = 1;
 
@@ -74,6 +81,16 @@ function parseHeader(line: string, name: string, place: string): z.infer<typeof 
       );
     return headerSchema;
   });
+}
+
+/** The header in a file's start, if that is a plan which this release can read. */
+export function headerIn(start: string): PlanHeader | undefined {
+  try {
+    return parseHeader(start.split('\n', 1)[0] ?? '', '', '');
+  } catch (error) {
+    if (error instanceof Refusal) return undefined;
+    throw error;
+  }
 }
 
 const recordSchema = (value: unknown) =>

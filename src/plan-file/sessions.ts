@@ -1,5 +1,5 @@
 import { formatName, parseName, withoutIds, type BidsName } from '../bids/name.js';
-import { cached, groupBy, sortedBy, sum } from '../support/collections.js';
+import { cached, groupBy, sortedBy } from '../support/collections.js';
 import { baseName, folderOf } from '../support/paths.js';
 
 /** A planned data file of one session. */
@@ -55,32 +55,28 @@ export function outputOf(target: string): Output | undefined {
   };
 }
 
-/** Learns which kinds of file each session has, in a bit for each. */
+/** Learns which kinds of file each session has. */
 export class Attendance {
   /** The first output of each kind. */
-  readonly #kinds = new Map<string, { example: Output; bit: bigint }>();
-  readonly #sessions = new Map<string, bigint>();
+  readonly #kinds = new Map<string, Output>();
+  readonly #sessions = new Map<string, Output[]>();
 
   add(output: Output): void {
-    const { kind, session } = output;
-    const { bit } = cached(this.#kinds, kind, () => ({
-      example: output,
-      bit: 1n << BigInt(this.#kinds.size),
-    }));
-    this.#sessions.set(session, (this.#sessions.get(session) ?? 0n) | bit);
+    cached(this.#sessions, output.session, () => []).push(cached(this.#kinds, output.kind, () => output));
   }
 
   sessions(): Omit<Session, 'outputs'>[] {
     const withSessions = new Set([...this.#sessions.keys()].map(folderOf));
     // A subject's template across sessions is not a session that lacks everything.
     const sessions = sortedBy(this.#sessions, ([name]) => name).filter(([name]) => !withSessions.has(name));
-    const usual = [...this.#kinds.values()].filter(
-      ({ bit }) => 2 * sum(sessions, ([, has]) => Number((has & bit) > 0)) >= sessions.length,
-    );
-    return sessions.map(([name, has]) => ({
-      name,
-      lacks: usual.flatMap(({ example, bit }) => (has & bit ? [] : example)),
-    }));
+    const counts = new Map<Output, number>();
+    for (const [, kinds] of sessions)
+      for (const kind of new Set(kinds)) counts.set(kind, (counts.get(kind) ?? 0) + 1);
+    const usual = [...this.#kinds.values()].filter((kind) => 2 * (counts.get(kind) ?? 0) >= sessions.length);
+    return sessions.map(([name, kinds]) => {
+      const own = new Set(kinds);
+      return { name, lacks: usual.filter((kind) => !own.has(kind)) };
+    });
   }
 }
 

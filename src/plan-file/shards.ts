@@ -1,6 +1,6 @@
-import { compareText } from '../support/collections.js';
-import { PackedTable } from '../support/packed/table.js';
-import type { Placement } from './operations.js';
+import { cached, compareText, firstNotBelow } from '../support/collections.js';
+import { FolderSet } from '../support/packed/folder-set.js';
+import { hashOf } from '../support/packed/key-index.js';
 
 export interface Shard {
   /** From 1. */
@@ -11,36 +11,74 @@ export interface Shard {
 /** Even an empty file takes time, about as much as this many bytes do. */
 const COST_OF_A_FILE = 64 * 1024;
 
-export type Place = Pick<Placement, 'target' | 'subject'>;
+/** Texts by 53 bits of their hash. Among millions, two share one less than once in a thousand plans. */
+class Marks {
+  readonly #added: number[] = [];
+  #sorted: Float64Array | undefined;
+
+  static of(text: string): number {
+    return hashOf(text) * 2 ** 22 + (hashOf(text, 1) >> 9);
+  }
+
+  add(text: string): void {
+    this.#added.push(Marks.of(text));
+  }
+
+  get sorted(): Float64Array {
+    return (this.#sorted ??= Float64Array.from(this.#added.splice(0)).sort());
+  }
+
+  get hasRepeats(): boolean {
+    return this.sorted.some((mark, at, all) => mark === all[at + 1]);
+  }
+
+  has(text: string): boolean {
+    const [all, mark] = [this.sorted, Marks.of(text)];
+    return all[firstNotBelow(all.length, (at) => (all[at] ?? 0) < mark)] === mark;
+  }
+}
+
+function parsed(line: string): Record<string, unknown> {
+  try {
+    return Object(JSON.parse(line)) as Record<string, unknown>;
+  } catch {
+    // The full reading says what is wrong with it.
+    return {};
+  }
+}
 
 /** What a quick reading of a plan tells: enough to deal out its subjects, and to find the lines of some. */
 export class Outline {
-  readonly places = new PackedTable<Place>(({ target }) => target);
-  /** Whether each line but the first is of the usual form, and no two have one target. */
-  isPlain = true;
+  readonly folders = new FolderSet();
+  readonly #marks = { targets: new Marks(), sources: new Marks(), ofSubjects: new Marks() };
   readonly #subjects = new Map<string, { subject: string; weight: number; lines: number[] }>();
   #number = 0;
+  #hasOddLine = false;
 
   add(line: string): void {
     if (++this.#number === 1 || !line.trim()) return;
-    let record: Record<string, unknown> = {};
-    try {
-      record = { ...(JSON.parse(line) as object) };
-    } catch {
-      // The full reading says what is wrong with it.
-    }
-    const { op, target, subject, size, severity } = record;
+    const { op, source, target, subject, size, severity } = parsed(line);
     if (typeof target !== 'string') {
-      this.isPlain &&= op === 'leave' || (op === 'finding' && severity !== 'error');
+      this.#hasOddLine ||= op !== 'leave' && (op !== 'finding' || severity === 'error');
       return;
     }
-    this.isPlain &&= !this.places.has(target);
-    this.places.put({ target, subject: typeof subject === 'string' ? subject : undefined });
+    this.#marks.targets.add(target);
+    this.folders.addAbove(target);
+    if (op === 'transfer') this.#marks.sources.add(String(source));
     if (typeof subject !== 'string') return;
-    const own = this.#subjects.get(subject) ?? { subject, weight: 0, lines: [] };
-    this.#subjects.set(subject, own);
+    this.#marks.ofSubjects.add(target);
+    const own = cached(this.#subjects, subject, () => ({ subject, weight: 0, lines: [] as number[] }));
     own.weight += COST_OF_A_FILE + Number(size ?? 0);
     own.lines.push(this.#number);
+  }
+
+  /** Whether it surely has no error, and no target or transfer twice. */
+  get isPlain(): boolean {
+    return !this.#hasOddLine && !this.#marks.targets.hasRepeats && !this.#marks.sources.hasRepeats;
+  }
+
+  isOfSubject(target: string): boolean {
+    return this.#marks.ofSubjects.has(target);
   }
 
   /**

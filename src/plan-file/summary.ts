@@ -67,20 +67,20 @@ class MadeNames {
       this.#made.update(source, (earlier) => (earlier ? undefined : [source, operation.target]));
   }
 
-  named(file: Transfer): Transfer {
-    const { source, target } = file;
-    return target === keptPath(source) ? { ...file, target: this.#made.get(source)?.[1] ?? target } : file;
+  mappedIn(operations: Sequence<Operation>): Sequence<Transfer> {
+    return operations.flatMap((file) => {
+      if (file.op !== 'transfer' || file.fate !== 'mapped') return [];
+      const { source, target } = file;
+      return target === keptPath(source) ? { ...file, target: this.#made.get(source)?.[1] ?? target } : file;
+    });
   }
 }
-
-const isMapped = (operation: Operation): operation is Transfer =>
-  operation.op === 'transfer' && operation.fate === 'mapped';
 
 /** Each mapped file with its BIDS name; for a converted one that is not where its bytes go. */
 export function mappedFiles({ operations }: Pick<Plan, 'operations'>): Sequence<Transfer> {
   const made = new MadeNames();
   for (const operation of operations) made.add(operation);
-  return operations.filter(isMapped).map((file) => made.named(file));
+  return made.mappedIn(operations);
 }
 
 /** The file whose name changes most tells most about a mapping. */
@@ -164,10 +164,7 @@ export function summarise({ operations }: Plan, groupPaths: Grouping, litter = 0
   return {
     counts,
     bytes,
-    ...ofMapped(
-      operations.filter(isMapped).map((file) => made.named(file)),
-      ignoreFiles,
-    ),
+    ...ofMapped(made.mappedIn(operations), ignoreFiles),
     ...own,
     skipped: [
       ...sortedBy(skipped.values(), ({ rule }) => rule),

@@ -42,6 +42,7 @@ interface Batch extends NamedUnits {
 
 /** The same, when only the gate is still to come. */
 interface Ready {
+  turn: number;
   survey: Survey;
   routes: Map<Unit, Route | Described>;
   open: Described[];
@@ -53,7 +54,11 @@ const isOpen = (route: Route | Described): route is Described => !!route && 'can
 /** Takes a few subjects at a time through the stages from naming to placing, so that nothing of theirs need stay in memory. */
 export async function decideFates(sorted: SortedUnits, context: Context): Promise<Checked> {
   const { archive, mapping, ids, facts, level, ledger, fates, subjects, isDeclared } = context;
-  const [citations, labelNames] = [new Citations(archive.files), new LabelNames(archive, mapping.labels)];
+  const isLeft = (source: string): boolean => sorted.left.has(source);
+  const [citations, labelNames] = [
+    new Citations(archive.files, isLeft),
+    new LabelNames(archive, mapping.labels),
+  ];
   const unfit = await unfitTemplates(sorted.templates, archive);
   const sketch = sketcherFor(archive, context);
   const checker = new VoxelChecker(sketch, level, mapping.confirmed);
@@ -65,9 +70,8 @@ export async function decideFates(sorted: SortedUnits, context: Context): Promis
     return { units, items, unnamed, survey: await surveyUnits(units, { ...context, items, labelNames }) };
   }
 
-  async function describe({ units, items, unnamed, survey }: Batch): Promise<Ready> {
+  async function describe({ units, items, unnamed, survey }: Batch, turn: number): Promise<Ready> {
     if (level !== 'headers') await nameByOverlap(survey, sketch);
-    const isLeft = (source: string): boolean => sorted.left.has(source);
     const described = describeItems([...items.values()], survey, {
       facts,
       withPet: subjects.withPet,
@@ -92,10 +96,10 @@ export async function decideFates(sorted: SortedUnits, context: Context): Promis
       citations.settle(item, candidate.target);
       if (candidate.content.identity) counts.scans++;
     }
-    return { survey, routes, open, doubts };
+    return { turn, survey, routes, open, doubts };
   }
 
-  function place({ survey, routes, doubts }: Ready, verdicts: ReadonlyMap<Item, Route>): void {
+  function place({ turn, survey, routes, doubts }: Ready, verdicts: ReadonlyMap<Item, Route>): void {
     const [proposals, withSidecar] = [[] as Proposal[], new Set<Item>()];
     for (const [unit, each] of routes) {
       const route = isOpen(each) ? verdicts.get(each.item) : each;
@@ -109,7 +113,7 @@ export async function decideFates(sorted: SortedUnits, context: Context): Promis
       if (proposal.item.name.suffix === 'probseg' && !checker.mapsRead.has(proposal.item))
         counts.unreadMaps++;
     }
-    fates.addMapped(proposals, withSidecar, survey);
+    fates.addMapped(proposals, withSidecar, { survey, turn });
   }
 
   function conclude(batches: readonly Ready[]): void {
@@ -122,11 +126,12 @@ export async function decideFates(sorted: SortedUnits, context: Context): Promis
   }
 
   const waiting: Ready[] = [];
+  let turns = 0;
   await asTask({ name: 'Reading', files: archive.files.length }, context, async () => {
     // The next batches are being read while one is decided.
     const concurrency = context.jobs === 1 ? 1 : 3;
     for await (const batch of pMapIterable(sorted.units.batches(), read, { concurrency })) {
-      const ready = await describe(batch);
+      const ready = await describe(batch, turns++);
       if (mustWaitForAll(ready.open, citations)) {
         waiting.push(ready);
         citations.postpone();

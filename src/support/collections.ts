@@ -86,3 +86,14 @@ export function* batchesOf<T>(
   }
   if (batch.length > 0) yield batch;
 }
+
+/** Searches a sorted list by halves. */
+export function firstNotBelow(length: number, isBelow: (position: number) => boolean): number {
+  let [low, high] = [0, length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (isBelow(middle)) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}

@@ -73,40 +73,39 @@ export async function sweep<T>(
   progress?.advance({ files });
 }
 
-/** Throws the first failure only when all have ended, for the reason that `forEach` does. */
-export async function allEnded(...running: (Promise<unknown> | undefined)[]): Promise<void> {
-  for (const outcome of await Promise.allSettled(running.filter((each) => each !== undefined)))
-    if (outcome.status === 'rejected') throw outcome.reason;
+interface Task {
+  name: string;
+  files?: number;
+  bytes?: number | undefined;
+}
+
+async function shown<T>(
+  { name, files = 0, bytes = 0 }: Task,
+  progress: Progress | undefined,
+  run: () => Promise<T>,
+): Promise<T> {
+  progress?.start(name, { files, bytes });
+  try {
+    return await run();
+  } finally {
+    progress?.finish();
+  }
 }
 
 /** Shows work as one task on the progress bar. */
-export async function asTask(
-  { name, files, bytes = 0 }: { name: string; files: number; bytes?: number | undefined },
-  { progress }: WorkOptions,
-  work: () => Promise<void>,
-): Promise<void> {
-  if (files === 0) return;
-  progress?.start(name, { files, bytes });
-  try {
-    await work();
-  } finally {
-    progress?.finish();
-  }
+export async function asTask(task: Task, { progress }: WorkOptions, run: () => Promise<void>): Promise<void> {
+  if (task.files !== 0) await shown(task, progress, run);
 }
 
 /** A task that is shown only where it is long. `run` gets the options to report through. */
-export async function asMinorTask<T>(
-  { name, files = 0, bytes = 0 }: { name: string; files?: number; bytes?: number },
-  options: WorkOptions,
+export function asMinorTask<T>(
+  task: Task,
+  { jobs, signal, ...options }: WorkOptions,
   run: (work: WorkOptions) => Promise<T>,
 ): Promise<T> {
-  const progress = files >= MANY_FILES || bytes >= MANY_BYTES ? options.progress : undefined;
-  progress?.start(name, { files, bytes });
-  try {
-    return await run({ jobs: options.jobs, signal: options.signal, progress });
-  } finally {
-    progress?.finish();
-  }
+  const progress =
+    (task.files ?? 0) >= MANY_FILES || (task.bytes ?? 0) >= MANY_BYTES ? options.progress : undefined;
+  return shown(task, progress, () => run({ jobs, signal, progress }));
 }
 
 /** `forEach` as one task on the progress bar. */

@@ -40,3 +40,22 @@ test('citations and gradients reach across subjects that are planned apart', asy
   ]);
   expect(['A', 'B', 'C'].map((sub) => lab.fateOf(`${sub}/dwi/scan.nii.gz`))).toEqual(Array(3).fill('mapped'));
 });
+
+test('subjects that wait for a citation keep their turn', async () => {
+  const own = (sub, name) => ({
+    [`${sub}/seg.nii.gz`]: image([0, 1]),
+    [`${sub}/seg.tsv`]: `index\tname\n1\t${name}\n`,
+  });
+  const files = {
+    ...own('A', 'Hippocampus'),
+    ...own('B', 'Amygdala'),
+    'A/seg.json': { Sources: ['gone.nii'] },
+  };
+  const lab = new Lab(files, {
+    'lab.yaml': `${MAPPING}\n  - { match: '{sub}/seg.nii.gz', to: dseg, dataset: lab }`,
+  });
+  expect(await planText(lab, 10_000)).toBe(await planText(lab, 1));
+  expect(lab.operations.find(({ target }) => target === 'derivatives/lab/dseg.tsv').text).toContain(
+    'Hippocampus',
+  );
+});

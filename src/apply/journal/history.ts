@@ -191,7 +191,9 @@ export const journalNumber = (name: string): number => Number(JOURNAL_NAME.exec(
 
 const labelOf = (name: string): string => JOURNAL_NAME.exec(name)?.[2]?.slice(1) ?? '';
 
-/** A shard's label is like `shard-2of8-<digest of the plan>`. Those of one split differ only by its number. */
+export const shardLabel = (scope: string): string => `shard-${scope}`;
+
+/** A scope is like `2of8-<digest of the plan>`, so the labels of one split differ only by their first number. */
 const splitOf = (label: string): string | undefined => /^shard-\d+(of.*-.*)/.exec(label)?.[1];
 
 /**

@@ -9,14 +9,16 @@ import type { WorkOptions } from '../../support/work.js';
 import { realDisk, removeIfEmpty, type Disk } from '../disk/disk.js';
 import { Files } from '../disk/files.js';
 import { Flusher } from '../disk/flusher.js';
-import { readHistory, type History } from './history.js';
+import { readHistory, shardLabel, type History } from './history.js';
 import type { Run } from './journal-format.js';
 import { Journal } from './journal.js';
 import { admitArchive, type Site } from './known-archive.js';
 import { acquireLock } from './lock.js';
 
 /** One shard's part of a migration. */
-export interface Share extends Shard, Pick<Outline, 'places'> {
+export interface Share extends Shard {
+  /** Of the whole plan. */
+  outline: Outline;
   subjects: ReadonlySet<string>;
   /** Present while the migration's plan has only the operations of those subjects. */
   readWholePlan?: (() => Promise<Plan>) | undefined;
@@ -61,7 +63,7 @@ export function asRefusal(error: unknown, file: string): unknown {
 /** Locks the output, then reads its history. A run that leaves no journal leaves no folder either. */
 export async function withWorkspace<S extends Site, T>(
   site: S,
-  options: RunOptions & { command: Run['command']; scope?: string | undefined; standsAlone?: boolean },
+  options: RunOptions & { command: Run['command']; scope?: string | undefined; alone?: string | undefined },
   run: (workspace: S & Workspace) => Promise<T>,
 ): Promise<T> {
   const { disk = realDisk, command, scope = 'all' } = options;
@@ -74,8 +76,8 @@ export async function withWorkspace<S extends Site, T>(
     const lock = await acquireLock(disk, out, scope);
     let history: History | undefined;
     try {
-      const label = scope === 'all' ? command : `shard-${scope}`;
-      history = await readHistory(out, options, options.standsAlone ? label : '');
+      const label = scope === 'all' ? command : shardLabel(scope);
+      history = await readHistory(out, options, options.alone);
       // Only undo writes into the archive.
       const landmarks = await admitArchive(site, history, {
         mustBeSure: command === 'undo' && !!history.transfers.find(({ method }) => method === 'move'),

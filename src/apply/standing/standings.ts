@@ -7,7 +7,6 @@ import type { Making } from '../../plan-file/make.js';
 import type { Plan } from '../../plan-file/operation-list.js';
 import {
   DESCRIPTION,
-  FOUND_LIST,
   inputsOf,
   MANIFEST,
   type Placement,
@@ -18,7 +17,6 @@ import { methodFor, recipeOf } from '../../plan-file/recipes.js';
 import { cachedForNow, lookUp } from '../../support/collections.js';
 import { LIMITS } from '../../support/limits.js';
 import { baseName, below, folderOf, joinPath } from '../../support/paths.js';
-import { Sequence } from '../../support/sequence.js';
 import { systemCause } from '../../support/system-errors.js';
 import { listSome } from '../../support/words.js';
 import type { Entry, History } from '../journal/history.js';
@@ -281,24 +279,5 @@ export class Standings {
         ),
       };
     }
-  }
-
-  /** The entries that no operation of the plan stands on. */
-  leftovers(): Sequence<Entry> {
-    const {
-      history,
-      plan: { operations },
-    } = this.context;
-    return (history.isOfOneSplit ? Sequence.of<Entry>() : history.entries).filter(
-      ({ intent: { method, source = '', target } }) => {
-        const operation = method === 'make' ? operations.placementAt(target) : operations.transferOf(source);
-        const isPlanned =
-          operation &&
-          (method === 'make'
-            ? operation.op !== 'transfer'
-            : operation.target === target || this.recordOf(operation)?.intent.target === target);
-        return !isPlanned && target !== MANIFEST && target !== FOUND_LIST;
-      },
-    );
   }
 }

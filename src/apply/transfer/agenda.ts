@@ -12,6 +12,7 @@ import { originalsOf, type Entry } from '../journal/history.js';
 import type { Done, Intent, JournalEvent, Rename } from '../journal/journal-format.js';
 import { asRefusal, type Outlook } from '../journal/workspace.js';
 import type { Holding } from '../standing/holdings.js';
+import { leftoversOf } from '../standing/leftovers.js';
 import { UNLOCK } from '../standing/presence.js';
 import { Standings, type Standing } from '../standing/standings.js';
 import { Phases } from './phases.js';
@@ -234,7 +235,7 @@ export async function drawUpAgenda(operations: Sequence<Placement>, context: Out
   agenda.untouched = those(0, agenda.operations - knownCount);
   const work = context.history.entries.size > 0 ? context.work : { ...context.work, progress: undefined };
   await runTask({ name: 'Comparing', items: known }, work, (each) => agenda.take(each));
-  await forEach(standings.leftovers(), context.work, (entry) =>
+  await forEach(leftoversOf(context, standings), context.work, (entry) =>
     agenda.takeLeftover(entry).catch((error: unknown) => {
       throw asRefusal(error, entry.intent.target);
     }),

@@ -13,7 +13,7 @@ import { Folders } from '../disk/folders.js';
 import { commit, COMMIT_BATCH } from '../journal/commit.js';
 import { readHistory } from '../journal/history.js';
 import { foundListOf, manifestOf } from '../journal/manifest.js';
-import { placesOf, scopeOf, withEnoughOfPlan } from '../journal/share.js';
+import { isOfSubject, labelIfAlone, scopeOf, withEnoughOfPlan } from '../journal/share.js';
 import { pruneArchive } from '../journal/tidy.js';
 import {
   withWorkspace,
@@ -47,11 +47,11 @@ export interface ApplyResult {
 
 /** What is in the output before anything of ours is, was someone else's, and is never unexpected. */
 async function noteFound(context: Outlook): Promise<void> {
-  const [{ planFile, out, history, work }, places] = [context, placesOf(context)];
+  const { planFile, out, history, work } = context;
   if (history.entries.size > 0) return;
   const { files } = await listOutput(out, planFile ? [planFile] : [], work);
   // Another shard may have begun.
-  for (const { path: target } of files.filter((file) => places.at(file.path)?.subject === undefined)) {
+  for (const { path: target } of files.filter((file) => !isOfSubject(context, file.path))) {
     history.note({ event: 'found', target });
     history.unrecorded.push({ event: 'found', target });
   }
@@ -142,8 +142,8 @@ export async function applyMigration(migration: Migration, options: ApplyOptions
   checkApplicable(migration);
   if (isWorthThreads({ files: migration.plan.operations.length }, options)) warmThreads(createJob);
   await checkOutputWritable(migration, options);
-  const [scope, standsAlone] = [scopeOf(migration), !!migration.share?.readWholePlan];
-  return withWorkspace(migration, { ...options, command: 'apply', scope, standsAlone }, async (workspace) =>
+  const [scope, alone] = [scopeOf(migration), labelIfAlone(migration)];
+  return withWorkspace(migration, { ...options, command: 'apply', scope, alone }, async (workspace) =>
     applyLocked(await withEnoughOfPlan(workspace, workspace.history), options),
   );
 }

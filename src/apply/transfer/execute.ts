@@ -1,5 +1,4 @@
 import path from 'node:path';
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { finding, FormatError, refusal, type Finding } from '../../findings/finding.js';
 import { sha256Of } from '../../formats/bytes/file-bytes.js';
 import { madeContent, type Making } from '../../plan-file/make.js';
@@ -9,7 +8,7 @@ import { fileCalls } from '../../support/file-calls.js';
 import { below } from '../../support/paths.js';
 import { forEachInThreads, isWorthThreads } from '../../support/threads.js';
 import { listSome } from '../../support/words.js';
-import { allEnded, asTask, forEach } from '../../support/work.js';
+import { asMinorTask, asTask, forEach } from '../../support/work.js';
 import { create, job as createJob, type Created, type Creation } from '../disk/create-job.js';
 import { realDisk } from '../disk/disk.js';
 import { StepError, type Spent, type Written } from '../disk/files.js';
@@ -23,7 +22,7 @@ import { sheetFormOf, type SheetForm } from '../standing/sheets.js';
 import type { Phase, Phases } from './phases.js';
 import { mergedIntent, type Step } from './steps.js';
 
-const ANNOUNCED_AT_ONCE = 4096;
+const STEPS_AT_ONCE = 8192;
 
 type Outcome = Omit<Done, 'event' | 'target' | 'sourceTimes'> &
   Partial<Pick<Created, 'device'>> & { spent?: Spent };
@@ -146,7 +145,7 @@ function performer(context: Execution): (step: Step) => Promise<Outcome> {
   const [from, to] = [new Folders(context.disk, context.archive), new Folders(context.disk, context.out)];
   const isOneDevice = async ({ source = '', target }: Intent): Promise<boolean> =>
     (await from.above(source)).device === (await to.above(target)).device;
-  return (step) => {
+  return async (step) => {
     const { kind, operation, intent } = step;
     if (kind === 'finish') return finish(step, context);
     if (isCreation(step)) return create(creationOf(step, context), context.files);
@@ -191,46 +190,39 @@ async function executeBatch(
     );
   }
   await forEach(isThreaded ? steps.filter((step) => !isCreation(step)) : steps, work, async (step) => {
-    try {
-      await done(step, await perform(step));
-    } catch (error) {
+    const outcome = await perform(step).catch((error: unknown) => {
       throw failure(step, error);
-    }
+    });
+    await done(step, outcome);
   });
 }
 
-/** While one batch is carried out, the next is announced and the one before is committed. */
 async function executePhase(phase: Phase, context: Execution): Promise<void> {
-  const { disk, journal, work } = context;
   const committer = new Committer(context);
-  const isThreaded = disk === realDisk && isWorthThreads(phase, work);
-  const batches = batchesOf(phase.steps, { files: ANNOUNCED_AT_ONCE });
-  let next: Step[] | undefined;
-  async function announceNext(): Promise<void> {
-    // The threads get their work first.
-    await nextTurn();
-    next = batches.next().value as Step[] | undefined;
-    const intents = next?.flatMap(({ kind, intent }) =>
-      kind === 'propose' || kind === 'merge' ? [] : intent,
-    );
-    if (intents) await journal.announce(intents);
+  const isThreaded = context.disk === realDisk && isWorthThreads(phase, context.work);
+  try {
+    for (const batch of batchesOf(phase.steps, { files: STEPS_AT_ONCE }))
+      await executeBatch(batch, context, { committer, isThreaded });
+    await committer.commitAll();
+  } finally {
+    await committer.idle();
   }
-  await announceNext();
-  await asTask(phase, work, async () => {
-    try {
-      while (next) await allEnded(executeBatch(next, context, { committer, isThreaded }), announceNext());
-      await committer.commitAll();
-    } finally {
-      await committer.idle();
-    }
-  });
 }
 
-/** Announces steps, and carries them out. */
+/** Announces steps, and carries them out. All are announced first, so that the next plan knows what a stopped run has begun. */
 export async function execute(steps: Phases, context: Execution): Promise<void> {
-  for (const phase of steps.all) await executePhase(phase, context);
+  const { journal, warnings, work } = context;
+  await asMinorTask({ name: 'Announcing', files: steps.total('files') }, work, ({ progress }) =>
+    journal.announce(
+      steps.flatMap(({ kind, intent }) => {
+        progress?.advance({ files: 1 });
+        return kind === 'propose' || kind === 'merge' ? [] : intent;
+      }),
+    ),
+  );
+  for (const phase of steps.all) await asTask(phase, work, () => executePhase(phase, context));
   for (const target of steps.proposed)
-    context.warnings.push(
+    warnings.push(
       finding('edited-file', target, `It has been edited. The new version is ${PROPOSED_FOLDER}/${target}.`),
     );
 }

@@ -75,9 +75,9 @@ function checkEach(
 }
 
 /** Shards run side by side, so each touches only its own targets. */
-function confineToShard(agenda: Agenda, { subjects, places }: Share): void {
+function confineToShard(agenda: Agenda, { subjects }: Share, { plan }: Outlook): void {
   agenda.obsolete = agenda.obsolete.filter(({ entry }) => {
-    const subject = places.get(entry.intent.target)?.subject;
+    const subject = plan.operations.placementAt(entry.intent.target)?.subject;
     return subject !== undefined && subjects.has(subject);
   });
   for (const { from } of agenda.renames.splice(0).slice(0, 1))
@@ -89,7 +89,7 @@ function confineToShard(agenda: Agenda, { subjects, places }: Share): void {
 /** Finds what is left to do, and refuses with every obstacle before anything is written. */
 export async function preflight(context: Outlook, { isLocked = true } = {}): Promise<Agenda> {
   const agenda = await drawUpAgenda(ownOperations(context), context);
-  if (context.share) confineToShard(agenda, context.share);
+  if (context.share) confineToShard(agenda, context.share, context);
   const [whyTaken, room, trial] = [placeChecker(agenda, context), new Room(agenda, context), new Trial()];
   const weigh = (step: Step): Promise<void> => {
     trial.add(step);

@@ -1,10 +1,9 @@
 import { finding, type Finding } from '../../findings/finding.js';
 import { cached } from '../../support/collections.js';
-import { PackedSet } from '../../support/packed/table.js';
-import { below, folderOf, foldersAbove, shownPath } from '../../support/paths.js';
+import { FolderSet } from '../../support/packed/folder-set.js';
+import { below, shownPath } from '../../support/paths.js';
 import { formatBytes, formatCount } from '../../support/words.js';
 import { DEFAULT_JOBS } from '../../support/work.js';
-import type { FolderState } from '../disk/folders.js';
 import type { Outlook } from '../journal/workspace.js';
 import type { Agenda } from './agenda.js';
 import type { Step } from './steps.js';
@@ -19,7 +18,7 @@ interface Need {
   folder: string;
   bytes: number;
   files: number;
-  folders: PackedSet;
+  folders: FolderSet;
 }
 
 async function* shortages(
@@ -39,7 +38,6 @@ async function* shortages(
 export class Room {
   readonly #refusals = new Map<string, Finding>();
   readonly #needs = new Map<number, Need>();
-  #lastFolder = '';
 
   constructor(
     private readonly agenda: Agenda,
@@ -48,15 +46,6 @@ export class Room {
 
   #refuse(problem: Finding): void {
     this.#refusals.set(`${problem.code} ${problem.path}`, problem);
-  }
-
-  #addFolders(need: Need, target: string, { exists, nearest }: FolderState): void {
-    if (exists || this.#lastFolder === folderOf(target)) return;
-    this.#lastFolder = folderOf(target);
-    for (const folder of foldersAbove(target)) {
-      if (need.folders.has(folder) || below(this.context.out, folder) === nearest) return;
-      need.folders.put(folder);
-    }
   }
 
   async add({ kind, intent: { method, source = '', target }, inputs, bytes }: Step): Promise<void> {
@@ -81,11 +70,11 @@ export class Room {
       folder: to.nearest,
       bytes: 0,
       files: 0,
-      folders: new PackedSet(),
+      folders: new FolderSet(),
     }));
     need.bytes += staysOnDevice ? 512 : OVERHEAD_BYTES + bytes;
     if (kind === 'create' && !(takesSource && staysOnDevice)) need.files++;
-    this.#addFolders(need, target, to);
+    if (!to.exists) need.folders.addAbove(target, (folder) => below(this.context.out, folder) === to.nearest);
   }
 
   async refusals(): Promise<Finding[]> {

@@ -7,16 +7,15 @@ import { TRIAL_PREFIX } from '../../plan-file/operations.js';
 import { decodeName } from '../../support/byte-names.js';
 import { cached, unique } from '../../support/collections.js';
 import { fileCalls } from '../../support/file-calls.js';
+import { FolderSet } from '../../support/packed/folder-set.js';
 import { PackedList } from '../../support/packed/list.js';
 import { sharingAKey } from '../../support/packed/sort.js';
-import { PackedSet } from '../../support/packed/table.js';
-import { baseName, below, folderOf, foldersAbove } from '../../support/paths.js';
+import { baseName, below, folderOf } from '../../support/paths.js';
 import { Sequence } from '../../support/sequence.js';
 import { systemCause } from '../../support/system-errors.js';
 import { sweep } from '../../support/work.js';
 import type { Disk } from '../disk/disk.js';
 import type { Intent } from '../journal/journal-format.js';
-import { placesOf } from '../journal/share.js';
 import type { Outlook } from '../journal/workspace.js';
 import type { Step } from './steps.js';
 
@@ -89,19 +88,13 @@ async function checkNames(targets: Iterable<string>, { disk, out }: Outlook): Pr
 }
 
 /** The planner has ruled out files that differ only so; folders may. */
-async function checkTwins(context: Outlook): Promise<Finding[]> {
-  const [{ disk, out, history, work }, folders] = [context, new PackedSet()];
+async function checkTwins({ disk, out, plan, share, history, work }: Outlook): Promise<Finding[]> {
+  const folders = share?.outline.folders ?? new FolderSet();
   const files = Sequence.of(
-    placesOf(context).all.map(({ target }) => target),
+    share ? [] : plan.operations.placements.map(({ target }) => target),
     history.found,
   );
-  let last = '';
-  await sweep(files, { signal: work.signal }, (file) => {
-    for (const folder of last === (last = folderOf(file)) ? [] : foldersAbove(file)) {
-      if (folders.has(folder)) break;
-      folders.put(folder);
-    }
-  });
+  await sweep(files, { signal: work.signal }, (file) => folders.addAbove(file));
   const refusals: Finding[] = [];
   const answers = new Map<string, Promise<boolean>>();
   for (const [first, ...others] of sharingAKey(

@@ -8,8 +8,9 @@ import { realDisk } from '../disk/disk.js';
 import { readHistory, type Entry, type History } from '../journal/history.js';
 import type { Site } from '../journal/known-archive.js';
 import { foundListOf, manifestOf } from '../journal/manifest.js';
-import { ownOperations, scopeOf } from '../journal/share.js';
+import { labelIfAlone, ownOperations } from '../journal/share.js';
 import type { Migration, RunOptions } from '../journal/workspace.js';
+import { leftoversOf } from '../standing/leftovers.js';
 import { listOutput, type OutputListing } from '../standing/presence.js';
 import { Standings } from '../standing/standings.js';
 import { judgeArchive, type ArchiveVerdict } from './judge-archive.js';
@@ -70,7 +71,9 @@ async function strays(
   { signal }: WorkOptions,
 ): Promise<Finding[]> {
   const leftovers = new Map<string, Entry>();
-  await sweep(standings.leftovers(), { signal }, (entry) => leftovers.set(entry.intent.target, entry));
+  await sweep(leftoversOf({ plan, history }, standings), { signal }, (entry) =>
+    leftovers.set(entry.intent.target, entry),
+  );
   const records = [MANIFEST, ...foundListOf(history).map(({ target }) => target)];
   const isPlanned = (file: string): boolean => !!plan.operations.placementAt(file) || records.includes(file);
   const findings: Finding[] = [];
@@ -94,11 +97,7 @@ export async function verifyMigration(
   options: VerifyOptions = {},
 ): Promise<VerifyResult & { archive?: ArchiveVerdict }> {
   const { plan, out, planFile, share } = migration;
-  const history = await readHistory(
-    out,
-    options,
-    share?.readWholePlan && `shard-${scopeOf(migration) ?? ''}`,
-  );
+  const history = await readHistory(out, options, labelIfAlone(migration));
   // A shard without subjects has nothing to write a journal for.
   if (history.runs.length === 0 && share?.subjects.size !== 0)
     throw refusal('not-applied', shownPath(out), 'It has no journal.');

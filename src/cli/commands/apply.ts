@@ -39,6 +39,7 @@ export async function run(
       alreadyDone > 0
         ? `; ${formatCount(alreadyDone)} ${alreadyDone === 1 ? 'was' : 'were'} already there`
         : '';
+    const size = bytes > 0 ? ` (${formatBytes(bytes)})` : '';
     showFindings(findings);
     if (written === 0)
       print(
@@ -46,11 +47,11 @@ export async function run(
       );
     else
       print(
-        `Put ${plural(written, 'file')} (${formatBytes(bytes)})${shard ? '' : ' and the manifest'} in ${shownPath(out)}${before}.`,
+        `Put ${plural(written, 'file')}${size}${shard ? '' : ' and the manifest'} in ${shownPath(out)}${before}.`,
       );
     if (!shard) print(leftInArchive(plan));
     if (shard) print(`When every shard has ended: ${commandFor('apply', planFile)}`);
-    else print(`Next: ${commandFor('verify', planFile)}`);
+    else print(`Next: ${commandFor('verify', planFile)} --sources`);
   }
   return EXIT.done;
 }

@@ -30,7 +30,7 @@ function describeFit({ files, best, nested, packages }: Fit): string {
   const found = packages.length > 0 ? describePackages(packages) : '';
   if (!best) return found || `No built-in mapping fits these ${plural(files, 'file')}.`;
   const share = Math.floor((100 * best.matched) / files);
-  return `The built-in mapping ${best.mapping} has a rule for ${formatCount(best.matched)} of ${plural(files, 'file')} (${share}%), and a BIDS name for ${formatCount(best.named)}.${found && `\n${found}`}`;
+  return `The built-in mapping ${best.mapping} has a rule for ${formatCount(best.matched)} of ${plural(files, 'file')} (${share}%), and a BIDS name for ${formatCount(best.named)}, by their paths alone.${found && `\n${found}`}`;
 }
 
 const describeSheet = ({ path: file, subjects, columns }: FoundSheet): string =>

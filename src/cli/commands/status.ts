@@ -22,9 +22,9 @@ function verdict({ state, running }: Status, planFile: string, hasErrors: boolea
       ? `Not started, for the plan has errors. When they are mended: ${replanCommand(planFile)}`
       : `Not started. Next: ${apply ?? ''}`,
     running: `Running: ${running.map(({ pid, host }) => `process ${pid} on ${host}`).join(', ')}.`,
-    incomplete: `Incomplete: the plan or the files have changed, or a run was stopped and may have done more than it recorded. To finish: ${apply ?? ''}`,
+    incomplete: `Incomplete; a run that was stopped may have done more than this. To finish: ${apply ?? ''}`,
     undoing: `An undo has not finished, so these counts may be too high. To finish it: ${undo ?? ''}`,
-    complete: `Complete. To check the files: ${verify ?? ''}`,
+    complete: `Complete. To check the files: ${verify ?? ''} --sources`,
   }[state];
 }
 

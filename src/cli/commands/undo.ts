@@ -26,7 +26,7 @@ export async function run(given: string | undefined, options: CommonOptions): Pr
   else {
     showFindings(findings);
     print(
-      `Moved ${plural(restored, 'file')} back to ${archive}, and removed ${plural(removed, 'file')} from ${out}.`,
+      `${restored > 0 ? `Moved ${plural(restored, 'file')} back to ${archive}, and removed` : 'Removed'} ${plural(removed, 'file')} from ${out}, counting any manifest.`,
     );
     print(
       findings.length > 0

@@ -57,6 +57,7 @@ export async function run(
       print(
         `Not read in full: ${plural(withoutChecksum, 'file')} moved without a checksum. A change in the middle may go unseen; \`migrate apply --checksums\` records them.`,
       );
+    if (archive && result.missing > 0) print(nextStep(planFile, false, options));
     if (archive) print(verdict(archive));
     else if (!(await isFolder(planFile))) print(nextStep(planFile, findings.length === 0, options));
   }

@@ -45,6 +45,7 @@ export class Citations {
   /** Of the subjects at hand, of those that wait for the end, and of those that are decided. */
   readonly #open = new Map<string, Destination>();
   readonly #waiting = new Map<string, Destination>();
+  readonly #waitingByTarget = new Map<string, string>();
   readonly #decided = new PackedTable<[source: string, Destination]>(([source]) => source);
   /** Items that are one of several made from one file. */
   readonly #parts = new WeakMap<Item, Destination>();
@@ -58,7 +59,10 @@ export class Citations {
   #byTarget: Map<string, string> | undefined;
   #decidedByTarget: KeyIndex<[string, Destination] | null> | undefined;
 
-  constructor(private readonly allSources: PackedList<ArchiveFile>) {}
+  constructor(
+    private readonly allSources: PackedList<ArchiveFile>,
+    private readonly isLeft: (source: string) => boolean = () => false,
+  ) {}
 
   /** A file that has no BIDS name, or none yet. Every file must be added before it is cited. */
   add(source: string, target = keptPath(source)): void {
@@ -91,7 +95,10 @@ export class Citations {
 
   /** They may still do so. */
   postpone(): void {
-    for (const [source, destination] of this.#open) this.#waiting.set(source, destination);
+    for (const [source, destination] of this.#open) {
+      this.#waiting.set(source, destination);
+      this.#waitingByTarget.set(destination.target, source);
+    }
     this.#open.clear();
   }
 
@@ -108,7 +115,7 @@ export class Citations {
 
   #ofSource(source: string): Destination | undefined {
     const known = this.#open.get(source) ?? this.#decided.get(source)?.[1];
-    this.#hasReachedUndecided ||= !known;
+    this.#hasReachedUndecided ||= !known && !this.isLeft(source);
     return known ?? this.#waiting.get(source);
   }
 
@@ -122,11 +129,12 @@ export class Citations {
   }
 
   #sourceAt(target: string): string | undefined {
-    this.#byTarget ??= new Map(
-      [...this.#waiting, ...this.#open].map(([source, { target: own }]) => [own, source]),
-    );
+    this.#byTarget ??= new Map([...this.#open].map(([source, { target: own }]) => [own, source]));
     this.#decidedByTarget ??= this.#decided.indexBy(([, destination]) => destination.target);
-    const source = this.#byTarget.get(target) ?? this.#decidedByTarget.get(target)?.[0];
+    const source =
+      this.#byTarget.get(target) ??
+      this.#waitingByTarget.get(target) ??
+      this.#decidedByTarget.get(target)?.[0];
     return source !== undefined && this.#ofSource(source)?.target === target ? source : undefined;
   }
 

@@ -34,35 +34,17 @@ export class UnitStore {
   }
 
   #restoreMatch(stored: StoredMatch | undefined): RuleMatch | undefined {
-    if (!stored) return undefined;
-    const { baseDepth, captures, rank, ambiguity, carried, assumed } = stored;
-    const input = stored.input && { path: stored.input.path, match: this.#restoreMatch(stored.input.match) };
-    return {
-      baseDepth,
-      captures,
-      rule: this.#held[stored.rule] as Rule,
-      rank,
-      ambiguity,
-      carried,
-      input,
-      assumed,
-    };
+    const input = stored?.input && { path: stored.input.path, match: this.#restoreMatch(stored.input.match) };
+    return stored && { ...stored, rule: this.#held[stored.rule] as Rule, input };
   }
 
   #restore(position: number): Unit {
-    const { file, companions, match, part, inherits, volumes, marks, problem, subject, left } =
-      this.#units.at(position) as StoredUnit;
+    const stored = this.#units.at(position) as StoredUnit;
     return {
-      file,
-      companions,
-      match: this.#restoreMatch(match),
-      part: part === undefined ? undefined : this.#held[part],
-      inherits: inherits?.map((number) => this.#held[number] as Describer),
-      volumes,
-      marks,
-      problem,
-      subject,
-      left,
+      ...stored,
+      match: this.#restoreMatch(stored.match),
+      part: stored.part === undefined ? undefined : this.#held[stored.part],
+      inherits: stored.inherits?.map((number) => this.#held[number] as Describer),
     };
   }
 

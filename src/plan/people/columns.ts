@@ -62,6 +62,9 @@ const STANDARD: Record<string, Standard> = {
   },
 };
 
+/** As in `Sex (1=M, 2=F)`. What an age has in brackets is its unit, and matters. */
+const withoutLegend = (header: string): string => header.replace(/\s*[([].*[)\]]\s*$/, '');
+
 const OLDEST = 89;
 const FAILED_FORMULA = /^#(DIV\/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)$/;
 
@@ -104,7 +107,9 @@ function readColumn(
   const { values, about: described } = wish ?? {};
   const name =
     stated ??
-    Object.keys(STANDARD).find((key) => STANDARD[key]?.headers.test(headerKey(header))) ??
+    Object.keys(STANDARD).find((key) =>
+      STANDARD[key]?.headers.test(headerKey(key === 'age' ? header : withoutLegend(header))),
+    ) ??
     header.replace(/\s+/g, '_');
   const isMissing = name === 'age' ? isMissingNumber : isBlankCell;
   const typed = cellsOf(table, at)

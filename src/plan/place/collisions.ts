@@ -1,4 +1,5 @@
 import { finding, type Finding } from '../../findings/finding.js';
+import { escapePattern } from '../../mapping/pattern.js';
 import type { Placement } from '../../plan-file/operations.js';
 import { groupBy } from '../../support/collections.js';
 import { hashOf } from '../../support/packed/key-index.js';
@@ -16,6 +17,12 @@ export function identity(target: string): string {
 
 function describe({ source, rule }: Placement): string {
   return source === undefined ? 'a generated file' : `${source} (rule ${rule ?? ''})`;
+}
+
+function keepingRule({ source }: Placement): string {
+  return source === undefined
+    ? ''
+    : ` To set the second aside: \`{ match: ${JSON.stringify(escapePattern(source))}, keep: Another has its name }\`.`;
 }
 
 const isTooLong = (target: string): boolean =>
@@ -65,7 +72,7 @@ export function findCollisions(all: Sequence<Placement>, targets: Rows<string>):
         return finding(
           'target-collision',
           first.source ?? first.target,
-          `${describe(first)} and ${describe(other)} ${outcome}.`,
+          `${describe(first)} and ${describe(other)} ${outcome}.${keepingRule(other)}`,
           first.rule,
         );
       }),

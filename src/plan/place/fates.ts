@@ -1,13 +1,13 @@
 import type { Finding } from '../../findings/finding.js';
 import type { Mapping } from '../../mapping/types.js';
 import { cached, textSharer } from '../../support/collections.js';
-import { PackedList } from '../../support/packed/list.js';
+import { Sorted } from '../../support/packed/sort.js';
 import { PackedSet } from '../../support/packed/table.js';
 import type { Sequence } from '../../support/sequence.js';
 import type { Scan } from '../check/voxels/twins.js';
 import type { Proposal } from '../describe/describe.js';
 import type { Describer } from '../match/units.js';
-import { Examples } from '../name/examples.js';
+import { byTurn, Examples } from '../name/examples.js';
 import { traceOf, type Item, type Trace } from '../name/item.js';
 import type { Segmentation } from '../read/label-names.js';
 import type { Survey } from '../read/survey.js';
@@ -25,7 +25,6 @@ export class Fates {
   nameable = 0;
   /** For each dataset, its `DatasetLinks`. */
   readonly links = new Map<string, Record<string, string>>();
-  readonly scans = new PackedList<Scan>();
   readonly sidecars: InheritedSidecars;
   /** The files that keep their paths where others would be kept under sourcedata/. */
   readonly declared = new PackedSet();
@@ -33,7 +32,10 @@ export class Fates {
   /** The mapping with only the facts that pick no file. */
   idle: Mapping;
   /** Most have the same labels, so a number stands for those. */
-  readonly #segmentations = new PackedList<Omit<Segmentation<Trace>, 'labels'> & { labels: number }>();
+  readonly #segmentations = new Sorted<
+    Omit<Segmentation<Trace>, 'labels'> & { labels: number; turn: number }
+  >(byTurn);
+  readonly #scans = new Sorted<{ scan: Scan; turn: number }>(byTurn);
   readonly #labels = new Map<Segmentation['labels'], number>();
 
   constructor(
@@ -55,16 +57,24 @@ export class Fates {
     }));
   }
 
+  get scans(): Sequence<Scan> {
+    return this.#scans.map(({ scan }) => scan);
+  }
+
   addNamed(items: readonly Item[], unnamed: number): void {
     this.named.add(items);
     this.nameable += items.length + unnamed;
     this.idle = withoutUsedFacts(this.idle, items);
   }
 
-  /** The files of some whole subjects that have passed the gate. `withSidecar` are those that get one. */
-  addMapped(proposals: readonly Proposal[], withSidecar: ReadonlySet<Item>, { segmentations }: Survey): void {
+  /** The files of some whole subjects that have passed the gate. `withSidecar` are those that get one. Ties are settled by `turn`, not by arrival. */
+  addMapped(
+    proposals: readonly Proposal[],
+    withSidecar: ReadonlySet<Item>,
+    { survey: { segmentations }, turn }: { survey: Survey; turn: number },
+  ): void {
     const items = proposals.map(({ item }) => item);
-    this.mapped.add(items);
+    this.mapped.add(items, turn);
     this.sidecars.add(proposals);
     for (const { item, links, content } of proposals) {
       const [{ identity, conversion, data }, segmentation] = [content, segmentations.get(item)];
@@ -73,11 +83,11 @@ export class Fates {
           cached(this.links, item.dataset, () => ({})),
           links,
         );
-      if (identity) this.scans.push([traceOf(item), { identity, conversion, data }]);
+      if (identity) this.#scans.push({ scan: [traceOf(item), { identity, conversion, data }], turn });
       if (!segmentation) continue;
       const { labels, scheme, ownTable } = segmentation;
       const number = cached(this.#labels, labels, () => this.#labels.size);
-      this.#segmentations.push({ item: traceOf(item), labels: number, scheme, ownTable });
+      this.#segmentations.push({ item: traceOf(item), labels: number, scheme, ownTable, turn });
     }
     const { shields, findings } = shieldSidecars(items, withSidecar);
     for (const shield of shields) this.ledger.made.push(shield);

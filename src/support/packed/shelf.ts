@@ -11,8 +11,8 @@ export const PACKING = {
   /** Packing takes time, so it begins only when a list has so many records. */
   looseRecords: 100_000,
   blockRecords: 128,
-  /** Enough for the journal's entries between their intent and their commit. */
-  openBlocks: 96,
+  /** So many places in a list can be read side by side. */
+  openBlocks: 64,
   /** So many records are sorted in memory at a time. */
   runRecords: 16_384,
   /** So many files are matched, or planned, at a time. */

@@ -12,7 +12,8 @@ const NAME_HEADERS = ['name', `${THING}name`, THING, 'description', '(roi|region
 const OTHER_HEADERS = ['abbreviation|abbr|abbrev', 'colou?r', 'mapping'];
 const CHANNELS = ['(color)?r|red', '(color)?g|green', '(color)?b|blue', '(color)?a|alpha'];
 /** What a table of volumes says of one image, and not of the label. */
-const MEASURES = /^(index|name)$|volume|voxels|^n?vox|^(size|count)$|(file|path)(name)?$/;
+const MEASURES =
+  /^(index|name)$|volume|voxels|^n?vox|^(size|count)$|(file|path)(name)?$|^(project|subject|participant|session|scan)(id)?$/;
 
 const fits = (key: string, pattern: string): boolean => new RegExp(`^(${pattern})$`).test(key);
 
