@@ -51,7 +51,7 @@ export async function checkPlan(
       ...(real.length < differences.length
         ? [`It was made by another release, whose version and built-in mappings the output records.`]
         : []),
-      ...(real.some(({ kind }) => ['added', 'removed', 'renamed', 'changed'].includes(kind))
+      ...(real.some(({ kind }) => ['added', 'removed', 'renamed'].includes(kind))
         ? []
         : ['No file of the archive gets another name or fate.']),
       ...groups,

@@ -6,6 +6,7 @@ import { byText, Sorted } from '../support/packed/sort.js';
 import { listSome } from '../support/words.js';
 import type { Plan } from './operation-list.js';
 import { RECORD_FOLDER, type Operation } from './operations.js';
+import { MadeNames } from './summary.js';
 
 export interface Difference {
   kind: 'setting' | 'added' | 'removed' | 'renamed' | 'changed' | 'generated' | 'finding';
@@ -46,6 +47,9 @@ function* pairs<T extends object>(
 
 const outcome = (operation: Operation): string =>
   operation.op === 'leave' ? operation.fate : operation.target;
+
+const nameIn = (names: MadeNames, operation: Operation): string =>
+  operation.op === 'transfer' ? names.nameOf(operation) : outcome(operation);
 
 /** How a file differs that keeps its target. */
 function changeInPlace(old: Operation, now: Operation): Omit<Difference, 'path'> {
@@ -118,13 +122,19 @@ function changeOfMade(path: string, old: Operation | undefined, now: Operation |
 /** How the plan that would be made now differs from one that was saved. */
 export function comparePlans(before: Plan, after: Plan): Difference[] {
   const differences = [...settingDifferences(before, after)];
+  const [namesBefore, namesAfter] = [new MadeNames(before.operations), new MadeNames(after.operations)];
   const fated = ({ operations }: Plan): Iterable<Operation> =>
     operations.filter((operation) => 'fate' in operation);
   for (const [path, old, now] of pairs(fated(before), fated(after), ({ source }) => source ?? '')) {
-    if (!old || !now)
-      differences.push({ kind: now ? 'added' : 'removed', path, detail: outcome((now ?? old) as Operation) });
+    const [was, is] = [old && nameIn(namesBefore, old), now && nameIn(namesAfter, now)];
+    if (!old || !now) differences.push({ kind: now ? 'added' : 'removed', path, detail: is ?? was ?? '' });
+    else if (was !== is) differences.push({ kind: 'renamed', path, detail: `${was ?? ''} → ${is ?? ''}` });
     else if (outcome(old) !== outcome(now))
-      differences.push({ kind: 'renamed', path, detail: `${outcome(old)} → ${outcome(now)}` });
+      differences.push({
+        kind: 'changed',
+        path,
+        detail: `the same name, but ${is === outcome(now) ? 'no longer' : 'now'} rewritten`,
+      });
     else differences.push({ path, ...changeInPlace(old, now) });
   }
   const made = ({ operations }: Plan): Iterable<Operation> =>

@@ -58,8 +58,12 @@ export const SYSTEM_FILES = 'system-files';
 const PATHS_AT_ONCE = 20_000;
 
 /** Learns what is made from each converted file, whose own bytes go to sourcedata/. */
-class MadeNames {
+export class MadeNames {
   readonly #made = new PackedTable<[source: string, target: string]>(([source]) => source);
+
+  constructor(operations: Iterable<Operation> = []) {
+    for (const operation of operations) this.add(operation);
+  }
 
   add(operation: Operation): void {
     if (operation.op === 'transfer' || operation.op === 'leave') return;
@@ -67,20 +71,21 @@ class MadeNames {
       this.#made.update(source, (earlier) => (earlier ? undefined : [source, operation.target]));
   }
 
+  /** A mapped file's BIDS name; for any other, where its bytes go. */
+  nameOf({ source, target, fate }: Transfer): string {
+    return (fate === 'mapped' && target === keptPath(source) && this.#made.get(source)?.[1]) || target;
+  }
+
   mappedIn(operations: Sequence<Operation>): Sequence<Transfer> {
-    return operations.flatMap((file) => {
-      if (file.op !== 'transfer' || file.fate !== 'mapped') return [];
-      const { source, target } = file;
-      return target === keptPath(source) ? { ...file, target: this.#made.get(source)?.[1] ?? target } : file;
-    });
+    return operations.flatMap((file) =>
+      file.op === 'transfer' && file.fate === 'mapped' ? { ...file, target: this.nameOf(file) } : [],
+    );
   }
 }
 
 /** Each mapped file with its BIDS name; for a converted one that is not where its bytes go. */
 export function mappedFiles({ operations }: Pick<Plan, 'operations'>): Sequence<Transfer> {
-  const made = new MadeNames();
-  for (const operation of operations) made.add(operation);
-  return made.mappedIn(operations);
+  return new MadeNames(operations).mappedIn(operations);
 }
 
 /** The file whose name changes most tells most about a mapping. */

@@ -14,6 +14,7 @@ const atlas = (label) =>
 
 let lab, cache, first;
 const entries = () => fs.readdirSync(cache).map((name) => path.join(cache, name));
+const ofLabels = () => entries().sort((a, b) => fs.statSync(a).size - fs.statSync(b).size)[0];
 const planText = async () => fs.readFileSync((await lab.plan()).planFile, 'utf8');
 
 beforeEach(async () => {
@@ -26,10 +27,11 @@ beforeEach(async () => {
   first = await planText();
 });
 
-test('a second plan reads the entry, and is the same', async () => {
-  const [before] = entries().map((file) => fs.statSync(file).ino);
+test("a second plan reads the entries of the labels and of the scan's sketch, and is the same", async () => {
+  const before = entries().map((file) => fs.statSync(file).ino);
+  expect(before).toHaveLength(2);
   expect(await planText()).toBe(first);
-  expect(entries().map((file) => fs.statSync(file).ino)).toEqual([before]);
+  expect(entries().map((file) => fs.statSync(file).ino)).toEqual(before);
 });
 
 test('an image that is replaced, with its old time, is read again', async () => {
@@ -40,7 +42,7 @@ test('an image that is replaced, with its old time, is read again', async () => 
 });
 
 test('a changed byte in an entry does not change the plan', async () => {
-  const [file] = entries();
+  const file = ofLabels();
   const whole = fs.readFileSync(file);
   for (let at = whole.length - 16; at < whole.length; at++) {
     fs.writeFileSync(file, whole.with(at, whole[at] ^ 2));
@@ -49,10 +51,10 @@ test('a changed byte in an entry does not change the plan', async () => {
 });
 
 test("another image's entry is not believed", async () => {
-  const [own] = entries();
+  const [own, earlier] = [ofLabels(), entries()];
   await new Lab({ [SOURCE]: atlas(9) }).plan();
   fs.copyFileSync(
-    entries().find((file) => file !== own),
+    entries().find((file) => !earlier.includes(file)),
     own,
   );
   expect(await planText()).toBe(first);
@@ -65,7 +67,7 @@ test('a cache that cannot be written does no harm', async () => {
 });
 
 test('an entry shows nothing of the image, and is not named after its checksum', () => {
-  const [file] = entries();
+  const file = ofLabels();
   expect(fs.readFileSync(file).includes('regions')).toBe(false);
   expect(file).not.toContain(sha256(atlas(7)));
 });

@@ -60,7 +60,9 @@ test('two words before a colour are one name, unless the first is a short name',
 });
 
 test('further columns are read, but not what measures one image', () => {
-  expect(parseLabelTable('id;name;Side of brain;R;A;Volume_mm3;FileName\n1;a;L;-2,5;3;9;/x').get(1)).toEqual({
+  expect(
+    parseLabelTable('id;name;Side of brain;R;A;Volume_mm3;FileName;subjectid\n1;a;L;-2,5;3;9;/x;07').get(1),
+  ).toEqual({
     name: 'a',
     more: { Side_of_brain: 'L', R: '-2.5', A: '3' },
   });

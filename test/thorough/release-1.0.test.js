@@ -23,17 +23,7 @@ function project(files) {
     const { status, stdout } = run(process.execPath, [bin, ...line.split(' ')], { cwd });
     return { status, ...(line.includes('--json') && stdout ? { json: JSON.parse(stdout) } : { stdout }) };
   };
-  const records = () =>
-    fs
-      .readFileSync(path.join(cwd, 'migration.plan.jsonl'), 'utf8')
-      .trim()
-      .split('\n')
-      .map((line) => JSON.parse(line));
-  const names = () =>
-    records()
-      .filter(({ op, target = '' }) => op && op !== 'finding' && !target.startsWith('code/'))
-      .map(({ op, source, target, fate }) => [op, source, target, fate].join(' '));
-  return { cwd, names, old: using(path.join(release, 'bin/migrate.js')), now: using(BIN) };
+  return { cwd, old: using(path.join(release, 'bin/migrate.js')), now: using(BIN) };
 }
 
 /** A value with the type of each of its parts in their place. A list is stood for by its first item. */
@@ -141,14 +131,14 @@ function withLibrary(root, cwd, program) {
       ),
     ],
   ])('with the settings and the mapping that it wrote for %s, each file keeps its name', (_, files) => {
-    const { old, now, names } = project(files);
-    expect(['init study --yes', 'map --yes', 'plan'].map((step) => old(step).status)).toEqual([0, 0, 0]);
-    const named = names().filter(
-      (line) => /^transfer .*\/sub-[^/]* mapped$/.test(line) && !line.includes(' sourcedata/'),
+    const { old, now } = project(files);
+    const [, , { json }] = ['init study --yes', 'map --yes', 'plan --json'].map(old);
+    expect(json.counts.mapped).toBeGreaterThan(3);
+    const renamed = now('plan --check --json').json.differences.filter(
+      ({ kind, detail }) => kind === 'renamed' && /^(derivatives|sub-).* → /.test(detail),
     );
-    expect(named.length).toBeGreaterThan(3);
-    expect(now('plan').status).toBe(0);
-    expect(names()).toEqual(expect.arrayContaining(named));
+    // The one name that docs/limits.md lists as wrong.
+    expect(renamed.filter(({ detail }) => !detail.includes('desc-preprocsmoothAROMAnonaggr'))).toEqual([]);
   });
 
   test('plan --check tells what the upgrade changes from what only records the release', () => {
