@@ -38,7 +38,7 @@ test('many findings of one cause take one line, and a kept file comes before a d
     'warning assumed-metadata ×30',
   ]);
   fs.rmSync(path.join(lab.out, 'derivatives'), { recursive: true });
-  expect(migrate(lab.folder, ['verify']).stderr.match(/^  [^→].*/gm)).toEqual([
+  expect(migrate(lab.folder, ['verify']).stderr.match(/^ {2}[^→].*/gm)).toEqual([
     expect.stringMatching(/ and \d+ alike: It has been deleted/),
   ]);
 });

@@ -137,7 +137,8 @@ export class Agenda {
     if (state === 'outdated') return this.#takeOutdated(operation, standing);
     if (state === 'absent' || state === 'occupied') {
       if (isElsewhere) this.obsolete.push({ entry, holding: undefined });
-      return this.fresh.push(operation);
+      this.fresh.push(operation);
+      return;
     }
     if (isElsewhere) {
       const from = entry.intent.target;

@@ -12,7 +12,10 @@ export const byText =
     compareText(keyOf(a), keyOf(b));
 
 function* merged<T>(runs: readonly Iterable<T>[], compare: Compare<T>): Generator<T> {
-  if (runs.length < 2) return yield* runs[0] ?? [];
+  if (runs.length < 2) {
+    yield* runs[0] ?? [];
+    return;
+  }
   const half = runs.length >> 1;
   const later = merged(runs.slice(half), compare);
   let next = later.next();
