@@ -202,6 +202,6 @@ test('a plan can be named with --plan, and verify says when it has not been appl
     { code: 'not-applied', remedy: expect.stringContaining('migrate apply') },
   ]);
   expect(run('apply', 'other.jsonl').status).toBe(2);
-  expect(run('apply').stdout).toMatch(/^Only in the archive: \d+ skipped files?\.$/m);
+  expect(run('apply').stdout).toMatch(/^Only in the archive: \d+ skipped files?, and any system files\.$/m);
   expect(JSON.parse(run('verify', '--json').stdout)).toMatchObject({ changed: 0, missing: 0, unexpected: 0 });
 });
