@@ -37,7 +37,7 @@ function shell(cwd, script) {
   for (const role of ['AUTHOR', 'COMMITTER'])
     Object.assign(env, { [`GIT_${role}_NAME`]: 'test', [`GIT_${role}_EMAIL`]: 'test@example.org' });
   env.PATH = bin + path.delimiter + env.PATH;
-  return succeed('sh', ['-ec', script.replace(/^migrate map$/m, '$& --yes')], { cwd, env });
+  return succeed('sh', ['-ec', script.replace(/^migrate map\b/m, '$& --yes')], { cwd, env });
 }
 
 function besideStudy() {
