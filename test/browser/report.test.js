@@ -82,7 +82,10 @@ test('100,000 files make a page under 10 MB, in which search finds one', async (
   const operations = Array.from({ length: Math.ceil(100_000 / files) }, (_, at) =>
     JSON.parse(JSON.stringify(template).replaceAll(/(?<=sub-|\/|")01(?=[/_"])/g, String(1_000_000 + 7 * at))),
   ).flat();
-  await savePlan({ ...(await loadPlan(lab.planFile)).plan, operations: new Operations(operations) }, lab.planFile);
+  await savePlan(
+    { ...(await loadPlan(lab.planFile)).plan, operations: new Operations(operations) },
+    lab.planFile,
+  );
   expect(await open(lab)).toBeLessThan(10e6);
   await page.type('#search', 'sub-1000700 _probseg');
   expect(await textOf('#found')).toMatch(/^1 of 1\d\d,\d{3} files/);

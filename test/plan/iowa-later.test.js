@@ -191,7 +191,9 @@ describe('BRAINSAutoWorkup on its own', () => {
       1: 'Left caudate',
       2: 'Right caudate',
     });
-    expect((await findFit((await viewArchive({ archive: lab.archive }, [], {})).archive)).best.mapping).toBe('baw');
+    expect((await findFit((await viewArchive({ archive: lab.archive }, [], {})).archive)).best.mapping).toBe(
+      'baw',
+    );
   });
 });
 
