@@ -30,9 +30,21 @@ step() {
   fi
 }
 
-# Gives the finished draft its name, which must be free.
+# Puts files and folders on the disk, or stops. See main for the choice of $flusher.
+flush() {
+  case $flusher in
+    sync) sync "$@" ;;
+    migrate) "$migrate" flush "$@" ;;
+  esac || {
+    rm -f "$draft"
+    refuse "$target" 'could not be flushed to the disk; mend the cause, and run the script again'
+  }
+}
+
+# Gives the finished draft its name, which must be free. It is flushed first, because a lost write is reported only once.
 publish() {
   if present "$to"; then refuse "$target" 'already exists'; fi
+  flush "$draft"
   ln "$draft" "$to" 2>/dev/null || mv "$draft" "$to"
   rm -f "$draft"
 }
@@ -100,19 +112,17 @@ move() {
   if [ -L "$to" ] || [ -L "$from" ] || behind_link "$archive" "$source"; then
     refuse "$source" 'it or its target is reached through a link'
   elif present "$from" || [ ! -f "$to" ]; then
-    linked=no
+    [ "$flusher" != none ] || refuse "$source" 'this sync cannot flush a file, so moving it needs the migrate command'
+    # A copy that is already there may never have reached the disk, so it is made anew.
+    if [ "$pass" = write ] && cmp -s "$from" "$to"; then rm -f "$to"; fi
     if pending "$2"; then
-      if ln "$from" "$to" 2>/dev/null; then
-        linked=yes
-      else
+      if ! ln "$from" "$to" 2>/dev/null; then
         cp -p "$from" "$draft" 2>/dev/null || { rm -f "$draft"; copy_to_draft; }
         cmp -s "$from" "$draft" || refuse "$source" 'its copy does not read back the same'
         publish
+        way=$to
+        until [ "$way" = "$out" ]; do way=${way%/*} && flush "$way"; done
       fi
-    fi
-    if [ "$pass" = write ]; then
-      # A copy must be on the disk before its original goes.
-      [ "$linked" = yes ] || sync "$to" "${to%/*}" 2>/dev/null || sync
       rm -f "$from"
     fi
   elif [ "$(($(wc -c <"$to")))" != "$2" ]; then
@@ -172,6 +182,14 @@ real_path() {
 main() {
   pass=start refused=no cells='' tab=$(printf '\t') migrate=${MIGRATE:-migrate} sha256=''
   if command -v sha256sum >/dev/null; then sha256=sha256sum; elif command -v shasum >/dev/null; then sha256='shasum -a 256'; fi
+  # The sync of macOS, and an old GNU one, ignore their arguments and report no error. Only a move cannot do without.
+  if ! sync /dev/null/none 2>/dev/null; then
+    flusher=sync
+  elif [ "$mode" = move ] && command -v "$migrate" >/dev/null; then
+    flusher=migrate
+  else
+    flusher=none
+  fi
   [ -d "$archive" ] || refuse "$archive" 'the archive is not a folder'
   case $archive in /*) ;; *) archive=./$archive ;; esac
   case $out in /*) ;; *) out=./$out ;; esac
@@ -192,6 +210,7 @@ main() {
   step '' '' code/migrate/manifest.tsv
   produce cat "$manifest"
   rm -f "$manifest"
-  sync -f "$out" "$archive" 2>/dev/null || sync
+  sync
+  flush "$out"
   printf 'The migration to %s is complete.\n' "$out"
 }

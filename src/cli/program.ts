@@ -220,5 +220,11 @@ export function buildProgram(signal: AbortSignal, onExit: (code: ExitCode) => vo
     .requiredOption('--how <json>', 'the conversion, as the plan has it')
     .action(from(() => import('./commands/convert.js')));
 
+  program
+    .command('flush', { hidden: true })
+    .description('put files on the disk; the shell script calls this')
+    .argument('<files...>', 'files or folders')
+    .action(from(() => import('./commands/flush.js')));
+
   return program;
 }

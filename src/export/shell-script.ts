@@ -35,6 +35,7 @@ function opening({ header: { mode, archive, out } }: Plan, planName: string): st
     `out=$base/${quote(out)}`,
     'archive=${1:-$archive}',
     'out=${2:-$out}',
+    `mode=${mode}`,
     '',
   ];
 }

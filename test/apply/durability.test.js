@@ -32,18 +32,13 @@ describe.each([true, false])('with a flush of the whole file system: %s', (flush
   );
 });
 
-test('many files take no more flushes than few', async () => {
-  async function flushesFor(count) {
-    const notes = Array.from({ length: count }, (_, n) => [`${n}/a.txt`, String(n)]);
-    const lab = await study({ ...SCANS, ...Object.fromEntries(notes) }).plan({ mode: 'move' });
-    const { disk, calls } = failingDisk(
-      {},
-      { ...diskWithBorder(lab.out), flushFileSystem: async () => true },
-    );
-    await lab.apply({ disk });
-    return calls.filter(([name]) => name.startsWith('flush')).length;
-  }
-  expect(await flushesFor(100)).toBe(await flushesFor(20));
+test('a move keeps its sources where their copies cannot be flushed', async () => {
+  const lab = await study().plan({ mode: 'move' });
+  const before = snapshot(lab.archive);
+  const disk = diskWithout({ flush: 'EINVAL' }, diskWithBorder(lab.out));
+  const [refusal] = await refusalOf(lab.apply({ disk }));
+  expect(refusal.message).toContain('cannot flush');
+  expect(snapshot(lab.archive)).toEqual(before);
 });
 
 test('a flush that fails stops a move before it deletes anything', async () => {

@@ -77,22 +77,19 @@ describe('a move across devices', () => {
   });
 });
 
-test.each(['copy', 'move'])(
-  '%s and undo work on a share without links, chmod, fsync or times',
-  async (mode) => {
-    const expected = snapshot((await migrated(FILES)).out);
-    const lab = await planned(FILES, {}, { mode });
-    const before = snapshot(lab.archive);
-    const disk = diskWithout(
-      { link: 'EPERM', chmod: 'ENOTSUP', chown: 'EPERM', flush: 'EINVAL', setModified: 'EPERM' },
-      diskWithBorder(lab.out),
-    );
-    expect(codesOf((await lab.apply({ disk })).findings)).toEqual(['not-flushed']);
-    expect(snapshot(lab.out)).toEqual(expected);
-    expect((await lab.undo({ disk })).findings).toEqual([]);
-    expect(snapshot(lab.archive)).toEqual(before);
-  },
-);
+test('a copy and its undo work on a share without links, chmod, fsync or times', async () => {
+  const expected = snapshot((await migrated(FILES)).out);
+  const lab = await planned(FILES);
+  const before = snapshot(lab.archive);
+  const disk = diskWithout(
+    { link: 'EPERM', chmod: 'ENOTSUP', chown: 'EPERM', flush: 'EINVAL', setModified: 'EPERM' },
+    diskWithBorder(lab.out),
+  );
+  expect(codesOf((await lab.apply({ disk })).findings)).toEqual(['not-flushed']);
+  expect(snapshot(lab.out)).toEqual(expected);
+  expect((await lab.undo({ disk })).findings).toEqual([]);
+  expect(snapshot(lab.archive)).toEqual(before);
+});
 
 test("a reflink is used where there is one, and gets a new file's permissions", async () => {
   const lab = await planned({ [STEP]: image() });

@@ -8,6 +8,7 @@ import { openMigration } from '../../src/migration/plan-store.ts';
 import { Operations } from '../../src/plan-file/operation-list.ts';
 import { failingDisk, lostFiles, partialFiles, removeLocks, withSecondDevice } from './faults.js';
 import { snapshot, tempFolder, writeFiles } from './folders.js';
+import { lossyDisk } from './lossy-disk.js';
 import { image, planned, session } from './lab.js';
 
 const s = session();
@@ -97,6 +98,44 @@ export async function breakEveryStep({ mode, devices, command, next, renaming = 
       expect({ where, findings: (await run(next)).findings }).toEqual({ where, findings: [] });
       expect({ where, ...state() }).toEqual({ where, ...(next === 'apply' ? applied : original) });
       if (next === 'apply') expect((await verifyMigration(migration)).findings).toEqual([]);
+    }
+  }
+}
+
+/**
+ * Fails each flush of `command` in turn, on a disk that then drops what was not flushed: either at once,
+ * or only after a second run has seen it whole in the cache. Nothing may be lost, and a run that succeeds must last.
+ */
+export async function failEveryFlush({ mode, devices, command }) {
+  const { migration, reset, base } = await smallMigration(mode, devices);
+  const { archive, out } = migration;
+  // A rename whose line in the journal was lost has lost its checksum too.
+  const run = (name, disk) =>
+    (name === 'apply' ? applyMigration : undoMigration)(migration, { disk, jobs: 1, checksums: true });
+  const state = () => ({ archive: snapshot(archive, { exact: true }), out: snapshot(out) });
+  const prepare = async () => {
+    reset();
+    if (command === 'undo') await run('apply', base);
+  };
+  reset();
+  const original = state();
+  await prepare();
+  const sound = lossyDisk(base);
+  await run(command, sound.disk);
+  const finished = state();
+  expect(sound.state.flushes).toBeGreaterThan(3);
+
+  for (let step = 1; step <= sound.state.flushes; step++) {
+    for (const dropsAt of ['once', 'the failure', 'the end']) {
+      const where = { step, dropsAt };
+      await prepare();
+      const { disk, remount } = lossyDisk(base, { step, dropsCache: dropsAt === 'the failure' });
+      await run(command, disk).catch((error) => expect(error.name).toBe('Refusal'));
+      if (dropsAt === 'once') remount(archive, out);
+      expect({ where, findings: (await run(command, disk)).findings }).toEqual({ where, findings: [] });
+      remount(archive, out);
+      expect({ where, ...state() }).toEqual({ where, ...finished });
+      expect(lostFiles(original.archive, state().archive, state().out)).toEqual([]);
     }
   }
 }

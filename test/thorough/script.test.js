@@ -90,6 +90,34 @@ test('a move that is killed again and again loses nothing, and ends as apply wou
   expect([snapshot(lab.out), snapshot(lab.archive)]).toEqual([expected, {}]);
 });
 
+describe('a move across devices', () => {
+  /** Runs the script with a `sync` of this text, and an `ln` that always fails as it does between devices. */
+  async function moveWithSync(text, more = {}) {
+    const lab = await planned({ 'summary/a': 'a' }, {}, { mode: 'move' });
+    writeScript(lab);
+    const env = withMigrate();
+    const [bin] = env.PATH.split(path.delimiter);
+    fs.writeFileSync(path.join(bin, 'ln'), '#!/bin/sh\nexit 1\n', { mode: 0o755 });
+    fs.writeFileSync(path.join(bin, 'sync'), `#!/bin/sh\n${text}\n`, { mode: 0o755 });
+    return { lab, ...runScript(lab, [], { ...env, ...more }) };
+  }
+
+  test('keeps the source, and leaves no copy, when a flush fails', async () => {
+    const { lab, status } = await moveWithSync('case $1 in *summary* | /dev/null/*) exit 1 ;; esac');
+    expect(status).toBe(1);
+    expect(snapshot(lab.archive)).toHaveProperty('summary/a');
+    expect(fs.readdirSync(path.join(lab.out, 'sourcedata/summary'))).toEqual([]);
+  });
+
+  test('flushes through migrate where sync ignores its arguments, and is refused without it', async () => {
+    expect(await moveWithSync(':')).toMatchObject({ status: 0, stderr: '' });
+    const { lab, status, stderr } = await moveWithSync(':', { MIGRATE: 'no-such-command' });
+    expect(status).toBe(1);
+    expect(stderr).toContain('cannot flush');
+    expect(lab.has('')).toBe(false);
+  });
+});
+
 test("the Grid Engine script's jobs, run by a stand-in for qsub that resets PATH, give what apply gives", async () => {
   const lab = await new Lab({}).plan({ archive: FIXTURE });
   writeScript(lab, '--sge', '3');

@@ -21,6 +21,8 @@ export interface Disk {
   flush(descriptor: number): Promise<void>;
   /** Flushes the folder's whole file system, and resolves to whether that could be done. `out` has files open. */
   flushFileSystem(folder: string, out: string): Promise<boolean>;
+  /** Makes the next reading of a file come from the disk, where the system allows it. It never fails. */
+  dropFromCache(path: string): Promise<void>;
   close(descriptor: number): Promise<void>;
   /** Makes a reflink, or fails. */
   clone(from: string, to: string): Promise<void>;
@@ -37,6 +39,15 @@ const { COPYFILE_EXCL, COPYFILE_FICLONE_FORCE, W_OK, X_OK } = constants;
 
 const [FUSE, TMPFS] = [0x65735546, 0x01021994];
 
+/** What `sync` prints when data could not be written back, and the error code behind it. */
+const LOST_WRITES = [
+  ['Input/output error', 'EIO'],
+  ['No space left', 'ENOSPC'],
+  ['quota exceeded', 'EDQUOT'],
+] as const;
+
+const run = promisify(execFile);
+
 const statfs = (folder: string) => fs.statfs(nativePath(folder)).catch(() => undefined);
 
 /**
@@ -50,12 +61,20 @@ async function flushFileSystem(folder: string, out: string): Promise<boolean> {
   // It has no disk to flush to.
   if (own === TMPFS) return true;
   try {
-    await promisify(execFile)('sync', ['-f', folder]);
+    await run('sync', ['-f', folder], { env: { ...process.env, LC_ALL: 'C' } });
     return true;
-  } catch {
-    // A real fault shows again when the files are flushed one by one.
+  } catch (error) {
+    const { stderr = '' } = error as { stderr?: string };
+    const [, code] = LOST_WRITES.find(([text]) => stderr.includes(text)) ?? [];
+    if (code) throw Object.assign(new Error(stderr), { code });
+    // There is no such program, or it has no -f.
     return false;
   }
+}
+
+/** Node has no posix_fadvise either. GNU dd calls it. */
+async function dropFromCache(file: string): Promise<void> {
+  await run('dd', [`if=${file}`, 'iflag=nocache', 'count=0']).catch(() => undefined);
 }
 
 export const realDisk: Disk = {
@@ -69,6 +88,7 @@ export const realDisk: Disk = {
   write: fileCalls.write,
   flush: promisify(fsync),
   flushFileSystem,
+  dropFromCache,
   close: fileCalls.close,
   clone: (from, to) => fs.copyFile(nativePath(from), nativePath(to), COPYFILE_EXCL | COPYFILE_FICLONE_FORCE),
   rename: fileCalls.rename,
@@ -89,16 +109,16 @@ export async function ifPossible(attempt: () => Promise<void>): Promise<void> {
 }
 
 /**
- * Resolves to whether the file system can flush. Only an answer that means "cannot" counts: an I/O error
- * is a lost write, and a second try may succeed in spite of it.
+ * Resolves to whether the file system can flush. Any error that does not mean "cannot" is a lost write. The system
+ * reports that only once and goes on showing the lost bytes (fsync(2), ERRORS), so the file is dropped from its cache.
  */
-export async function flushDescriptor(disk: Disk, descriptor: number): Promise<boolean> {
+export async function flushDescriptor(disk: Disk, descriptor: number, file: string): Promise<boolean> {
   try {
     await disk.flush(descriptor);
     return true;
   } catch (error) {
-    if (/^E(INVAL|NOTSUP|OPNOTSUPP|NOSYS|NOTTY|ROFS|PERM|ACCES|ISDIR)$/.test(errorCode(error) ?? ''))
-      return false;
+    if (/^E(INVAL|NOTSUP|OPNOTSUPP|NOSYS|NOTTY|PERM|ACCES|ISDIR)$/.test(errorCode(error) ?? '')) return false;
+    await disk.dropFromCache(file);
     throw error;
   }
 }

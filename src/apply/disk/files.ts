@@ -8,6 +8,7 @@ import { fileCalls } from '../../support/file-calls.js';
 import { errorCode, unlessMissing } from '../../support/system-errors.js';
 import type { Watcher } from '../../support/work.js';
 import { flushDescriptor, ifPossible, writeAll, type Disk } from './disk.js';
+import { flushPath } from './flusher.js';
 
 export interface Written {
   bytes: number;
@@ -29,7 +30,8 @@ export interface Spent {
 
 interface DraftOptions {
   mode?: number;
-  flush?: boolean;
+  /** The draft is flushed through the descriptor that wrote it, which no lost write can escape. */
+  flush?: 'if-possible' | 'required' | undefined;
 }
 
 interface MoveOptions {
@@ -51,6 +53,9 @@ export function attributesOf({ mode, uid, gid, mtimeMs }: Stats): Attributes {
 export function isSameFile(a: Stats, b: Stats): boolean {
   return a.ino === b.ino && a.dev === b.dev && a.ino !== 0;
 }
+
+const CANNOT_FLUSH =
+  'The file system of its copy cannot flush, so the original stays. Use --mode copy, or another disk.';
 
 const alreadyThere = (): Error => Object.assign(new Error('The file exists.'), { code: 'EEXIST' });
 
@@ -108,7 +113,7 @@ export class Files {
   async #fill(
     draft: string,
     produce: (take: (piece: Buffer) => Promise<void>) => Promise<void>,
-    { mode = 0o666, flush = false }: DraftOptions,
+    { mode = 0o666, flush }: DraftOptions,
   ): Promise<Written> {
     const hash = createHash('sha256');
     let bytes = 0;
@@ -120,7 +125,8 @@ export class Files {
         bytes += piece.length;
         return writeAll(this.disk, descriptor, piece);
       });
-      if (flush) await flushDescriptor(this.disk, descriptor);
+      const isFlushed = flush && (await flushDescriptor(this.disk, descriptor, draft));
+      if (flush === 'required' && !isFlushed) throw new StepError(CANNOT_FLUSH);
     } finally {
       // A network share may report a failed write only now.
       await this.disk.close(descriptor);
@@ -231,19 +237,23 @@ export class Files {
     await this.disk.unlink(file);
   }
 
-  /** Proves that `copy` is a separate and identical file, in whose favour `file` may be deleted. */
+  /** Proves that `copy` is a separate, identical and flushed file, in whose favour `file` may be deleted. */
   async proveCopy(file: string, copy: string): Promise<Written & { spent: Spent }> {
     const [stats, duplicate] = [await this.disk.lstat(file), await this.disk.lstat(copy)];
     if (!stats?.isFile() || !duplicate?.isFile())
       throw new StepError('It or its copy is no longer a plain file.');
     if (isSameFile(stats, duplicate) && stats.nlink < 2)
       throw new StepError('It and its copy are one file, seen under two paths.');
+    if (!(await flushPath(this.disk, copy))) throw new StepError(CANNOT_FLUSH);
     const sha256 = await this.checksum(file, true);
     if (sha256 !== (await this.checksum(copy))) throw new StepError('It differs from its copy.');
     return { bytes: stats.size, sha256, spent: { file, stats } };
   }
 
-  /** A rename, which gives nothing; or across devices a checked copy, whose original is still to be deleted. */
+  /**
+   * A rename, which gives nothing; or across devices a checked copy, whose original is still to be deleted.
+   * That copy is flushed before it gets its name, so no later run can find one whose flush has failed.
+   */
   async move(
     from: string,
     to: string,
@@ -261,7 +271,7 @@ export class Files {
     const wanted = attributes ?? attributesOf(stats);
     return this.withDraft(to, async (draft) => {
       const copy = await withFile(from, (descriptor, { size }) =>
-        this.#writeCopy(draft, { descriptor, size }, { mode: wanted.mode | 0o600 }),
+        this.#writeCopy(draft, { descriptor, size }, { mode: wanted.mode | 0o600, flush: 'required' }),
       );
       if (copy.bytes !== stats.size || (await this.checksum(draft)) !== copy.sha256)
         throw new StepError('Its copy does not read back the same.');

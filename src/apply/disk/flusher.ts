@@ -7,14 +7,28 @@ import { errorCode, unlessMissing } from '../../support/system-errors.js';
 import { forEach, type WorkOptions } from '../../support/work.js';
 import { flushDescriptor, type Disk } from './disk.js';
 
-/** With more paths than this, one flush of their file system is quicker than one of each. */
+/** With more paths than this, it is quicker to flush their whole file system first. */
 const FEW_PATHS = 8;
+const OWNER_WRITES = 0o200;
 
-async function flushPath(disk: Disk, file: string): Promise<boolean> {
-  // Windows flushes only what is open for writing.
-  const descriptor = await disk.open(file, process.platform === 'win32' ? 'r+' : 'r');
+/** Windows flushes only what is open for writing, so there a read-only file is made writable for the opening. */
+async function openToFlush(disk: Disk, file: string): Promise<number> {
+  if (process.platform !== 'win32') return disk.open(file, 'r');
+  const stats = await disk.lstat(file);
+  if (!stats || stats.mode & OWNER_WRITES) return disk.open(file, 'r+');
+  await disk.chmod(file, stats.mode | OWNER_WRITES);
   try {
-    return await flushDescriptor(disk, descriptor);
+    return await disk.open(file, 'r+');
+  } finally {
+    await disk.chmod(file, stats.mode);
+  }
+}
+
+/** Resolves to whether the file system can flush. */
+export async function flushPath(disk: Disk, file: string): Promise<boolean> {
+  const descriptor = await openToFlush(disk, file);
+  try {
+    return await flushDescriptor(disk, descriptor, file);
   } finally {
     await disk.close(descriptor);
   }
@@ -93,8 +107,8 @@ export class Flusher {
       const [{ folder: first }, files] = [same[0], same.flatMap((each) => each.files)];
       const paths = files.length + same.length + first.split(path.sep).length;
       const isFlushed = paths > FEW_PATHS && (await disk.flushFileSystem(first, this.out));
-      // Only the flush of a file tells whether the file system heeds any.
-      await forEach(isFlushed ? files.slice(0, 1) : files, work, async (file) => {
+      // syncfs tells of a lost write only the first process that asks, and before Linux 5.8 none. So each file is asked.
+      await forEach(files, work, async (file) => {
         if (!(await flushPath(disk, file))) this.unable ??= path.dirname(file);
       });
       const folders = isFlushed

@@ -24,6 +24,7 @@ export class Journal {
   readonly file: string;
   #descriptor: number | undefined;
   #wanted = false;
+  #isFlushed = true;
   #waiting: string[] = [];
   /** Writes go one after another. Once one has failed, so do all later ones. */
   #queue: Promise<void> = Promise.resolve();
@@ -50,7 +51,11 @@ export class Journal {
       for (const folder of [path.dirname(this.file), out]) await flushFolder(disk, folder);
     }
     for (const bytes of packLines(lines)) await writeAll(disk, this.#descriptor, bytes);
-    if (flush) await flushDescriptor(disk, this.#descriptor);
+    if (lines.length > 0) this.#isFlushed = false;
+    // Jobs that announce at the same time share one flush.
+    if (!flush || this.#isFlushed) return;
+    await flushDescriptor(disk, this.#descriptor, this.file);
+    this.#isFlushed = true;
   }
 
   #write(flush: boolean): Promise<void> {

@@ -15,6 +15,7 @@ import { Folders } from '../disk/folders.js';
 import { claimOf, originalsOf, ownChecksums, type Entry } from '../journal/history.js';
 import type { Intent } from '../journal/journal-format.js';
 import type { Site } from '../journal/known-archive.js';
+import { hasBlankSector, isPartialCopy } from './lost-write.js';
 import { isBare, withoutClaim } from './merge.js';
 import { fileAt, isOwnLink, presenceAt, type Presence } from './presence.js';
 import { readSheet } from './shared-file.js';
@@ -147,14 +148,13 @@ export class Holdings {
 
   async #isCutShort({ intent, done }: Entry, { size }: Stats, original: Stats | undefined): Promise<boolean> {
     if (size === 0) return true;
+    const file = below(this.context.out, intent.target);
+    const source = below(this.context.archive, intent.source ?? '');
+    if (!done)
+      return intent.method === 'make' ? hasBlankSector(file) : !!original && isPartialCopy(file, source);
     if (!original || size >= original.size) return false;
-    const [file, source] = [
-      below(this.context.out, intent.target),
-      below(this.context.archive, intent.source ?? ''),
-    ];
-    const { tail } = await readEnds(file);
     // Someone may have deleted the end of a text.
-    if (done && !tail.includes(0)) return false;
+    if (!(await readEnds(file)).tail.includes(0)) return false;
     return (await sha256OfFile(source, undefined, size)) === (await sha256OfFile(file));
   }
 

@@ -39,8 +39,11 @@ export async function mergeInto(
   const merged = form.format(sheet);
   const isNewPlan = entry?.intent.recipe !== measure(operation).sha256;
   const text = hasLabContent ? merged : textOf(operation);
+  // A table with the lab's cells is flushed before it gets its name. Any other is trusted only once it is on record.
+  const isUnflushed = entry && !entry.done && !hasLabContent;
   const isSettled =
-    sha256Of(text) === current.sha256 || (merged === form.format(theirs) && (hasLabContent || !isNewPlan));
+    !isUnflushed &&
+    (sha256Of(text) === current.sha256 || (merged === form.format(theirs) && (hasLabContent || !isNewPlan)));
   return { ...merge, current, hasLabContent, text: isSettled ? undefined : text };
 }
 

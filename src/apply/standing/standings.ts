@@ -21,6 +21,7 @@ import { systemCause } from '../../support/system-errors.js';
 import { listSome } from '../../support/words.js';
 import type { Entry, History } from '../journal/history.js';
 import { Holdings, type Holding, type HoldingsContext } from './holdings.js';
+import { hasBlankSector } from './lost-write.js';
 import { fileAt, linkText } from './presence.js';
 import { descriptionMisfit, mergeInto, type SharedFile } from './shared-file.js';
 import { sheetFormOf, type SheetForm } from './sheets.js';
@@ -52,6 +53,8 @@ type Judgement = [state: State, code?: Code, message?: string];
 
 const DONE: Judgement = ['done'];
 const UNRECORDED: Judgement = ['unfinished', 'file-outdated', 'The run that wrote it has not finished.'];
+/** Its flush may have failed. It would still read right from the cache, so it is written anew. */
+const UNFLUSHED: Judgement = ['outdated', 'file-outdated', 'The run that wrote it has not finished.'];
 const FOREIGN: Judgement = ['occupied', 'file-unexpected', 'It stands where the plan wants to put a file.'];
 
 const describesDataset = (target: string): boolean => [DESCRIPTION, 'README'].includes(baseName(target));
@@ -124,6 +127,7 @@ export class Standings {
     if (state === 'changed') return ['edited', 'file-changed', why];
     if (intent.recipe !== recipe && (await recipeAt(file)) !== recipe)
       return ['blocked', 'stale-source', 'The plan saw another version of it than the output holds.'];
+    if (original && !done) return UNFLUSHED;
     if (original && method === 'move')
       return ['unfinished', 'file-outdated', 'Its source has not been moved.'];
     const wantsLink = method === 'symlink' || (method === 'hardlink' && intent.method !== method);
@@ -169,7 +173,7 @@ export class Standings {
       if (now && now !== then)
         return ['outdated', 'file-outdated', `It was made from an earlier version of ${source}.`];
     }
-    return done ? DONE : UNRECORDED;
+    return done ? DONE : UNFLUSHED;
   }
 
   async #ofShared(operation: Write, form: SheetForm, entry: Entry | undefined): Promise<Standing> {
@@ -240,7 +244,9 @@ export class Standings {
       const presence = form && (await this.holdings.presenceAt(target));
       const isMergeable =
         presence?.stats && presence.form !== 'link' && (entry ?? !this.context.history.entries.has(target));
-      if (form && isMergeable) return this.#ofShared(operation, form, entry);
+      const isLost =
+        isMergeable && entry && !entry.done && (await hasBlankSector(below(this.context.out, target)));
+      if (form && isMergeable && !isLost) return this.#ofShared(operation, form, entry);
     }
     const holding = entry && (await this.holdings.of(entry));
     let judgement: Judgement;

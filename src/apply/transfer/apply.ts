@@ -122,9 +122,9 @@ async function applyLocked(workspace: Migration & Workspace, options: ApplyOptio
     for (const event of events) if (event.event === 'done') flusher.addFile(below(out, event.target));
     await commit({ events }, workspace);
   }
-  if ((checksums === true || acceptTimes) && !isShard) await addChecksums(context, acceptTimes);
   await rearrange(agenda, workspace, { isShard });
   await execute(steps, context);
+  if ((checksums === true || acceptTimes) && !isShard) await addChecksums(context, acceptTimes);
   if (!isShard) {
     await pruneArchive(workspace);
     // The manifest comes last, for it lists all the others.

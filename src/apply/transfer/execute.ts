@@ -45,11 +45,9 @@ async function make(
   );
   return files.withDraft(target, async (draft) => {
     const written = await files.write(draft, madeContent(operation, inputs));
+    // By this checksum alone can a later run tell the file from someone else's, so it reaches the disk first.
     if (kind !== 'propose' && intent.sha256 === undefined)
-      await journal.announce(
-        [{ ...intent, sha256: written.sha256, madeFrom: Object.fromEntries(madeFrom) }],
-        { flush: false },
-      );
+      await journal.announce([{ ...intent, sha256: written.sha256, madeFrom: Object.fromEntries(madeFrom) }]);
     await (kind === 'create' ? files.publish(draft, target) : disk.rename(draft, target));
     return written;
   });
@@ -76,7 +74,9 @@ async function merge(
   if (text === undefined) return current;
   return files.withDraft(target, async (draft) => {
     // The lab's cells are nowhere else, so a power cut must not find them in an unflushed file.
-    const written = await files.write(draft, [Buffer.from(text)], { flush: hasLabContent });
+    const written = await files.write(draft, [Buffer.from(text)], {
+      flush: hasLabContent ? 'if-possible' : undefined,
+    });
     await disk.rename(draft, target);
     return written;
   });

@@ -78,7 +78,7 @@ async function unmerge(entry: Entry, form: SheetForm, { out, files, flusher, dis
     const text = form.format(withoutClaim(sheet, claimOf(entry) ?? []));
     if (text === form.format(sheet)) return undefined;
     await files.withDraft(file, async (draft) => {
-      await files.write(draft, [Buffer.from(text)], { flush: true });
+      await files.write(draft, [Buffer.from(text)], { flush: 'if-possible' });
       await disk.rename(draft, file);
     });
     flusher.addName(file);
