@@ -7,7 +7,7 @@ import { importRule } from './bin/import-rule.mjs';
 const ORDER = {
   src: 'support findings bids formats mapping archive plan-file plan infer apply export migration cli',
   'src/plan': 'match name read describe check people place',
-  'src/apply': 'disk journal standing transfer verify undo',
+  'src/apply': 'disk journal decide transfer verify undo',
 };
 const PURE = ['findings', 'bids', 'plan-file', 'plan'];
 const DISK = ['fs', 'node:fs', 'node:fs/promises', 'fs-extra', 'fast-glob'];

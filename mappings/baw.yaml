@@ -12,6 +12,10 @@ datasets:
     description: Tissue probabilities, label maps and atlas priors, all on the grid of the AC-PC aligned average T1w.
     generatedBy: { Name: BRAINSAutoWorkup, CodeURL: 'https://github.com/BRAINSia/BRAINSTools' }
 rules:
-  - id: baw-cache
-    match: '**/*_CACHE/**'
-    skip: Nipype's working cache
+  # Only the folder of results beside it shows that it is this pipeline's, and can be made again.
+  - under: '**/{experiment}_CACHE'
+    when: '../{experiment}_Results/**'
+    rules:
+      - id: baw-cache
+        match: '**'
+        skip: Nipype's working cache

@@ -87,6 +87,8 @@ export interface VerifyResult {
 export interface UndoResult {
   restored: number;
   removed: number;
+  /** Sidecars, tables and records that stay with the files that were left alone. */
+  stayed: number;
   findings: Finding[];
 }
 

@@ -57,14 +57,16 @@ record() {
     [ -n "$cells" ] || cells=${source:-n/a}$tab$target$tab${rule:-n/a}
     printf '%s\t%s\t%s\n' "$cells" "$(($(wc -c <"$to")))" "${sum%% *}" >>"$manifest"
   fi
-  cells=
+  cells='' planned=''
 }
 
-# Checks the source against its planned size $1. Succeeds if the target is still to be made.
+# Checks the source against its planned size $1, and against its checksum $planned if there is one. Succeeds if the target is still to be made.
 pending() {
   if [ ! -f "$from" ] || [ ! -r "$from" ]; then
     refuse "$source" 'is missing or cannot be read'
   elif [ "$(($(wc -c <"$from")))" != "$1" ]; then
+    refuse "$source" 'has changed since the plan was made'
+  elif [ -n "$planned" ] && [ -n "$sha256" ] && [ "$($sha256 <"$from")" != "$planned  -" ]; then
     refuse "$source" 'has changed since the plan was made'
   elif present "$to"; then
     cmp -s "$from" "$to" || refuse "$target" 'already exists, with other content'
@@ -180,7 +182,7 @@ real_path() {
 }
 
 main() {
-  pass=start refused=no cells='' tab=$(printf '\t') migrate=${MIGRATE:-migrate} sha256=''
+  pass=start refused=no cells='' planned='' tab=$(printf '\t') migrate=${MIGRATE:-migrate} sha256=''
   if command -v sha256sum >/dev/null; then sha256=sha256sum; elif command -v shasum >/dev/null; then sha256='shasum -a 256'; fi
   # The sync of macOS, and an old GNU one, ignore their arguments and report no error. Only a move cannot do without.
   if ! sync /dev/null/none 2>/dev/null; then

@@ -80,7 +80,7 @@ test('its settings and mapping give every file the same place', () => {
 test.each([
   ['mapping.yaml', 'version: 1', 'version: 2', 'plan'],
   ['migrate.yaml', 'version: 1', 'version: 2', 'plan'],
-  ['migration.plan.jsonl', '"plan":1', '"plan":2', 'apply --yes'],
+  ['migration.plan.jsonl', '"plan":1', '"plan":3', 'apply --yes'],
   [JOURNAL, '"journal":1', '"journal":3', 'apply --yes'],
   [JOURNAL, '"journal":1', '"journal":3', 'undo --yes'],
 ])('a newer %s is refused, and nothing changes', (file, old, newer, command) => {

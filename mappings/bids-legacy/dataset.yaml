@@ -1,7 +1,7 @@
 # The files at the top of the dataset.
 version: 1
 rules:
-  - { id: legacy-journals, match: .migrate/**, skip: The journals of an earlier migration }
+  - { id: legacy-journals, match: .migrate/**, keep: The journals of an earlier migration }
   - { id: legacy-record, match: code/migrate/**, keep: The record of an earlier migration }
 
   - id: not-a-derivative

@@ -3,8 +3,14 @@ version: 1
 rules:
   # These are often links into FreeSurfer's installation, and may dangle.
   - id: fs-template
-    match: ['fsaverage*[/**]', '{hemi:lh|rh}.EC_average[/**]', 'cvs_avg35*[/**]']
+    match:
+      - '{template:fsaverage|fsaverage3|fsaverage4|fsaverage5|fsaverage6|fsaverage_sym}[/**]'
+      - '{template:cvs_avg35|cvs_avg35_inMNI152|lh.EC_average|rh.EC_average}[/**]'
     skip: A template that comes with FreeSurfer
+
+  - id: fs-own-template
+    match: ['fsaverage*[/**]', 'cvs_avg35*[/**]']
+    keep: An average subject of the lab's own
 
   - under: '*'
     rules:

@@ -34,7 +34,13 @@ rules:
     keep: DICOM as it came from the scanner
 
   - id: baw-cache
-    match: ['deriv[atives][/anat]/baw/*_CACHE/**', '*_CACHE/**']
+    match: deriv[atives][/anat]/baw/*_CACHE/**
+    skip: Nipype's working cache
+
+  # Elsewhere, only the folder of results beside it shows that it is this pipeline's, and can be made again.
+  - id: baw-cache-at-top
+    match: '{experiment}_CACHE/**'
+    when: '{experiment}_Results/**'
     skip: Nipype's working cache
 
   - id: baw-rest

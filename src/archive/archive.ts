@@ -12,6 +12,7 @@ import { forEachInThreads, isWorthThreads, warmThreads } from '../support/thread
 import { forEach, type WorkOptions } from '../support/work.js';
 import { findExclusions, isExcluded } from './exclude.js';
 import { inspectFile, job, type Inspection, type Request } from './inspect.js';
+import { findAbsentSubdatasets } from './subdatasets.js';
 import { walk, type ArchiveFile, type Listing } from './walk.js';
 
 /** All that the planner may know of the disk. */
@@ -23,6 +24,7 @@ export interface Archive extends Listing {
   vanished: Pick<ReadonlySet<string>, 'has' | 'size'>;
   /** The files and folders that were left unread, each with its glob. */
   excluded: ReadonlyMap<string, string>;
+  absentSubdatasets: string[];
   has: (file: string) => boolean;
   inspect: (file: string, request: Request) => Promise<Inspection>;
   /** Inspects ahead those files for which that is quicker. The rest are left to `inspect`. */
@@ -30,6 +32,8 @@ export interface Archive extends Listing {
   /** Throws a `FormatError` for a file that cannot be read, too. */
   bytesOf: (file: string, limit: number) => Promise<Buffer>;
   sizeOf: (file: string) => Promise<number>;
+  /** For a file of which more has been read so far than its fingerprint covers. */
+  checksumOf: (file: string) => string | undefined;
 }
 
 export interface ArchiveOptions extends WorkOptions {
@@ -95,6 +99,15 @@ export async function openArchive(root: string, options: ArchiveOptions = {}): P
     };
     return [locate(file), others ? { ...request, ...others } : request];
   };
+  const checksums = new PackedTable<[file: string, sha256: string]>(([file]) => file);
+  function noteChecksums([file, request]: [string, Request], inspection: Inspection): Inspection {
+    const { own, data } = ('checksums' in inspection && inspection.checksums) || {};
+    if (own) checksums.put([file, own]);
+    if (data) checksums.put([(request as Ask).data ?? '', data]);
+    return inspection;
+  }
+  const inspect: Archive['inspect'] = async (...request) =>
+    noteChecksums(request, await inspectFile(...located(request)));
   let readable: KeyIndex<ArchiveFile> | undefined;
   return {
     ...listing,
@@ -102,13 +115,17 @@ export async function openArchive(root: string, options: ArchiveOptions = {}): P
     name: path.basename(root),
     isMigrated: (file) => migrated?.has(file) ?? false,
     vanished,
+    absentSubdatasets: (await findAbsentSubdatasets(root, listing.submoduleLists)).filter(
+      (folder) => !isExcluded(folder, excluded),
+    ),
     // What was migrated before stays in the plan, and is read from its copy.
     excluded: new Map(
       [...excluded].filter(([file]) => !elsewhere.has(file) && !hidden.includes(below(root, file))),
     ),
     has: (file) =>
       (readable ??= files.indexBy(({ path, problem }) => (problem ? undefined : path))).has(file),
-    inspect: (...request) => inspectFile(...located(request)),
+    inspect,
+    checksumOf: (file) => checksums.get(file)?.[1],
     async inspectAhead(requests) {
       const inspections = new Map<string, Inspection>();
       if (!isThreaded) return inspections;
@@ -119,14 +136,14 @@ export async function openArchive(root: string, options: ArchiveOptions = {}): P
           job,
           items,
           inputOf: located,
-          done: ([file], inspection) => void inspections.set(file, inspection),
+          done: (request, inspection) => void inspections.set(request[0], noteChecksums(request, inspection)),
         },
         options,
       );
       return inspections;
     },
     async bytesOf(file, limit) {
-      const inspection = await inspectFile(locate(file), { read: 'bytes', limit });
+      const inspection = await inspect(file, { read: 'bytes', limit });
       if ('unavailable' in inspection) throw new FormatError(inspection.unavailable.message);
       if (!inspection.bytes) throw new FormatError(inspection.damage);
       return inspection.bytes;

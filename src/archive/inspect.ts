@@ -1,13 +1,22 @@
 import type { Sketch } from '../bids/voxels/sketch.js';
 import { FormatError, type Problem } from '../findings/finding.js';
-import { drain, fingerprintOf, readChunks, readWhole, type FileEnds } from '../formats/bytes/file-bytes.js';
+import {
+  drain,
+  fingerprintCovers,
+  fingerprintOf,
+  readChunks,
+  readWhole,
+  sha256OfFile,
+  type FileEnds,
+} from '../formats/bytes/file-bytes.js';
 import { inflate, isGzip, storedName } from '../formats/bytes/gzip.js';
 import type { Ask, Content, Conversion } from '../formats/format.js';
 import { openVolume, readFormat } from '../formats/list.js';
-import { openFile, openNifti, type OpenFile } from '../formats/nifti/file.js';
+import { openFile, openNifti, trailerCoversImage, type OpenFile } from '../formats/nifti/file.js';
+import type { NiftiHeader } from '../formats/nifti/header.js';
 import { sketchOf } from '../formats/nifti/voxel-cache.js';
 import { sketchVoxels } from '../formats/nifti/voxels.js';
-import { isOutOfDescriptors, systemCause } from '../support/system-errors.js';
+import { isOutOfResources, systemCause } from '../support/system-errors.js';
 import type { Job } from '../support/thread.js';
 
 export type Request =
@@ -28,19 +37,29 @@ export interface Readable {
   bytes?: Buffer | undefined;
   content?: Content;
   sketch?: Sketch | undefined;
+  /** Of the file, and of the file that holds its data, where more was read of them than their fingerprints cover. */
+  checksums?: { own: string | undefined; data: string | undefined };
 }
 
 export type Inspection = Readable | { unavailable: Problem };
 
+/** How the small text starts that each program leaves in the place of content that it has not fetched. */
+const POINTERS = [
+  { program: 'git-annex', start: /^(\/|(\.\.\/)*\.git\/)annex\/objects\/\S+(\r?\n|\r?$)/ },
+  { program: 'Git LFS', start: /^version https:\/\/(git-lfs|hawser)\.github\.com\/spec\/v1\r?\n/ },
+];
+/** git-annex allows this size, and Git LFS less. */
+const MOST_POINTER_BYTES = 32 * 1024;
+
 function pointerProblem({ size, head }: FileEnds): Problem | undefined {
-  const text = size < 1024 ? head.toString('latin1') : '';
-  if (/^(\/|(\.\.\/)*\.git\/)annex\/objects\/\S+\n?$/.test(text)) {
-    return {
+  const text = size <= MOST_POINTER_BYTES ? head.toString('latin1', 0, 1024) : '';
+  const pointer = POINTERS.find(({ start }) => start.test(text));
+  return (
+    pointer && {
       code: 'unfetched-content',
-      message: 'It is a git-annex pointer; the content has not been fetched.',
-    };
-  }
-  return undefined;
+      message: `It is a ${pointer.program} pointer; the content has not been fetched.`,
+    }
+  );
 }
 
 /** A copy through Windows leaves, of a link, its target as plain text, or in the forms of Cygwin, SMB or Interix. */
@@ -49,7 +68,9 @@ function stubTarget({ size, head }: FileEnds): string | undefined {
   return /^(?:!<symlink>|IntxLNK.|XSym\n\d+\n\w+\n)?(?:\.\/)?([\w.+-]+)\s*$/s.exec(text)?.[1];
 }
 
-async function readRequested(file: OpenFile, request: Request): Promise<Partial<Readable>> {
+type Reading = Partial<Readable> & { header?: NiftiHeader | undefined };
+
+async function readRequested(file: OpenFile, request: Request): Promise<Reading> {
   const { path, ends } = file;
   switch (request.read) {
     case 'nothing':
@@ -61,18 +82,41 @@ async function readRequested(file: OpenFile, request: Request): Promise<Partial<
       return { bytes: ends.size === ends.head.length ? ends.head : await readWhole(path, request.limit) };
     case 'sketch': {
       const { conversion, data } = request;
-      if (!conversion)
-        return {
-          sketch: await sketchOf(
-            await openNifti(file, data === undefined ? undefined : await openFile(data)),
-          ),
-        };
+      if (!conversion) {
+        const image = await openNifti(file, data === undefined ? undefined : await openFile(data));
+        return { sketch: await sketchOf(image), header: image.header };
+      }
       const { header, content } = await openVolume(conversion, path, data);
       return { sketch: await sketchVoxels(content(), header) };
     }
-    default:
-      return { content: await readFormat(file, request) };
+    default: {
+      const content = await readFormat(file, request);
+      return { content, header: content.header };
+    }
   }
+}
+
+async function checksumUnlessCovered(
+  { path, ends }: OpenFile,
+  header: NiftiHeader | undefined,
+): Promise<string | undefined> {
+  const isCovered = fingerprintCovers(ends.size) || (header && trailerCoversImage(ends, header));
+  return isCovered ? undefined : sha256OfFile(path);
+}
+
+/** A plan that rests on the middle of a file must know the middle again. An image's header lies within its fingerprint. */
+async function checksumsOfRead(
+  file: OpenFile,
+  request: Request,
+  header: NiftiHeader | undefined,
+): Promise<Readable['checksums']> {
+  if (request.read === 'nothing' || request.read === 'gzip' || (request.read === 'header' && header))
+    return undefined;
+  const data = 'data' in request ? request.data : undefined;
+  return {
+    own: await checksumUnlessCovered(file, header),
+    data: data === undefined ? undefined : await checksumUnlessCovered(await openFile(data), header),
+  };
 }
 
 /** Identifies a file, and reads what is requested of it. No content makes it throw. */
@@ -82,7 +126,7 @@ export async function inspectFile(path: string, request: Request): Promise<Inspe
     const { ends } = file;
     const unavailable = pointerProblem(ends);
     if (unavailable) return { unavailable };
-    const content = await readRequested(file, request).catch((error: unknown) => {
+    const { header, ...content } = await readRequested(file, request).catch((error: unknown): Reading => {
       if (error instanceof FormatError) return { damage: error.message };
       throw error;
     });
@@ -92,10 +136,11 @@ export async function inspectFile(path: string, request: Request): Promise<Inspe
       gzipped: isGzip(ends.head),
       gzipName: storedName(ends.head),
       standsFor: 'convert' in request && request.convert ? stubTarget(ends) : undefined,
+      checksums: await checksumsOfRead(file, request, header),
       ...content,
     };
   } catch (error) {
-    if (isOutOfDescriptors(error)) throw error;
+    if (isOutOfResources(error)) throw error;
     return { unavailable: { code: 'unreadable-file', message: `Cannot read it: ${systemCause(error)}.` } };
   }
 }

@@ -7,7 +7,7 @@ import { foldersAbove, isWithin, joinPath, relativePath } from '../support/paths
 import { systemCause } from '../support/system-errors.js';
 import { formatCount } from '../support/words.js';
 import { forEach, MANY_FILES, sweep, type WorkOptions } from '../support/work.js';
-import { isLitter } from './litter.js';
+import { isLitter, isOfGit } from './litter.js';
 import { readFolder, type FolderEntry } from './read-folder.js';
 
 export interface ArchiveFile {
@@ -25,6 +25,12 @@ export interface Listing {
   /** In the order of their paths. */
   files: PackedList<ArchiveFile>;
   litter: number;
+  /** The folders named .git. Their files are only counted, as litter. */
+  repositories: string[];
+  /** The files named .gitmodules. */
+  submoduleLists: string[];
+  /** The excluded paths that were met. */
+  passedOver: string[];
   unreadable: { path: string; cause: string }[];
 }
 
@@ -57,6 +63,9 @@ export async function walk(
     [] as Listing['unreadable'],
     new Set<string>(),
   ];
+  const repositories: string[] = [];
+  const submoduleLists: string[] = [];
+  const passedOver: string[] = [];
   const pending: Folder[] = [{ path: '', real: root, linked: false, parent: undefined }];
   let [linkedFolders, litter, seen] = [0, 0, 0];
 
@@ -70,7 +79,10 @@ export async function walk(
   function note(entry: FolderEntry, parent: Folder): void {
     const { name, real, isFolder, isLink } = entry;
     const [path, linked] = [joinPath(parent.path, name), parent.linked || isLink];
-    if (hidden.includes(real) || excluded?.has(path)) return;
+    if (hidden.includes(real)) return;
+    if (excluded?.has(path)) return void passedOver.push(path);
+    if (isFolder && !linked && isOfGit(name) && !isOfGit(parent.path)) repositories.push(path);
+    if (name === '.gitmodules') submoduleLists.push(path);
     const problem = entry.problem ?? (isFolder && isLink ? loopProblem(entry, parent, hidden) : undefined);
     if (problem) return add({ path, problem });
     if (isLink && isWithin(root, real)) linkTargets.add(relativePath(root, real));
@@ -89,7 +101,7 @@ export async function walk(
     while (pending.length > 0) {
       await forEach(pending.splice(-FOLDERS_AT_ONCE), work, async (folder) => {
         const entries = await readFolder(folder.real).catch((error: unknown) => {
-          if (!isLitter(folder.path)) unreadable.push({ path: folder.path, cause: systemCause(error) });
+          if (!isOfGit(folder.path)) unreadable.push({ path: folder.path, cause: systemCause(error) });
           return [];
         });
         for (const entry of entries) note(entry, folder);
@@ -103,5 +115,12 @@ export async function walk(
   } finally {
     if (seen >= MANY_FILES) work.progress?.finish();
   }
-  return { files, litter, unreadable: sortedBy(unreadable, (folder) => folder.path) };
+  return {
+    files,
+    litter,
+    repositories: repositories.sort(),
+    submoduleLists: submoduleLists.sort(),
+    passedOver: passedOver.sort(),
+    unreadable: sortedBy(unreadable, (folder) => folder.path),
+  };
 }

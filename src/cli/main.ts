@@ -1,6 +1,7 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { CommanderError } from 'commander';
 import { Refusal } from '../findings/finding.js';
-import { errorCode } from '../support/system-errors.js';
+import { errorCode, systemCause } from '../support/system-errors.js';
 import { EXIT, UsageError, type ExitCode } from './context.js';
 import { buildProgram } from './program.js';
 import { print, printJson } from './terminal.js';
@@ -16,13 +17,21 @@ function interruption(): AbortSignal {
   return controller.signal;
 }
 
-/** `migrate plan | head` must not stop a run halfway, or end in a stack trace. */
-function tolerateClosedPipes(): void {
-  for (const stream of [process.stdout, process.stderr]) {
-    stream.on('error', (error) => {
-      if (errorCode(error) !== 'EPIPE' && errorCode(error) !== 'EIO') throw error;
-    });
-  }
+/**
+ * A run is not stopped halfway because it cannot print, as under `migrate plan | head`.
+ * The result gives any other failure of stdout, such as a full disk, once all has been written.
+ */
+function watchOutput(): () => Promise<unknown> {
+  let failure: unknown;
+  process.stderr.on('error', () => undefined);
+  process.stdout.on('error', (error) => {
+    if (errorCode(error) !== 'EPIPE' && (errorCode(error) !== 'EIO' || !process.stdout.isTTY))
+      failure ??= error;
+  });
+  return async () => {
+    await nextTurn();
+    return failure;
+  };
 }
 
 async function report(
@@ -53,12 +62,18 @@ async function report(
 
 /** The one place that turns an outcome into an exit code. */
 export async function main(args: readonly string[]): Promise<ExitCode> {
-  tolerateClosedPipes();
+  const outputFailure = watchOutput();
   const signal = interruption();
   let exit: ExitCode = EXIT.done;
   try {
     await buildProgram(signal, (code) => (exit = code)).parseAsync(args, { from: 'user' });
-    return exit;
+    const failure = await outputFailure();
+    if (failure === undefined) return exit;
+    print(
+      `error: Cannot write the command's output, so it is incomplete: ${systemCause(failure)}.`,
+      process.stderr,
+    );
+    return EXIT.failed;
   } catch (error) {
     return report(error, { json: args.includes('--json'), signal });
   }

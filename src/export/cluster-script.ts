@@ -3,20 +3,23 @@ import { quote, QUOTED_TEXT_DIRECTIVE } from './shell-text.js';
 
 export type Scheduler = 'slurm' | 'sge';
 
+/** Of two options of one name the later counts. So the user's come after those that they may change, and before the others. */
 const SCHEDULERS = {
   slurm: {
     command: 'sbatch',
     index: 'SLURM_ARRAY_TASK_ID',
+    arrayOption: '-a* | --ar*',
     array: (count: number) =>
-      `sbatch --parsable --export=ALL --job-name=migrate --array=1-${count} --output=migrate-%A-%a.log`,
+      `sbatch --parsable --export=ALL --job-name=migrate --output=migrate-%A-%a.log "$@" --array=1-${count}`,
     // afterany, not afterok: the last step does whatever a failed shard has left.
-    last: 'sbatch --parsable --export=ALL --job-name=migrate-last --dependency="afterany:$array" --output=migrate-%j-last.log',
+    last: 'sbatch --parsable --export=ALL --job-name=migrate-last --output=migrate-%j-last.log "$@" --dependency="afterany:$array"',
   },
   sge: {
     command: 'qsub',
     index: 'SGE_TASK_ID',
-    array: (count: number) => `qsub -terse -V -cwd -S /bin/sh -j y -N migrate -t 1-${count}`,
-    last: 'qsub -terse -V -cwd -S /bin/sh -j y -N migrate-last -hold_jid "$array"',
+    arrayOption: '-t',
+    array: (count: number) => `qsub -terse -V -cwd -S /bin/sh -j y -N migrate "$@" -t 1-${count}`,
+    last: 'qsub -terse -V -cwd -S /bin/sh -j y -N migrate-last "$@" -hold_jid "$array"',
   },
 };
 
@@ -27,7 +30,7 @@ export function clusterScript(
   scheduler: Scheduler,
   { count, planFile }: { count: number; planFile: string },
 ): string[] {
-  const { command, index, array, last } = SCHEDULERS[scheduler];
+  const { command, index, arrayOption, array, last } = SCHEDULERS[scheduler];
   return [
     '#!/bin/sh',
     `# Submits a migration as ${count} jobs and a last step. Written by ${TOOL.name}.`,
@@ -39,6 +42,12 @@ export function clusterScript(
     QUOTED_TEXT_DIRECTIVE,
     'set -eu',
     '',
+    'for option; do',
+    '  case $option in',
+    `    ${arrayOption}) echo "$option: The script sets the array itself. For fewer jobs, write it with fewer shards." >&2 && exit 2 ;;`,
+    '  esac',
+    'done',
+    '',
     `MIGRATE_PLAN=${quote(planFile)}`,
     'case $MIGRATE_PLAN in /*) ;; *) MIGRATE_PLAN=$PWD/$MIGRATE_PLAN ;; esac',
     'MIGRATE=${MIGRATE:-migrate}',
@@ -49,7 +58,7 @@ export function clusterScript(
     '"$MIGRATE" status "$MIGRATE_PLAN" >/dev/null',
     '',
     'array=$(',
-    `  ${array(count)} "$@" <<'JOB'`,
+    `  ${array(count)} <<'JOB'`,
     ...JOB_START,
     `"$MIGRATE" apply "$MIGRATE_PLAN" --yes --shard "$${index}/${count}" &&`,
     `  "$MIGRATE" verify "$MIGRATE_PLAN" --shard "$${index}/${count}"`,
@@ -58,7 +67,7 @@ export function clusterScript(
     'array=${array%%[!0-9]*}',
     '',
     'last=$(',
-    `  ${last} "$@" <<'JOB'`,
+    `  ${last} <<'JOB'`,
     ...JOB_START,
     '# The lock of a shard that was killed on another node lapses after two minutes.',
     '"$MIGRATE" apply "$MIGRATE_PLAN" --yes || { sleep 130 && "$MIGRATE" apply "$MIGRATE_PLAN" --yes; }',

@@ -16,9 +16,11 @@ export interface ScriptContext {
   planName: string;
   /** The absolute path of a source's bytes. */
   locate: (source: string) => string;
+  /** Not everyone can read all of the archive, so only its owner may read the output. */
+  isPrivate: boolean;
 }
 
-function opening({ header: { mode, archive, out } }: Plan, planName: string): string[] {
+function opening({ header: { mode, archive, out } }: Plan, { planName, isPrivate }: ScriptContext): string[] {
   return [
     '#!/bin/sh',
     `# A migration to BIDS (mode: ${mode}), written by ${TOOL.name} from ${printable(planName)}.`,
@@ -28,6 +30,7 @@ function opening({ header: { mode, archive, out } }: Plan, planName: string): st
     '# It never overwrites, and can be run again after an interruption. It keeps no journal, so it has no undo.',
     QUOTED_TEXT_DIRECTIVE,
     'set -eu',
+    ...(isPrivate ? ['umask 077'] : []),
     '',
     "# The plan's paths start from its folder: this one if the plan is here, else the script's.",
     `if [ -e ./${quote(planName)} ]; then base=.; else base=$(dirname -- "$0"); fi`,
@@ -65,7 +68,7 @@ async function commandFor(
 
 /** The plan as a POSIX sh script, line by line. Its steps are in the manifest's order. */
 export async function* shellScript(plan: Plan, context: ScriptContext): AsyncGenerator<string> {
-  yield* opening(plan, context.planName);
+  yield* opening(plan, context);
   yield (await fs.readFile(packageFile('templates/functions.sh'), 'utf8')).replace(/^# shellcheck .*\n/, '');
   yield 'steps() {';
   let folder: string | undefined;
@@ -78,6 +81,7 @@ export async function* shellScript(plan: Plan, context: ScriptContext): AsyncGen
     const cells = formatRow(manifestCells(operation));
     const plain = [operation.source ?? 'n/a', operation.target, operation.rule ?? 'n/a'].join('\t');
     if (cells !== plain) yield `  cells=${quote(cells)}`;
+    if (operation.op === 'transfer' && operation.sha256) yield `  planned=${operation.sha256}`;
     yield `  ${await commandFor(operation, plan, context)}`;
   }
   yield* ['}', '', 'main'];

@@ -78,7 +78,9 @@ export const CATALOGUE = {
   'unreadable-file': warning('It stays where it is. Get permission to read it, and plan again.'),
   'broken-link': warning('It stays where it is. Restore what it points to, and plan again.'),
   'link-loop': warning('It stays where it is. What it points to is planned under its own path.'),
-  'unfetched-content': warning('Fetch it with `git annex get` or `datalad get`, and plan again.'),
+  'unfetched-content': warning(
+    'Fetch it with `datalad get`, `git annex get` or `git lfs pull`, and plan again.',
+  ),
   'source-renamed': warning(
     'The output would hold it under both names. If the old one is wrong, delete that copy and plan again.',
   ),
@@ -221,9 +223,14 @@ export const CATALOGUE = {
   'plan-has-errors': error('Mend them and run `migrate plan` again.'),
   'needs-confirmation': error('Run the command again with --yes.'),
   locked: error('Wait for that run to end. If you are sure that it is dead, delete the lock file.'),
-  'bad-journal': error('Restore the .migrate folder from a backup. No file has been touched.'),
+  'bad-journal': error(
+    'Restore the .migrate folder from a backup. No file has been touched, and code/migrate/manifest.tsv has the old path of each.',
+  ),
   'stale-source': error('Run `migrate plan` again.'),
-  'source-replaced': error('Move the earlier file out of the output, then plan and apply again.'),
+  'source-replaced': error('Plan and apply again; the output then has both versions.'),
+  'earlier-version': warning(
+    'If the change was an accident, put the earlier version back in the archive. If you do not need it, delete it and apply again.',
+  ),
   'output-differs': warning('`migrate apply` refuses, or leaves the file as it is, and says what to do.'),
   'output-missing': error(
     'Mount its disk, or give --out where it is now. To start anew without those files, delete the plan.',
@@ -234,6 +241,15 @@ export const CATALOGUE = {
   'edits-in-doubt': error('Make sure that your edits are with the right person and scan, and apply again.'),
   'not-flushed': warning(
     'A power cut may cost the last files. Unmount it cleanly, mount it again, and verify.',
+  ),
+  'output-in-memory': warning(
+    'Keep the archive until the output is on a disk. After a move, run `migrate undo`.',
+  ),
+  'kept-private': note(
+    'To share them, open that file to your colleagues first, and then the output, with chmod.',
+  ),
+  'cannot-keep-private': error(
+    'Mount it so that only you can read it (as with umask=077), choose another --out, or open that file with chmod if it is no secret.',
   ),
   'last-copy': error(
     'Restore the original to the archive or to sourcedata/ and plan again, or move this file out of the output.',
@@ -258,6 +274,12 @@ export const CATALOGUE = {
   ),
   'file-outdated': error('Run `migrate apply`.'),
   'source-new': error('Plan and apply again. If it is not to be migrated, give it a rule that skips it.'),
+  'only-in-archive': error(
+    'Give it a rule that names, keeps or skips it, as in { match: FOLDER/**, skip: REASON }, or plan with --unmatched keep. Then apply again.',
+  ),
+  'table-in-archive': error(
+    'Copy it to a folder outside the archive, name that copy in migrate.yaml, the mapping or the flag, and plan and apply again.',
+  ),
   'needs-archive': error('Keep the archive, or mend that and verify again.'),
   'bad-manifest': error('Get the file again from whoever made the dataset.'),
   'file-changed': error(

@@ -8,6 +8,7 @@ import { loadMapping } from '../mapping/load/load.js';
 import { MAPPING_VERSION } from '../mapping/schema.js';
 import type { Mapping } from '../mapping/types.js';
 import { lookUp } from '../support/collections.js';
+import type { Readers } from '../support/readers.js';
 import { replaceFile } from '../formats/bytes/replace-file.js';
 
 export function newMappingText(include: readonly string[]): string {
@@ -29,6 +30,8 @@ export class MappingFile {
     file: string,
     private readonly others: readonly string[],
     private readonly builtIn: readonly string[] = [],
+    /** Its rules and comments name files of the archive. */
+    private readonly readers: Readers = 'everyone',
   ) {
     this.file = path.resolve(file);
   }
@@ -72,7 +75,7 @@ export class MappingFile {
   async save(text: string): Promise<Mapping> {
     const mapping = this.load(text);
     const hadCrlf = fs.existsSync(this.file) && (await fs.readFile(this.file)).includes('\r\n');
-    await replaceFile(this.file, hadCrlf ? text.replaceAll('\n', '\r\n') : text);
+    await replaceFile(this.file, hadCrlf ? text.replaceAll('\n', '\r\n') : text, this.readers);
     return mapping;
   }
 

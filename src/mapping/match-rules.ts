@@ -149,3 +149,15 @@ export function nearestRule(rules: readonly Rule[], file: string): NearMiss | un
   }
   return nearest;
 }
+
+/** The rule that skips a path and whatever may lie in it, without a look at either. */
+export function ruleSkippingAll(
+  mapping: Mapping,
+  path: string,
+  { isFolder }: { isFolder: boolean },
+): Rule | undefined {
+  const [first, ...others] = (isFolder ? ['/\uffff', '/\uffff/\uffff'] : ['']).map(
+    (anything) => findRule(mapping, path + anything)?.rule,
+  );
+  return [first, ...others].every((rule) => rule?.action.kind === 'skip') ? first : undefined;
+}

@@ -189,7 +189,7 @@ async function explainInput(
   request: InputNames,
   plan: Plan,
 ): Promise<Explanation | undefined> {
-  for (const { file, account } of inputsStillThere(request)) {
+  for (const { file, account } of inputsStillThere(request)?.inputs ?? []) {
     if (!account || !files.includes(await futureRealPath(file))) continue;
     const findings = plan.findings.filter((each) => each.path === path.basename(file));
     return { path: asked, inPlan: true, fate: 'input', targets: [], reading: account.understood, findings };

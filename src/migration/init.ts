@@ -14,6 +14,7 @@ import type { WorkOptions } from '../support/work.js';
 import { loadIds, loadSheet } from './inputs.js';
 import { locateArchive, locateOutput, portablePath } from './locations.js';
 import { viewArchive, type ArchiveRequest } from './make-plan.js';
+import { readersOfArchive } from './readers.js';
 import { SETTINGS_VERSION } from './settings.js';
 
 export interface Project {
@@ -66,9 +67,11 @@ export async function writeProject({
   ];
   const comment =
     "# The lab's own facts and rules. They come before those that it includes; `migrate map` adds to them.";
+  const readers = await readersOfArchive(root, SETTINGS_FILE);
   await replaceFile(
     LAB_MAPPING_FILE,
     `${comment}\n${withPackages(newMappingText(include), packages)}about:\n${about.join('\n')}\n`,
+    readers,
   );
   const settings = [
     '# The arguments of `migrate plan`. Paths are relative to this file.',
@@ -81,7 +84,7 @@ export async function writeProject({
       : [`participants: ${inlineYaml(await portablePath('.', participants))}`]),
     'mode: copy # or move, hardlink, symlink',
   ];
-  await replaceFile(SETTINGS_FILE, `${settings.join('\n')}\n`);
+  await replaceFile(SETTINGS_FILE, `${settings.join('\n')}\n`, readers);
   // Within the archive it would be one more file to account for.
   if (!isWithin(root, process.cwd()) && !(await fs.pathExists('.gitignore')))
     await replaceFile('.gitignore', `# It may show faces.\n${DEFAULT_REPORT_FILE}\n`);

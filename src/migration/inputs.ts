@@ -53,11 +53,11 @@ export function loadInputs({ mappings = [DEFAULT_MAPPING], labels, ids, particip
 }
 
 /** The inputs of a plan, or none if they can no longer be read. */
-export function inputsStillThere(names: InputNames): InputFile[] {
+export function inputsStillThere(names: InputNames): Inputs | undefined {
   try {
-    return loadInputs(names).inputs;
+    return loadInputs(names);
   } catch (error) {
-    if (error instanceof Refusal) return [];
+    if (error instanceof Refusal) return undefined;
     throw error;
   }
 }

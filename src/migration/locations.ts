@@ -3,6 +3,7 @@ import fs from 'fs-extra';
 import { refusal } from '../findings/finding.js';
 import { isWithin, relativePath, shownPath } from '../support/paths.js';
 import { futureRealPath, realPath } from '../support/real-path.js';
+import { isSameFile } from '../support/same-file.js';
 import { systemCause, unlessMissing } from '../support/system-errors.js';
 
 export async function locateArchive(archive: string): Promise<string> {
@@ -33,8 +34,7 @@ export async function locateOutput(out: string, archive: string): Promise<string
     if (stats && !stats.isDirectory()) throw fail('It is not a folder.');
     // By identity too: a second mount, or other letter case, gives one folder two real paths.
     for (let folder = archive; stats; folder = path.dirname(folder)) {
-      const { dev, ino } = await fs.stat(folder);
-      if (isWithin(real, folder) || (dev === stats.dev && ino === stats.ino && ino !== 0)) {
+      if (isWithin(real, folder) || (await isSameFile([real, stats], [folder, await fs.stat(folder)]))) {
         throw fail(
           folder === archive && !isWithin(real, path.dirname(archive))
             ? 'It is the archive.'

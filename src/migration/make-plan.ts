@@ -1,6 +1,7 @@
 import path from 'node:path';
 import fs from 'fs-extra';
-import { History, readHistory } from '../apply/journal/history.js';
+import { History } from '../apply/journal/history.js';
+import { readHistory } from '../apply/journal/read-history.js';
 import { asRefusal } from '../apply/journal/workspace.js';
 import { openArchive, type Archive, type Migrated } from '../archive/archive.js';
 import { refusal, sortFindings } from '../findings/finding.js';

@@ -1,30 +1,28 @@
 import { createHash } from 'node:crypto';
 import path from 'node:path';
-import { readHistory, type History } from '../apply/journal/history.js';
+import { mayBeAnyFolder } from '../apply/decide/version-1.js';
+import type { History } from '../apply/journal/history.js';
+import { readHistory } from '../apply/journal/read-history.js';
 import type { Run } from '../apply/journal/journal-format.js';
-import {
-  doubtAboutArchive,
-  holdsSources,
-  leadsAnywhere,
-  placesOfArchive,
-  unknownArchive,
-  type Site,
-} from '../apply/journal/known-archive.js';
+import { doubtAboutArchive, placesOfArchive, unknownArchive } from '../apply/journal/known-archive.js';
 import type { Migration } from '../apply/journal/workspace.js';
+import type { UndoSite } from '../apply/undo/undo.js';
 import { refusal, Refusal } from '../findings/finding.js';
 import { readEnds } from '../formats/bytes/file-bytes.js';
 import { packLines, readLines } from '../formats/bytes/lines.js';
 import { replaceFile } from '../formats/bytes/replace-file.js';
 import type { Plan } from '../plan-file/operation-list.js';
-import { originsOf, STATE_FOLDER } from '../plan-file/operations.js';
+import { STATE_FOLDER } from '../plan-file/operations.js';
 import { formatPlan, looksLikePlan, PlanReader } from '../plan-file/plan-file.js';
-import { Outline, type Shard } from '../plan-file/shards.js';
+import { subjectsOfShard, type Shard } from '../plan-file/shards.js';
 import { fileCalls } from '../support/file-calls.js';
 import { isWithin, relativePath, shownPath } from '../support/paths.js';
+import type { Readers } from '../support/readers.js';
 import { futureRealPath } from '../support/real-path.js';
 import { errorCode, isMissing, systemCause, unlessMissing } from '../support/system-errors.js';
 import { asMinorTask, type WorkOptions } from '../support/work.js';
 import { locateArchive, locateOutput } from './locations.js';
+import { inputFilesOf } from './readers.js';
 
 /** The folder that a plan's paths are relative to. */
 export function planFolder(file: string): Promise<string> {
@@ -47,16 +45,12 @@ export async function checkReplaceable(file: string): Promise<void> {
   }
 }
 
-export function savePlan(plan: Plan, file: string): Promise<void> {
-  return replaceFile(file, packLines(formatPlan(plan)));
+export function savePlan(plan: Plan, file: string, readers: Readers): Promise<void> {
+  return replaceFile(file, packLines(formatPlan(plan)), readers);
 }
 
 /** Hands over the lines of a plan, and gives its digest. */
-async function readPlan(
-  file: string,
-  reader: { add: (line: string) => void },
-  work: WorkOptions,
-): Promise<string> {
+async function readPlan(file: string, reader: PlanReader, work: WorkOptions): Promise<string> {
   const hash = createHash('sha256');
   try {
     const task = { name: 'Reading the plan', bytes: (await fileCalls.stat(file)).size };
@@ -80,37 +74,13 @@ async function readPlan(
   }
 }
 
-type Loaded = Pick<Migration, 'plan' | 'digest' | 'share'>;
-
 export async function loadPlan(
   file: string,
   work: WorkOptions = {},
-  only?: ReadonlySet<number>,
-): Promise<Loaded> {
-  const reader = new PlanReader(shownPath(file), only);
+): Promise<Pick<Migration, 'plan' | 'digest'>> {
+  const reader = new PlanReader(shownPath(file));
   const digest = await readPlan(file, reader, work);
   return { plan: reader.finish(), digest };
-}
-
-/** Reads in full only the shard's own lines, if they are enough. */
-async function loadShare(file: string, shard: Shard, work: WorkOptions): Promise<Loaded> {
-  const outline = new Outline();
-  const digest = await readPlan(file, outline, work);
-  const { subjects, lines } = outline.deal(shard);
-  async function load(only?: ReadonlySet<number>): Promise<Plan> {
-    const loaded = await loadPlan(file, work, only);
-    if (loaded.digest !== digest)
-      throw refusal('bad-plan', shownPath(file), 'It changed while it was being read.');
-    return loaded.plan;
-  }
-  const share = { ...shard, subjects, outline };
-  const part = outline.isPlain ? await load(lines) : undefined;
-  if (
-    !part ||
-    part.operations.placements.flatMap(originsOf).find((source) => !part.operations.transferOf(source))
-  )
-    return { plan: await load(), digest, share };
-  return { plan: part, digest, share: { ...share, readWholePlan: () => load() } };
 }
 
 interface Opening extends WorkOptions {
@@ -130,7 +100,8 @@ export async function openMigration(
   file: string,
   { archive: named, needsArchive = true, shard, ...work }: Opening = {},
 ): Promise<Migration> {
-  const { plan, digest, share } = await (shard ? loadShare(file, shard, work) : loadPlan(file, work));
+  const { plan, digest } = await loadPlan(file, work);
+  const share = shard && { ...shard, subjects: subjectsOfShard(plan.operations, shard) };
   const folder = await planFolder(file);
   const [from, to] = [path.resolve(folder, plan.header.archive), path.resolve(folder, plan.header.out)];
   const isGone = named === undefined && !needsArchive && !(await fileCalls.lstat(from));
@@ -146,6 +117,7 @@ export async function openMigration(
     archive,
     out,
     planFile: await futureRealPath(file),
+    inputFiles: inputFilesOf(plan.header, folder),
     isArchiveConfirmed: named !== undefined,
   };
 }
@@ -161,8 +133,7 @@ async function archiveOf(out: string, history: History, run: Run): Promise<strin
       (await doubtAboutArchive({ archive, out }, history, { mustBeSure: true }))
     )
       continue;
-    // Version 1 recorded only the way from the output.
-    if (run.landmarks ?? (!leadsAnywhere(run) || (await holdsSources(archive, history)))) return archive;
+    if (!(await mayBeAnyFolder(archive, run, history))) return archive;
     throw new Refusal([
       unknownArchive({ out }, `Its journal does not tell whether ${shownPath(archive)} is its archive.`),
     ]);
@@ -171,11 +142,11 @@ async function archiveOf(out: string, history: History, run: Run): Promise<strin
 }
 
 /** The folders of a plan, or of an output. Its journals know their archive, so a lost plan does not bar an undo. */
-export async function openSite(planOrOutput: string, named?: string): Promise<Site> {
+export async function openSite(planOrOutput: string, named?: string): Promise<UndoSite> {
   const isArchiveConfirmed = named !== undefined;
   if (!(await isFolder(planOrOutput))) {
-    const { archive, out } = await openMigration(planOrOutput, { archive: named });
-    return { archive, out, isArchiveConfirmed };
+    const { archive, out, plan } = await openMigration(planOrOutput, { archive: named });
+    return { archive, out, plan, isArchiveConfirmed };
   }
   const out = await futureRealPath(planOrOutput);
   const history = await readHistory(out);

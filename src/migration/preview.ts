@@ -7,9 +7,13 @@ import { sha256Of, sha256OfFile } from '../formats/bytes/file-bytes.js';
 import type { Plan } from '../plan-file/operation-list.js';
 import { lookUp } from '../support/collections.js';
 import { isWithin, shownPath } from '../support/paths.js';
+import { restrictTo } from '../support/readers.js';
+import { futureRealPath } from '../support/real-path.js';
 import { systemCause } from '../support/system-errors.js';
 import { forEach } from '../support/work.js';
 import { locateArchive, locateOutput } from './locations.js';
+import { planFolder } from './plan-store.js';
+import { inputFilesOf, readersOfMigration } from './readers.js';
 import { sourceLocator } from './sources.js';
 
 /** Lists a preview's files with their checksums, so that the next preview can tell them from anyone else's. */
@@ -39,12 +43,21 @@ export async function locatePreview(folder: string, request: Folders): Promise<s
 }
 
 /** Writes the plan's sidecars, tables and descriptions, and no image, to a folder from `locatePreview`. */
-export async function writePreview(plan: Plan, folder: string, request: Folders): Promise<number> {
+export async function writePreview(
+  plan: Plan,
+  folder: string,
+  request: Folders & { planFile: string },
+): Promise<number> {
+  const site = { archive: await locateArchive(request.archive), out: await futureRealPath(request.out) };
+  const inputFiles = inputFilesOf(plan.header, await planFolder(request.planFile));
+  const readers = await readersOfMigration({ ...site, plan, inputFiles }, folder);
   const locate = await sourceLocator(request);
   const texts = plan.operations.filter((operation) => operation.op === 'write' || operation.op === 'sidecar');
   const receipt: Record<string, string> = {};
   try {
-    const earlier = (await fs.pathExists(folder)) ? (await walk(folder, [])).files : [];
+    await fs.ensureDir(folder);
+    await restrictTo(readers, folder);
+    const earlier = (await walk(folder, [])).files;
     await forEach(earlier, {}, (file) => fs.unlink(path.join(folder, file.path)));
     await forEach(
       new Map(texts.map((operation) => [operation.target, operation])),

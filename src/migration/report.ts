@@ -15,6 +15,7 @@ import { systemCause, unlessMissing } from '../support/system-errors.js';
 import type { WorkOptions } from '../support/work.js';
 import { openMigration, planFolder } from './plan-store.js';
 import { replaceFile } from '../formats/bytes/replace-file.js';
+import { readersOfMigration } from './readers.js';
 import { requestOf } from './settings.js';
 import { sourceLocator } from './sources.js';
 
@@ -72,7 +73,7 @@ export async function writeReport(
     ruleNames: ruleNamesOf(migration.plan, await planFolder(planFile)),
     pictures,
   });
-  await replaceFile(output, page);
+  await replaceFile(output, page, await readersOfMigration(migration, output));
   return {
     reportFile: output,
     bytes: Buffer.byteLength(page),

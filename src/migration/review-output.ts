@@ -1,9 +1,10 @@
 // What `plan` says of the output as it is now. It is true only until the plan is applied, so it is no part of it.
 import path from 'node:path';
+import { upgradeVersion1 } from '../apply/decide/version-1.js';
 import { realDisk } from '../apply/disk/disk.js';
 import type { History } from '../apply/journal/history.js';
 import { doubtAboutArchive, type Site } from '../apply/journal/known-archive.js';
-import { drawUpAgenda } from '../apply/transfer/agenda.js';
+import { foreseeApply } from '../apply/transfer/preflight.js';
 import { isExcluded } from '../archive/exclude.js';
 import { finding, Refusal, refusal, type Finding } from '../findings/finding.js';
 import { readChunks } from '../formats/bytes/file-bytes.js';
@@ -93,11 +94,15 @@ export async function reviewOutput(
   const asWarning = ({ path: file, message }: Finding): Finding => finding('output-differs', file, message);
   const doubt = await doubtAboutArchive(site, history);
   if (doubt) return [asWarning(doubt)];
-  const context = { ...site, plan, digest: '', disk: realDisk, work };
-  const { refusals, warnings } = await drawUpAgenda(plan.operations.placements, context);
+  const context = { ...site, plan, disk: realDisk, work };
+  await upgradeVersion1(context);
+  const { refusals, warnings } = await foreseeApply(context);
+  const setAside = new Set(
+    warnings.flatMap(({ code, path: source }) => (code === 'earlier-version' ? source : [])),
+  );
   const renames = history.transfers.flatMap(({ source, target: from }) => {
     const { target = from, rule } = plan.operations.transferOf(source) ?? {};
-    return target === from
+    return target === from || setAside.has(source)
       ? []
       : finding('renames-migrated', from, `It is in the output, and will become ${target}.`, rule);
   });

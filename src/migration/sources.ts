@@ -1,7 +1,7 @@
 import path from 'node:path';
 import fs from 'fs-extra';
-import { readHistory } from '../apply/journal/history.js';
-import { recipeAt, transferRecipe } from '../plan-file/identity.js';
+import { readHistory } from '../apply/journal/read-history.js';
+import { isAsPlanned } from '../plan-file/identity.js';
 import type { Migration } from '../apply/journal/workspace.js';
 import { finding, Refusal, type Finding } from '../findings/finding.js';
 import { keptPath } from '../plan-file/operations.js';
@@ -22,22 +22,20 @@ export async function sourceLocator({ archive, out }: Pick<Migration, 'archive' 
   };
 }
 
-/** As `sourceLocator`, after refusing if a sidecar that the plan edits is not the one that it saw. */
+/** As `sourceLocator`, after refusing if a file that the plan has read is not the one that it saw. */
 export async function checkedLocator(migration: Migration): Promise<Locator> {
   const [locate, { operations }] = [await sourceLocator(migration), migration.plan];
   const stale: Finding[] = [];
-  await forEach(
-    operations.filter((operation) => operation.op === 'sidecar'),
-    {},
-    async ({ source }) => {
-      const [planned, actual] = [
-        operations.transferOf(source),
-        await recipeAt(locate(source)).catch(() => undefined),
-      ];
-      if (!planned || actual !== transferRecipe(planned))
-        stale.push(finding('stale-source', source, 'It is missing, or has changed since the plan was made.'));
-    },
-  );
+  const read = operations.flatMap((each) => {
+    if (each.op === 'sidecar') return operations.transferOf(each.source) ?? [];
+    return each.op === 'transfer' && each.sha256 ? each : [];
+  });
+  await forEach(read, {}, async (transfer) => {
+    if (!(await isAsPlanned(locate(transfer.source), transfer).catch(() => false)))
+      stale.push(
+        finding('stale-source', transfer.source, 'It is missing, or has changed since the plan was made.'),
+      );
+  });
   if (stale.length > 0) throw new Refusal(sortedBy(stale, (each) => each.path));
   return locate;
 }

@@ -1,28 +1,35 @@
-import type { Migration } from '../apply/journal/workspace.js';
+import type { Migration, RunOptions } from '../apply/journal/workspace.js';
+import type { Setup } from '../apply/verify/account-for-archive.js';
 import type { ArchiveVerdict } from '../apply/verify/judge-archive.js';
 import type { VerifyResult } from '../apply/verify/tally.js';
 import { verifyFolder } from '../apply/verify/verify-folder.js';
-import { verifyMigration, type VerifyOptions } from '../apply/verify/verify.js';
+import { verifyMigration } from '../apply/verify/verify.js';
 import { refusal } from '../findings/finding.js';
 import type { Shard } from '../plan-file/shards.js';
 import { shownPath } from '../support/paths.js';
 import { realPath } from '../support/real-path.js';
-import type { WorkOptions } from '../support/work.js';
 import { inputsStillThere } from './inputs.js';
 import { ownFiles } from './make-plan.js';
 import { isFolder, openMigration, planFolder } from './plan-store.js';
 import { requestOf } from './settings.js';
 
-/** The files that `plan` leaves out of the archive. Mappings that can no longer be read count as new files. */
-async function ownFilesOf({ plan }: Migration, planFile: string): Promise<string[]> {
-  const request = requestOf(plan.header, await planFolder(planFile));
-  return ownFiles(planFile, inputsStillThere(request));
+/** The mappings and tables as they are now. If they can no longer be read, those in the archive count as new files. */
+async function setupOf({ plan }: Migration, planFile: string): Promise<Setup> {
+  const { mapping, inputs = [] } = inputsStillThere(requestOf(plan.header, await planFolder(planFile))) ?? {};
+  const own = inputs.filter(({ builtIn }) => builtIn === undefined);
+  return {
+    mapping,
+    mappingFiles: own.filter(({ account }) => account === undefined),
+    tables: own.filter(({ account }) => account !== undefined),
+    remakeable: await ownFiles(planFile, []),
+  };
 }
 
 /** Verifies the output of a plan, or a dataset by its manifest. */
 export async function verifyPlanOrFolder(
   given: string,
-  options: Pick<VerifyOptions, 'sources' | keyof WorkOptions> & {
+  options: RunOptions & {
+    sources?: boolean | undefined;
     archive?: string | undefined;
     shard?: Shard | undefined;
   },
@@ -39,6 +46,8 @@ export async function verifyPlanOrFolder(
     return verifyFolder(await realPath(given), options);
   }
   const migration = await openMigration(given, { ...options, needsArchive: sources === true });
-  const own = sources ? await ownFilesOf(migration, given) : [];
-  return verifyMigration(migration, { ...options, ownFiles: own });
+  return verifyMigration(migration, {
+    ...options,
+    sources: sources ? await setupOf(migration, given) : undefined,
+  });
 }

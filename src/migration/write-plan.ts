@@ -7,7 +7,8 @@ import { futureRealPath } from '../support/real-path.js';
 import type { WorkOptions } from '../support/work.js';
 import { locateArchive } from './locations.js';
 import { makePlan, type PlanRequest } from './make-plan.js';
-import { checkReplaceable, savePlan } from './plan-store.js';
+import { checkReplaceable, planFolder, savePlan } from './plan-store.js';
+import { inputFilesOf, readersOfPlan } from './readers.js';
 import { forgottenMoves, forgottenTables, reviewOutput } from './review-output.js';
 
 /** Plans a migration, and saves the plan. */
@@ -27,7 +28,8 @@ export async function writePlan(
     ...(await forgottenMoves(planFile, site, plan.operations)),
     ...(await forgottenTables(planFile, site.out, plan.header)),
   ];
-  await savePlan(plan, planFile);
+  const inputFiles = inputFilesOf(plan.header, await planFolder(planFile));
+  await savePlan(plan, planFile, await readersOfPlan({ ...site, plan, inputFiles }, planFile, work));
   const review = await reviewOutput(plan, site, work);
   return {
     planFile,

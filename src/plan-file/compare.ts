@@ -12,7 +12,7 @@ export interface Difference {
   kind: 'setting' | 'added' | 'removed' | 'renamed' | 'changed' | 'generated' | 'finding';
   path: string;
   detail: string;
-  /** It only records the release: the text of a built-in mapping, or the version. */
+  /** It only records the release: the text of a built-in mapping, the version, or a checksum that it adds. */
   ofRelease?: true | undefined;
 }
 
@@ -55,6 +55,13 @@ const nameIn = (names: MadeNames, operation: Operation): string =>
 function changeInPlace(old: Operation, now: Operation): Omit<Difference, 'path'> {
   const content = (each: Operation): string =>
     canonical({ ...each, rule: undefined, subject: undefined, fate: undefined });
+  if (
+    old.op === 'transfer' &&
+    now.op === 'transfer' &&
+    !old.sha256 &&
+    canonical({ ...old, sha256: now.sha256 }) === canonical(now)
+  )
+    return { kind: 'changed', detail: 'its checksum is now in the plan', ofRelease: true };
   if (content(old) !== content(now)) return { kind: 'changed', detail: 'its content or its links' };
   return {
     kind: 'renamed',

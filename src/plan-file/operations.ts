@@ -37,6 +37,11 @@ const transfer = z.strictObject({
   fate: z.enum(['mapped', 'kept']),
   size,
   fingerprint: z.string(),
+  /** Present where the plan rests on more of the file than its size and fingerprint cover. */
+  sha256: z
+    .string()
+    .regex(/^[\da-f]{64}$/, 'must be a SHA-256')
+    .optional(),
   /** A move copies it, and leaves the original. */
   stays: z.literal(true).optional(),
   /** It is reached through a link, so it is never moved or hard-linked. */
@@ -123,6 +128,15 @@ export const exclusionRule = (glob: string): string => `--exclude ${glob}`;
 
 export function keptPath(source: string): string {
   return `sourcedata/${source}`;
+}
+
+/** The rule that is recorded for a migrated file whose source has changed since. */
+export const EARLIER_VERSION = 'earlier-version';
+export const EARLIER_VERSIONS = 'sourcedata/earlier-versions';
+
+/** The first version of a source that was migrated has the number 1. */
+export function earlierVersionPath(source: string, number: number): string {
+  return `${EARLIER_VERSIONS}/${number}/${source}`;
 }
 
 /** The files of the archive that an operation reads when it is applied. */

@@ -15,10 +15,11 @@ import {
   type PlanHeader,
 } from './operations.js';
 
-const PLAN_VERSION = 1;
+const PLAN_VERSION = 2;
 
 const headerSchema = z.strictObject({
-  plan: z.literal(PLAN_VERSION),
+  /** Version 2 only adds the `sha256` of transfers, so one schema reads both. */
+  plan: z.literal([1, PLAN_VERSION]),
   mode: z.enum(MODES),
   archive: z.string(),
   out: z.string(),
@@ -107,11 +108,7 @@ export class PlanReader {
   readonly #inputs = new PackedList<string>();
   readonly #share = textSharer();
 
-  /** With `only`, the lines of other numbers are merely counted. */
-  constructor(
-    private readonly name: string,
-    private readonly only?: ReadonlySet<number>,
-  ) {}
+  constructor(private readonly name: string) {}
 
   #check(operation: Placement): void {
     const { op, source, target } = operation;
@@ -126,7 +123,6 @@ export class PlanReader {
     if (!line.trim()) return;
     if (!this.#header) return void (this.#header = parseHeader(line, this.name, place));
     this.#present++;
-    if (this.only?.has(this.#number) === false) return;
     const record = parseLine(line, place, recordSchema);
     if (record.op === 'finding') {
       const { code, severity, path, message, rule } = record;
@@ -147,7 +143,7 @@ export class PlanReader {
         name,
         `It should have ${lines} lines after the first, and has ${this.#present}.`,
       );
-    const dropped = this.only ? undefined : this.#inputs.find((source) => !operations.transferOf(source));
+    const dropped = this.#inputs.find((source) => !operations.transferOf(source));
     const fault = this.#clash ?? (dropped && `It converts ${dropped} without keeping the original.`);
     // A plan with errors may well write one target twice; it is refused for those errors.
     if (fault && errorsIn(findings).length === 0) throw refusal('bad-plan', name, fault);

@@ -30,6 +30,7 @@ import { mappingRecord } from './place/mapping-record.js';
 import { declaredBy, tablesInPlace } from './place/stay-in-place.js';
 import { isCurrent, oldDescription } from './place/upgraded-description.js';
 import {
+  absentSubdatasets,
   idleExclusions,
   idleRules,
   labelsAlike,
@@ -100,7 +101,7 @@ export async function planArchive(
   const mapped = fates.mapped.byDataset;
   const people = sheet && joinPeople(sheet, mapped);
 
-  const assembly = await Assembly.of(ledger, options);
+  const assembly = await Assembly.of(ledger, archive, options);
   const generated = datasetFiles(mapped, {
     mapping,
     archiveName: archive.name,
@@ -119,6 +120,7 @@ export async function planArchive(
   const { transfers, unmatched: left } = assembly;
   const findings = [
     ...unreadableFolders(archive, mapping),
+    ...absentSubdatasets(archive, mapping),
     ...vanishedSources(operations, archive),
     ...namingFindings(named, mapping, ids),
     ...ledger.findings,
@@ -130,7 +132,7 @@ export async function planArchive(
     ...nestedDatasets(carried),
     ...unusedFacts(named, fates.idle),
     ...mistypedFields(mapping),
-    ...idleRules(sorted.usedRules, mapping),
+    ...idleRules(sorted.usedRules, mapping, archive),
     ...idleExclusions(options.exclude ?? [], archive),
     ...nothingToMigrate({ transfers, named: fates.nameable + Number(isSameDataset) }, archive, mapping),
     ...findCollisions(operations.placements, assembly.targets),

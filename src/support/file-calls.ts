@@ -91,8 +91,6 @@ const pool = {
 };
 const AS_BYTES = { withFileTypes: true, encoding: 'buffer' } as const;
 
-const RECURSIVE = { recursive: true };
-
 /** The calls that are made for every file. Paths may hold stray bytes. */
 export const fileCalls = {
   open: (path: string, flags: string | number, mode?: number): Promise<number> =>
@@ -131,11 +129,11 @@ export const fileCalls = {
         (at) => fs.promises.readdir(at, AS_BYTES),
       ),
     ),
-  ensureFolder: async (path: string): Promise<void> => {
+  ensureFolder: async (path: string, mode?: number): Promise<void> => {
     await onPath(
       path,
-      (at) => fs.mkdirSync(at, RECURSIVE),
-      (at) => fs.promises.mkdir(at, RECURSIVE),
+      (at) => fs.mkdirSync(at, { recursive: true, mode }),
+      (at) => fs.promises.mkdir(at, { recursive: true, mode }),
     );
   },
   link: (from: string, to: string): Promise<void> =>
@@ -151,12 +149,15 @@ export const fileCalls = {
       (at) => fs.promises.rename(nativePath(from), at),
     ),
   unlink: (path: string): Promise<void> => onPath(path, fs.unlinkSync, fs.promises.unlink),
-  setTimes: (path: string, seconds: number): Promise<void> =>
-    onPath(
+  setTimes(path: string, seconds: number): Promise<void> {
+    // Node takes a negative number for the present, so a time before 1970 must be a date.
+    const time = seconds < 0 ? new Date(seconds * 1000) : seconds;
+    return onPath(
       path,
-      (at) => fs.utimesSync(at, seconds, seconds),
-      (at) => fs.promises.utimes(at, seconds, seconds),
-    ),
+      (at) => fs.utimesSync(at, time, time),
+      (at) => fs.promises.utimes(at, time, time),
+    );
+  },
   fstat: (descriptor: number): Promise<Stats> =>
     call(
       () => fs.fstatSync(descriptor),

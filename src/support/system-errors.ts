@@ -1,3 +1,5 @@
+import { constants } from 'node:os';
+
 const CAUSES: Record<string, string> = {
   EACCES: 'permission denied',
   EDQUOT: 'the disk quota is used up',
@@ -8,6 +10,7 @@ const CAUSES: Record<string, string> = {
   EMFILE: 'too many files are open; lower --jobs',
   ENAMETOOLONG: 'the name is too long',
   ENOENT: 'it does not exist',
+  ENOMEM: 'too little memory is allowed; ask for more',
   ENOSPC: 'the disk is full',
   ENOTDIR: 'a part of its path is not a folder',
   EPERM: 'the operation is not permitted',
@@ -18,16 +21,28 @@ const CAUSES: Record<string, string> = {
 
 export function errorCode(error: unknown): string | undefined {
   const code = typeof error === 'object' && error !== null && 'code' in error ? error.code : undefined;
-  return typeof code === 'string' ? code : undefined;
+  if (typeof code !== 'string') return undefined;
+  // Node has no name for some numbers, among them those of EDQUOT and ESTALE.
+  const [, number] = /^Unknown system error -?(\d+)$/.exec(code) ?? [];
+  if (number === undefined) return code;
+  return Object.entries(constants.errno).find(([, each]) => each === Number(number))?.[0] ?? 'UNKNOWN';
 }
 
 export function isMissing(error: unknown): boolean {
   return errorCode(error) === 'ENOENT' || errorCode(error) === 'ENOTDIR';
 }
 
-/** The process has too many files open, which says nothing about this one. */
 export function isOutOfDescriptors(error: unknown): boolean {
   return errorCode(error) === 'EMFILE' || errorCode(error) === 'ENFILE';
+}
+
+/** The process has too many files open or too little memory, which says nothing about the file that it was reading. */
+export function isOutOfResources(error: unknown): boolean {
+  return isOutOfDescriptors(error) || errorCode(error) === 'ENOMEM';
+}
+
+export function isOutOfRoom(error: unknown): boolean {
+  return errorCode(error) === 'ENOSPC' || errorCode(error) === 'EDQUOT';
 }
 
 export function isSystemError(error: unknown): boolean {

@@ -1,10 +1,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { gzipSync } from 'node:zlib';
+import { verify } from '../../src/index.ts';
 import { sha256, snapshot, writeFiles } from '../helpers/folders.js';
 import { codesOf, refusalOf } from '../helpers/lab.js';
 import { flipBit, lesion, listed, renaming, scan, scanOf, SCANS, study } from '../helpers/study.js';
 
+const earlier = (source, number = 1) => `sourcedata/earlier-versions/${number}/${source}`;
 const MODES = ['copy', 'move', 'hardlink', 'symlink'];
 
 async function expectPending(lab) {
@@ -30,11 +32,11 @@ test.each(
   expect([listed(await lab.undo()), snapshot(lab.archive)]).toEqual([[], snapshot(study().archive)]);
 });
 
-test('a copy gives way to a link only while its source is the same, byte for byte', async () => {
+test('a copy that gives way to a link is kept if its source is not the same, byte for byte', async () => {
   const lab = await study().migrate();
   flipBit(lab.archive, 'A/t1.nii');
-  expect(codesOf(await refusalOf(lab.migrate({ mode: 'symlink' })))).toEqual(['source-replaced']);
-  expect(lab.bytes(scanOf('A'))).toEqual(scan(1));
+  await lab.migrate({ mode: 'symlink' });
+  expect(lab.bytes(earlier('A/t1.nii'))).toEqual(scan(1));
 });
 
 describe.each(MODES)('after a %s', (mode) => {
@@ -57,15 +59,17 @@ function exchangeFolders({ archive }) {
     fs.renameSync(path.join(archive, from), path.join(archive, to));
 }
 
-test('folders that are exchanged in the archive after a copy are refused', async () => {
+test('folders that are exchanged in the archive after a copy are followed, with a warning', async () => {
   const lab = await study().migrate();
   // One clock tick may have stamped both scans.
   fs.utimesSync(path.join(lab.archive, 'A/t1.nii'), 1e9, 1e9);
   await lab.apply();
   exchangeFolders(lab);
   await expectPending(await lab.plan());
-  expect(lab.findings('output-differs').map((each) => each.path)).toEqual(['A/t1.nii', 'B/t1.nii']);
-  expect(codesOf(await refusalOf(lab.apply()))).toEqual(['source-replaced', 'source-replaced']);
+  expect(lab.findings('earlier-version').map((each) => each.path)).toEqual(['A/t1.nii', 'B/t1.nii']);
+  expect(listed(await lab.apply())).toEqual(['earlier-version A/t1.nii', 'earlier-version B/t1.nii']);
+  expect(lab.bytes(scanOf('A'))).toEqual(scan(2));
+  expect(lab.bytes(earlier('A/t1.nii'))).toEqual(scan(1));
 });
 
 test('links follow a folder that is renamed in the archive', async () => {
@@ -79,14 +83,61 @@ test('links follow a folder that is renamed in the archive', async () => {
   ]);
 });
 
-test('a mask that is corrected in the middle is refused, and then converted anew', async () => {
-  const lab = await study({ ...SCANS, 'A/lesion.nii': lesion(50) }).migrate();
+describe.each(['copy', 'move'])('a source that changes after a %s', (mode) => {
+  const withLesion = (width) => ({ ...SCANS, 'A/lesion.nii': lesion(width) });
+  async function corrected(...widths) {
+    const lab = await study(withLesion(50)).migrate({ mode });
+    for (const width of widths) {
+      lab.add({ 'A/lesion.nii': lesion(width) });
+      await expectPending(await lab.plan({ mode }));
+      expect(listed(await lab.apply())).toEqual(['earlier-version A/lesion.nii']);
+    }
+    return lab;
+  }
+
+  test('is converted anew, and every earlier version is kept and verified', async () => {
+    const lab = await corrected(90, 50);
+    expect(lab.bytes(earlier('A/lesion.nii', 1))).toEqual(lesion(50));
+    expect(lab.bytes(earlier('A/lesion.nii', 2))).toEqual(lesion(90));
+    expect(listed(await lab.verify())).toEqual([]);
+    expect(listed(await verify(lab.out))).toEqual([]);
+    flipBit(lab.out, earlier('A/lesion.nii', 2));
+    expect(listed(await lab.verify())).toEqual([`file-changed ${earlier('A/lesion.nii', 2)}`]);
+  });
+
+  test('leaves what a fresh migration gives, once the earlier version is deleted', async () => {
+    const lab = await corrected(90);
+    fs.rmSync(path.join(lab.out, 'sourcedata/earlier-versions'), { recursive: true });
+    await lab.apply();
+    await expectSettled(lab, await study(withLesion(90)).migrate({ mode }));
+  });
+
+  test('is back in its last version after undo, which leaves the earlier one', async () => {
+    const lab = await corrected(90);
+    expect(listed(await lab.undo())).toEqual([`left-alone ${earlier('A/lesion.nii')}`]);
+    expect(snapshot(lab.archive)).toEqual(snapshot(study(withLesion(90)).archive));
+  });
+
+  test('is refused until it has been planned', async () => {
+    const lab = await corrected();
+    lab.add({ 'A/lesion.nii': lesion(90) });
+    expect(codesOf(await refusalOf(lab.apply()))).toEqual(['stale-source']);
+  });
+});
+
+test('a change that verify finds in a source with its old time is migrated by the next apply', async () => {
+  const lab = await study().migrate();
+  await new Promise((resolve) => setTimeout(resolve, 20));
+  flipBit(lab.archive, 'A/t1.nii');
+  expect(listed(await lab.verify())).toEqual(['source-replaced A/t1.nii']);
+  await lab.migrate();
+  expect(listed(await lab.verify())).toEqual([]);
+});
+
+test('a mask that is edited in the middle between plan and apply is refused', async () => {
+  const lab = await study({ 'A/lesion.nii': lesion(50) }).plan();
   lab.add({ 'A/lesion.nii': lesion(90) });
-  await expectPending(await lab.plan());
-  expect(listed({ findings: await refusalOf(lab.apply()) })).toEqual(['source-replaced A/lesion.nii']);
-  fs.renameSync(path.join(lab.out, 'sourcedata/A/lesion.nii'), lab.path('earlier.nii'));
-  await lab.apply();
-  await expectSettled(lab, await study({ ...SCANS, 'A/lesion.nii': lesion(90) }).migrate());
+  expect(listed({ findings: await refusalOf(lab.apply()) })).toEqual(['stale-source A/lesion.nii']);
 });
 
 test('a source that is only touched is read once, and is no change', async () => {

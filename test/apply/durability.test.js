@@ -3,9 +3,9 @@ import { realDisk } from '../../src/apply/disk/disk.ts';
 import { verifyMigration } from '../../src/apply/verify/verify.ts';
 import { openMigration } from '../../src/migration/plan-store.ts';
 import { diskWithBorder, diskWithout, failingDisk, watchedDisk } from '../helpers/faults.js';
-import { snapshot } from '../helpers/folders.js';
+import { outputOnDisk, snapshot } from '../helpers/folders.js';
 import { codesOf, refusalOf } from '../helpers/lab.js';
-import { renaming, SCANS, study } from '../helpers/study.js';
+import { NO_SETUP, renaming, SCANS, study } from '../helpers/study.js';
 
 describe.each([true, false])('with a flush of the whole file system: %s', (flushesAll) => {
   test.each([...['copy', 'move', 'hardlink', 'symlink'].map((mode) => [mode, 1]), ['move', 2]])(
@@ -52,13 +52,16 @@ test('a flush that fails stops a move before it deletes anything', async () => {
 });
 
 test('verify --sources flushes the output, and says no where it cannot', async () => {
-  const lab = await study().migrate();
+  const lab = await study(SCANS, { out: outputOnDisk() }).migrate();
   const migration = await openMigration(lab.planFile);
   const { disk, calls } = failingDisk({}, { ...realDisk, flushFileSystem: async () => false });
-  expect((await verifyMigration(migration, { sources: true, disk })).archive.deletable).toBe(true);
+  expect((await verifyMigration(migration, { sources: NO_SETUP, disk })).archive.deletable).toBe(true);
   expect(calls.filter(([name]) => name === 'open').map(([, file]) => path.relative(lab.out, file))).toEqual(
     expect.arrayContaining(Object.keys(snapshot(lab.out))),
   );
-  const unable = await verifyMigration(migration, { sources: true, disk: diskWithout({ flush: 'EINVAL' }) });
+  const unable = await verifyMigration(migration, {
+    sources: NO_SETUP,
+    disk: diskWithout({ flush: 'EINVAL' }),
+  });
   expect([unable.archive.deletable, codesOf(unable.findings)]).toEqual([false, ['not-flushed']]);
 });

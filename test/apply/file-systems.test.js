@@ -59,6 +59,14 @@ test('folders that differ only by case are refused where they would be one, and 
   expect(listed(await (await study(files).migrate()).verify())).toEqual([]);
 });
 
+test('so are kept files that differ only by case', async () => {
+  const files = { 'B/Notes.txt': '1', 'B/notes.txt': '2' };
+  expect(await refusedBeforehand(files, caseBlind)).toEqual(['unstorable-name sourcedata/B/notes.txt']);
+  const lab = await study(files).migrate();
+  expect(lab.text('sourcedata/B/Notes.txt')).toBe('1');
+  expect(lab.text('sourcedata/B/notes.txt')).toBe('2');
+});
+
 test('a name is corrected in case only', async () => {
   const lab = study();
   for (const label of ['Fast', 'fast']) {

@@ -121,9 +121,9 @@ test('a source that was processed again does not overwrite its earlier version',
   const lab = await migrated(FIRST, {}, { mode: 'move' });
   const source = session().baw('TissueClassify/t1_average_BRAINSABC.nii.gz');
   lab.add({ [source]: image([77]) });
-  expect(await refusalOf(lab.migrate({ mode: 'move' }))).toMatchObject([
-    { code: 'source-replaced', path: source },
-  ]);
+  await lab.migrate({ mode: 'move' });
+  expect(lab.bytes(lab.targetOf(source))).toEqual(image([77]));
+  expect(lab.bytes(`sourcedata/earlier-versions/1/${source}`)).toEqual(image());
 });
 
 test('facts that the lab states later reach files that a move has kept', async () => {
@@ -186,14 +186,13 @@ describe.each(['copy', 'move', 'hardlink', 'symlink'])('a mapping that changes a
   });
 });
 
-test('a damaged file that was moved and then restored never meets its good version in the archive', async () => {
+test('a damaged file that was moved and then restored gets its name, and undo brings back the good version', async () => {
   const source = session().native('T1w_pre-01-dn.nii.gz');
   const lab = await migrated({ [source]: 'damaged' }, {}, { mode: 'move' });
   lab.add({ [source]: image() });
-  expect(codesOf(await refusalOf(lab.migrate({ mode: 'move' })))).toEqual(['source-replaced']);
-  fs.renameSync(path.join(lab.out, 'sourcedata', source), lab.path('damaged'));
-  await lab.apply();
-  expect((await lab.undo()).findings).toEqual([]);
+  await lab.migrate({ mode: 'move' });
+  expect(lab.bytes(session().derived('iowa', 'desc-dn_T1w.nii.gz'))).toEqual(image());
+  expect(codesOf((await lab.undo()).findings)).toEqual(['left-alone']);
   expect(fs.readFileSync(path.join(lab.archive, source))).toEqual(image());
 });
 

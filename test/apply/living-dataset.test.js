@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { verify } from '../../src/index.ts';
-import { Link, sha256, snapshot, writeFiles } from '../helpers/folders.js';
+import { Link, outputOnDisk, sha256, snapshot, writeFiles } from '../helpers/folders.js';
 import { codesOf, refusalOf } from '../helpers/lab.js';
 import { flipBit, listed, renaming, scan, scanOf, SCANS, study } from '../helpers/study.js';
 
@@ -130,7 +130,7 @@ describe('a dataset that another tool began', () => {
 
 describe('an output whose files git-annex has locked', () => {
   async function annexed(mode) {
-    const lab = await study().migrate({ mode });
+    const lab = await study(SCANS, { out: outputOnDisk() }).migrate({ mode });
     for (const [name, kind] of Object.entries(snapshot(lab.out, { without: /^$/ }))) {
       if (kind === 'folder') continue;
       const [file, stored] = [name, `.git/annex/objects/${sha256(name)}`].map((each) =>

@@ -78,7 +78,7 @@ describe('nothing is written or taken outside', () => {
     ['"target":"sourcedata/summary/a"', '"target":"sourcedata/summary/b"', 'twice'],
     [/[^\n]+\n$/, '', 'lines after the first'],
     [/.{9}\n$/, '', 'not JSON'],
-    ['{"plan":1', '{"plan":2', 'version 2'],
+    ['{"plan":2', '{"plan":3', 'version 3'],
   ])('a plan with %s changed to %j', async (old, replacement, cause) => {
     const lab = await planned(FILES);
     fs.writeFileSync(lab.planFile, fs.readFileSync(lab.planFile, 'utf8').replace(old, replacement));

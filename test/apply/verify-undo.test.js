@@ -69,7 +69,7 @@ test.each(['copy', 'move'])(
     changeMiddle(kept(lab, 'a'));
     writeFiles(lab.out, { README: 'edited', 'notes.txt': 'mine' });
     expect(listed(await lab.undo())).toEqual(['left-alone README', 'left-alone sourcedata/summary/a']);
-    expect(Object.keys(snapshot(lab.out))).toEqual([
+    expect(Object.keys(snapshot(lab.out, { without: /^(\.migrate|code)$/ }))).toEqual([
       'README',
       'notes.txt',
       'sourcedata',

@@ -54,7 +54,8 @@ test('an excluded folder is never entered, is in the plan, and is named before t
     'unused-exclusion --exclude nothing',
   ]);
   expect(archive).toMatchObject({
-    deletable: true,
+    deletable: false,
+    reasons: expect.arrayContaining(['4 paths in it went unread']),
     excluded: ['.snapshot', 'A/dicom', 'B/old/dicom', 'dicom'],
   });
 });

@@ -14,7 +14,7 @@ test('system files are skipped and counted, and do not change the plan', async (
     '.DS_Store',
     'summary/._a',
     'summary/Thumbs.db',
-    '__MACOSX/summary/a',
+    '__MACOSX/summary/._a',
     '.git/HEAD',
     '.git/objects/x',
   ];

@@ -1,14 +1,14 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { migrate } from '../helpers/cli.js';
-import { FIXTURE, tempFolder, writeFiles } from '../helpers/folders.js';
+import { FIXTURE, folderOnDisk, writeFiles } from '../helpers/folders.js';
 import { codesOf, image, Lab, migrated, planned, session } from '../helpers/lab.js';
 import { study } from '../helpers/study.js';
 
 const lastLine = ({ stdout }) => stdout.trimEnd().split('\n').at(-1);
 
 test('each command ends with the next, and all count the same files', () => {
-  const cwd = tempFolder();
+  const cwd = folderOnDisk();
   fs.cpSync(FIXTURE, path.join(cwd, 'study'), { recursive: true });
   const outputs = [];
   for (let next = 'init study --yes'; next; next = /: migrate (.*)/.exec(lastLine(outputs.at(-1)))?.[1])

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { realDisk } from '../../src/apply/disk/disk.ts';
 
 export const systemError = (code) => Object.assign(new Error(code), { code });
-const READS = ['lstat', 'checkWritable', 'freeBytes', 'freeInodes', 'dropFromCache'];
+const READS = ['lstat', 'checkWritable', 'freeBytes', 'freeInodes', 'isInMemory', 'dropFromCache'];
 
 /** A disk on which the named calls always fail with their codes. */
 export function diskWithout(codes, disk = realDisk) {

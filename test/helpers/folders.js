@@ -35,6 +35,10 @@ export const OTHER_DEVICE = [MEMORY, os.tmpdir()].find(
   (folder) => fs.existsSync(folder) && fs.statSync(folder).dev !== fs.statSync(SCRATCH).dev,
 );
 
+/** For an output that must survive a restart. Some systems keep their temporary folder in memory too. */
+export const folderOnDisk = () => tempFolder(path.join(ROOT, 'node_modules'));
+export const outputOnDisk = () => path.join(folderOnDisk(), 'bids');
+
 export class Link {
   constructor(to) {
     this.to = to;

@@ -14,6 +14,7 @@ const filesIn = (root) =>
 const someFile = (root, n) => pick(filesIn(root), n)?.[0];
 const refused = (error) => expect(error.name).toBe('Refusal');
 
+const EARLIER = 'sourcedata/earlier-versions/';
 const TABLES = ['participants.tsv', 'derivatives/lab/participants.tsv'];
 const LABELS = ['ABC', 'BAC', 'BCA', '123'];
 const THEIRS = {
@@ -52,8 +53,7 @@ const CHANGES = {
       'participants.tsv': lab.text('participants.tsv').replaceAll('\n', '\t7\n').replace('\t7', '\tage'),
     });
   },
-  /** As the refusal of a changed source advises. */
-  putAside: ({ lab }) => fs.rmSync(path.join(lab.out, 'sourcedata/A/lesion.nii'), { force: true }),
+  deleteOriginal: ({ lab }) => fs.rmSync(path.join(lab.out, 'sourcedata/A/lesion.nii'), { force: true }),
 };
 
 const killed =
@@ -119,6 +119,7 @@ async function expectAsFresh({ lab, versions, isAdopted }) {
   const comparable = (root) =>
     Object.fromEntries(filesIn(root).filter(([name]) => !exempt.includes(name) && !isFound(name)));
   const isFound = (name) =>
+    name.startsWith(EARLIER) ||
     name.endsWith('already-there.tsv') ||
     (lab.has('code/migrate/already-there.tsv') &&
       lab.text('code/migrate/already-there.tsv').includes(`\n${name}\n`));
@@ -129,6 +130,7 @@ async function expectAsFresh({ lab, versions, isAdopted }) {
     fs
       .readFileSync(path.join(root, 'code/migrate/manifest.tsv'), 'utf8')
       .split('\n')
+      .filter((row) => !row.includes(EARLIER))
       .filter(
         (row) => !/^n\/a\t(.*participants.tsv|README|dataset_description|code\/migrate\/already)/.test(row),
       );

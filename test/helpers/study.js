@@ -53,3 +53,6 @@ export function flipBit(...parts) {
 }
 
 export const listed = ({ findings }) => findings.map(({ code, path: file }) => `${code} ${file}`);
+
+/** For `verifyMigration`: no mapping or table lies in the archive. */
+export const NO_SETUP = { mappingFiles: [], tables: [], remakeable: [] };

@@ -2,11 +2,11 @@ import { strToU8, zipSync } from 'fflate';
 
 const escaped = (text) => text.replaceAll('&', '&amp;').replaceAll('<', '&lt;');
 
-/** A date is `{ days }`, as a spreadsheet counts them. */
+/** A date is `{ days }`, as a spreadsheet counts them; a duration has `style: 2`. */
 function cell(value, at) {
   if (value === null || value === '') return '';
   if (typeof value === 'string') return `<c r="${at}" t="inlineStr"><is><t>${escaped(value)}</t></is></c>`;
-  return `<c r="${at}" s="${value.days ? 1 : 0}"><v>${value.days ?? value}</v></c>`;
+  return `<c r="${at}" s="${value.style ?? (value.days ? 1 : 0)}"><v>${value.days ?? value}</v></c>`;
 }
 
 /** `rows.merged` lists ranges such as A2:A3. */
@@ -24,7 +24,8 @@ export function workbook(sheets, more = {}) {
   const parts = {
     'xl/workbook.xml': `<workbook xmlns:r="${type}"><sheets>${each((name, at) => `<sheet name="${name}" sheetId="${at + 1}" r:id="s${at}"/>`)}</sheets></workbook>`,
     'xl/_rels/workbook.xml.rels': `<Relationships>${each((_, at) => `<Relationship Id="s${at}" Type="${type}/worksheet" Target="worksheets/${at}.xml"/>`)}</Relationships>`,
-    'xl/styles.xml': '<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="14"/></cellXfs></styleSheet>',
+    'xl/styles.xml':
+      '<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="14"/><xf numFmtId="46"/></cellXfs></styleSheet>',
     ...Object.fromEntries(
       Object.values(sheets).map((rows, at) => [`xl/worksheets/${at}.xml`, worksheet(rows)]),
     ),

@@ -1,5 +1,7 @@
+import fs from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { parseNiftiHeader } from '../../src/formats/nifti/header.ts';
+import { BIN, run } from '../helpers/cli.js';
 import { denoisedVolume, maskedSurface, maskedVolume, parcellated } from '../helpers/dictionaries.js';
 import { snapshot, writeFiles } from '../helpers/folders.js';
 import { Lab, migrated } from '../helpers/lab.js';
@@ -93,4 +95,19 @@ test('a dictionary that nothing explains is kept, with a rule that maps it', asy
     'lab.yaml': `version: 1\ninclude: [idd]\nrules: [${/\{.*\}/.exec(lab.summary.findings[1].message)[0]}]`,
   });
   expect((await lab.migrate()).has(func('atlas-toy_timeseries.tsv'))).toBe(true);
+});
+
+test('a file is read whose path is not UTF-8', async () => {
+  const lab = new Lab({});
+  fs.writeFileSync(Buffer.from(`${lab.archive}/M\xfcller.hdf5`, 'latin1'), files.volume);
+  expect((await lab.migrate(IDD)).has(func('space-T1w_bold.nii.gz'))).toBe(true);
+});
+
+test('a file is converted within 4 GiB of address space', () => {
+  const lab = new Lab({ 'a.hdf5': files.volume });
+  const script = 'ulimit -v 4194304 && "$@" plan archive --out bids --mapping idd && "$@" apply';
+  expect(run('/bin/sh', ['-c', script, 'sh', process.execPath, BIN], { cwd: lab.folder })).toMatchObject({
+    status: 0,
+  });
+  expect(lab.has(func('space-T1w_bold.nii.gz'))).toBe(true);
 });

@@ -1,3 +1,4 @@
+import { gunzipSync, gzipSync } from 'node:zlib';
 import fs from 'node:fs';
 import { PACKING } from '../../src/support/packed/shelf.ts';
 import { VOXEL_CODES } from '../../src/findings/catalogue.ts';
@@ -199,6 +200,15 @@ test('one scan under two subjects is found, however it is stored', async () => {
   expect(listed(await lab.plan())).toEqual(
     ['a/T1w.nii.gz', 'c/T1w.nii.gz', 'd/plain.nii'].map((path) => `same-scan ${path}`),
   );
+});
+
+test('two scans that start blank are not one scan for ending in the same gzip member', async () => {
+  const blankAround = (seed) =>
+    gunzipSync(phantom((part, x, y, z) => (part === 'WM' ? scanOf(seed)(part, x, y, z) : 0)));
+  const asBgzip = (seed) => Buffer.concat([gzipSync(blankAround(seed)), gzipSync('')]);
+  const lab = await labOf({ 'a/T1w.nii.gz': asBgzip(1), 'b/T1w.nii.gz': asBgzip(2) }).plan();
+  expect(lab.fateOf('a/T1w.nii.gz')).toBe('mapped');
+  expect(lab.findings('same-scan')).toEqual([]);
 });
 
 describe('of six subjects', () => {

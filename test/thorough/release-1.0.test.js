@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { BIN, run, succeed } from '../helpers/cli.js';
-import { FIXTURE, ROOT, snapshot, tempFolder, writeFiles } from '../helpers/folders.js';
+import { FIXTURE, outputOnDisk, ROOT, snapshot, tempFolder, writeFiles } from '../helpers/folders.js';
 import { image, session } from '../helpers/lab.js';
 import { combinations, mask, probability, scan } from '../helpers/layouts.js';
 import { earlyFmriprep } from '../helpers/old-bids.js';
@@ -180,10 +180,12 @@ function withLibrary(root, cwd, program) {
   );
 
   test('a dataset that it finished is verified by its plan, and by its manifest alone', () => {
-    const { cwd, old, now } = project();
-    expect(['plan study --out bids', 'apply'].map((step) => old(step).status)).toEqual([0, 0]);
+    const { old, now } = project();
+    const out = outputOnDisk();
+    expect(old(`plan study --out ${out} --unmatched keep`).status).toBe(0);
+    expect(old('apply').status).toBe(0);
     expect(now('verify --sources --json').json.archive.deletable).toBe(true);
-    fs.rmSync(path.join(cwd, 'bids/.migrate'), { recursive: true });
-    expect(now('verify bids --json')).toMatchObject({ status: 0, json: { findings: [] } });
+    fs.rmSync(path.join(out, '.migrate'), { recursive: true });
+    expect(now(`verify ${out} --json`)).toMatchObject({ status: 0, json: { findings: [] } });
   });
 });

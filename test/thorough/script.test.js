@@ -7,6 +7,7 @@ import { lostFiles, partialFiles } from '../helpers/faults.js';
 import { FIXTURE, Link, OTHER_DEVICE, snapshot, tempFolder, writeFiles } from '../helpers/folders.js';
 import { Lab, migrated, planned } from '../helpers/lab.js';
 import { AWKWARD_ARCHIVE, runScript, withMigrate, writeScript } from '../helpers/scripts.js';
+import { lesion, study } from '../helpers/study.js';
 
 async function awkward(mode) {
   const lab = new Lab(AWKWARD_ARCHIVE);
@@ -131,6 +132,28 @@ case $* in
 esac`;
   fs.writeFileSync(path.join(env.PATH.split(path.delimiter)[0], 'qsub'), qsub, { mode: 0o755 });
   expect(run('/bin/sh', ['migrate.sh', '-q', 'long'], { cwd: lab.folder, env }).status).toBe(0);
-  expect(fs.readFileSync(lab.path('calls'), 'utf8')).toMatch(/-t 1-3 -q long\n.*-hold_jid 42 -q long\n/);
+  expect(fs.readFileSync(lab.path('calls'), 'utf8')).toMatch(/-q long -t 1-3\n.*-q long -hold_jid 42\n/);
   expect(snapshot(lab.out)).toEqual(snapshot((await new Lab({}).migrate({ archive: FIXTURE })).out));
+});
+
+test("the user's options cannot free the last Slurm step, or make it an array", async () => {
+  const lab = await planned({ 'summary/a': 'a' });
+  writeScript(lab, '--slurm', '2');
+  const env = withMigrate();
+  const sbatch = path.join(env.PATH.split(path.delimiter)[0], 'sbatch');
+  fs.writeFileSync(sbatch, '#!/bin/sh\necho "$*" >>calls\necho 42\n', { mode: 0o755 });
+  const submit = (option) => run('/bin/sh', ['migrate.sh', option], { cwd: lab.folder, env });
+  expect(submit('--array=1-2%1')).toMatchObject({ status: 2, stderr: expect.stringContaining('array') });
+  expect(submit('--dependency=afterok:5').status).toBe(0);
+  expect(fs.readFileSync(lab.path('calls'), 'utf8')).toMatch(/^.*afterok:5 --array=1-2\n.*afterany:42\n$/);
+});
+
+test('it refuses a mask that has been edited in the middle since the plan', async () => {
+  const lab = await study({ 'A/lesion.nii': lesion(50) }).plan();
+  writeScript(lab);
+  lab.add({ 'A/lesion.nii': lesion(90) });
+  expect(runScript(lab)).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('A/lesion.nii: has changed'),
+  });
 });

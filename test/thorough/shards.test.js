@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { realDisk } from '../../src/apply/disk/disk.ts';
-import { openMigration } from '../../src/migration/plan-store.ts';
-import { Outline } from '../../src/plan-file/shards.ts';
+import { Operations } from '../../src/plan-file/operation-list.ts';
+import { subjectsOfShard } from '../../src/plan-file/shards.ts';
 import { migrate, start } from '../helpers/cli.js';
 import { snapshot } from '../helpers/folders.js';
 import { codesOf, image, migrated, planned, refusalOf, session } from '../helpers/lab.js';
@@ -23,17 +23,15 @@ function subjects(count, logs) {
 test('shards split by subject, balanced by bytes', () => {
   const sizes = { a: [9, 1], b: [5], c: [4], d: [1] };
   const operations = [
-    { plan: 1 },
     { op: 'write', target: 'README' },
     ...Object.entries(sizes).flatMap(([subject, all]) =>
       all.map((size) => ({ op: 'transfer', target: subject + size, subject, size: size * 1e9 })),
     ),
   ];
-  const outline = new Outline();
-  for (const operation of operations) outline.add(JSON.stringify(operation));
-  const shard = (index, count) =>
-    [...outline.deal({ index, count }).lines].map((number) => operations[number - 1].subject).join('');
-  expect([shard(1, 2), shard(2, 2), shard(6, 6)]).toEqual(['aa', 'bcd', '']);
+  const shard = (index, count) => [...subjectsOfShard(new Operations(operations), { index, count })].join('');
+  expect(shard(1, 2)).toBe('a');
+  expect(shard(2, 2)).toBe('bcd');
+  expect(shard(6, 6)).toBe('');
 });
 
 test.each(['copy', 'move'])(
@@ -86,13 +84,9 @@ test('while a shard runs, only the other shards of its split may', async () => {
   await first;
 });
 
-test('a shard reads in full only its own lines, unless another plan has been applied', async () => {
+test('a shard refuses a plan that leaves out what an earlier plan has migrated', async () => {
   const lab = await planned(subjects(3, 0));
   const shard = { index: 2, count: 3 };
-  const { plan, share } = await openMigration(lab.planFile, { shard });
-  expect(new Set(plan.operations.map(({ subject }) => subject))).toEqual(share.subjects);
-  expect(share.subjects.size).toBe(1);
-
   await lab.apply();
   await lab.plan({ exclude: ['summary'], out: lab.path('other') });
   const text = fs.readFileSync(lab.planFile, 'utf8').replace('"out":"other"', '"out":"bids"');

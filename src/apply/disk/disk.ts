@@ -4,6 +4,7 @@ import fs from 'node:fs/promises';
 import { promisify } from 'node:util';
 import { nativePath } from '../../support/byte-names.js';
 import { fileCalls } from '../../support/file-calls.js';
+import { permissionCalls } from '../../support/readers.js';
 import { errorCode, systemCause, unlessMissing } from '../../support/system-errors.js';
 
 /** Every call that changes the disk, and those that decide whether it may. Tests make each of them fail. */
@@ -14,7 +15,9 @@ export interface Disk {
   /** Absent where the file system does not say. */
   freeBytes(folder: string): Promise<number | undefined>;
   freeInodes(folder: string): Promise<number | undefined>;
-  ensureFolder(path: string): Promise<void>;
+  /** Whether the folder's file system is tmpfs or ramfs, which a restart empties. */
+  isInMemory(folder: string): Promise<boolean>;
+  ensureFolder(path: string, mode?: number): Promise<void>;
   removeFolder(path: string): Promise<void>;
   open(path: string, flags: 'r' | 'r+' | 'wx' | 'ax', mode?: number): Promise<number>;
   write(descriptor: number, bytes: Buffer): Promise<number>;
@@ -37,7 +40,12 @@ export interface Disk {
 
 const { COPYFILE_EXCL, COPYFILE_FICLONE_FORCE, W_OK, X_OK } = constants;
 
-const [FUSE, TMPFS] = [0x65735546, 0x01021994];
+/** The least that a disk writes, or fails to write. */
+export const SECTOR_BYTES = 512;
+
+// Kinds of file system, from statfs(2).
+const FUSE = 0x65735546;
+const IN_MEMORY = [0x01021994, 0x858458f6];
 
 /** What `sync` prints when data could not be written back, and the error code behind it. */
 const LOST_WRITES = [
@@ -59,7 +67,7 @@ async function flushFileSystem(folder: string, out: string): Promise<boolean> {
   const [own = FUSE, ofOutput = FUSE] = [(await statfs(folder))?.type, (await statfs(out))?.type];
   if (own === FUSE || ofOutput === FUSE) return false;
   // It has no disk to flush to.
-  if (own === TMPFS) return true;
+  if (IN_MEMORY.includes(own)) return true;
   try {
     await run('sync', ['-f', folder], { env: { ...process.env, LC_ALL: 'C' } });
     return true;
@@ -78,10 +86,11 @@ async function dropFromCache(file: string): Promise<void> {
 }
 
 export const realDisk: Disk = {
-  lstat: fileCalls.lstat,
+  ...permissionCalls,
   checkWritable: (folder) => fileCalls.access(folder, W_OK | X_OK),
   freeBytes: (folder) => statfs(folder).then((all) => (all?.blocks ? all.bavail * all.bsize : undefined)),
   freeInodes: (folder) => statfs(folder).then((all) => (all?.files ? all.ffree : undefined)),
+  isInMemory: (folder) => statfs(folder).then((all) => IN_MEMORY.includes(all?.type ?? 0)),
   ensureFolder: fileCalls.ensureFolder,
   removeFolder: (path) => fs.rmdir(nativePath(path)),
   open: fileCalls.open,
@@ -95,8 +104,6 @@ export const realDisk: Disk = {
   link: fileCalls.link,
   symlink: (text, path) => fs.symlink(nativePath(text), nativePath(path)),
   unlink: fileCalls.unlink,
-  chmod: (path, mode) => fs.chmod(nativePath(path), mode),
-  chown: (path, uid, gid) => fs.chown(nativePath(path), uid, gid),
   setModified: (path, milliseconds) => fileCalls.setTimes(path, milliseconds / 1000),
 };
 

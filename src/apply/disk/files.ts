@@ -5,6 +5,8 @@ import { passThrough, sha256OfFile, withFile } from '../../formats/bytes/file-by
 import { draftOf } from '../../formats/bytes/replace-file.js';
 import { cachedForNow } from '../../support/collections.js';
 import { fileCalls } from '../../support/file-calls.js';
+import { modeFor, restrictTo, type Readers } from '../../support/readers.js';
+import { isSameFile } from '../../support/same-file.js';
 import { errorCode, unlessMissing } from '../../support/system-errors.js';
 import type { Watcher } from '../../support/work.js';
 import { flushDescriptor, ifPossible, writeAll, type Disk } from './disk.js';
@@ -30,6 +32,7 @@ export interface Spent {
 
 interface DraftOptions {
   mode?: number;
+  readers?: Readers | undefined;
   /** The draft is flushed through the descriptor that wrote it, which no lost write can escape. */
   flush?: 'if-possible' | 'required' | undefined;
 }
@@ -37,6 +40,8 @@ interface DraftOptions {
 interface MoveOptions {
   /** For a copy across devices; by default it gets the original's permissions and time. */
   attributes?: Attributes | undefined;
+  /** Who may read such a copy at most. */
+  readers?: Readers | undefined;
   /** Called when such a copy has been checked, before it gets its name. */
   onCopied?: (copy: Written) => Promise<void>;
 }
@@ -48,10 +53,6 @@ export class StepError extends Error {
 
 export function attributesOf({ mode, uid, gid, mtimeMs }: Stats): Attributes {
   return { mode: mode & 0o7777, uid, gid, mtimeMs };
-}
-
-export function isSameFile(a: Stats, b: Stats): boolean {
-  return a.ino === b.ino && a.dev === b.dev && a.ino !== 0;
 }
 
 const CANNOT_FLUSH =
@@ -69,11 +70,32 @@ export class Files {
   constructor(
     readonly disk: Disk,
     private readonly work: Watcher,
+    /** Who may look into a folder that has to be made. Where it gives nothing, the umask alone decides. */
+    readonly readersOfFolder?: (folder: string) => Readers | undefined,
   ) {}
+
+  async #makeFolder(folder: string): Promise<void> {
+    const readers = this.readersOfFolder?.(folder);
+    if (readers === undefined) return this.disk.ensureFolder(folder);
+    if (await this.disk.lstat(folder)) return;
+    await this.ensureFolderOf(folder);
+    await this.disk.ensureFolder(folder, modeFor(0o777, readers));
+    await this.restrict(folder, readers);
+  }
 
   ensureFolderOf(file: string): Promise<void> {
     const folder = path.dirname(file);
-    return cachedForNow(this.#folders, folder, () => this.disk.ensureFolder(folder));
+    return cachedForNow(this.#folders, folder, () =>
+      this.#makeFolder(folder).catch((error: unknown) => {
+        this.#folders.delete(folder);
+        throw error;
+      }),
+    );
+  }
+
+  /** A file system without permissions has been refused beforehand, if it had to keep anything private. */
+  async restrict(file: string, readers: Readers): Promise<void> {
+    if (readers !== 'everyone') await ifPossible(() => restrictTo(readers, file, this.disk));
   }
 
   async discardDraft(file: string): Promise<void> {
@@ -113,12 +135,13 @@ export class Files {
   async #fill(
     draft: string,
     produce: (take: (piece: Buffer) => Promise<void>) => Promise<void>,
-    { mode = 0o666, flush }: DraftOptions,
+    { mode = 0o666, readers = 'everyone', flush }: DraftOptions,
   ): Promise<Written> {
     const hash = createHash('sha256');
     let bytes = 0;
-    const descriptor = await this.#createDraft(draft, mode);
+    const descriptor = await this.#createDraft(draft, modeFor(mode, readers));
     try {
+      if (typeof readers === 'number') await this.restrict(draft, readers);
       await produce((piece) => {
         this.work.signal?.throwIfAborted();
         hash.update(piece);
@@ -148,6 +171,15 @@ export class Files {
     );
   }
 
+  /** Puts new content in the place of a file, in one step. */
+  replace(file: string, content: Buffer[], options: DraftOptions): Promise<Written> {
+    return this.withDraft(file, async (draft) => {
+      const written = await this.write(draft, content, options);
+      await this.disk.rename(draft, file);
+      return written;
+    });
+  }
+
   #writeCopy(
     draft: string,
     from: { descriptor: number; size: number },
@@ -161,10 +193,10 @@ export class Files {
     return this.#fill(draft, produce, options);
   }
 
-  /** A reflink takes the original's permissions, so an empty file first shows what a new one would get. */
-  async #clone(from: string, draft: string, mode: number): Promise<Written | undefined> {
+  /** A reflink takes the original's permissions, and from Node 22 its owners, so an empty file first shows what a new one would get. */
+  async #clone(from: string, draft: string, options: DraftOptions): Promise<Written | undefined> {
     if (!this.#mayClone) return undefined;
-    await this.write(draft, [], { mode });
+    await this.write(draft, [], options);
     const fresh = await this.disk.lstat(draft);
     await this.disk.unlink(draft);
     // Any failure will do: a real fault shows again in the plain copy.
@@ -176,19 +208,25 @@ export class Files {
       this.#mayClone = false;
       return undefined;
     }
+    if (cloned.uid !== fresh.uid || cloned.gid !== fresh.gid)
+      await ifPossible(() => this.disk.chown(draft, fresh.uid, fresh.gid));
     await ifPossible(() => this.disk.chmod(draft, fresh.mode));
     return { bytes: cloned.size, sha256: await this.checksum(draft, true) };
   }
 
-  /** Creates a file of `bytes` bytes. It gets the permissions of a new file, and the original's modification time. */
-  copy(from: string, to: string, bytes: number): Promise<Written> {
+  /** Creates a file of `bytes` bytes. It gets the permissions of a new file, as far as `readers` allows, and the original's modification time. */
+  copy(
+    from: string,
+    to: string,
+    { bytes, readers }: { bytes: number; readers: Readers | undefined },
+  ): Promise<Written> {
     return this.withDraft(to, async (draft) => {
       const written = await withFile(from, async (descriptor, original) => {
         if (original.size !== bytes) throw new StepError('Its source has changed since the run began.');
-        const mode = original.mode & 0o100 ? 0o777 : 0o666;
+        const options = { mode: original.mode & 0o100 ? 0o777 : 0o666, readers };
         const copy =
-          (await this.#clone(from, draft, mode)) ??
-          (await this.#writeCopy(draft, { descriptor, size: bytes }, { mode }));
+          (await this.#clone(from, draft, options)) ??
+          (await this.#writeCopy(draft, { descriptor, size: bytes }, options));
         if (copy.bytes !== bytes || (await fileCalls.fstat(descriptor)).mtimeMs !== original.mtimeMs)
           throw new StepError('It changed while it was being copied.');
         await ifPossible(() => this.disk.setModified(draft, original.mtimeMs));
@@ -211,12 +249,23 @@ export class Files {
     }
   }
 
+  /** Over NFS, a link that was made may be reported as failed (link(2), BUGS). */
+  async link(from: string, to: string): Promise<void> {
+    try {
+      await this.disk.link(from, to);
+    } catch (error) {
+      const ofFrom = await this.disk.lstat(from);
+      const ofTo = await this.disk.lstat(to);
+      if (!ofFrom || !ofTo || !(await isSameFile([from, ofFrom], [to, ofTo]))) throw error;
+    }
+  }
+
   /** Gives a finished draft its name, unless the name is taken. Only a hard link checks that in the same call. */
   async publish(draft: string, file: string): Promise<void> {
     // Any failure will do: a taken name, or a real fault, shows again in the rename.
     const isLinked =
       this.#mayLink &&
-      (await this.disk.link(draft, file).then(
+      (await this.link(draft, file).then(
         () => true,
         () => false,
       ));
@@ -242,7 +291,7 @@ export class Files {
     const [stats, duplicate] = [await this.disk.lstat(file), await this.disk.lstat(copy)];
     if (!stats?.isFile() || !duplicate?.isFile())
       throw new StepError('It or its copy is no longer a plain file.');
-    if (isSameFile(stats, duplicate) && stats.nlink < 2)
+    if (stats.nlink < 2 && (await isSameFile([file, stats], [copy, duplicate])))
       throw new StepError('It and its copy are one file, seen under two paths.');
     if (!(await flushPath(this.disk, copy))) throw new StepError(CANNOT_FLUSH);
     const sha256 = await this.checksum(file, true);
@@ -257,7 +306,7 @@ export class Files {
   async move(
     from: string,
     to: string,
-    { attributes, onCopied }: MoveOptions,
+    { attributes, readers = 'everyone', onCopied }: MoveOptions,
   ): Promise<(Written & { spent: Spent }) | undefined> {
     await this.ensureFolderOf(to);
     try {
@@ -271,15 +320,17 @@ export class Files {
     const wanted = attributes ?? attributesOf(stats);
     return this.withDraft(to, async (draft) => {
       const copy = await withFile(from, (descriptor, { size }) =>
-        this.#writeCopy(draft, { descriptor, size }, { mode: wanted.mode | 0o600, flush: 'required' }),
+        this.#writeCopy(draft, { descriptor, size }, { mode: 0o600, flush: 'required' }),
       );
       if (copy.bytes !== stats.size || (await this.checksum(draft)) !== copy.sha256)
         throw new StepError('Its copy does not read back the same.');
       await ifPossible(() => this.disk.setModified(draft, wanted.mtimeMs));
       // On the way out the folder decides the group; on the way back the file gets its own again.
-      await (attributes
-        ? this.restoreAttributes(draft, attributes)
-        : ifPossible(() => this.disk.chmod(draft, wanted.mode)));
+      if (attributes) await this.restoreAttributes(draft, attributes);
+      else {
+        await ifPossible(() => this.disk.chmod(draft, modeFor(wanted.mode, readers)));
+        await this.restrict(draft, readers);
+      }
       await onCopied?.(copy);
       await this.publish(draft, to);
       return { ...copy, spent: { file: from, stats } };

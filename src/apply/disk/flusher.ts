@@ -119,6 +119,8 @@ export class Flusher {
   }
 }
 
+export const IN_MEMORY = 'Its file system lies in memory, so a restart empties it.';
+
 export function flushFindings({ unable }: Flusher): Finding[] {
   return unable === undefined
     ? []

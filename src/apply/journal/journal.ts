@@ -1,9 +1,13 @@
 import path from 'node:path';
 import { packLines } from '../../formats/bytes/lines.js';
 import { STATE_FOLDER } from '../../plan-file/operations.js';
-import { flushDescriptor, writeAll, type Disk } from '../disk/disk.js';
+import { fileCalls } from '../../support/file-calls.js';
+import { modeFor, narrower, readersOf, restrictTo, type Readers } from '../../support/readers.js';
+import { isOutOfRoom } from '../../support/system-errors.js';
+import { flushDescriptor, ifPossible, writeAll, type Disk } from '../disk/disk.js';
 import { flushFolder } from '../disk/flusher.js';
-import { journalNumber, type History } from './history.js';
+import type { History } from './history.js';
+import { journalNumber } from './read-history.js';
 import { JOURNAL_VERSION, type JournalEvent, type Run } from './journal-format.js';
 
 const BATCH = 256;
@@ -14,6 +18,16 @@ interface JournalOptions {
   /** Part of the file's name, such as `apply`. */
   label: string;
   run: Omit<Run, 'journal' | 'started'>;
+  /** On a full disk the run goes on without its journal. */
+  isOptional: boolean;
+}
+
+/** Those who can read all of these journals, and so may learn any path of the migration. */
+export async function readersOfJournals(out: string, names: readonly string[]): Promise<Readers> {
+  let readers: Readers = 'everyone';
+  for (const name of names)
+    readers = narrower(readers, readersOf(await fileCalls.stat(path.join(out, STATE_FOLDER, name))));
+  return readers;
 }
 
 /**
@@ -22,9 +36,12 @@ interface JournalOptions {
  */
 export class Journal {
   readonly file: string;
+  /** Who may read the file. Until a run has looked at its sources, they are the readers of the earlier journals. */
+  readers: Readers | undefined;
   #descriptor: number | undefined;
   #wanted = false;
   #isFlushed = true;
+  #hasGivenUp = false;
   #waiting: string[] = [];
   /** Writes go one after another. Once one has failed, so do all later ones. */
   #queue: Promise<void> = Promise.resolve();
@@ -41,13 +58,19 @@ export class Journal {
     const { disk, out, run } = this.options;
     let lines = this.#waiting;
     this.#waiting = [];
+    if (this.#hasGivenUp) return;
     if (this.#descriptor === undefined) {
       if (lines.length === 0 && !this.#wanted) return;
-      this.#descriptor = await disk.open(this.file, 'ax');
+      const readers = this.readers ?? (await readersOfJournals(out, this.history.journals));
+      this.#descriptor = await disk.open(this.file, 'ax', modeFor(0o666, readers));
       this.history.journals.push(path.basename(this.file));
+      if (typeof readers === 'number') await ifPossible(() => restrictTo(readers, this.file, disk));
       const header: Run = { journal: JOURNAL_VERSION, ...run, started: new Date().toISOString() };
       this.history.runs.push(header);
-      lines = [...[header, ...this.history.unrecorded].map((record) => JSON.stringify(record)), ...lines];
+      lines = [
+        ...[header, ...this.history.unrecorded.splice(0)].map((record) => JSON.stringify(record)),
+        ...lines,
+      ];
       for (const folder of [path.dirname(this.file), out]) await flushFolder(disk, folder);
     }
     for (const bytes of packLines(lines)) await writeAll(disk, this.#descriptor, bytes);
@@ -59,8 +82,13 @@ export class Journal {
   }
 
   #write(flush: boolean): Promise<void> {
-    return (this.#queue = this.#queue.then(() => this.#writeWaiting(flush)));
+    return (this.#queue = this.#queue.then(() => this.#writeWaiting(flush).catch(this.#giveUpOrThrow)));
   }
+
+  readonly #giveUpOrThrow = (error: unknown): void => {
+    if (!this.options.isOptional || !isOutOfRoom(error)) throw error;
+    this.#hasGivenUp = true;
+  };
 
   #add(event: JournalEvent): void {
     this.history.note(event);
@@ -89,7 +117,7 @@ export class Journal {
     } finally {
       const descriptor = this.#descriptor;
       this.#descriptor = undefined;
-      if (descriptor !== undefined) await this.options.disk.close(descriptor);
+      if (descriptor !== undefined) await this.options.disk.close(descriptor).catch(this.#giveUpOrThrow);
     }
   }
 }

@@ -12,7 +12,7 @@ import { fileCalls } from '../../support/file-calls.js';
 import { PackedList } from '../../support/packed/list.js';
 import { shownPath } from '../../support/paths.js';
 import { futureRealPath } from '../../support/real-path.js';
-import type { History } from './history.js';
+import { isEarlierVersion, type History } from './history.js';
 import type { Run } from './journal-format.js';
 
 /** The real, absolute paths of a migration's two folders. */
@@ -25,18 +25,18 @@ export interface Site {
 
 const SAMPLE = 32;
 
-/** Survives a renaming. The number alone would not do, for a new folder often gets that of a deleted one. */
-const markOf = ({ ino, birthtimeMs }: Stats): string | undefined =>
-  birthtimeMs > 0 ? `${ino}:${birthtimeMs}` : undefined;
-
 async function landmarksOf({ archive, out }: Site): Promise<NonNullable<Run['landmarks']>> {
   const own = await fileCalls.stat(archive);
-  let top = own;
-  for (let folder = archive; folder !== path.dirname(folder);) {
-    const above = await fileCalls.stat((folder = path.dirname(folder)));
-    if (above.dev !== own.dev) break;
-    top = above;
-  }
+  const upwards = [own];
+  for (let folder = archive; folder !== path.dirname(folder);)
+    upwards.push(await fileCalls.stat((folder = path.dirname(folder))));
+  const border = upwards.findIndex(({ dev }) => dev !== own.dev);
+  const top = upwards.at(border < 0 ? -1 : border - 1) ?? own;
+  // Without statx, Node gives every folder's change time as its time of birth.
+  const knowsBirths = upwards.some(({ birthtimeMs, ctimeMs }) => birthtimeMs !== ctimeMs);
+  // The mark survives a renaming. The number alone would not do, because a new folder often gets that of a deleted one.
+  const markOf = ({ ino, birthtimeMs }: Stats): string | undefined =>
+    knowsBirths && birthtimeMs > 0 ? `${ino}:${birthtimeMs}` : undefined;
   const kind = (await fs.statfs(nativePath(archive)).catch(() => undefined))?.type;
   return { out, folder: markOf(own), disk: `${kind ?? ''}:${markOf(top) ?? ''}` };
 }
@@ -49,7 +49,9 @@ export function placesOfArchive({ archive, landmarks }: Run, out: string): Promi
 /** Whether the folder holds most of the files that should still be in the archive. */
 export async function holdsSources(archive: string, { entries }: History): Promise<boolean> {
   const staying = new PackedList(
-    entries.filter(({ intent: { method }, done }) => method !== 'make' && !(method === 'move' && done)),
+    entries
+      .filter(({ intent: { method }, done }) => method !== 'make' && !(method === 'move' && done))
+      .filter(({ intent }) => !isEarlierVersion(intent)),
   );
   let votes = 0;
   for (const { intent } of spread(staying, SAMPLE)) {

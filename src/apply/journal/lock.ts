@@ -92,6 +92,17 @@ async function findRival(
   return others.find(({ alive, scope }) => alive && conflict(scope, own.scope));
 }
 
+function lockedBy({ file, pid, host }: Claim): Error {
+  return refusal('locked', shownPath(file), `Process ${pid} on ${host} is working on this output.`);
+}
+
+/** For a disk that has no room even for a lock file. No other run can then take one either. */
+export async function goWithoutLock(out: string): Promise<Lock> {
+  const rival = (await readClaims(out, Date.now())).find(({ alive }) => alive);
+  if (rival) throw lockedBy(rival);
+  return { signal: new AbortController().signal, release: () => Promise.resolve() };
+}
+
 /**
  * Each run creates a file with a name of its own, then looks for others. Of two runs, at least one
  * sees the other and steps back. That needs no locking from the file system, and no lock is ever taken over.
@@ -110,12 +121,7 @@ export async function acquireLock(disk: Disk, out: string, scope: string): Promi
       lock = hold(disk, file, await disk.open(file, 'wx'));
       const rival = await findRival(disk, out, { file, scope });
       if (!rival) return lock;
-      if (attempt === ATTEMPTS)
-        throw refusal(
-          'locked',
-          shownPath(rival.file),
-          `Process ${rival.pid} on ${rival.host} is working on this output.`,
-        );
+      if (attempt === ATTEMPTS) throw lockedBy(rival);
     } catch (error) {
       await lock?.release();
       // A run that was refused removes the folder that it made for its lock.

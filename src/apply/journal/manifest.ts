@@ -3,6 +3,7 @@ import { pipeline } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { CsvError, parse } from 'csv-parse';
 import { FormatError } from '../../findings/finding.js';
+import type { Chunks } from '../../formats/bytes/gzip.js';
 import { packLines } from '../../formats/bytes/lines.js';
 import { formatRow, looksLikeFormula, textCell } from '../../formats/tables/tsv.js';
 import type { Plan } from '../../plan-file/operation-list.js';
@@ -15,6 +16,7 @@ import { isContained } from '../../support/paths.js';
 import { Sequence } from '../../support/sequence.js';
 import { asMinorTask, sweep, type WorkOptions } from '../../support/work.js';
 import type { History } from './history.js';
+import type { Intent } from './journal-format.js';
 
 const COLUMNS = ['source', 'target', 'rule', 'bytes', 'sha256'];
 
@@ -32,6 +34,8 @@ const spelled = (text = ''): string => (hasStrayBytes(text) ? printable(text) : 
 export function pathCell(file = ''): string {
   return spelled(looksLikeFormula(file) || file === 'n/a' ? `./${file}` : file);
 }
+
+export const pathOfCell = (cell: string): string => cell.replace(/^\.\//, '');
 
 export function manifestCells({ source, target, rule }: Pick<Write, 'source' | 'target' | 'rule'>): string[] {
   return [pathCell(source), pathCell(target), textCell(spelled(rule))];
@@ -57,8 +61,14 @@ export async function manifestOf(
         rows.map(([, row]) => row),
       ),
     );
+  const earlierVersions = history.earlierVersions.map(({ intent }) => intent);
+  const listed = Sequence.of<Placement | Intent>(
+    operations.placements,
+    foundListOf(history),
+    earlierVersions,
+  );
   await asMinorTask({ name: 'Listing for the manifest', files: operations.length }, work, (own) =>
-    sweep(Sequence.of<Placement>(operations.placements, foundListOf(history)), own, (placement) => {
+    sweep(listed, own, (placement) => {
       const [{ target, rule }, { done } = {}] = [placement, history.entries.get(placement.target)];
       // Each volume of a run has a row for the joined file.
       for (const source of done ? [placement.source, ...(('more' in placement && placement.more) || [])] : [])
@@ -79,7 +89,7 @@ export async function manifestOf(
 }
 
 /** The rows of the manifest or of the list beside it. Unlike a lab's table, its cells keep their spaces. */
-export async function* parseRows(content: AsyncIterable<Buffer>): AsyncGenerator<string[]> {
+export async function* parseRows(content: Chunks): AsyncGenerator<string[]> {
   const options = { delimiter: '\t', relax_quotes: true, bom: true, skip_empty_lines: true };
   try {
     // Reading the parser throws whatever the pipeline fails with.
@@ -90,16 +100,19 @@ export async function* parseRows(content: AsyncIterable<Buffer>): AsyncGenerator
   }
 }
 
-export async function parseManifest(content: AsyncIterable<Buffer>): Promise<PackedList<ManifestRow>> {
+export async function parseManifest(content: Chunks): Promise<PackedList<ManifestRow>> {
   const [rows, parsed] = [parseRows(content), new PackedList<ManifestRow>()];
   const [header = []] = [(await rows.next()).value as string[] | undefined];
   let [number, last] = [0, ''];
-  if (COLUMNS.some((name, at) => header[at] !== name)) {
+  if (!COLUMNS.every((name) => header.includes(name))) {
     await rows.return(undefined);
-    throw new FormatError(`Its columns are not ${COLUMNS.join(', ')}.`);
+    throw new FormatError(`It lacks one of the columns ${COLUMNS.join(', ')}.`);
   }
-  for await (const [, cell = '', , size = '', sha256 = ''] of rows) {
-    const target = cell.replace(/^\.\//, '');
+  for await (const cells of rows) {
+    const cellIn = (column: string): string => cells[header.indexOf(column)] ?? '';
+    const target = pathOfCell(cellIn('target'));
+    const size = cellIn('bytes');
+    const sha256 = cellIn('sha256');
     number++;
     if (!isContained(target) || !/^\d+$/.test(size) || !/^([\da-f]{64}|n\/a)$/.test(sha256))
       throw new FormatError(`Row ${number} does not give a path in the dataset, a size and a checksum.`);

@@ -10,7 +10,7 @@ import { Folders } from '../disk/folders.js';
 import type { Pruned } from './journal-format.js';
 import type { Workspace } from './workspace.js';
 
-/** Removes those of the folders that are empty, deepest first. */
+/** Removes those of the folders that are empty, deepest first, and counts them. */
 export async function removeEmptyFolders(
   root: string,
   folders: readonly string[],
@@ -20,7 +20,8 @@ export async function removeEmptyFolders(
     work,
     beforeRemoving,
   }: Workspace & { beforeRemoving?: (folders: Pruned[]) => Promise<void> },
-): Promise<void> {
+): Promise<number> {
+  let removed = 0;
   const reachable = new Folders(disk, root);
   const levels = [...groupBy(folders, (folder) => folder.split('/').length)].sort(([a], [b]) => b - a);
   for (const [, level] of levels) {
@@ -37,9 +38,12 @@ export async function removeEmptyFolders(
     });
     await beforeRemoving?.(empty);
     await forEach(empty, work, async ({ folder }) => {
-      if (await removeIfEmpty(disk, path.join(root, folder))) flusher.addName(path.join(root, folder));
+      if (!(await removeIfEmpty(disk, path.join(root, folder)))) return;
+      flusher.addName(path.join(root, folder));
+      removed++;
     });
   }
+  return removed;
 }
 
 /** Removes the folders that moves have emptied. Their owners and permissions are written down first, for undo. */

@@ -1,246 +1,122 @@
 import { finding, type Finding } from '../../findings/finding.js';
-import { transferRecipe } from '../../plan-file/identity.js';
-import { Operations } from '../../plan-file/operation-list.js';
-import { keptPath, type Placement } from '../../plan-file/operations.js';
-import { methodFor, recipeOf } from '../../plan-file/recipes.js';
-import { sum } from '../../support/collections.js';
+import { EARLIER_VERSION, earlierVersionPath, type Placement } from '../../plan-file/operations.js';
 import { PackedList } from '../../support/packed/list.js';
 import { extensionOf, withoutExtension } from '../../support/paths.js';
-import type { Counted, Sequence } from '../../support/sequence.js';
-import { forEach, runTask, sweep } from '../../support/work.js';
-import { originalsOf, type Entry } from '../journal/history.js';
-import type { Done, Intent, JournalEvent, Rename } from '../journal/journal-format.js';
-import { asRefusal, type Outlook } from '../journal/workspace.js';
-import type { Holding } from '../standing/holdings.js';
-import { leftoversOf } from '../standing/leftovers.js';
-import { UNLOCK } from '../standing/presence.js';
-import { Standings, type Standing } from '../standing/standings.js';
+import type { OutputFile } from '../decide/facts.js';
+import { Observer, type Judged } from '../decide/observe.js';
+import type { Depth } from '../decide/output-files.js';
+import type { Entry } from '../journal/history.js';
+import type { JournalEvent, Rename } from '../journal/journal-format.js';
+import type { RunContext } from '../journal/workspace.js';
 import { Phases } from './phases.js';
-import { mergedIntent, StepBuilder, type Step } from './steps.js';
+import { refreshedRecord, stepFor, type Step } from './steps.js';
 import { strandedEdits } from './stranded-edits.js';
 
-/** A file of an earlier run that is to go, or whose entry is to end because it has gone. */
+/** A file of an earlier run that is to go, or an entry that is to end because its file has gone. */
 export interface Obsolete {
   entry: Entry;
-  holding: Holding | undefined;
+  file: OutputFile | undefined;
 }
 
-/** Turns the standing of each operation, and each file that the plan no longer has, into work or a refusal. */
+/** The actions of one run, sorted by when they are carried out. It decides nothing about a single file. */
 export class Agenda {
-  /** How many it was drawn up for. */
+  readonly observer: Observer;
+  /** How many operations have been added. */
   operations = 0;
   readonly steps = new Phases();
-  /** Transferred files that the plan wants elsewhere in the output. */
+  /** Transferred files that get another path within the output. */
   readonly renames: Rename[] = [];
   obsolete: Obsolete[] = [];
-  /** New lines for files that are right, but whose times or cells are not those on record. */
+  /** Files whose source has changed, before they are renamed to the place of an earlier version. */
+  readonly setAside: { entry: Entry; file: OutputFile }[] = [];
   readonly refreshed = new PackedList<JournalEvent>();
   readonly warnings: Finding[] = [];
   readonly refusals: Finding[] = [];
-  /** Operations whose file is to be written from nothing, if their place is free. */
-  readonly fresh = new Operations();
-  /** The same, but no run and no one else has had a hand in these. */
-  untouched: Counted<Placement> = [];
-  /** Generated files of a subject that hold something of the lab's. */
+  /** The refusals that stand unless this run vacates their paths. */
+  readonly takenTargets: Finding[] = [];
+  /** Generated files that hold something of the lab's. */
   readonly #labFiles: Placement[] = [];
-  readonly #editedLeftovers: string[] = [];
-  /** Nothing is deleted or replaced on the strength of its size and time. */
-  readonly #inFull: Standings;
+  readonly #editedLeftovers: Finding[] = [];
 
   constructor(
-    private readonly context: Outlook,
-    readonly standings: Standings,
-    readonly builder: StepBuilder,
+    private readonly context: RunContext,
+    depth: Depth = 'touched',
   ) {
-    this.#inFull = new Standings({ ...context, work: { signal: context.work.signal }, depth: 'output' });
+    this.observer = new Observer({ ...context, depth });
   }
 
-  add(step: Step | Finding): void {
-    if ('code' in step) this.refusals.push(step);
-    else this.steps.add(step);
+  #setAside(entry: Entry, file: OutputFile): void {
+    const { history, plan } = this.context;
+    const { source = '', target: from } = entry.intent;
+    const isTaken = (path: string): boolean =>
+      history.entries.has(path) || !!plan.operations.placementAt(path);
+    let number = 1;
+    while (isTaken(earlierVersionPath(source, number))) number++;
+    const target = earlierVersionPath(source, number);
+    this.setAside.push({ entry, file });
+    this.renames.push({ from, target, rule: EARLIER_VERSION });
+    this.warnings.push(
+      finding(
+        'earlier-version',
+        source,
+        `It has changed since it was migrated. The earlier version goes to ${target}.`,
+      ),
+    );
   }
 
-  /** A converted file may be replaced or removed only while the plan keeps the original that it was made from. */
-  #lastCopyFinding({ intent }: Entry): Finding | undefined {
-    const { operations } = this.context.plan;
-    const isKept = ([source, recipe]: [string, string]): boolean =>
-      transferRecipe(operations.transferOf(source) ?? { size: -1, fingerprint: '' }) === recipe;
-    const [lost] = originalsOf(intent).find((original) => !isKept(original)) ?? [];
-    return lost === undefined
-      ? undefined
-      : finding('last-copy', intent.target, `It was made from ${lost}, which is gone or has changed.`);
-  }
-
-  #refresh(operation: Placement, { entry, holding, shared }: Standing): void {
-    const { target } = operation;
-    if (shared && operation.op === 'write') {
-      const { current, claim } = shared;
-      const { intent: planned } = this.builder.written('merge', operation);
-      const intent = mergedIntent(planned, entry, { claim, sha256: current.sha256 });
-      const facts = (each?: Intent): string => JSON.stringify([each?.recipe, each?.sha256, each?.claim]);
-      if (entry?.done && facts(entry.intent) === facts(intent)) return;
-      this.refreshed.push(intent);
-      this.refreshed.push({ event: 'done', target, ...current });
-    } else if (entry?.done && holding?.stats && entry.intent.target === target) {
-      const [done, stats, original] = [entry.done, holding.stats, holding.original];
-      // Only a source with another modification time has been read.
-      const hasNewTime = original && !holding.isAlias && original.mtimeMs !== done.sourceTimes?.[0];
-      const sourceTimes: Done['sourceTimes'] = hasNewTime
-        ? [original.mtimeMs, original.ctimeMs]
-        : done.sourceTimes;
-      if (hasNewTime || done.time !== stats.mtimeMs)
-        this.refreshed.push({ event: 'done', target, ...done, time: stats.mtimeMs, sourceTimes });
-    }
-  }
-
-  async #takeOutdated(operation: Placement, { entry, holding, shared }: Standing): Promise<void> {
-    if (shared && operation.op === 'write') this.add(this.builder.written('merge', operation));
-    else if (!entry || !holding) return;
-    else if (operation.op !== 'transfer')
-      this.add(this.#lastCopyFinding(entry) ?? (await this.builder.making('replace', operation)));
-    else {
-      const why = await this.standings.holdings.whyIndispensable(entry, holding);
-      if (why)
-        this.add(finding('other-migration', entry.intent.target, `The plan wants a link here. ${why}`));
-      else {
-        this.obsolete.push({ entry, holding });
-        this.fresh.push(operation);
+  /** Gives the step that the action needs, if any. */
+  add(operation: Placement, judged: Judged): Step | undefined {
+    const { entry, facts, decision } = judged;
+    const { plan } = this.context;
+    this.operations++;
+    const isEdited = decision.kind === 'keep-edit' || decision.kind === 'propose';
+    const hasLabContent = facts.shared?.kind === 'table' && facts.shared.hasLabContent;
+    if (operation.op !== 'transfer' && (isEdited || hasLabContent)) this.#labFiles.push(operation);
+    if (decision.warning) this.warnings.push(decision.warning);
+    if (decision.ifStillTaken) this.takenTargets.push(decision.ifStillTaken);
+    if (decision.renames && entry)
+      this.renames.push({ from: entry.intent.target, target: operation.target, rule: operation.rule ?? '' });
+    switch (decision.kind) {
+      case 'refuse':
+        this.refusals.push(decision.refusal);
+        return undefined;
+      case 'nothing':
+      case 'keep-edit':
+      case 'remove':
+        for (const event of refreshedRecord(operation, judged, plan)) this.refreshed.push(event);
+        return undefined;
+      default: {
+        const { first } = decision;
+        if (entry && facts.file && first === 'set-aside') this.#setAside(entry, facts.file);
+        else if (entry && first)
+          this.obsolete.push({ entry, file: first === 'delete' ? facts.file : undefined });
+        const step = stepFor(operation, decision, { entry, facts, plan });
+        this.steps.add(step);
+        return step;
       }
     }
   }
 
-  async #takeEdited(operation: Placement, standing: Standing): Promise<void> {
-    const [{ plan }, { entry, holding, shared, problem }] = [this.context, standing];
-    const { path: place = '', message = '' } = problem ?? {};
-    if (operation.op === 'transfer' && holding?.original && methodFor(operation, plan.header.mode) === 'move')
-      this.add(finding('target-exists', place, `It is not a copy of ${operation.source}.`));
-    else if (operation.op === 'transfer' || shared)
-      this.warnings.push(finding('edited-file', place, message));
-    else if (![entry?.done && entry.intent.recipe, entry?.proposed].includes(recipeOf(operation, plan)))
-      this.add(await this.builder.making('propose', operation));
-    if (shared) this.#refresh(operation, standing);
+  addLeftover(entry: Entry, { facts, decision }: Judged): void {
+    if (decision.kind === 'refuse') this.refusals.push(decision.refusal);
+    if (decision.kind === 'remove') this.obsolete.push({ entry, file: facts.file });
+    if (decision.warning)
+      (decision.kind === 'keep-edit' ? this.#editedLeftovers : this.warnings).push(decision.warning);
   }
 
-  async take(operation: Placement): Promise<void> {
-    let standing = await this.standings.of(operation);
-    if (standing.state === 'outdated' && standing.holding?.isAlias === false)
-      standing = await this.#inFull.of(operation);
-    const { state, entry, holding, shared, problem } = standing;
-    const { target, rule = '' } = operation;
-    const isElsewhere = entry && entry.intent.target !== target;
-    if (operation.op !== 'transfer' && (state === 'edited' || shared?.hasLabContent))
-      this.#labFiles.push(operation);
-    if (state === 'blocked') {
-      if (problem) this.add(problem);
-      return;
-    }
-    if (state === 'outdated') return this.#takeOutdated(operation, standing);
-    if (state === 'absent' || state === 'occupied') {
-      if (isElsewhere) this.obsolete.push({ entry, holding: undefined });
-      this.fresh.push(operation);
-      return;
-    }
-    if (isElsewhere) {
-      const from = entry.intent.target;
-      if (state === 'edited' && holding?.original && target === keptPath(operation.source ?? ''))
-        this.add(
-          finding(
-            'edits-in-doubt',
-            from,
-            `It has been edited, and would go to ${target}. Make that edit in the archive too, and plan again.`,
-          ),
-        );
-      // The link of an annexed file would lead nowhere from another folder.
-      if (holding?.form === 'file') this.renames.push({ from, target, rule });
-      else
-        this.add(
-          finding(
-            'target-exists',
-            from,
-            holding?.form === 'annexed' ? UNLOCK : 'It is no longer a plain file.',
-          ),
-        );
-    }
-    if (state === 'done') this.#refresh(operation, standing);
-    else if (state === 'edited') await this.#takeEdited(operation, standing);
-    else if (entry && holding) this.add(await this.builder.finishing(operation, entry, holding));
-  }
-
-  async takeLeftover(entry: Entry): Promise<void> {
-    const { target, source = '', method } = entry.intent;
-    const holding = await this.#inFull.holdings.of(entry);
-    const isPlanned = this.context.plan.operations.transferOf(source) !== undefined;
-    if (!holding) {
-      if (entry.done && method !== 'make' && !isPlanned)
-        this.warnings.push(
-          finding('file-dropped', target, 'It is gone from the output, and the plan no longer has it.'),
-        );
-    } else if (method === 'make') {
-      if (holding.state === 'changed') return void this.#editedLeftovers.push(target);
-      const lastCopy = this.#lastCopyFinding(entry);
-      if (lastCopy) return void this.refusals.push(lastCopy);
-    } else if (
-      isPlanned
-        ? await this.standings.holdings.whyIndispensable(entry, holding)
-        : !holding.isAlias || holding.stats
-    ) {
-      const outcome = isPlanned ? 'puts it elsewhere' : 'leaves it out';
-      return void this.refusals.push(
-        finding('other-migration', target, `An earlier plan put ${source} here, and this one ${outcome}.`),
-      );
-    }
-    this.obsolete.push({ entry, holding });
-  }
-
-  /** For what shows only when every operation and leftover has been taken. */
+  /** For what shows only when every operation and leftover has been added. */
   conclude(): void {
-    for (const doubt of strandedEdits(this.#labFiles, this.context)) this.add(doubt);
+    const { plan, history } = this.context;
+    for (const doubt of strandedEdits(this.#labFiles, this.context)) this.refusals.push(doubt);
     const newStems = new Map(
       this.renames.map(({ from, target }) => [withoutExtension(from), withoutExtension(target)]),
     );
-    for (const target of this.#editedLeftovers.sort()) {
-      const successor = `${newStems.get(withoutExtension(target)) ?? ''}${extensionOf(target)}`;
-      const planned = this.context.plan.operations.placementAt(successor);
-      const hint =
-        planned && (!this.standings.mayExist(planned) || this.fresh.placementAt(successor))
-          ? ` The new one is ${successor}.`
-          : '';
+    for (const warning of this.#editedLeftovers) {
+      const successor = `${newStems.get(withoutExtension(warning.path)) ?? ''}${extensionOf(warning.path)}`;
+      const isNew = plan.operations.placementAt(successor) && !history.entries.get(successor)?.done;
       this.warnings.push(
-        finding('edited-file', target, `The plan no longer has this file, but it has been edited.${hint}`),
+        isNew ? { ...warning, message: `${warning.message} The new one is ${successor}.` } : warning,
       );
     }
   }
-}
-
-export function emptyAgenda(context: Outlook): Agenda {
-  const standings = new Standings({ ...context, depth: 'times' });
-  return new Agenda(context, standings, new StepBuilder(context, standings));
-}
-
-/** Judges the operations that an earlier run, or the lab, may have had a hand in. The others are simply fresh. */
-export async function drawUpAgenda(operations: Sequence<Placement>, context: Outlook): Promise<Agenda> {
-  const agenda = emptyAgenda(context);
-  const [{ standings }, isKnown] = [agenda, new Uint8Array(context.plan.operations.length)];
-  await sweep(operations, { signal: context.work.signal }, (each) => {
-    isKnown[agenda.operations++] = Number(standings.mayExist(each));
-  });
-  const knownCount = sum(isKnown, Number);
-  const those = (mark: number, length: number): Counted<Placement> => ({
-    length,
-    *[Symbol.iterator]() {
-      let at = 0;
-      for (const each of length > 0 ? operations : []) if (isKnown[at++] === mark) yield each;
-    },
-  });
-  const known = those(1, knownCount);
-  agenda.untouched = those(0, agenda.operations - knownCount);
-  const work = context.history.entries.size > 0 ? context.work : { ...context.work, progress: undefined };
-  await runTask({ name: 'Comparing', items: known }, work, (each) => agenda.take(each));
-  await forEach(leftoversOf(context, standings), context.work, (entry) =>
-    agenda.takeLeftover(entry).catch((error: unknown) => {
-      throw asRefusal(error, entry.intent.target);
-    }),
-  );
-  agenda.conclude();
-  return agenda;
 }

@@ -8,25 +8,29 @@ import { isWorthThreads, warmThreads } from '../../support/threads.js';
 import { plural } from '../../support/words.js';
 import { job as createJob } from '../disk/create-job.js';
 import { realDisk } from '../disk/disk.js';
-import { flushFindings } from '../disk/flusher.js';
+import { Files } from '../disk/files.js';
+import { flushFindings, IN_MEMORY } from '../disk/flusher.js';
 import { Folders } from '../disk/folders.js';
 import { commit, COMMIT_BATCH } from '../journal/commit.js';
-import { readHistory } from '../journal/history.js';
+import { isEarlierVersion } from '../journal/history.js';
+import { readHistory } from '../journal/read-history.js';
 import { foundListOf, manifestOf } from '../journal/manifest.js';
-import { isOfSubject, labelIfAlone, scopeOf, withEnoughOfPlan } from '../journal/share.js';
+import { scopeOf } from '../journal/share.js';
 import { pruneArchive } from '../journal/tidy.js';
 import {
   withWorkspace,
   type Migration,
-  type Outlook,
+  type RunContext,
   type RunOptions,
   type Workspace,
 } from '../journal/workspace.js';
-import { listOutput } from '../standing/presence.js';
-import { emptyAgenda, type Agenda } from './agenda.js';
+import { listOutput } from '../decide/presence.js';
+import { upgradeVersion1 } from '../decide/version-1.js';
+import { Agenda } from './agenda.js';
 import { execute, type Execution } from './execute.js';
 import { addChecksums } from './late-checksums.js';
 import { preflight } from './preflight.js';
+import type { Privacy } from './privacy.js';
 import { rearrange } from './rearrange.js';
 
 export interface ApplyOptions extends RunOptions {
@@ -46,24 +50,24 @@ export interface ApplyResult {
 }
 
 /** What is in the output before anything of ours is, was someone else's, and is never unexpected. */
-async function noteFound(context: Outlook): Promise<void> {
-  const { planFile, out, history, work } = context;
+async function noteFound(context: RunContext): Promise<void> {
+  const { plan, planFile, out, history, work } = context;
   if (history.entries.size > 0) return;
   const { files } = await listOutput(out, planFile ? [planFile] : [], work);
   // Another shard may have begun.
-  for (const { path: target } of files.filter((file) => !isOfSubject(context, file.path))) {
-    history.note({ event: 'found', target });
-    history.unrecorded.push({ event: 'found', target });
-  }
+  for (const { path: target } of files)
+    if (plan.operations.placementAt(target)?.subject === undefined)
+      history.noteUnrecorded({ event: 'found', target });
 }
 
-async function writeRecord(operation: Write, context: Migration & Execution): Promise<void> {
+/** The manifest and the list beside it are decided on last, because their content depends on all other files. */
+async function writeRecord(operation: Write, context: RunContext & Execution): Promise<void> {
   const quiet = { ...context, work: { ...context.work, progress: undefined } };
-  const agenda = emptyAgenda(quiet);
-  await agenda.take(operation);
-  if (agenda.refusals.length > 0) throw new Refusal(agenda.refusals);
+  const agenda = new Agenda(quiet);
+  agenda.add(operation, await agenda.observer.settle(operation));
+  const refusals = [...agenda.refusals, ...agenda.takenTargets];
+  if (refusals.length > 0) throw new Refusal(refusals);
   await commit({ events: agenda.refreshed }, quiet);
-  if (agenda.fresh.length > 0) agenda.add(agenda.builder.written('create', operation));
   await execute(agenda.steps, quiet);
 }
 
@@ -86,11 +90,9 @@ async function checkOutputWritable(migration: Migration, options: ApplyOptions):
         ? 'it is not a folder'
         : await folders.whyNotWritable(root);
   if (cause === undefined) return;
-  const history = await readHistory(migration.out);
-  await preflight(
-    { ...(await withEnoughOfPlan(migration, history)), disk, history, work: options },
-    { isLocked: false },
-  );
+  const context = { ...migration, disk, history: await readHistory(migration.out), work: options };
+  await upgradeVersion1(context);
+  await preflight(context, { isLocked: false });
   throw new Refusal([finding('no-permission', shownPath(migration.out), `Cannot write there: ${cause}.`)]);
 }
 
@@ -105,24 +107,48 @@ export function checkApplicable({ plan }: Pick<Migration, 'plan'>): void {
 
 /** Each file that is placed or renamed counts once. */
 function countWritten({ steps, renames }: Agenda): number {
-  const renamed = new Set(renames.map(({ target }) => target));
+  const renamed = new Set(renames.filter((rename) => !isEarlierVersion(rename)).map(({ target }) => target));
   for (const { kind, intent } of renamed.size > 0 ? steps : [])
     if (kind !== 'propose') renamed.delete(intent.target);
   return steps.total('files') - steps.proposed.length + renamed.size;
 }
 
+/** Folders that exist already are narrowed only where nothing else can guard a file, or where this run has made the output. */
+async function guardFolders(
+  privacy: Privacy,
+  { out, files, share, madeOutput }: Migration & Workspace,
+): Promise<void> {
+  for (const [folder, readers] of privacy.guards) await files.restrict(below(out, folder), readers);
+  if (madeOutput && !share) await files.restrict(out, privacy.readersOfFolder(out) ?? 'everyone');
+}
+
+async function memoryFindings({ disk, archive, out }: Workspace): Promise<Finding[]> {
+  const isAtRisk = (await disk.isInMemory(out)) && !(await disk.isInMemory(archive));
+  return isAtRisk ? [finding('output-in-memory', shownPath(out), IN_MEMORY)] : [];
+}
+
 async function applyLocked(workspace: Migration & Workspace, options: ApplyOptions): Promise<ApplyResult> {
   const { plan, share, history, flusher, out, work } = workspace;
   const [{ checksums, acceptTimes }, isShard] = [options, share !== undefined];
+  await upgradeVersion1(workspace);
   await noteFound(workspace);
-  const agenda = await preflight(workspace);
+  const { agenda, privacy } = await preflight(workspace);
+  workspace.journal.readers = privacy.all;
+  const files = new Files(workspace.disk, work, privacy.readersOfFolder);
+  await guardFolders(privacy, { ...workspace, files });
   const { steps, refreshed } = agenda;
-  const context = { ...workspace, checksums: checksums !== false, warnings: isShard ? [] : agenda.warnings };
+  const context = {
+    ...workspace,
+    files,
+    privacy,
+    checksums: checksums !== false,
+    warnings: isShard ? [] : agenda.warnings,
+  };
   for (const events of batchesOf(refreshed, { files: COMMIT_BATCH.files })) {
     for (const event of events) if (event.event === 'done') flusher.addFile(below(out, event.target));
     await commit({ events }, workspace);
   }
-  await rearrange(agenda, workspace, { isShard });
+  await rearrange(agenda, context, { isShard });
   await execute(steps, context);
   if ((checksums === true || acceptTimes) && !isShard) await addChecksums(context, acceptTimes);
   if (!isShard) {
@@ -132,7 +158,12 @@ async function applyLocked(workspace: Migration & Workspace, options: ApplyOptio
     await writeRecord(await manifestOf(plan, history, work), context);
   }
   await (isShard ? flusher.flush() : flushJournals(workspace));
-  const findings = [...sortedBy(context.warnings, (each) => each.path), ...flushFindings(flusher)];
+  const findings = [
+    ...sortedBy(context.warnings, (each) => each.path),
+    ...flushFindings(flusher),
+    ...(await memoryFindings(workspace)),
+    ...(isShard ? [] : privacy.findings()),
+  ];
   const written = countWritten(agenda);
   return { written, bytes: steps.total('bytes'), alreadyDone: agenda.operations - written, findings };
 }
@@ -142,8 +173,7 @@ export async function applyMigration(migration: Migration, options: ApplyOptions
   checkApplicable(migration);
   if (isWorthThreads({ files: migration.plan.operations.length }, options)) warmThreads(createJob);
   await checkOutputWritable(migration, options);
-  const [scope, alone] = [scopeOf(migration), labelIfAlone(migration)];
-  return withWorkspace(migration, { ...options, command: 'apply', scope, alone }, async (workspace) =>
-    applyLocked(await withEnoughOfPlan(workspace, workspace.history), options),
+  return withWorkspace(migration, { ...options, command: 'apply', scope: scopeOf(migration) }, (workspace) =>
+    applyLocked(workspace, options),
   );
 }

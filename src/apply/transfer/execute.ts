@@ -2,10 +2,11 @@ import path from 'node:path';
 import { finding, FormatError, refusal, type Finding } from '../../findings/finding.js';
 import { sha256Of } from '../../formats/bytes/file-bytes.js';
 import { madeContent, type Making } from '../../plan-file/make.js';
-import { inputsOf, PROPOSED_FOLDER, textOf, type Write } from '../../plan-file/operations.js';
+import { inputsOf, PROPOSED_FOLDER, textOf, type Placement, type Write } from '../../plan-file/operations.js';
 import { batchesOf } from '../../support/collections.js';
 import { fileCalls } from '../../support/file-calls.js';
 import { below } from '../../support/paths.js';
+import { narrower, readersOf, type Readers } from '../../support/readers.js';
 import { forEachInThreads, isWorthThreads } from '../../support/threads.js';
 import { listSome } from '../../support/words.js';
 import { asMinorTask, asTask, forEach } from '../../support/work.js';
@@ -16,10 +17,11 @@ import { Folders } from '../disk/folders.js';
 import { Committer } from '../journal/commit.js';
 import type { Done, Intent } from '../journal/journal-format.js';
 import { asRefusal, type Workspace } from '../journal/workspace.js';
-import { linkText } from '../standing/presence.js';
-import { mergeInto } from '../standing/shared-file.js';
-import { sheetFormOf, type SheetForm } from '../standing/sheets.js';
+import { fileAt, linkText } from '../decide/presence.js';
+import { mergeInto } from '../decide/shared-file.js';
+import { sheetFormOf, type SheetForm } from '../decide/sheets.js';
 import type { Phase, Phases } from './phases.js';
+import type { Privacy } from './privacy.js';
 import { mergedIntent, type Step } from './steps.js';
 
 const STEPS_AT_ONCE = 8192;
@@ -31,20 +33,25 @@ export interface Execution extends Workspace {
   /** Whether a file that is moved by renaming is read for its checksum. */
   checksums: boolean;
   warnings: Finding[];
+  privacy: Privacy;
 }
 
-async function make(
-  { kind, intent, inputs }: Step,
-  operation: Making,
-  { out, files, disk, journal }: Execution,
-): Promise<Outcome> {
+/** A file that takes another's place gets no reader that the other did not have. */
+async function readersInPlaceOf(operation: Placement, { out, privacy }: Execution): Promise<Readers> {
+  const former = await fileAt(below(out, operation.target));
+  return narrower(privacy.readersOfFile(operation), former ? readersOf(former) : 'everyone');
+}
+
+async function make({ kind, intent, inputs }: Step, operation: Making, context: Execution): Promise<Outcome> {
+  const { out, files, disk, journal } = context;
+  const readers = await readersInPlaceOf(operation, context);
   const target = path.join(out, kind === 'propose' ? PROPOSED_FOLDER : '', intent.target);
   // Before they are converted, so that a change in between shows.
   const madeFrom = await Promise.all(
     inputsOf(operation).map(async (source, at) => [source, await files.checksum(inputs[at] ?? '')] as const),
   );
   return files.withDraft(target, async (draft) => {
-    const written = await files.write(draft, madeContent(operation, inputs));
+    const written = await files.write(draft, madeContent(operation, inputs), { readers });
     // By this checksum alone can a later run tell the file from someone else's, so it reaches the disk first.
     if (kind !== 'propose' && intent.sha256 === undefined)
       await journal.announce([{ ...intent, sha256: written.sha256, madeFrom: Object.fromEntries(madeFrom) }]);
@@ -60,7 +67,7 @@ async function merge(
   form: SheetForm,
   context: Execution,
 ): Promise<Outcome> {
-  const { out, files, disk, history, journal, warnings } = context;
+  const { out, files, history, journal, warnings } = context;
   const [target, entry] = [below(out, intent.target), history.entries.get(intent.target)];
   const { text, current, claim, conflicts, doubts, hasLabContent } = await mergeInto(target, operation, {
     form,
@@ -72,13 +79,11 @@ async function merge(
   const sha256 = text === undefined ? current.sha256 : sha256Of(text);
   await journal.announce([mergedIntent(intent, entry, { claim, sha256 })], { flush: hasLabContent });
   if (text === undefined) return current;
-  return files.withDraft(target, async (draft) => {
-    // The lab's cells are nowhere else, so a power cut must not find them in an unflushed file.
-    const written = await files.write(draft, [Buffer.from(text)], {
-      flush: hasLabContent ? 'if-possible' : undefined,
-    });
-    await disk.rename(draft, target);
-    return written;
+  const readers = await readersInPlaceOf(operation, context);
+  // The lab's cells are nowhere else, so a power cut must not find them in an unflushed file.
+  return files.replace(target, [Buffer.from(text)], {
+    readers,
+    flush: hasLabContent ? 'if-possible' : undefined,
   });
 }
 
@@ -89,12 +94,12 @@ async function link({ intent, bytes }: Step, context: Execution): Promise<Outcom
   await files.ensureFolderOf(target);
   await (intent.method === 'symlink'
     ? disk.symlink(linkText(context, intent), target)
-    : disk.link(source, target));
+    : files.link(source, target));
   return { bytes, sha256 };
 }
 
 async function move(
-  { intent, bytes }: Step,
+  { operation, intent, bytes }: Step,
   context: Execution,
   isOneDevice: (step: Intent) => Promise<boolean>,
 ): Promise<Outcome> {
@@ -105,7 +110,10 @@ async function move(
   // Taken before the rename, so that it is never of something that happened to the file afterwards.
   let sha256 = checksums && (await isOneDevice(intent)) ? await files.checksum(source, true) : undefined;
   if (sha256) await record({ sha256 });
-  const copied = await files.move(source, target, { onCopied: record });
+  const copied = await files.move(source, target, {
+    readers: context.privacy.readersOfFile(operation),
+    onCopied: record,
+  });
   if (copied) return copied;
   flusher.addName(source);
   if (checksums) sha256 ??= await files.checksum(target, true);
@@ -133,12 +141,13 @@ function isCreation({ kind, operation, intent }: Step): boolean {
 
 function creationOf(
   { operation, intent: { source = '', target }, bytes }: Step,
-  { archive, out }: Execution,
+  { archive, out, privacy }: Execution,
 ): Creation {
+  const readers = privacy.readersOfFile(operation);
   const to = below(out, target);
   return operation.op === 'write'
-    ? { to, text: textOf(operation) }
-    : { to, from: below(archive, source), bytes };
+    ? { to, readers, text: textOf(operation) }
+    : { to, readers, from: below(archive, source), bytes };
 }
 
 function performer(context: Execution): (step: Step) => Promise<Outcome> {
@@ -184,6 +193,9 @@ async function executeBatch(
   }
   if (isThreaded) {
     const [items, inputOf] = [steps.filter(isCreation), (step: Step): Creation => creationOf(step, context)];
+    // The threads do not know who may read a folder.
+    if (context.privacy.all !== 'everyone')
+      await forEach(items, work, ({ intent }) => context.files.ensureFolderOf(below(out, intent.target)));
     await forEachInThreads(
       { job: createJob, items, inputOf, bytesOf: ({ bytes }) => bytes, done, failed: failure },
       work,

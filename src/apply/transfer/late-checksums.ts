@@ -1,31 +1,13 @@
-import type { Stats } from 'node:fs';
 import { finding } from '../../findings/finding.js';
-import { fingerprintCovers, isSoundGzip, readEnds } from '../../formats/bytes/file-bytes.js';
-import { isGzip } from '../../formats/bytes/gzip.js';
-import { keptPath } from '../../plan-file/operations.js';
 import { sum } from '../../support/collections.js';
 import { PackedList } from '../../support/packed/list.js';
 import { below } from '../../support/paths.js';
 import { runTask } from '../../support/work.js';
 import { commit } from '../journal/commit.js';
-import type { Entry } from '../journal/history.js';
 import type { JournalEvent } from '../journal/journal-format.js';
 import { asRefusal } from '../journal/workspace.js';
-import { hasOldTime, Holdings, ONLY_TIME_DIFFERS } from '../standing/holdings.js';
+import { isProvenUnchanged, ONLY_TIME_DIFFERS, OutputFiles } from '../decide/output-files.js';
 import type { Execution } from './execute.js';
-
-/** Whether a file whose ends are right is known to hold what was moved. Any write sets its change time, which no one can set back. */
-async function isProvenUnchanged(
-  { intent, movedBy = 0 }: Entry,
-  stats: Stats,
-  file: string,
-): Promise<boolean> {
-  if (fingerprintCovers(stats.size)) return true;
-  const isUntouched = hasOldTime(intent, stats) && stats.ctimeMs <= movedBy;
-  if (!isGzip((await readEnds(file)).head)) return isUntouched;
-  // A kept file may have been damaged all along.
-  return (await isSoundGzip(file)) || (isUntouched && intent.target === keptPath(intent.source ?? ''));
-}
 
 /** Records the checksums of files that earlier runs moved without one, where they cannot have changed since. */
 export async function addChecksums(context: Execution, acceptTimes = false): Promise<void> {
@@ -35,16 +17,17 @@ export async function addChecksums(context: Execution, acceptTimes = false): Pro
       ({ intent, done }) => intent.method === 'move' && done && done.sha256 === undefined,
     ),
   );
-  const [holdings, events] = [new Holdings({ ...context, depth: 'times' }), new PackedList<JournalEvent>()];
+  const output = new OutputFiles({ ...context, depth: 'times' });
+  const events = new PackedList<JournalEvent>();
   const bytes = sum(items, ({ done }) => done?.bytes ?? 0);
   await runTask({ name: 'Adding checksums', items, bytes }, work, async (entry) => {
     const { target } = entry.intent;
     const file = below(out, target);
     try {
-      const { state, stats, why } = (await holdings.of(entry)) ?? {};
+      const { content, stats, why } = (await output.of(entry)) ?? {};
       // What has plainly changed stays for verify to report.
-      if (!stats || (state !== 'intact' && why !== ONLY_TIME_DIFFERS)) return;
-      const isProven = state === 'intact' && (await isProvenUnchanged(entry, stats, file));
+      if (!stats || (content !== 'intact' && why !== ONLY_TIME_DIFFERS)) return;
+      const isProven = content === 'intact' && (await isProvenUnchanged(entry, stats, file));
       if (isProven || acceptTimes)
         events.push({
           event: 'done',

@@ -6,7 +6,7 @@ import { forEach, runTask } from '../../support/work.js';
 import { Files, type Spent } from '../disk/files.js';
 import { Folders } from '../disk/folders.js';
 import { commit } from '../journal/commit.js';
-import type { Rename } from '../journal/journal-format.js';
+import type { JournalEvent, Rename } from '../journal/journal-format.js';
 import { removeEmptyFolders } from '../journal/tidy.js';
 import { asRefusal, type Workspace } from '../journal/workspace.js';
 import type { Agenda } from './agenda.js';
@@ -18,11 +18,11 @@ const PARKING = '.migrate-renaming';
 async function clear({ obsolete }: Agenda, workspace: Workspace, mayRemoveFolders: boolean): Promise<void> {
   const { archive, disk, files, flusher, journal, out, work } = workspace;
   const [folders, spent] = [new Folders(disk, out), [] as Spent[]];
-  await forEach(obsolete, work, async ({ entry: { intent }, holding }) => {
+  await forEach(obsolete, work, async ({ entry: { intent }, file: found }) => {
     const file = below(out, intent.target);
     if ((await folders.above(intent.target)).exists) await files.discardDraft(file);
-    if (holding) spent.push({ file, stats: holding.own });
-    if (holding?.original && !holding.isAlias) flusher.addFile(below(archive, intent.source ?? ''));
+    if (found) spent.push({ file, stats: found.own });
+    if (found?.original && !found.alias) flusher.addFile(below(archive, intent.source ?? ''));
   });
   await commit({ spent }, workspace);
   const targets = obsolete.map(({ entry }) => entry.intent.target);
@@ -30,10 +30,29 @@ async function clear({ obsolete }: Agenda, workspace: Workspace, mayRemoveFolder
   await journal.announce(targets.map((target) => ({ event: 'gone', target })));
 }
 
+/** An earlier version is put on record as it is now, even if the lab has edited it or its run never finished. */
+async function recordAsFound({ setAside }: Agenda, workspace: Workspace): Promise<void> {
+  const { files, flusher, out, work } = workspace;
+  const events: JournalEvent[] = [];
+  await forEach(setAside, work, async ({ entry: { intent }, file: { own, sha256 } }) => {
+    const { target } = intent;
+    const file = below(out, target);
+    flusher.addFile(file);
+    events.push({
+      event: 'done',
+      target,
+      bytes: own.size,
+      sha256: sha256 ?? (await files.checksum(file)),
+      time: own.mtimeMs,
+    });
+  });
+  await commit({ events }, workspace);
+}
+
 async function renameAll(renames: readonly Rename[], workspace: Workspace): Promise<void> {
   const { disk, flusher, journal, history, out, work } = workspace;
   // Folders may have been removed since the workspace's own saw them.
-  const files = new Files(disk, work);
+  const files = new Files(disk, work, workspace.files.readersOfFolder);
   await journal.announce(renames.map((rename) => ({ event: 'renaming', ...rename })));
   await runTask({ name: 'Renaming', items: renames }, work, async (rename) => {
     const [from, to] = [below(out, rename.from), below(out, rename.target)];
@@ -69,6 +88,7 @@ export async function rearrange(
 ): Promise<void> {
   await clear(agenda, workspace, !isShard);
   if (isShard) return;
+  await recordAsFound(agenda, workspace);
   const waits = mustWait(agenda.renames);
   const parked = (rename: Rename): string => `${PARKING}/${sha256Of(nativePath(rename.from))}`;
   await renameAll(

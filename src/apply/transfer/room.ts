@@ -4,8 +4,8 @@ import { FolderSet } from '../../support/packed/folder-set.js';
 import { below, shownPath } from '../../support/paths.js';
 import { formatBytes, formatCount } from '../../support/words.js';
 import { DEFAULT_JOBS } from '../../support/work.js';
-import type { Outlook } from '../journal/workspace.js';
-import type { Agenda } from './agenda.js';
+import type { Observer } from '../decide/observe.js';
+import type { RunContext } from '../journal/workspace.js';
 import type { Step } from './steps.js';
 import { canCreateFiles } from './trial.js';
 
@@ -23,7 +23,7 @@ interface Need {
 
 async function* shortages(
   { folder, bytes, files, folders }: Need,
-  { disk, out, work }: Outlook,
+  { disk, out, work }: RunContext,
 ): AsyncGenerator<string> {
   const free = (await disk.freeBytes(folder)) ?? Infinity;
   if (free < bytes) yield `It needs ${formatBytes(bytes)}, and ${formatBytes(free)} are free.`;
@@ -40,8 +40,8 @@ export class Room {
   readonly #needs = new Map<number, Need>();
 
   constructor(
-    private readonly agenda: Agenda,
-    private readonly context: Outlook,
+    private readonly observer: Observer,
+    private readonly context: RunContext,
   ) {}
 
   #refuse(problem: Finding): void {
@@ -49,12 +49,11 @@ export class Room {
   }
 
   async add({ kind, intent: { method, source = '', target }, inputs, bytes }: Step): Promise<void> {
-    const { builder, standings } = this.agenda;
-    const outFolders = standings.holdings.folders;
+    const outFolders = this.observer.output.folders;
     const to = await outFolders.above(target);
     const takesSource = method === 'move' && (kind === 'create' || inputs.length > 0);
     const from =
-      takesSource || method === 'hardlink' ? await builder.archiveFolders.above(source) : undefined;
+      takesSource || method === 'hardlink' ? await this.observer.sources.folders.above(source) : undefined;
     for (const folder of takesSource && from ? [to, from] : [to]) {
       const cause = await outFolders.whyNotWritable(folder);
       if (cause)

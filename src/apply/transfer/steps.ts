@@ -1,31 +1,17 @@
-import { finding, type Finding } from '../../findings/finding.js';
-import { recipeAt, transferRecipe } from '../../plan-file/identity.js';
+// Turns the action that `decide` has chosen into what the journal is told and `execute` carries out.
+import { transferRecipe } from '../../plan-file/identity.js';
 import type { Making } from '../../plan-file/make.js';
+import type { Plan } from '../../plan-file/operation-list.js';
 import { inputsOf, textOf, type Placement, type Transfer, type Write } from '../../plan-file/operations.js';
 import { measure, methodFor, recipeOf } from '../../plan-file/recipes.js';
-import { cachedForNow, sum } from '../../support/collections.js';
-import { fileCalls } from '../../support/file-calls.js';
-import { below } from '../../support/paths.js';
-import { systemCause, unlessMissing } from '../../support/system-errors.js';
-import { Folders } from '../disk/folders.js';
+import { sum } from '../../support/collections.js';
+import type { Input, OutputFile, StepKind } from '../decide/facts.js';
+import { cellsOf } from '../decide/merge.js';
+import type { Judged } from '../decide/observe.js';
+import type { SharedFile } from '../decide/shared-file.js';
+import { sheetFormOf } from '../decide/sheets.js';
 import type { Entry } from '../journal/history.js';
-import type { Done, Intent } from '../journal/journal-format.js';
-import type { Outlook } from '../journal/workspace.js';
-import type { Holding } from '../standing/holdings.js';
-import { cellsOf } from '../standing/merge.js';
-import { UNLOCK } from '../standing/presence.js';
-import { sheetFormOf } from '../standing/sheets.js';
-import type { Standings } from '../standing/standings.js';
-import { seenOf, type Seen } from './source-job.js';
-
-/**
- * - create: nothing is at the target, or will be once the output has been rearranged
- * - finish: the target is in place; the journal does not say so yet, or a move has still to delete the source
- * - replace: an earlier, unedited version of a made file is there
- * - merge: the plan's cells join the table that is there
- * - propose: the lab has edited the file, so the new version is put aside
- */
-export type StepKind = 'create' | 'finish' | 'replace' | 'merge' | 'propose';
+import type { Done, Intent, JournalEvent } from '../journal/journal-format.js';
 
 export interface Step {
   kind: StepKind;
@@ -40,164 +26,80 @@ export interface Step {
 
 const NONE: readonly string[] = [];
 
-/** A source that is as the plan saw it. */
-interface Source extends Seen {
-  /** Where it is when the steps are carried out. */
-  file: string;
-  size: number;
-  inArchive: boolean;
+/** What a made file's intent says of the files that it comes from. */
+function originOf(operation: Making, { operations }: Plan): Pick<Intent, 'source' | 'originals'> {
+  const { source } = operation;
+  if (source === undefined) return {};
+  const originals = [source, ...inputsOf(operation)].flatMap((name) => operations.transferOf(name) ?? []);
+  return {
+    source,
+    originals: Object.fromEntries(originals.map((each) => [each.source, transferRecipe(each)])),
+  };
 }
 
-/** Builds steps, once their sources are found to be what the plan saw. It writes nothing. */
-export class StepBuilder {
-  readonly archiveFolders: Folders;
-  readonly #sources = new Map<string, Promise<Source | Finding>>();
+function writeStep(kind: StepKind, operation: Write, plan: Plan): Step {
+  const { target, rule } = operation;
+  const { bytes, sha256 } = measure(operation);
+  const intent: Intent = {
+    event: 'intent',
+    target,
+    method: 'make',
+    rule,
+    recipe: sha256,
+    sha256,
+    ...originOf(operation, plan),
+  };
+  const form = sheetFormOf(operation);
+  if (form) intent.claim = cellsOf(form.parse(textOf(operation)));
+  return { kind, operation, intent, inputs: NONE, bytes };
+}
 
-  constructor(
-    private readonly context: Outlook,
-    private readonly standings: Standings,
-  ) {
-    this.archiveFolders = new Folders(context.disk, context.archive);
-  }
+function transferStep(
+  kind: StepKind,
+  operation: Transfer,
+  { file, size, attributes, ctimeMs }: Input,
+  plan: Plan,
+): Step {
+  const { target, source, rule } = operation;
+  const method = methodFor(operation, plan.header.mode);
+  const intent: Intent = { event: 'intent', target, method, source, rule, recipe: transferRecipe(operation) };
+  if (method === 'move') intent.attributes = attributes;
+  const inputs = kind === 'finish' && method === 'move' ? [file] : NONE;
+  return { kind, operation, intent, inputs, bytes: size, sourceTimes: [attributes.mtimeMs, ctimeMs] };
+}
 
-  async #checkSource(transfer: Transfer, seen?: Seen): Promise<Source | Finding> {
-    const [{ archive, out }, { source, size, linked, target }] = [this.context, transfer];
-    const stale = (message: string): Finding => finding('stale-source', source, message);
-    const file = below(archive, source);
-    try {
-      if (seen && (await this.archiveFolders.above(source)).exists)
-        return { file, size, attributes: seen.attributes, ctimeMs: seen.ctimeMs, inArchive: true };
-      const original = await (linked
-        ? unlessMissing(fileCalls.stat(file))
-        : this.archiveFolders.lstat(source));
-      const copy = original?.isFile() ? undefined : this.standings.copyOf(source)?.intent.target;
-      const stats = copy === undefined ? original : (await this.standings.holdings.presenceAt(copy))?.stats;
-      if (!stats) {
-        const { obstacle } = await this.archiveFolders.above(source);
-        return stale(obstacle?.isLink ? 'A folder above it has become a link.' : 'It is missing.');
-      }
-      if (!stats.isFile()) return stale('It is no longer a plain file.');
-      const inArchive = copy === undefined;
-      return (await recipeAt(inArchive ? file : below(out, copy))) === transferRecipe(transfer)
-        ? { file: inArchive ? file : below(out, target), size, ...seenOf(stats), inArchive }
-        : stale('It has changed since the plan was made.');
-    } catch (error) {
-      return finding('no-permission', source, `Cannot read it: ${systemCause(error)}.`);
-    }
-  }
-
-  /** `seen` is what a thread found of a sound source. */
-  async transfer(kind: StepKind, operation: Transfer, seen?: Seen): Promise<Step | Finding> {
-    const { target, source, rule } = operation;
-    const found = await this.#checkSource(operation, seen);
-    if ('code' in found) return found;
-    if (!found.inArchive) return finding('stale-source', source, 'It is missing.');
-    const method = methodFor(operation, this.context.plan.header.mode);
-    const intent: Intent = {
-      event: 'intent',
-      target,
-      method,
-      source,
-      rule,
-      recipe: transferRecipe(operation),
-    };
-    if (method === 'move') intent.attributes = found.attributes;
-    const inputs = kind === 'finish' && method === 'move' ? [found.file] : NONE;
-    return {
-      kind,
-      operation,
-      intent,
-      inputs,
-      bytes: found.size,
-      sourceTimes: [found.attributes.mtimeMs, found.ctimeMs],
-    };
-  }
-
-  /** What a made file's intent says of the files that it comes from. */
-  #originOf(operation: Making): Pick<Intent, 'source' | 'originals'> {
-    const { source } = operation;
-    if (source === undefined) return {};
-    const originals = [source, ...inputsOf(operation)].flatMap(
-      (name) => this.context.plan.operations.transferOf(name) ?? [],
-    );
-    return {
-      source,
-      originals: Object.fromEntries(originals.map((each) => [each.source, transferRecipe(each)])),
-    };
-  }
-
-  written(kind: StepKind, operation: Write): Step {
-    const [{ target, rule }, { bytes, sha256 }] = [operation, measure(operation)];
-    const intent: Intent = {
-      event: 'intent',
-      target,
-      method: 'make',
-      rule,
-      recipe: sha256,
-      sha256,
-      ...this.#originOf(operation),
-    };
-    const form = sheetFormOf(operation);
-    if (form) intent.claim = cellsOf(form.parse(textOf(operation)));
-    return { kind, operation, intent, inputs: NONE, bytes };
-  }
-
-  async making(kind: StepKind, operation: Making): Promise<Step | Finding> {
-    if (operation.op === 'write') return this.written(kind, operation);
-    const sources: Source[] = [];
-    for (const name of inputsOf(operation)) {
-      const transfer = this.context.plan.operations.transferOf(name);
-      if (!transfer) return finding('stale-source', name, 'The plan does not identify it.');
-      const found = await cachedForNow(this.#sources, name, () => this.#checkSource(transfer));
-      if ('code' in found) return found;
-      sources.push(found);
-    }
-    const [{ target, rule }, recipe] = [operation, recipeOf(operation, this.context.plan)];
+export function stepFor(
+  operation: Placement,
+  { kind, inputs }: { kind: StepKind; inputs: readonly Input[] },
+  { entry, facts, plan }: Omit<Judged, 'decision'> & { plan: Plan },
+): Step {
+  const { target, rule } = operation;
+  if (operation.op === 'write') return writeStep(kind, operation, plan);
+  if (operation.op !== 'transfer') {
+    const recipe = recipeOf(operation, plan);
     const intent: Intent = {
       event: 'intent',
       target,
       method: 'make',
       rule,
       recipe,
-      ...this.#originOf(operation),
+      ...originOf(operation, plan),
     };
     return {
       kind,
       operation,
       intent,
-      inputs: sources.map(({ file }) => file),
-      bytes: sum(sources, ({ size }) => size),
+      inputs: inputs.map(({ file }) => file),
+      bytes: sum(inputs, ({ size }) => size),
     };
   }
-
-  creation(operation: Placement, seen?: Seen): Promise<Step | Finding> {
-    return operation.op === 'transfer'
-      ? this.transfer('create', operation, seen)
-      : this.making('create', operation);
-  }
-
-  /** For a file whose bytes are right. */
-  async finishing(
-    operation: Placement,
-    entry: Entry,
-    { original, form, sha256 }: Holding,
-  ): Promise<Step | Finding> {
-    const { target, rule } = operation;
-    if (operation.op !== 'transfer' || !original)
-      return {
-        kind: 'finish',
-        operation,
-        intent: { ...entry.intent, target, rule, sha256 },
-        inputs: NONE,
-        bytes: 0,
-      };
-    const step = await this.transfer('finish', operation);
-    if ('code' in step) return step;
-    step.intent.sha256 = sha256;
-    return form === 'annexed' && step.inputs.length > 0
-      ? finding('target-exists', entry.intent.target, UNLOCK)
-      : step;
-  }
+  const [source] = inputs;
+  // Without a source, there is only a move's entry left to finish.
+  const step: Step = source
+    ? transferStep(kind, operation, source, plan)
+    : { kind, operation, intent: { ...(entry as Entry).intent, target, rule }, inputs: NONE, bytes: 0 };
+  if (kind === 'finish') step.intent.sha256 = facts.file?.sha256;
+  return step;
 }
 
 /** The intent of a table that holds the plan's cells among the lab's. */
@@ -212,4 +114,43 @@ export function mergedIntent(
     sha256: merged.sha256,
     adopted: entry ? entry.intent.adopted : true,
   };
+}
+
+function refreshedTable(
+  operation: Write,
+  entry: Entry | undefined,
+  { current, claim }: SharedFile,
+  plan: Plan,
+): JournalEvent[] {
+  const intent = mergedIntent(writeStep('merge', operation, plan).intent, entry, {
+    claim,
+    sha256: current.sha256,
+  });
+  const essence = (each: Intent): string => JSON.stringify([each.recipe, each.sha256, each.claim]);
+  if (entry?.done && essence(entry.intent) === essence(intent)) return [];
+  return [intent, { event: 'done', target: operation.target, ...current }];
+}
+
+function refreshedTimes({ intent, done }: Entry, { stats, original, alias }: OutputFile): JournalEvent[] {
+  if (!done || !stats) return [];
+  // A source with other times has been read, and found unchanged.
+  const [modified, touched] = done.sourceTimes ?? [];
+  const hasNewTime = original && !alias && (original.mtimeMs !== modified || original.ctimeMs !== touched);
+  if (!hasNewTime && done.time === stats.mtimeMs) return [];
+  const sourceTimes: Done['sourceTimes'] = hasNewTime
+    ? [original.mtimeMs, original.ctimeMs]
+    : done.sourceTimes;
+  return [{ event: 'done', target: intent.target, ...done, time: stats.mtimeMs, sourceTimes }];
+}
+
+/** New lines for a file that stays as it is, but whose times or cells are not those on record. */
+export function refreshedRecord(
+  operation: Placement,
+  { entry, facts, decision }: Judged,
+  plan: Plan,
+): JournalEvent[] {
+  const { shared, file } = facts;
+  if (operation.op === 'write' && shared?.kind === 'table')
+    return refreshedTable(operation, entry, shared, plan);
+  return entry && file && decision.kind === 'nothing' && !decision.renames ? refreshedTimes(entry, file) : [];
 }

@@ -1,13 +1,13 @@
 import { finding, type Finding } from '../../findings/finding.js';
 import type { Placement } from '../../plan-file/operations.js';
 import { withoutExtension } from '../../support/paths.js';
-import type { Outlook } from '../journal/workspace.js';
+import type { RunContext } from '../journal/workspace.js';
 
 const subjectIn = (file = ''): string | undefined =>
   /^(?:derivatives\/[^/]+\/)?(sub-[^/]+)\//.exec(file)?.[1];
 
 /** What the lab wrote about one person or scan must not come to stand beside another. `edited` are generated files. */
-export function strandedEdits(edited: readonly Placement[], { plan, history }: Outlook): Finding[] {
+export function strandedEdits(edited: readonly Placement[], { plan, history }: RunContext): Finding[] {
   if (edited.length === 0) return [];
   // By subject, and by a file's path without its extension.
   const newcomers = new Map<string | undefined, string>();

@@ -3,20 +3,23 @@ import { randomBytes } from 'node:crypto';
 import path from 'node:path';
 import fs from 'fs-extra';
 import { finding, type Finding } from '../../findings/finding.js';
-import { TRIAL_PREFIX } from '../../plan-file/operations.js';
+import { keptPath, TRIAL_PREFIX } from '../../plan-file/operations.js';
 import { decodeName } from '../../support/byte-names.js';
 import { cached, unique } from '../../support/collections.js';
 import { fileCalls } from '../../support/file-calls.js';
 import { FolderSet } from '../../support/packed/folder-set.js';
 import { PackedList } from '../../support/packed/list.js';
 import { sharingAKey } from '../../support/packed/sort.js';
-import { baseName, below, folderOf } from '../../support/paths.js';
+import { baseName, below, folderOf, shownPath } from '../../support/paths.js';
+import { isWider, Readership } from '../../support/readers.js';
 import { Sequence } from '../../support/sequence.js';
 import { systemCause } from '../../support/system-errors.js';
 import { sweep } from '../../support/work.js';
 import type { Disk } from '../disk/disk.js';
+import { Files } from '../disk/files.js';
 import type { Intent } from '../journal/journal-format.js';
-import type { Outlook } from '../journal/workspace.js';
+import type { RunContext } from '../journal/workspace.js';
+import type { Privacy } from './privacy.js';
 import type { Step } from './steps.js';
 
 /** Every file system takes a name of these characters and this length. */
@@ -35,7 +38,8 @@ async function inScratch<T>(disk: Disk, out: string, run: (folder: string) => Pr
   try {
     return await run(folder);
   } finally {
-    await fs.remove(folder);
+    // A share may refuse for a while. That says nothing about the trial, and undo clears the folder away.
+    await fs.remove(folder).catch(systemCause);
   }
 }
 
@@ -76,7 +80,7 @@ function whyNotStored(disk: Disk, out: string, name: string): Promise<string | u
   });
 }
 
-async function checkNames(targets: Iterable<string>, { disk, out }: Outlook): Promise<Finding[]> {
+async function checkNames(targets: Iterable<string>, { disk, out }: RunContext): Promise<Finding[]> {
   const [causes, refusals] = [new Map<string, Promise<string | undefined>>(), [] as Finding[]];
   for (const target of targets) {
     for (const [trial, trait] of oddNamesIn(target).flatMap(traitsOf)) {
@@ -87,21 +91,25 @@ async function checkNames(targets: Iterable<string>, { disk, out }: Outlook): Pr
   return refusals;
 }
 
-/** The planner has ruled out files that differ only so; folders may. */
-async function checkTwins({ disk, out, plan, share, history, work }: Outlook): Promise<Finding[]> {
-  const folders = share?.outline.folders ?? new FolderSet();
+/** Folders and kept files may differ only by case or by the spelling of an accent. */
+async function checkTwins({ disk, out, plan, history, work }: RunContext): Promise<Finding[]> {
+  const folders = new FolderSet();
   const files = Sequence.of(
-    share ? [] : plan.operations.placements.map(({ target }) => target),
+    plan.operations.placements.map(({ target }) => target),
     history.found,
   );
-  await sweep(files, { signal: work.signal }, (file) => folders.addAbove(file));
+  const kept = new PackedList<string>();
+  await sweep(files, { signal: work.signal }, (file) => {
+    folders.addAbove(file);
+    if (file.startsWith(keptPath(''))) kept.push(file);
+  });
   const refusals: Finding[] = [];
   const answers = new Map<string, Promise<boolean>>();
   for (const [first, ...others] of sharingAKey(
-    folders,
-    (folder) => `${folderOf(folder)}/${folded(baseName(folder))}`,
+    Sequence.of(folders, kept),
+    (each) => `${folderOf(each)}/${folded(baseName(each))}`,
   )) {
-    for (const other of others) {
+    for (const other of others.filter((each) => each !== first)) {
       const [a, b] = [baseName(first), baseName(other)];
       const areOne = await cached(answers, `${a}/${b}`, () =>
         inScratch(disk, out, async (folder) => {
@@ -116,12 +124,34 @@ async function checkTwins({ disk, out, plan, share, history, work }: Outlook): P
   return refusals;
 }
 
-async function checkLink(intent: Intent, { disk, archive, out }: Outlook): Promise<Finding[]> {
+async function checkLink(intent: Intent, { disk, archive, out }: RunContext): Promise<Finding[]> {
   const source = below(archive, intent.source ?? '');
   const cause = await inScratch(disk, out, (folder) =>
     failureOf(() => disk[intent.method === 'symlink' ? 'symlink' : 'link'](source, path.join(folder, 'a'))),
   );
   return cause ? [finding('cannot-link', intent.source ?? '', `Cannot make a link to it: ${cause}.`)] : [];
+}
+
+/** exFAT and many shares give every file the permissions that they were mounted with. */
+async function checkPrivacy(
+  { all, narrowest }: Privacy,
+  { disk, archive, out }: RunContext,
+): Promise<Finding[]> {
+  if (all === 'everyone') return [];
+  const stats = await inScratch(disk, out, async (folder) => {
+    const file = path.join(folder, 'a');
+    await new Files(disk, {}).write(file, [], { readers: all });
+    return disk.lstat(file);
+  });
+  if (!stats || !isWider(await new Readership(out, archive).ofFile(path.join(out, 'a'), stats), all))
+    return [];
+  return [
+    finding(
+      'cannot-keep-private',
+      shownPath(out),
+      `Its file system would let more people read the files than can read ${shownPath(narrowest)}.`,
+    ),
+  ];
 }
 
 /** Collects what the output's file system may not be able to hold, and tries it. An ordinary migration needs no trial. */
@@ -141,11 +171,12 @@ export class Trial {
     if (intent.method.endsWith('link')) this.#link ??= intent;
   }
 
-  async refusals(context: Outlook): Promise<Finding[]> {
+  async refusals(context: RunContext, privacy: Privacy): Promise<Finding[]> {
     if (!this.#hasNewNames) return [];
     return [
       ...(await checkNames(this.#odd, context)),
       ...(await checkTwins(context)),
+      ...(await checkPrivacy(privacy, context)),
       ...(this.#link ? await checkLink(this.#link, context) : []),
     ];
   }

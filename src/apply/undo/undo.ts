@@ -1,105 +1,51 @@
 import path from 'node:path';
 import fs from 'fs-extra';
-import { finding, FormatError, type Finding } from '../../findings/finding.js';
-import { PROPOSED_FOLDER, STATE_FOLDER, TRIAL_PREFIX } from '../../plan-file/operations.js';
+import { finding, type Finding } from '../../findings/finding.js';
+import { MANIFEST, PROPOSED_FOLDER, STATE_FOLDER, TRIAL_PREFIX } from '../../plan-file/operations.js';
 import { batchesOf, sortedBy, sum, unique } from '../../support/collections.js';
 import { PackedList } from '../../support/packed/list.js';
 import { byText, Sorted } from '../../support/packed/sort.js';
-import { below, foldersAbove } from '../../support/paths.js';
+import { foldersAbove, relativePath } from '../../support/paths.js';
+import type { Readers } from '../../support/readers.js';
 import { Sequence } from '../../support/sequence.js';
+import { isOutOfRoom } from '../../support/system-errors.js';
 import { asTask, forEach } from '../../support/work.js';
+import { upgradeVersion1 } from '../decide/version-1.js';
 import { realDisk } from '../disk/disk.js';
-import type { Spent } from '../disk/files.js';
+import { Files } from '../disk/files.js';
 import { Folders } from '../disk/folders.js';
 import { commit, COMMIT_BATCH } from '../journal/commit.js';
-import { claimOf, type Entry } from '../journal/history.js';
+import { checkAgainstManifest, checkAgainstPlan } from '../journal/cross-check.js';
+import { History, type Entry } from '../journal/history.js';
 import type { JournalEvent } from '../journal/journal-format.js';
 import type { Site } from '../journal/known-archive.js';
 import { removeEmptyFolders } from '../journal/tidy.js';
-import { asRefusal, withWorkspace, type RunOptions, type Workspace } from '../journal/workspace.js';
-import { Holdings, type Holding } from '../standing/holdings.js';
-import { withoutClaim } from '../standing/merge.js';
-import { UNLOCK } from '../standing/presence.js';
-import { readSheet } from '../standing/shared-file.js';
-import { sheetFormOf, type SheetForm } from '../standing/sheets.js';
+import {
+  asRefusal,
+  withWorkspace,
+  type Migration,
+  type RunOptions,
+  type Workspace,
+} from '../journal/workspace.js';
 import { forgetVerification } from '../verify/last-verification.js';
+import { DescribedData, isMetadata, isRecord } from './metadata.js';
+import { goesBack, TakeBack, type Outcome } from './take-back.js';
 
 export interface UndoResult {
   /** Files moved back into the archive. */
   restored: number;
   /** Copies, links and generated files that were deleted. */
   removed: number;
+  /** Sidecars, tables and records that stay because files that were left alone need them. */
+  stayed: number;
   /** Each file that was left alone, or was not found. With none, the migration is undone completely. */
   findings: Finding[];
 }
 
-interface Undoing extends Workspace {
-  holdings: Holdings;
-  archiveFolders: Folders;
-  /** What is to be deleted when the batch is committed. */
-  spent: Spent[];
-}
+/** Undo needs no plan, but checks the journals against one that it is given. */
+export type UndoSite = Site & Partial<Pick<Migration, 'plan'>>;
 
-/** Each function below returns why the file must be left alone, or nothing once it has dealt with it. */
-type Reason = Promise<string | undefined>;
-
-async function moveBack({ intent }: Entry, holding: Holding, context: Undoing): Reason {
-  const { archive, out, files, flusher, disk, archiveFolders, spent } = context;
-  const { source = '', target, attributes } = intent;
-  const [from, to] = [below(out, target), below(archive, source)];
-  const { obstacle } = await archiveFolders.above(source);
-  if (obstacle) return `Its way back is blocked: ${obstacle.path} is not a real folder.`;
-  if (holding.form === 'annexed') return UNLOCK;
-  // A power cut has hit a move across devices before it deleted the source.
-  if (holding.state === 'cut-short' && holding.original)
-    return void spent.push({ file: from, stats: holding.own });
-  if (holding.state !== 'intact') return `${holding.why ?? ''} Its old path is ${source}.`;
-  const occupant = await disk.lstat(to);
-  if (!occupant) {
-    const copied = await files.move(from, to, { attributes });
-    if (copied) spent.push(copied.spent);
-    // A file that was first copied and only later moved has a copy's permissions.
-    else if (attributes && (holding.own.mode & 0o7777) !== attributes.mode)
-      await files.restoreAttributes(to, attributes);
-  } else if (occupant.isFile() && (await files.checksum(to)) === (await files.checksum(from))) {
-    await files.discardDraft(to);
-    spent.push((await files.proveCopy(from, to)).spent);
-  } else return `Another file is now at ${source} in the archive.`;
-  flusher.addName(from);
-  flusher.addFile(to);
-  return undefined;
-}
-
-/** A table that was the lab's before the migration gets its own cells back, and no others. */
-async function unmerge(entry: Entry, form: SheetForm, { out, files, flusher, disk }: Undoing): Reason {
-  const file = below(out, entry.intent.target);
-  try {
-    const { sheet } = await readSheet(file, form);
-    const text = form.format(withoutClaim(sheet, claimOf(entry) ?? []));
-    if (text === form.format(sheet)) return undefined;
-    await files.withDraft(file, async (draft) => {
-      await files.write(draft, [Buffer.from(text)], { flush: 'if-possible' });
-      await disk.rename(draft, file);
-    });
-    flusher.addName(file);
-    return undefined;
-  } catch (error) {
-    if (error instanceof FormatError) return error.message;
-    throw error;
-  }
-}
-
-async function remove(entry: Entry, holding: Holding, context: Undoing): Reason {
-  const { archive, out, flusher, holdings, spent } = context;
-  const { intent } = entry;
-  const form = intent.adopted && holding.stats && sheetFormOf(intent);
-  if (form) return unmerge(entry, form, context);
-  const why = await holdings.whyIndispensable(entry, holding);
-  if (why) return why;
-  if (holding.original && !holding.isAlias) flusher.addFile(below(archive, intent.source ?? ''));
-  spent.push({ file: below(out, intent.target), stats: holding.own });
-  return undefined;
-}
+const sizeOf = ({ done }: Entry): number => done?.bytes ?? 0;
 
 async function restoreFolders({ history, archive, disk, files, flusher, work }: Workspace): Promise<void> {
   const folders = new Folders(disk, archive);
@@ -124,84 +70,148 @@ async function forgetHistory({ history, journal, disk, out }: Workspace): Promis
   history.journals = [];
 }
 
-async function undoEntries(workspace: Workspace): Promise<UndoResult> {
-  const { history, journal, files, disk, archive, out, work } = workspace;
-  await forgetVerification(out);
-  const result: UndoResult = { restored: 0, removed: 0, findings: [] };
-  const context: Undoing = {
-    ...workspace,
-    holdings: new Holdings({ ...workspace, depth: 'output' }),
-    archiveFolders: new Folders(disk, archive),
-    spent: [],
-  };
-  // A file that goes back is not deleted, so its size and time say enough.
-  const atAGlance = new Holdings({ ...workspace, depth: 'times' });
-  const entries = new Sorted<Entry>(
-    byText(({ intent }) => intent.target),
-    history.entries,
-  );
-  const finished = new PackedList<string>();
+/** One run of undo. */
+class Undoing {
+  readonly #counts = { restored: 0, removed: 0, stayed: 0 };
+  /** By target, because a pass that ran out of room is repeated. */
+  readonly #findings = new Map<string, Finding>();
+  /** The targets whose entries are to end. */
+  readonly #finished = new PackedList<string>();
+  readonly #entries: Sequence<Entry>;
+  readonly #takeBack: TakeBack;
 
-  if (history.entries.size > 0) await journal.open();
+  constructor(private readonly workspace: Workspace) {
+    this.#entries = new Sorted<Entry>(
+      byText(({ intent }) => intent.target),
+      workspace.history.entries,
+    );
+    this.#takeBack = new TakeBack(workspace);
+  }
 
-  async function undoEntry(entry: Entry): Reason {
-    const { target, source = '', method } = entry.intent;
-    const { exists, obstacle } = await context.holdings.folders.above(target);
-    if (obstacle?.isLink) return `${obstacle.path} has become a link.`;
-    if (exists && !entry.done) await files.discardDraft(path.join(out, target));
-    const holding = await (method === 'move' ? atAGlance : context.holdings).of(entry);
-    if (!holding) {
-      // Nothing can be done about it, so it is reported once and does not hold the undo up.
-      if (method === 'move' && !(await disk.lstat(path.join(archive, source)))) {
-        result.findings.push(finding('file-dropped', target, `It is missing, and so is ${source}.`));
-      }
-      return undefined;
+  #note({ intent: { target, source = '' } }: Entry, outcome: Outcome): void {
+    if (outcome.kind === 'left-alone')
+      return void this.#findings.set(target, finding('left-alone', target, outcome.why));
+    if (outcome.kind === 'restored' || outcome.kind === 'removed') this.#counts[outcome.kind]++;
+    // Nothing can be done about it, so it is reported once and does not hold the undo up.
+    if (outcome.kind === 'lost')
+      this.#findings.set(target, finding('file-dropped', target, `It is missing, and so is ${source}.`));
+    this.#finished.push(target);
+  }
+
+  get #leftAlone(): string[] {
+    return [...this.#findings.values()].flatMap(({ code, path: target }) =>
+      code === 'left-alone' ? target : [],
+    );
+  }
+
+  #deleteSpent(): Promise<void> {
+    return commit({ spent: this.#takeBack.spent.splice(0) }, this.workspace);
+  }
+
+  async #takeBackAll(
+    entries: Iterable<Entry>,
+    stays: (entry: Entry) => boolean = () => false,
+  ): Promise<void> {
+    const { work } = this.workspace;
+    for (const batch of batchesOf(entries, COMMIT_BATCH, sizeOf)) {
+      await forEach(batch, work, async (entry) => {
+        try {
+          if (stays(entry) && entry.done) this.#counts.stayed++;
+          else this.#note(entry, await this.#takeBack.of(entry));
+        } catch (error) {
+          throw asRefusal(error, entry.intent.target);
+        }
+        work.progress?.advance({ files: 1 });
+      });
+      await this.#deleteSpent();
     }
-    const reason = await (method === 'move' ? moveBack : remove)(entry, holding, context);
-    if (!reason && !entry.intent.adopted) result[method === 'move' ? 'restored' : 'removed']++;
-    return reason;
   }
 
-  // A copy is deleted only while the archive has its original, so moved files go back first.
-  for (const [name, moves] of [
-    ['Moving back', true],
-    ['Removing', false],
-  ] as const) {
-    const items = entries.filter(({ intent }) => (intent.method === 'move') === moves);
-    const sizeOf = ({ done }: Entry): number => done?.bytes ?? 0;
-    await asTask({ name, files: items.count(), bytes: moves ? 0 : sum(items, sizeOf) }, work, async () => {
-      for (const batch of batchesOf(items, COMMIT_BATCH, sizeOf)) {
-        await forEach(batch, work, async (entry) => {
-          const { target } = entry.intent;
-          const reason = await undoEntry(entry).catch((error: unknown) => {
-            throw asRefusal(error, target);
-          });
-          if (reason) result.findings.push(finding('left-alone', target, reason));
-          else finished.push(target);
-          work.progress?.advance({ files: 1 });
-        });
-        await commit({ spent: context.spent.splice(0) }, workspace);
-      }
-    });
+  /** Takes back the data files among these, then the metadata that no staying file needs. */
+  async #takeBackInOrder(entries: Sequence<Entry>): Promise<void> {
+    const { history } = this.workspace;
+    const isData = (target: string): boolean => !isMetadata(history.entries.get(target) as Entry);
+    await this.#takeBackAll(entries.filter((entry) => !isMetadata(entry)));
+    const data = new DescribedData(this.#leftAlone.filter(isData), this.#finished.filter(isData));
+    await this.#takeBackAll(entries.filter(isMetadata), (entry) => data.isDescribedBy(entry));
   }
-  // Entries end only after their folders have gone, so a run that resumes still knows the folders.
-  await removeEmptyFolders(
-    out,
-    unique(Sequence.of(finished, history.renamedPaths).flatMap(foldersAbove)),
-    workspace,
-  );
-  await restoreFolders(workspace);
-  await commit(
-    { events: new PackedList(finished.map((target): JournalEvent => ({ event: 'gone', target }))) },
-    workspace,
-  );
-  if (history.entries.size === 0) await forgetHistory(workspace);
-  return { ...result, findings: sortedBy(result.findings, (each) => each.path) };
+
+  #removeEmptiedFolders(): Promise<number> {
+    const { history, out } = this.workspace;
+    const folders = unique(Sequence.of(this.#finished, history.renamedPaths).flatMap(foldersAbove));
+    return removeEmptyFolders(out, folders, this.workspace);
+  }
+
+  /** Files that go back need new folders. Room for those comes from emptied ones, and from files that `apply` can write again. */
+  async #makeRoom(): Promise<boolean> {
+    const { archive, out, disk } = this.workspace;
+    if ((await disk.lstat(archive))?.dev !== (await disk.lstat(out))?.dev) return false;
+    const { removed } = this.#counts;
+    await this.#takeBackAll(
+      this.#entries.filter(
+        ({ intent }) => intent.source === undefined && intent.target !== MANIFEST && !intent.adopted,
+      ),
+    );
+    return (await this.#removeEmptiedFolders()) > 0 || this.#counts.removed > removed;
+  }
+
+  async #moveBack(entries: Sequence<Entry>): Promise<void> {
+    for (;;) {
+      try {
+        await this.#takeBackInOrder(entries);
+        return;
+      } catch (error) {
+        if (!isOutOfRoom((error as Error).cause) || !(await this.#makeRoom())) throw error;
+      }
+    }
+  }
+
+  async run(): Promise<UndoResult> {
+    const { workspace } = this;
+    const { history, work } = workspace;
+    // A copy is deleted only while the archive has its original, so moved files go back first.
+    const moved = this.#entries.filter(goesBack);
+    await asTask({ name: 'Moving back', files: moved.count() }, work, () => this.#moveBack(moved));
+    const others = this.#entries.filter((entry) => !goesBack(entry));
+    await asTask({ name: 'Removing', files: others.count(), bytes: sum(others, sizeOf) }, work, async () => {
+      await this.#takeBackInOrder(others.filter((entry) => !isRecord(entry)));
+      const isIncomplete = this.#leftAlone.length > 0;
+      await this.#takeBackAll(others.filter(isRecord), () => isIncomplete);
+    });
+    // Entries end only after their folders have gone, so a run that resumes still knows the folders.
+    await this.#removeEmptiedFolders();
+    await restoreFolders(workspace);
+    const events = new PackedList(this.#finished.map((target): JournalEvent => ({ event: 'gone', target })));
+    await commit({ events }, workspace);
+    if (history.entries.size === 0) await forgetHistory(workspace);
+    return { ...this.#counts, findings: sortedBy(this.#findings.values(), (each) => each.path) };
+  }
+}
+
+/** A journal that has lost lines would have undo leave their files behind, and then delete the only record of them. */
+async function checkComplete(history: History, site: UndoSite): Promise<void> {
+  await checkAgainstManifest(history, site.out);
+  if (site.plan) await checkAgainstPlan(history, site, site.plan);
 }
 
 /** Takes back everything that the output's journals record, whichever plan did it. */
-export async function undoMigration(site: Site, options: RunOptions = {}): Promise<UndoResult> {
-  if (!(await (options.disk ?? realDisk).lstat(path.join(site.out, STATE_FOLDER))))
-    return { restored: 0, removed: 0, findings: [] };
-  return withWorkspace(site, { ...options, command: 'undo' }, undoEntries);
+export async function undoMigration(site: UndoSite, options: RunOptions = {}): Promise<UndoResult> {
+  if (!(await (options.disk ?? realDisk).lstat(path.join(site.out, STATE_FOLDER)))) {
+    await checkComplete(new History(), site);
+    return { restored: 0, removed: 0, stayed: 0, findings: [] };
+  }
+  return withWorkspace(site, { ...options, command: 'undo' }, async (workspace) => {
+    const { history, journal, out } = workspace;
+    await checkComplete(history, site);
+    await upgradeVersion1(workspace);
+    await forgetVerification(out);
+    if (history.entries.size > 0) await journal.open();
+    // A folder that is made again stays closed until `restoreFolders` gives it its own permissions.
+    const whileUndoing = (folder: string): Readers | undefined =>
+      history.pruned.has(relativePath(site.archive, folder)) ? 'owner' : undefined;
+    return new Undoing({
+      ...workspace,
+      files: new Files(workspace.disk, workspace.work, whileUndoing),
+    }).run();
+  });
 }

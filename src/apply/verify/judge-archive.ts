@@ -1,30 +1,30 @@
 import path from 'node:path';
 import fs from 'fs-extra';
-import { walk } from '../../archive/walk.js';
 import { finding, type Finding } from '../../findings/finding.js';
-import { OTHER_SUBJECTS, STATE_FOLDER, type Leave } from '../../plan-file/operations.js';
+import { STATE_FOLDER } from '../../plan-file/operations.js';
 import { nativePath } from '../../support/byte-names.js';
 import { batchesOf, sortedBy } from '../../support/collections.js';
 import { below, isWithin, shownPath } from '../../support/paths.js';
 import { realPath } from '../../support/real-path.js';
 import { plural } from '../../support/words.js';
-import { forEach, sweep, type WorkOptions } from '../../support/work.js';
+import { forEach, type WorkOptions } from '../../support/work.js';
 import { realDisk } from '../disk/disk.js';
-import { Flusher, flushFindings } from '../disk/flusher.js';
+import { Flusher, flushFindings, IN_MEMORY } from '../disk/flusher.js';
 import { COMMIT_BATCH } from '../journal/commit.js';
 import type { History } from '../journal/history.js';
 import { doubtAboutArchive } from '../journal/known-archive.js';
 import { asRefusal, type Migration, type RunOptions } from '../journal/workspace.js';
-import { presenceAt, type OutputListing } from '../standing/presence.js';
-import { unreadableIn } from './tally.js';
+import { presenceAt, type OutputListing } from '../decide/presence.js';
+import { accountForArchive, type Obstacle, type Setup } from './account-for-archive.js';
 
 /** The answer to "may I delete the archive now?" */
 export interface ArchiveVerdict {
   deletable: boolean;
   /** Why not. */
   reasons: string[];
-  /** The files that only the archive has. Those of operating systems and of git count as skipped. */
+  /** The files that a rule lets go with the archive. Those of operating systems and of git count too. */
   skipped: number;
+  /** With any of these, the archive is not deletable. */
   unmatched: number;
   /** What the plan left unread, so that its files are not counted. */
   excluded: string[];
@@ -37,11 +37,17 @@ interface Verified {
   findings: readonly Finding[];
 }
 
-type Options = RunOptions & { ownFiles?: readonly string[] };
+type Options = RunOptions & { setup: Setup };
 
-/** A file that could not be read, or that waits for a later plan, was skipped by no rule of the lab's. */
-const isWaiting = ({ rule = '' }: Leave): boolean =>
-  [OTHER_SUBJECTS, 'unreadable-file', 'unfetched-content'].includes(rule);
+/** Each completes "The archive cannot be deleted: …". */
+const REASONS: Record<Obstacle, (count: number) => string> = {
+  unknown: (count) => `it has ${plural(count, 'file')} that the plan does not know`,
+  unmatched: (count) => `it has ${plural(count, 'unmatched file')}`,
+  waiting: (count) => `${plural(count, 'file')} in it must still be migrated`,
+  unread: (count) => `${plural(count, 'path')} in it went unread`,
+  needed: (count) => `the migration still reads ${plural(count, 'table')} in it`,
+  unreadable: () => 'not all of its folders can be read',
+};
 
 async function linksInto(
   archive: string,
@@ -94,57 +100,44 @@ export async function judgeArchive(
   options: Options,
 ): Promise<{ archive: ArchiveVerdict; findings: Finding[] }> {
   const { plan, archive, out } = migration;
-  const excluded = plan.operations.exclusions();
-  const present = await walk(archive, [out, ...(options.ownFiles ?? [])], { ...options, excluded });
-  const [left, unknown, waiting] = [{ skipped: 0, unmatched: 0 }, [] as Finding[], [] as Finding[]];
-  await sweep(present.files, { signal: options.signal }, ({ path: file }) => {
-    const operation = plan.operations.fateOf(file);
-    if (!operation) unknown.push(finding('source-new', file, 'The plan does not know it.'));
-    if (operation?.op !== 'leave') return;
-    left[operation.fate]++;
-    if (isWaiting(operation))
-      waiting.push(finding('needs-archive', file, `It has not been migrated (${operation.rule ?? ''}).`));
-  });
-  const [findings, reasons]: [Finding[], string[]] = [[], []];
-  const object = (problems: readonly Finding[], reason: (count: string) => string, isNew = true): void => {
-    if (problems.length > 0) reasons.push(reason(plural(problems.length, 'file')));
-    for (const problem of isNew ? problems : []) findings.push(problem);
-  };
-  const isOfSource = ({ code }: Finding): boolean => code === 'source-replaced' || code === 'stale-source';
+  const { skipped, obstacles } = await accountForArchive(migration, options.setup, options);
+  const findings: Finding[] = [];
+  const reasons: string[] = [];
+  function object(problems: readonly Finding[], reason: string): void {
+    if (problems.length > 0) reasons.push(reason);
+    for (const problem of sortedBy(problems, (each) => each.path)) findings.push(problem);
+  }
+
   const doubt = await doubtAboutArchive(migration, verified.history, { mustBeSure: true });
-  object(doubt ? [doubt] : [], () => 'it may not be the one that the output came from');
-  object(
-    verified.findings.filter((each) => !isOfSource(each)),
-    (count) => `the output differs from the plan in ${count}`,
-    false,
-  );
-  object(
-    verified.findings.filter(isOfSource),
-    (count) => `${count} in it changed after the migration`,
-    false,
-  );
-  object(unknown, (count) => `it has ${count} that the plan does not know`);
-  object(waiting, (count) => `${count} in it must still be migrated`);
-  object(unreadableIn(present), () => 'not all of its folders can be read');
-  object(
-    await linksInto(archive, out, verified.listing, options),
-    (count) => `the output reaches ${count} through links into it`,
-  );
+  object(doubt ? [doubt] : [], 'it may not be the one that the output came from');
+  const changedSources = verified.findings.filter(
+    ({ code }) => code === 'source-replaced' || code === 'stale-source',
+  ).length;
+  const differences = verified.findings.length - changedSources;
+  if (differences > 0) reasons.push(`the output differs from the plan in ${plural(differences, 'file')}`);
+  if (changedSources > 0) reasons.push(`${plural(changedSources, 'file')} in it changed after the migration`);
+  for (const [obstacle, problems] of Object.entries(obstacles))
+    object(problems, REASONS[obstacle as Obstacle](problems.length));
+  const links = await linksInto(archive, out, verified.listing, options);
+  object(links, `the output reaches ${plural(links.length, 'file')} through links into it`);
   if (isWithin(archive, out))
     object(
       [finding('needs-archive', shownPath(out), 'It lies in the archive. Move it out first.')],
-      () => 'the output lies in it',
+      'the output lies in it',
     );
+  if (await (options.disk ?? realDisk).isInMemory(out))
+    object([finding('needs-archive', shownPath(out), IN_MEMORY)], 'the output is on no disk');
   if (reasons.length === 0)
-    object(await flushOutput(out, verified, options), () => 'the output cannot be flushed to its disk');
+    object(await flushOutput(out, verified, options), 'the output cannot be flushed to its disk');
+  const excluded = [...plan.operations.exclusions()];
   return {
     findings,
     archive: {
       deletable: reasons.length === 0,
       reasons,
-      skipped: left.skipped + present.litter,
-      unmatched: left.unmatched,
-      excluded: [...excluded],
+      skipped,
+      unmatched: obstacles.unmatched.length,
+      excluded,
     },
   };
 }

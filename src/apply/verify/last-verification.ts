@@ -5,6 +5,9 @@ import type { Finding } from '../../findings/finding.js';
 import { draftOf } from '../../formats/bytes/replace-file.js';
 import { STATE_FOLDER } from '../../plan-file/operations.js';
 import { isSystemError } from '../../support/system-errors.js';
+import { realDisk } from '../disk/disk.js';
+import { Files } from '../disk/files.js';
+import { readersOfJournals } from '../journal/journal.js';
 import type { Migration } from '../journal/workspace.js';
 
 const schema = z.object({
@@ -24,6 +27,7 @@ const fileOf = (out: string): string => path.join(out, STATE_FOLDER, 'verified.j
 export async function recordVerification(
   { out, digest }: Pick<Migration, 'out' | 'digest'>,
   { intact, findings }: { intact: number; findings: readonly Finding[] },
+  journals: readonly string[],
 ): Promise<void> {
   const record: Verification = {
     version: 1,
@@ -33,12 +37,11 @@ export async function recordVerification(
     problems: findings.length,
     examples: findings.slice(0, 20).map(({ path: file, message }) => ({ path: file, message })),
   };
-  const draft = draftOf(fileOf(out));
+  const file = fileOf(out);
   try {
-    if (!(await fs.lstat(path.dirname(draft))).isDirectory()) return;
-    await fs.remove(draft);
-    await fs.writeFile(draft, JSON.stringify(record), { flag: 'wx' });
-    await fs.rename(draft, fileOf(out));
+    if (!(await fs.lstat(path.dirname(file))).isDirectory()) return;
+    const readers = await readersOfJournals(out, journals);
+    await new Files(realDisk, {}).replace(file, [Buffer.from(JSON.stringify(record))], { readers });
   } catch (error) {
     if (!isSystemError(error)) throw error;
   }

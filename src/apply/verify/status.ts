@@ -1,13 +1,13 @@
 import type { Mode } from '../../plan-file/choices.js';
 import type { Placement } from '../../plan-file/operations.js';
-import { recipeOf } from '../../plan-file/recipes.js';
 import { forEach, type WorkOptions } from '../../support/work.js';
 import { realDisk } from '../disk/disk.js';
-import { readHistory } from '../journal/history.js';
+import { readHistory } from '../journal/read-history.js';
 import { readClaims } from '../journal/lock.js';
 import { manifestOf } from '../journal/manifest.js';
 import type { Migration } from '../journal/workspace.js';
-import { Standings } from '../standing/standings.js';
+import { Observer } from '../decide/observe.js';
+import { upgradeVersion1 } from '../decide/version-1.js';
 
 export interface Status {
   state: 'not-started' | 'running' | 'incomplete' | 'undoing' | 'complete';
@@ -23,24 +23,20 @@ export interface Status {
 export async function migrationStatus(migration: Migration, work: WorkOptions = {}): Promise<Status> {
   const { plan, out } = migration;
   const history = await readHistory(out, work);
-  const standings = new Standings({ ...migration, history, disk: realDisk, work, depth: 'times' });
-  const [done, pending] = [
-    { files: 0, bytes: 0 },
-    { files: 0, bytes: 0 },
-  ];
+  const context = { ...migration, history, disk: realDisk, work };
+  await upgradeVersion1(context);
+  const observer = new Observer({ ...context, depth: 'times' });
+  const done = { files: 0, bytes: 0 };
+  const pending = { files: 0, bytes: 0 };
   let edited = 0;
   async function isDone(operation: Placement): Promise<boolean> {
-    const entry = standings.recordOf(operation);
-    if (
-      !standings.mayExist(operation) ||
-      (entry && (!entry.done || entry.intent.target !== operation.target))
-    )
-      return false;
-    const { state, shared } = await standings.of(operation);
-    if (state !== 'edited') return state === 'done';
-    const isCurrent = shared ?? [entry?.intent.recipe, entry?.proposed].includes(recipeOf(operation, plan));
-    if (isCurrent || operation.op === 'transfer') edited++;
-    return !!isCurrent || operation.op === 'transfer';
+    // What is not on record as done is pending whatever the disk holds, so it need not be read.
+    const entry = observer.entryOf(operation);
+    if (entry ? !entry.done : !observer.mayExist(operation)) return false;
+    const { decision } = await observer.report(operation);
+    if ((decision.kind !== 'nothing' && decision.kind !== 'keep-edit') || decision.renames) return false;
+    if (decision.kind === 'keep-edit') edited++;
+    return true;
   }
   await forEach(plan.operations.placements, work, async (operation) => {
     const total = (await isDone(operation)) ? done : pending;

@@ -11,8 +11,8 @@ import { verifyEach } from '../disk/checksum-job.js';
 import { realDisk } from '../disk/disk.js';
 import { Files } from '../disk/files.js';
 import { parseManifest, parseRows, pathCell, type ManifestRow } from '../journal/manifest.js';
-import { fileAt, listOutput } from '../standing/presence.js';
-import { sheetFormOf } from '../standing/sheets.js';
+import { fileAt, listOutput } from '../decide/presence.js';
+import { sheetFormOf } from '../decide/sheets.js';
 import { resultOf, unreadableIn, type Tally, type VerifyResult } from './tally.js';
 
 async function readRecord<T>(

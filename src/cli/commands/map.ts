@@ -12,18 +12,24 @@ import { shownPath } from '../../support/paths.js';
 import { formatCount, plural, shellWord } from '../../support/words.js';
 import { EXIT, UsageError, type CommonOptions, type ExitCode } from '../context.js';
 import { describeFate, interview } from '../map/interview.js';
+import { readersOfArchive } from '../../migration/readers.js';
 import { createPrompts, type Prompts } from '../prompts.js';
 import { gatherRequest, type RequestOptions } from '../request.js';
 import { canPrompt, columns, print, printJson } from '../terminal.js';
 
 /** A new mapping file includes the built-in mappings that are named beside it. */
-export function openSession(
+export async function openSession(
   request: ArchiveRequest,
   file: string,
   options: CommonOptions,
 ): Promise<MapSession> {
   const others = (request.mappings ?? []).filter((name) => name !== file);
-  return openMapSession(request, new MappingFile(file, others, others.filter(isBuiltInName)), options);
+  const readers = await readersOfArchive(request.archive, file);
+  return openMapSession(
+    request,
+    new MappingFile(file, others, others.filter(isBuiltInName), readers),
+    options,
+  );
 }
 
 /** Resolves to the number of rules that were saved. */

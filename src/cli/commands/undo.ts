@@ -19,7 +19,7 @@ export async function run(given: string | undefined, options: CommonOptions): Pr
     options,
   );
   const result = await undoMigration(site, { ...options, progress: createProgress() });
-  const { restored, removed, findings } = result;
+  const { restored, removed, stayed, findings } = result;
   if (options.json) printJson(result);
   else if (restored + removed + findings.length === 0)
     print(`Nothing to undo in ${out}. For an earlier plan's output: migrate undo FOLDER`);
@@ -28,6 +28,10 @@ export async function run(given: string | undefined, options: CommonOptions): Pr
     print(
       `${restored > 0 ? `Moved ${plural(restored, 'file')} back to ${archive}, and removed` : 'Removed'} ${plural(removed, 'file')} from ${out}, counting any manifest.`,
     );
+    if (stayed > 0)
+      print(
+        `The manifest, and the sidecars and tables of what was left alone, stay too: ${plural(stayed, 'file')}.`,
+      );
     print(
       findings.length > 0
         ? `Not taken back: ${plural(findings.length, 'file')}. When you have seen to them: ${commandFor('undo', planFile)}`

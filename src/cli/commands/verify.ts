@@ -8,21 +8,14 @@ import { createProgress } from '../progress.js';
 import { showFindings } from '../show-findings.js';
 import { print, printJson } from '../terminal.js';
 
-function verdict({ deletable, reasons, skipped, unmatched, excluded }: ArchiveVerdict): string[] {
-  const lost = [
-    skipped + unmatched > 0 && `${formatCount(skipped)} skipped and ${plural(unmatched, 'unmatched file')}`,
-    excluded.length > 0 && `all that was excluded (${printable(listSome(excluded))})`,
-  ]
-    .filter(Boolean)
-    .join(', and ');
-  if (deletable)
-    return [
-      `The archive can be deleted${lost && `; that destroys ${lost}, which the output does not have`}.`,
-    ];
-  return [
-    ...(lost ? [`Only in the archive: ${lost}.`] : []),
-    `The archive cannot be deleted: ${reasons.join('; ')}.`,
-  ];
+function verdict({ deletable, reasons, skipped, excluded }: ArchiveVerdict): string {
+  if (!deletable) return `The archive cannot be deleted: ${reasons.join('; ')}.`;
+  const unread = excluded.length > 0 ? ` and all that was excluded (${printable(listSome(excluded))})` : '';
+  const lost =
+    skipped > 0
+      ? `; that destroys ${plural(skipped, 'skipped file')}${unread}, which the output does not have`
+      : '';
+  return `The archive can be deleted${lost}.`;
 }
 
 function nextStep(planFile: string, hasPassed: boolean, { shard }: CommonOptions): string {

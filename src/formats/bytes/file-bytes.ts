@@ -2,6 +2,7 @@ import { createHash, hash } from 'node:crypto';
 import { constants, type Stats } from 'node:fs';
 import { FormatError } from '../../findings/finding.js';
 import { fileCalls } from '../../support/file-calls.js';
+import { errorCode } from '../../support/system-errors.js';
 import { formatBytes } from '../../support/words.js';
 import { CHUNK_BYTES, inflate, inflateBytes, isGzip, type Chunks } from './gzip.js';
 
@@ -14,14 +15,22 @@ export interface FileEnds {
   tail: Buffer;
 }
 
-// Without O_NONBLOCK, opening a pipe that has taken a file's place would wait for ever.
-const READING = constants.O_RDONLY | constants.O_NONBLOCK;
+/**
+ * Without O_NONBLOCK, opening a pipe that has taken a file's place would wait for ever. With it, a file is refused
+ * while a file server holds a lease on it (open(2), EWOULDBLOCK). That wait ends within a minute.
+ */
+function openToRead(file: string): Promise<number> {
+  return fileCalls.open(file, constants.O_RDONLY | constants.O_NONBLOCK).catch((error: unknown) => {
+    if (errorCode(error) !== 'EAGAIN') throw error;
+    return fileCalls.open(file, constants.O_RDONLY);
+  });
+}
 
 export async function withFile<T>(
   file: string,
   use: (descriptor: number, stats: Stats) => Promise<T>,
 ): Promise<T> {
-  const descriptor = await fileCalls.open(file, READING);
+  const descriptor = await openToRead(file);
   try {
     return await use(descriptor, await fileCalls.fstat(descriptor));
   } finally {
@@ -72,7 +81,7 @@ export function readWhole(file: string, limit: number): Promise<Buffer> {
 }
 
 export async function* readChunks(file: string): AsyncGenerator<Buffer> {
-  const descriptor = await fileCalls.open(file, READING);
+  const descriptor = await openToRead(file);
   try {
     const { size } = await fileCalls.fstat(descriptor);
     for (let position = 0; position < size; position += CHUNK_BYTES) {

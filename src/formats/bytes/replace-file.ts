@@ -3,6 +3,7 @@ import fs from 'fs-extra';
 import { refusal } from '../../findings/finding.js';
 import { nativePath } from '../../support/byte-names.js';
 import { shownPath } from '../../support/paths.js';
+import { modeFor, restrictTo, type Readers } from '../../support/readers.js';
 import { futureRealPath } from '../../support/real-path.js';
 import { systemCause, unlessMissing } from '../../support/system-errors.js';
 import { sha256Of } from './file-bytes.js';
@@ -14,17 +15,21 @@ export function draftOf(file: string): string {
 }
 
 /** Writes one of the migration's own files, so that an interruption leaves the old content or the new. */
-export async function replaceFile(file: string, content: string | Iterable<Buffer>): Promise<void> {
+export async function replaceFile(
+  file: string,
+  content: string | Iterable<Buffer>,
+  readers: Readers = 'everyone',
+): Promise<void> {
   let draft: string | undefined;
   try {
     const real = await futureRealPath(file);
     draft = draftOf(real);
     await fs.ensureDir(path.dirname(real));
     await fs.remove(draft);
-    await fs.promises.writeFile(draft, content, {
-      flag: 'wx',
-      mode: (await unlessMissing(fs.stat(real)))?.mode,
-    });
+    const { mode = 0o666 } = (await unlessMissing(fs.stat(real))) ?? {};
+    await fs.promises.writeFile(draft, '', { flag: 'wx', mode: modeFor(mode | 0o200, readers) });
+    await restrictTo(readers, draft).catch(systemCause);
+    await fs.promises.writeFile(draft, content);
     await fs.rename(draft, real);
   } catch (cause) {
     if (draft) await fs.remove(draft).catch(() => undefined);

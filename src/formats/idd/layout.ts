@@ -8,6 +8,9 @@ import type { Idd, IddSurface, IddVolume } from './types.js';
 const MOST_PLACES = 2 ** 27;
 const MOST_FRAMES = 2 ** 15 - 1;
 
+/** H5T_FLOAT */
+const FLOAT_CLASS = 1;
+
 function check(holds: boolean, what: string): asserts holds {
   if (!holds) throw new FormatError(`It is not a whole Image Data Dictionary: ${what}.`);
 }
@@ -158,6 +161,11 @@ export function dataOf(file: File): Dataset {
   if (unknown)
     throw new FormatError(
       `Its /data needs the HDF5 filter ${unknown.name} (${unknown.id}), which is not built in. h5repack -f GZIP=4 rewrites it.`,
+    );
+  const { type, size } = data.metadata;
+  if (type === FLOAT_CLASS && size === 2)
+    throw new FormatError(
+      'Its /data is float16, which the HDF5 library here cannot read. Save it as float32.',
     );
   return data;
 }

@@ -1,41 +1,5 @@
-import { Worker } from 'node:worker_threads';
-import { FormatError } from '../../findings/finding.js';
-import { packageFile } from '../../support/package.js';
-import { rowsPerBlock, type Idd, type IddReply, type IddRequest } from './types.js';
-
-// The HDF5 library runs in a thread of its own: a damaged file can make it abort or loop for ever.
-const PATIENCE_MS = 60_000;
-const UNREADABLE = { damage: 'It is not a readable HDF5 file.' };
-
-let worker: Worker | undefined;
-let queue: Promise<unknown> = Promise.resolve();
-
-async function send(request: IddRequest): Promise<Idd | Float64Array> {
-  const thread = (worker ??= new Worker(packageFile('dist/formats/idd/worker.js'), {
-    execArgv: [],
-    resourceLimits: { codeRangeSizeMb: 32 },
-  }));
-  let timer: NodeJS.Timeout | undefined;
-  const reply = await new Promise<IddReply>((resolve) => {
-    timer = setTimeout(() => resolve(UNREADABLE), PATIENCE_MS);
-    thread.removeAllListeners('message').removeAllListeners('error');
-    thread.on('message', resolve).on('error', () => resolve(UNREADABLE));
-    thread.unref();
-    thread.postMessage(request);
-  });
-  clearTimeout(timer);
-  if ('value' in reply) return reply.value;
-  // After a failure the library's state cannot be trusted with the next file.
-  worker = undefined;
-  await thread.terminate();
-  throw new FormatError(reply.damage);
-}
-
-function ask(request: IddRequest): Promise<Idd | Float64Array> {
-  const answer = queue.then(() => send(request));
-  queue = answer.catch(() => undefined);
-  return answer;
-}
+import { ask } from './library.js';
+import { rowsPerBlock, type Idd } from './types.js';
 
 export async function readIdd(file: string): Promise<Idd> {
   return (await ask({ file, read: 'layout' })) as Idd;

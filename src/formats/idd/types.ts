@@ -39,7 +39,10 @@ export interface Idd {
 export type IddRequest = { file: string } & (
   { read: 'layout' } | { read: 'rows'; start: number; end: number }
 );
-export type IddReply = { value: Idd | Float64Array } | { damage: string };
+export type IddReply =
+  { kind: 'started' } | { kind: 'value'; value: Idd | Float64Array } | { kind: 'damage'; cause: string };
+
+export const UNREADABLE = 'It is not a readable HDF5 file.';
 
 /** About 32 MB of rows at a time, in whole chunks of 1000 where that many fit. */
 export function rowsPerBlock({ frames }: Pick<Idd, 'frames'>): number {

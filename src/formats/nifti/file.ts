@@ -62,13 +62,21 @@ export function contentOf({ data }: NiftiFile): Chunks {
   return readContent(data.path, data.ends);
 }
 
+/** A gzip trailer covers only its own member (RFC 1952, 2.2), and bgzip writes many. */
+export function trailerCoversImage(
+  { head, tail }: FileEnds,
+  { dataOffset, dataBytes }: NiftiHeader,
+): boolean {
+  return isGzip(head) && trailerDeclares(tail, dataOffset + dataBytes);
+}
+
 /** Throws if voxels are missing. It inflates only on request, or where the gzip trailer looks wrong. */
 export async function checkWhole(image: NiftiFile, thorough: boolean): Promise<void> {
   const { header, data } = image;
   const expected = header.dataOffset + header.dataBytes;
   if (!isGzip(data.ends.head)) {
     if (data.ends.size < expected) throw truncation(header, data.ends.size);
-  } else if (thorough || !trailerDeclares(data.ends.tail, expected)) {
+  } else if (thorough || !trailerCoversImage(data.ends, header)) {
     await drain(voxelBytes(contentOf(image), header));
   }
 }
@@ -96,6 +104,6 @@ export async function identityOf({ header, data }: NiftiFile): Promise<Identity 
   return {
     start: sha256Of(`${shape.join()} ${type.name} ${voxels.toString('latin1')}`),
     isBlank: voxels.subarray(type.bytes).equals(voxels.subarray(0, -type.bytes)),
-    whole: isGzip(data.ends.head) ? data.ends.tail.subarray(-8).toString('hex') : undefined,
+    whole: trailerCoversImage(data.ends, header) ? data.ends.tail.subarray(-8).toString('hex') : undefined,
   };
 }

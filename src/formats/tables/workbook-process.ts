@@ -3,7 +3,7 @@ import { unzipSync } from 'fflate';
 import readSheets from 'read-excel-file/universal';
 import { LIMITS } from '../../support/limits.js';
 import { formatBytes } from '../../support/words.js';
-import { fillMergedCells } from './merged-cells.js';
+import { correctCells } from './sheet-xml.js';
 import type { WorkbookAnswer } from './workbook.js';
 
 /** A spreadsheet counts days from this one, so a cell that holds only a time falls on it. */
@@ -35,7 +35,7 @@ async function answer(bytes: Buffer): Promise<WorkbookAnswer> {
       fault: `Its sheets unpack to ${formatBytes(unpacked)}, and may have ${formatBytes(LIMITS.workbookBytes)} at most. Save the one that is meant as CSV.`,
     };
   const sheets = await readSheets(new Blob([new Uint8Array(bytes)]));
-  fillMergedCells(bytes, sheets);
+  correctCells(bytes, sheets);
   return {
     sheets: sheets.map(({ sheet, data }) => ({
       name: sheet,

@@ -1,3 +1,4 @@
+import type { Archive } from '../../archive/archive.js';
 import { compareOperations, Operations } from '../../plan-file/operation-list.js';
 import { exclusionRule, type Operation, type Write } from '../../plan-file/operations.js';
 import { PackedList } from '../../support/packed/list.js';
@@ -15,10 +16,13 @@ export class Assembly {
 
   private constructor(private readonly work: WorkOptions) {}
 
-  static async of(ledger: Ledger, work: WorkOptions): Promise<Assembly> {
+  static async of(ledger: Ledger, { checksumOf }: Archive, work: WorkOptions): Promise<Assembly> {
     const assembly = new Assembly(work);
     await asMinorTask({ name: 'Sorting', files: ledger.length }, work, (own) =>
-      sweep(ledger.operations, own, (operation) => assembly.#add(operation)),
+      sweep(ledger.operations, own, (operation) => {
+        const sha256 = operation.op === 'transfer' && checksumOf(operation.source);
+        assembly.#add(sha256 ? { ...operation, sha256 } : operation);
+      }),
     );
     return assembly;
   }

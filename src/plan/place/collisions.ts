@@ -1,6 +1,6 @@
 import { finding, type Finding } from '../../findings/finding.js';
 import { escapePattern } from '../../mapping/pattern.js';
-import type { Placement } from '../../plan-file/operations.js';
+import { keptPath, type Placement } from '../../plan-file/operations.js';
 import { groupBy } from '../../support/collections.js';
 import { hashOf } from '../../support/packed/key-index.js';
 import type { Rows } from '../../support/packed/list.js';
@@ -9,8 +9,12 @@ import type { Sequence } from '../../support/sequence.js';
 
 const LONGEST_NAME = 255;
 
-/** A path as the least discerning file system sees it. BIDS also takes x.nii and x.nii.gz for one file. */
+/**
+ * A path as the least discerning file system sees it. BIDS also takes x.nii and x.nii.gz for one file.
+ * Kept files have no other name to go to, so `apply` tries whether the output's file system tells theirs apart.
+ */
 export function identity(target: string): string {
+  if (target.startsWith(keptPath(''))) return target;
   const folded = target.normalize('NFC').toLowerCase();
   return /^(derivatives\/[^/]+\/)?sub-/.test(folded) ? folded.replace(/\.nii\.gz$/, '.nii') : folded;
 }

@@ -1,7 +1,7 @@
 import type { Archive } from '../../archive/archive.js';
 import { intendedField } from '../../bids/fields/field-types.js';
 import { finding, type Finding } from '../../findings/finding.js';
-import { findRule } from '../../mapping/match-rules.js';
+import { findRule, ruleSkippingAll } from '../../mapping/match-rules.js';
 import { factsFor, labelFactsFor, type Selectable } from '../../mapping/selector.js';
 import type { Fact, Mapping } from '../../mapping/types.js';
 import { transferRecipe } from '../../plan-file/identity.js';
@@ -14,13 +14,21 @@ import { portableLocation, type Item } from '../name/item.js';
 
 /** A folder that cannot be listed hides files that no one has accounted for, unless a rule skips them all. */
 export function unreadableFolders({ unreadable }: Archive, mapping: Mapping): Finding[] {
-  const skipsAll = (folder: string): boolean =>
-    ['\uffff', '\uffff/\uffff'].every(
-      (anything) => findRule(mapping, `${folder}/${anything}`)?.rule.action.kind === 'skip',
-    );
   return unreadable
-    .filter(({ path }) => !skipsAll(path))
+    .filter(({ path }) => !ruleSkippingAll(mapping, path, { isFolder: true }))
     .map(({ path, cause }) => finding('unreadable-folder', path || '.', `Cannot list its files: ${cause}.`));
+}
+
+export function absentSubdatasets(archive: Archive, mapping: Mapping): Finding[] {
+  return archive.absentSubdatasets
+    .filter((folder) => !ruleSkippingAll(mapping, folder, { isFolder: true }))
+    .map((folder) =>
+      finding(
+        'unfetched-content',
+        folder,
+        'It is a subdataset that has not been fetched, so its files are missing from the plan.',
+      ),
+    );
 }
 
 /** A lab that renames a mislabelled file, or deletes a withdrawn subject, expects the output to follow. */
@@ -149,10 +157,15 @@ export function mistypedFields({ metadata }: Mapping): Finding[] {
 }
 
 /** A built-in mapping has rules for much that an archive lacks. The lab wrote its own for files that it has. */
-export function idleRules(used: ReadonlySet<string>, { rules, inputs }: Mapping): Finding[] {
+export function idleRules(used: ReadonlySet<string>, mapping: Mapping, archive: Archive): Finding[] {
+  const { rules, inputs } = mapping;
   const own = new Set(inputs.flatMap(({ file, builtIn }) => (builtIn === undefined ? file : [])));
   const idle = new Map(rules.filter(({ file }) => own.has(file)).map((rule) => [rule.location, rule]));
   for (const location of used) idle.delete(location);
+  // A rule that skips what stays unread is what lets `verify --sources` pass it.
+  for (const path of [...archive.repositories, ...archive.passedOver])
+    for (const isFolder of [true, false])
+      idle.delete(ruleSkippingAll(mapping, path, { isFolder })?.location ?? '');
   return [...idle.values()].map(({ location, name }) =>
     finding('unused-rule', portableLocation(location), 'It takes no file.', name),
   );

@@ -4,7 +4,7 @@ import type { Claim } from '../journal/journal-format.js';
 import type { Sheet } from './sheets.js';
 
 /** The column that says who a row stands for. */
-const SOURCE_ID = 'source_id';
+export const SOURCE_ID = 'source_id';
 
 type Row = Map<string, string>;
 
@@ -25,11 +25,12 @@ export function cellsOf({ rows }: Sheet): Claim {
 }
 
 /** A spreadsheet saves 007 as 7, and '=x as =x. */
-const isRespelled = (saved: string, written: string): boolean =>
+export const isRespelled = (saved: string, written: string): boolean =>
   `'${saved}` === written || (/^\d+$/.test(saved) && saved === written.replace(/^0+(?=\d)/, ''));
 
 /** A cell lists every spelling of an ID, and may gain one. */
-const isSamePerson = (a = '', b = ''): boolean => a.split(', ').some((id) => b.split(', ').includes(id));
+export const isSamePerson = (a = '', b = ''): boolean =>
+  a.split(', ').some((id) => b.split(', ').includes(id));
 
 /** `claimed` are the cells that this tool has written before. */
 export function mergeSheets(theirs: Sheet, planned: Sheet, claimed: Claim): Merge {
@@ -80,22 +81,6 @@ export function mergeSheets(theirs: Sheet, planned: Sheet, claimed: Claim): Merg
     ...planned.columns,
   ]);
   return { sheet: { columns, rows }, claim, conflicts, doubts };
-}
-
-/** Version 1 recorded no cells. In an edited table they were the plan's, but for the labels that its people then had. */
-export function presumedClaim(theirs: Sheet, planned: Sheet): Claim {
-  const people = [...planned.rows.values()].flatMap((row) => row.get(SOURCE_ID) ?? []);
-  const former = [...theirs.rows].flatMap(([key, row]): Claim => {
-    const saved = row.get(SOURCE_ID);
-    const id = saved && people.find((each) => isSamePerson(saved, each) || isRespelled(saved, each));
-    return id
-      ? [
-          [key, theirs.columns[0] ?? '', key],
-          [key, SOURCE_ID, id],
-        ]
-      : [];
-  });
-  return [...cellsOf(planned).filter(([key]) => theirs.rows.has(key)), ...former];
 }
 
 /** What is left of a table when the plan's cells are taken out. */

@@ -1,13 +1,12 @@
-import { isJsonObject, type Json, type Metadata } from '../../bids/metadata.js';
+import { FormatError } from '../../findings/finding.js';
 import { readWhole, sha256Of } from '../../formats/bytes/file-bytes.js';
 import { decodeText } from '../../formats/text/text.js';
 import { textOf, type Write } from '../../plan-file/operations.js';
 import { measure } from '../../plan-file/recipes.js';
 import { LIMITS } from '../../support/limits.js';
 import type { Written } from '../disk/files.js';
-import { claimOf, ownChecksums, type Entry } from '../journal/history.js';
-import type { Claim } from '../journal/journal-format.js';
-import { cellsOf, isBare, mergeSheets, presumedClaim, withoutClaim, type Merge } from './merge.js';
+import { claimOf, type Entry } from '../journal/history.js';
+import { isBare, mergeSheets, withoutClaim, type Merge } from './merge.js';
 import type { Sheet, SheetForm } from './sheets.js';
 
 export interface SharedFile extends Omit<Merge, 'sheet'> {
@@ -17,6 +16,8 @@ export interface SharedFile extends Omit<Merge, 'sheet'> {
   current: Written;
   hasLabContent: boolean;
 }
+
+export type ObservedTable = ({ kind: 'table' } & SharedFile) | { kind: 'unmergeable'; cause: string };
 
 export async function readSheet(file: string, form: SheetForm): Promise<{ sheet: Sheet; current: Written }> {
   const bytes = await readWhole(file, LIMITS.tableBytes);
@@ -31,9 +32,7 @@ export async function mergeInto(
 ): Promise<SharedFile> {
   const { sheet: theirs, current } = await readSheet(file, form);
   const planned = form.parse(textOf(operation));
-  const presumed = (own: Entry): Claim =>
-    ownChecksums(own).includes(current.sha256) ? cellsOf(theirs) : presumedClaim(theirs, planned);
-  const claimed = entry ? (claimOf(entry) ?? presumed(entry)) : [];
+  const claimed = (entry && claimOf(entry)) ?? [];
   const { sheet, ...merge } = mergeSheets(theirs, planned, claimed);
   const hasLabContent = !isBare(withoutClaim(sheet, merge.claim));
   const merged = form.format(sheet);
@@ -47,20 +46,12 @@ export async function mergeInto(
   return { ...merge, current, hasLabContent, text: isSettled ? undefined : text };
 }
 
-/** Why the description of a dataset that another tool began does not suit what the plan adds to it. */
-export function descriptionMisfit(
-  theirs: Metadata,
-  { DatasetType, DatasetLinks }: Metadata,
-): string | undefined {
-  const { DatasetType: type = 'raw', DatasetLinks: links } = theirs;
-  if (type !== DatasetType && !(DatasetType === 'study' && type === 'raw'))
-    return `Its DatasetType is ${JSON.stringify(type)}, and the plan's files need ${JSON.stringify(DatasetType)}.`;
-  const leadsTo = (link: Json | undefined): unknown =>
-    typeof link === 'string' ? link.replace(/\/$/, '') : link;
-  const lacking = Object.entries(isJsonObject(DatasetLinks) ? DatasetLinks : {}).filter(
-    ([name, link]) => !isJsonObject(links) || leadsTo(links[name]) !== link,
-  );
-  return lacking.length > 0
-    ? `The plan's sidecars need these DatasetLinks in it: ${JSON.stringify(Object.fromEntries(lacking))}. Add them.`
-    : undefined;
+/** The same, as a fact for `decide`. */
+export async function observeTable(...merge: Parameters<typeof mergeInto>): Promise<ObservedTable> {
+  try {
+    return { kind: 'table', ...(await mergeInto(...merge)) };
+  } catch (error) {
+    if (!(error instanceof FormatError)) throw error;
+    return { kind: 'unmergeable', cause: error.message };
+  }
 }

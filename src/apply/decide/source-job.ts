@@ -1,26 +1,24 @@
 import type { Stats } from 'node:fs';
-import { recipeAt } from '../../plan-file/identity.js';
+import { isAsPlanned, type Planned } from '../../plan-file/identity.js';
 import { fileCalls } from '../../support/file-calls.js';
 import { isSystemError } from '../../support/system-errors.js';
 import type { Job } from '../../support/thread.js';
-import { attributesOf, type Attributes } from '../disk/files.js';
+import { attributesOf } from '../disk/files.js';
+import type { Input } from './facts.js';
 
-export interface Seen {
-  attributes: Attributes;
-  ctimeMs: number;
-}
+export type Seen = Pick<Input, 'attributes' | 'ctimeMs'>;
 
 export const seenOf = (stats: Stats): Seen => ({ attributes: attributesOf(stats), ctimeMs: stats.ctimeMs });
 
 /** Answers for a source that is a plain file, and as the plan saw it. If it is not, the caller finds out why. */
-export const job: Job<[file: string, recipe: string] | undefined, Seen | undefined> = {
-  file: 'apply/transfer/source-job',
+export const job: Job<[file: string, planned: Planned] | undefined, Seen | undefined> = {
+  file: 'apply/decide/source-job',
   start: () => async (source) => {
     if (!source) return undefined;
-    const [file, recipe] = source;
+    const [file, planned] = source;
     try {
       const stats = await fileCalls.lstat(file);
-      return stats?.isFile() && (await recipeAt(file)) === recipe ? seenOf(stats) : undefined;
+      return stats?.isFile() && (await isAsPlanned(file, planned)) ? seenOf(stats) : undefined;
     } catch (error) {
       if (isSystemError(error)) return undefined;
       throw error;

@@ -1,7 +1,7 @@
 // A write that never reached the disk leaves a file short, or leaves zeros in place of whole sectors.
 import { readChunks } from '../../formats/bytes/file-bytes.js';
+import { SECTOR_BYTES } from '../disk/disk.js';
 
-export const SECTOR_BYTES = 512;
 const ZEROS = Buffer.alloc(SECTOR_BYTES);
 
 function* sectorsOf(chunk: Buffer): Generator<[start: number, sector: Buffer]> {
