@@ -205,7 +205,10 @@ main() {
   [ "$refused" = no ] || { echo 'Nothing was written.' >&2 && exit 1; }
 
   pass="write" manifest=$out/.migrate-0000000000000001.part
+  if [ "$private" = yes ]; then umask 077; fi
   mkdir -p "$out"
+  # A moved or hard-linked file keeps its permissions, so only a folder can keep it private.
+  case $private-$mode in yes-move | yes-hardlink) chmod go= "$out" ;; esac
   rm -f "$manifest"
   printf 'source\ttarget\trule\tbytes\tsha256\n' >"$manifest"
   steps

@@ -30,7 +30,6 @@ function opening({ header: { mode, archive, out } }: Plan, { planName, isPrivate
     '# It never overwrites, and can be run again after an interruption. It keeps no journal, so it has no undo.',
     QUOTED_TEXT_DIRECTIVE,
     'set -eu',
-    ...(isPrivate ? ['umask 077'] : []),
     '',
     "# The plan's paths start from its folder: this one if the plan is here, else the script's.",
     `if [ -e ./${quote(planName)} ]; then base=.; else base=$(dirname -- "$0"); fi`,
@@ -38,7 +37,7 @@ function opening({ header: { mode, archive, out } }: Plan, { planName, isPrivate
     `out=$base/${quote(out)}`,
     'archive=${1:-$archive}',
     'out=${2:-$out}',
-    `mode=${mode}`,
+    `mode=${mode} private=${isPrivate ? 'yes' : 'no'}`,
     '',
   ];
 }

@@ -246,7 +246,7 @@ export const CATALOGUE = {
     'Keep the archive until the output is on a disk. After a move, run `migrate undo`.',
   ),
   'kept-private': note(
-    'To share them, open that file to your colleagues first, and then the output, with chmod.',
+    'If it is no secret, open it or the folder above it with chmod, and those files of the output too.',
   ),
   'cannot-keep-private': error(
     'Mount it so that only you can read it (as with umask=077), choose another --out, or open that file with chmod if it is no secret.',
@@ -275,15 +275,18 @@ export const CATALOGUE = {
   'file-outdated': error('Run `migrate apply`.'),
   'source-new': error('Plan and apply again. If it is not to be migrated, give it a rule that skips it.'),
   'only-in-archive': error(
-    'Give it a rule that names, keeps or skips it, as in { match: FOLDER/**, skip: REASON }, or plan with --unmatched keep. Then apply again.',
+    'Give it a rule with `migrate map`, or plan with --unmatched keep. Then apply again.',
+  ),
+  'unread-in-archive': error(
+    "Plan without its --exclude, or move it out of the archive. If it may be lost, say so in a rule: { match: 'FOLDER/**', skip: REASON }.",
   ),
   'table-in-archive': error(
-    'Copy it to a folder outside the archive, name that copy in migrate.yaml, the mapping or the flag, and plan and apply again.',
+    'Give it a rule with keep:, and plan and apply again. Later plans then read the copy under sourcedata/.',
   ),
   'needs-archive': error('Keep the archive, or mend that and verify again.'),
   'bad-manifest': error('Get the file again from whoever made the dataset.'),
   'file-changed': error(
-    'If you did not change it and the archive has the original, delete it and apply again.',
+    'If you did not change it and the archive has the original, delete it and apply again. To keep your change, make it in the archive too.',
   ),
   'file-missing': error('Run `migrate apply` to write it, or restore it from a backup if it was moved.'),
   'file-unexpected': error('The migration did not write it. Move it away if it does not belong there.'),

@@ -3,7 +3,7 @@ import fs from 'fs-extra';
 import { formatDraft, inlineYaml, type Draft } from './propose/draft.js';
 import { appendUnder, withDraft, withGiven, withoutDraft } from './propose/edit-yaml.js';
 import { includeLine, type FoundPackage } from './packages.js';
-import { readInput } from '../mapping/load/input-files.js';
+import { readInput, type StandIn } from '../mapping/load/input-files.js';
 import { loadMapping } from '../mapping/load/load.js';
 import { MAPPING_VERSION } from '../mapping/schema.js';
 import type { Mapping } from '../mapping/types.js';
@@ -21,17 +21,23 @@ export function withPackages(text: string, packages: readonly FoundPackage[]): s
     : text;
 }
 
+interface MappingFileOptions {
+  /** The mappings that apply after it. */
+  others: readonly string[];
+  /** Those that a new file includes. */
+  builtIn?: readonly string[];
+  /** Who may read it, given that its rules and comments name files of the archive. */
+  readers?: Readers;
+  standIn?: StandIn;
+}
+
 /** The lab's mapping file that `map` adds to. It is read anew for each change, in case the lab is editing it too. */
 export class MappingFile {
   readonly file: string;
 
-  /** `others` are mappings that apply after it. A new file includes `builtIn`. */
   constructor(
     file: string,
-    private readonly others: readonly string[],
-    private readonly builtIn: readonly string[] = [],
-    /** Its rules and comments name files of the archive. */
-    private readonly readers: Readers = 'everyone',
+    private readonly options: MappingFileOptions,
   ) {
     this.file = path.resolve(file);
   }
@@ -40,11 +46,12 @@ export class MappingFile {
     const text = fs.existsSync(this.file)
       ? readInput(this.file, { kind: 'mapping' }, (content) => content).content
       : '';
-    return /^[^#\n]*\S/m.test(text) ? text : text + newMappingText(this.builtIn);
+    return /^[^#\n]*\S/m.test(text) ? text : text + newMappingText(this.options.builtIn ?? []);
   }
 
   load(text = this.#text()): Mapping {
-    return loadMapping([this.file, ...this.others], {
+    return loadMapping([this.file, ...this.options.others], {
+      standIn: this.options.standIn,
       unsaved: { file: this.file, builtIn: undefined, text },
     });
   }
@@ -75,7 +82,7 @@ export class MappingFile {
   async save(text: string): Promise<Mapping> {
     const mapping = this.load(text);
     const hadCrlf = fs.existsSync(this.file) && (await fs.readFile(this.file)).includes('\r\n');
-    await replaceFile(this.file, hadCrlf ? text.replaceAll('\n', '\r\n') : text, this.readers);
+    await replaceFile(this.file, hadCrlf ? text.replaceAll('\n', '\r\n') : text, this.options.readers);
     return mapping;
   }
 

@@ -24,7 +24,7 @@ import { extensionOf, isWithin, relativePath, withoutExtension } from '../suppor
 import { futureRealPath } from '../support/real-path.js';
 import { unlessMissing } from '../support/system-errors.js';
 import { readingOf } from './explain-table.js';
-import { inputsStillThere, type InputNames } from './inputs.js';
+import { inputsStillThere, standInFor, type InputNames } from './inputs.js';
 import { loadPlan, planFolder } from './plan-store.js';
 import { readSettings, requestOf } from './settings.js';
 import { sourceLocator, type Locator } from './sources.js';
@@ -213,7 +213,7 @@ export async function explain(
   const request = requestOf(plan.header, await planFolder(options.planFile));
   const [archive, out] = [await futureRealPath(request.archive), await futureRealPath(request.out)];
   const known = { plan, locate: await sourceLocator({ archive, out }) };
-  const mapping = loadMapping(options.mappings ?? request.mappings ?? []);
+  const mapping = loadMapping(options.mappings ?? request.mappings ?? [], { standIn: standInFor(request) });
   const absolute = [
     path.resolve(asked),
     path.join(await futureRealPath(path.dirname(asked)), path.basename(asked)),

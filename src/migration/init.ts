@@ -40,7 +40,7 @@ export async function openMapSession(
   file: MappingFile,
   work: WorkOptions = {},
 ): Promise<MapSession> {
-  const [mapping, ids] = [file.load(), loadIds(request.ids)];
+  const [mapping, ids] = [file.load(), loadIds(request)];
   const { archive } = await viewArchive(request, [...mapping.inputs, ...(ids ? [ids.input] : [])], work);
   const matcher = new ArchiveMatcher(archive, await readSelfDescription(archive), work);
   return MapSession.open({ file, mapping, archive, matcher, ids: ids?.content ?? new IdLabels() });

@@ -26,7 +26,7 @@ import { below, isWithin, relativePath, shownPath } from '../support/paths.js';
 import { futureRealPath } from '../support/real-path.js';
 import { unlessMissing } from '../support/system-errors.js';
 import type { WorkOptions } from '../support/work.js';
-import { loadInputs, type InputNames } from './inputs.js';
+import { isTable, loadInputs, type InputNames } from './inputs.js';
 import { locateArchive, locateOutput, portablePath } from './locations.js';
 import { forgottenMoves } from './review-output.js';
 
@@ -121,10 +121,10 @@ function migratedTo(out: string, history: History): Migrated {
   };
 }
 
-/** The real paths of the migration's own files, which may lie in the archive. A table that the output does not record whole is the archive's. */
+/** The real paths of the migration's own files, which may lie in the archive. A table there is the archive's, and gets a fate. */
 export function ownFiles(planFile: string, inputs: readonly InputFile[]): Promise<string[]> {
-  const whole = inputs.flatMap(({ file, recorded }) => (recorded ? [] : file));
-  return Promise.all([planFile, SETTINGS_FILE, ...whole].map(futureRealPath));
+  const mappings = inputs.filter((input) => !isTable(input)).map(({ file }) => file);
+  return Promise.all([planFile, SETTINGS_FILE, ...mappings].map(futureRealPath));
 }
 
 /** The archive as the planner sees it: without the migration's own files, and with what has already left it. */
@@ -147,9 +147,7 @@ export async function viewArchive(
 /** The next plan reads these tables again, so a move must leave them. */
 async function neededInArchive(inputs: readonly InputFile[], archive: string): Promise<string[]> {
   const root = await futureRealPath(archive);
-  const files = await Promise.all(
-    inputs.flatMap(({ file, recorded }) => (recorded ? futureRealPath(file) : [])),
-  );
+  const files = await Promise.all(inputs.filter(isTable).map(({ file }) => futureRealPath(file)));
   return files.filter((file) => isWithin(root, file)).map((file) => relativePath(root, file));
 }
 

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import type { History } from '../apply/journal/history.js';
 import { readHistory } from '../apply/journal/read-history.js';
-import type { Migration } from '../apply/journal/workspace.js';
+import type { InputFiles, Migration } from '../apply/journal/workspace.js';
 import { isBuiltInName } from '../mapping/load/input-files.js';
 import type { Leave, PlanHeader, Transfer } from '../plan-file/operations.js';
 import { below } from '../support/paths.js';
@@ -10,10 +10,14 @@ import { futureRealPath } from '../support/real-path.js';
 import { forEach, type WorkOptions } from '../support/work.js';
 
 /** The lab's own mappings and tables that a plan names. `folder` is the plan's. */
-export function inputFilesOf({ settings }: PlanHeader, folder: string): string[] {
+export function inputFilesOf({ settings }: PlanHeader, folder: string): InputFiles {
   const { mappings, labels, ids, participants } = settings;
-  const own = [...mappings, ...Object.values(labels)].filter((name) => !isBuiltInName(name));
-  return [...own, ids ?? [], participants ?? []].flat().map((name) => path.resolve(folder, name));
+  const own = (names: string[]): string[] => names.filter((name) => !isBuiltInName(name));
+  const resolved = (names: string[]): string[] => names.map((name) => path.resolve(folder, name));
+  return {
+    mappings: resolved(own(mappings)),
+    tables: resolved([own(Object.values(labels)), ids ?? [], participants ?? []].flat()),
+  };
 }
 
 /** Who may read a file at `destination` that tells of the archive's layout. */
@@ -24,7 +28,7 @@ export async function readersOfArchive(archive: string, destination: string): Pr
 
 /** Who may read a file at `destination` that tells all that a plan does: the name of every source, and the content of some. */
 export async function readersOfPlan(
-  { plan, archive, out, inputFiles = [], history }: Omit<Migration, 'digest'> & { history: History },
+  { plan, archive, out, inputFiles, history }: Omit<Migration, 'digest'> & { history: History },
   destination: string,
   work: WorkOptions = {},
 ): Promise<Readers> {
@@ -38,7 +42,8 @@ export async function readersOfPlan(
     return copy === undefined ? inArchive : readership.ofPath(below(out, copy), false);
   }
   const narrow = (readers: Readers = 'everyone'): void => void (all = narrower(all, readers));
-  for (const file of inputFiles) narrow(await readership.ofPath(file));
+  for (const file of inputFiles ? [...inputFiles.mappings, ...inputFiles.tables] : [])
+    narrow(await readership.ofPath(file));
   await forEach(all === 'owner' ? [] : plan.operations, work, async (operation) => {
     if (all !== 'owner' && 'fate' in operation) narrow(await readersOfSource(operation));
   });

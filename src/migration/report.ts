@@ -13,6 +13,7 @@ import { unique } from '../support/collections.js';
 import { shownPath } from '../support/paths.js';
 import { systemCause, unlessMissing } from '../support/system-errors.js';
 import type { WorkOptions } from '../support/work.js';
+import { standInFor } from './inputs.js';
 import { openMigration, planFolder } from './plan-store.js';
 import { replaceFile } from '../formats/bytes/replace-file.js';
 import { readersOfMigration } from './readers.js';
@@ -44,7 +45,10 @@ async function checkOutput(file: string): Promise<void> {
 /** The names of all rules, if the mappings are still those of the plan. */
 function ruleNamesOf(plan: Plan, folder: string): string[] | undefined {
   try {
-    const { rules, inputs } = loadMapping(requestOf(plan.header, folder).mappings ?? [DEFAULT_MAPPING]);
+    const request = requestOf(plan.header, folder);
+    const { rules, inputs } = loadMapping(request.mappings ?? [DEFAULT_MAPPING], {
+      standIn: standInFor(request),
+    });
     const recorded = new Set(
       plan.operations.flatMap((each) =>
         each.op === 'write' && each.target.startsWith(RECORD_FOLDER) ? (each.text ?? []) : [],

@@ -133,7 +133,11 @@ export const fileCalls = {
     await onPath(
       path,
       (at) => fs.mkdirSync(at, { recursive: true, mode }),
-      (at) => fs.promises.mkdir(at, { recursive: true, mode }),
+      // This form of the call reports a full disk as a missing folder, so the other finds the cause.
+      (at) =>
+        fs.promises
+          .mkdir(at, { recursive: true, mode })
+          .catch(() => fs.mkdirSync(at, { recursive: true, mode })),
     );
   },
   link: (from: string, to: string): Promise<void> =>

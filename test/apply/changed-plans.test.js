@@ -125,6 +125,17 @@ describe.each(['copy', 'move'])('a source that changes after a %s', (mode) => {
   });
 });
 
+test('where only a link stood for a changed source, what was converted from it is kept', async () => {
+  const lab = await study({ 'A/lesion.nii': lesion(50) }).migrate({ mode: 'symlink' });
+  const mask = lab.targetOf('A/lesion.nii');
+  const before = lab.bytes(mask);
+  lab.add({ 'A/lesion.nii': lesion(6000) });
+  await lab.migrate({ mode: 'symlink' });
+  expect(lab.bytes(earlier(mask))).toEqual(before);
+  expect(lab.bytes(mask)).not.toEqual(before);
+  expect(listed(await lab.verify())).toEqual([]);
+});
+
 test('a change that verify finds in a source with its old time is migrated by the next apply', async () => {
   const lab = await study().migrate();
   await new Promise((resolve) => setTimeout(resolve, 20));

@@ -89,6 +89,7 @@ test.each([
   ['is of an earlier plan, unread', recorded(MADE), { recipe: 'new', file: file({ isUnread: true }) }, 'ask checksum | file-outdated'],
   ['is of an earlier source', recorded(MADE), { changedInput: 'A/t1.nii' }, 'replace | file-outdated'],
   ['is all that is left of its source', recorded(MADE), { recipe: 'new', ...LOSS }, 'refuse last-copy | file-outdated'],
+  ['is all that is left of an earlier source', recorded(MADE), { changedInput: 'A/t1.nii', ...LOSS }, 'create set-aside | file-outdated'],
   ['is edited', recorded(MADE), CHANGED, 'keep-edit | file-changed'],
   ['is edited, and would change', recorded(MADE), { ...CHANGED, recipe: 'new' }, 'propose | file-changed'],
   ['is edited, with the new version beside it', { ...recorded(MADE), proposed: 'new' }, { ...CHANGED, recipe: 'new' }, 'keep-edit | file-changed'],

@@ -1,11 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { realDisk } from '../../src/apply/disk/disk.ts';
-import { migrate, run } from '../helpers/cli.js';
+import { BIN, migrate, succeed } from '../helpers/cli.js';
 import { diskWithBorder, diskWithout } from '../helpers/faults.js';
 import { snapshot, writeFiles } from '../helpers/folders.js';
 import { codesOf, refusalOf } from '../helpers/lab.js';
-import { writeScript } from '../helpers/scripts.js';
 import { lesion, listed, renaming, scanOf, SCANS, study } from '../helpers/study.js';
 
 const FILES = { ...SCANS, 'A/lesion.nii': lesion(5) };
@@ -50,12 +49,33 @@ test('whatever any command writes of a private archive is private', () => {
   expect(readableBy(lab, process.getgid())).toEqual(['.gitignore']);
 });
 
-test('so is what its script writes', async () => {
+test.each(['copy', 'move'])('so are its script for a %s, and what that writes', async (mode) => {
   const lab = study();
   chmod(lab, '', 0o700);
-  writeScript(await lab.plan());
-  expect(run('/bin/sh', ['migrate.sh'], { cwd: lab.folder }).status).toBe(0);
-  expect(readableBy(lab)).toEqual(['migrate.sh']);
+  fs.mkdirSync(path.join(lab.out, 'sub-A/anat'), { recursive: true });
+  await lab.plan({ mode });
+  succeed('/bin/sh', ['-c', '"$@" script >migrate.sh && sh migrate.sh', 'sh', process.execPath, BIN], {
+    cwd: lab.folder,
+  });
+  expect(readableBy(lab)).toEqual([]);
+});
+
+test('an earlier version stays as private as it was', async () => {
+  const lab = study();
+  chmod(lab, 'A', 0o700);
+  await lab.migrate({ mode: 'move' });
+  lab.add({ 'A/notes.txt': 'Open notes' });
+  await lab.migrate({ mode: 'move' });
+  expect(lab.has('sourcedata/earlier-versions/1/A/notes.txt')).toBe(true);
+  expect(readableBy(lab).filter((file) => file.includes('earlier-versions'))).toEqual([]);
+});
+
+test('a private mapping keeps only its own copy and the plan private', async () => {
+  const lab = study();
+  fs.chmodSync(lab.path('lab.yaml'), 0o600);
+  const readable = readableBy(await lab.migrate());
+  expect(readable).toContain('bids/participants.tsv');
+  expect(readable.filter((file) => /yaml|plan/.test(file))).toEqual([]);
 });
 
 test('an open archive gives an open output', async () => {

@@ -66,8 +66,8 @@ test.each([
 
 test.each([
   ['an unmatched scan', { 'A/flair.nii': scan(7) }, {}, 'only-in-archive A/flair.nii'],
-  ['an excluded folder', { 'dicom/1': '' }, { exclude: ['dicom'] }, 'only-in-archive dicom'],
-  ['a git repository', { 'code/.git/HEAD': '' }, {}, 'only-in-archive code/.git'],
+  ['an excluded folder', { 'dicom/1': '' }, { exclude: ['dicom'] }, 'unread-in-archive dicom'],
+  ['a git repository', { 'code/.git/HEAD': '' }, {}, 'unread-in-archive code/.git'],
   [
     'a file in a folder that is named like litter',
     { '__MACOSX/a.nii': '' },
@@ -86,6 +86,16 @@ test.each([
   expect(await judged(lab)).toMatchObject({ findings: [], archive: { deletable: true } });
 });
 
+test.each([
+  ['**', 'B'],
+  ['B/**', 'B/t1.nii'],
+])('a last rule that skips %s does not cover an excluded scan', async (pattern, obstacle) => {
+  const lab = study({ ...SCANS, 'B/scratch.tmp': '' });
+  fs.appendFileSync(lab.path('lab.yaml'), `  - { match: '${pattern}', skip: The rest }\n`);
+  await lab.migrate({ exclude: ['B'] });
+  expect(listed(await judged(lab))).toEqual([`unread-in-archive ${obstacle}`]);
+});
+
 test('a broken link is no obstacle, until a scan has taken its place', async () => {
   const lab = await study({ ...SCANS, 'D/t1.nii': new Link('nowhere') }).migrate();
   expect((await judged(lab)).archive).toMatchObject({ deletable: true, skipped: 1 });
@@ -97,11 +107,20 @@ test('a broken link is no obstacle, until a scan has taken its place', async () 
 test.each([
   ['ids', 'old,new\nA,1\nB,2\nC,3\n'],
   ['participants', 'id,age\nA,1\nB,2\nC,3\n'],
-])('a table of %s that the plan reads from the archive stands against it', async (flag, text) => {
-  const lab = study({ ...SCANS, 'table.txt': text });
-  await lab.migrate({ [flag]: lab.path('archive/table.txt') });
-  expect(listed(await judged(lab))).toEqual(['table-in-archive table.txt']);
-});
+])(
+  'a table of %s in the archive stands against it until it is kept, and is then read from the output',
+  async (flag, text) => {
+    const lab = study({ ...SCANS, 'table.csv': text });
+    const request = { [flag]: lab.path('archive/table.csv'), mode: 'move' };
+    await lab.migrate(request);
+    expect(listed(await judged(lab))).toEqual(['table-in-archive table.csv']);
+    await lab.migrate({ ...request, unmatched: 'keep' });
+    expect(listed(await judged(lab))).toEqual([]);
+    fs.rmSync(path.join(lab.archive, 'table.csv'));
+    await lab.plan({ ...request, unmatched: 'keep' });
+    expect(await lab.apply()).toMatchObject({ written: 0 });
+  },
+);
 
 test('an output in memory is no safe copy', async () => {
   const lab = await study().migrate();

@@ -10,7 +10,10 @@ import { shortName } from '../helpers/names.js';
 
 async function mapped(files) {
   const lab = new Lab(files);
-  const session = await openMapSession({ archive: lab.archive }, new MappingFile(lab.path('lab.yaml'), []));
+  const session = await openMapSession(
+    { archive: lab.archive },
+    new MappingFile(lab.path('lab.yaml'), { others: [] }),
+  );
   const answers = await mapUnattended(session);
   await lab.plan({ mappings: [lab.path('lab.yaml')] });
   return Object.assign(lab, { doubts: answers.flatMap(({ doubts }) => doubts) });
@@ -60,7 +63,10 @@ test.each([
   ['pet.nii.gz', series(4), /pet/],
 ])('%s is proposed as what it is, and waits for what BIDS requires', async (name, bytes, suffix) => {
   const lab = new Lab(inEach({ [name]: bytes }));
-  const session = await openMapSession({ archive: lab.archive }, new MappingFile(lab.path('lab.yaml'), []));
+  const session = await openMapSession(
+    { archive: lab.archive },
+    new MappingFile(lab.path('lab.yaml'), { others: [] }),
+  );
   const [{ question, doubts }] = await mapUnattended(session);
   expect([question.draft.fate.suffix, doubts]).toEqual([
     expect.stringMatching(suffix),
@@ -91,7 +97,10 @@ test.each([
   [['T1', 'T2'], 'ses-T2'],
 ])('the folders %j are visits', async (folders, session) => {
   const lab = new Lab(inEach(Object.fromEntries(folders.map((folder) => [`${folder}/mprage.nii.gz`, scan]))));
-  const opened = await openMapSession({ archive: lab.archive }, new MappingFile(lab.path('lab.yaml'), []));
+  const opened = await openMapSession(
+    { archive: lab.archive },
+    new MappingFile(lab.path('lab.yaml'), { others: [] }),
+  );
   const { draft, group } = await opened.question(opened.groups[0]);
   expect((await opened.try(draft, group)).renames.map(({ target }) => target)).toContain(
     `sub-P01/${session}/anat/sub-P01_${session}_T1w.nii.gz`,

@@ -72,7 +72,7 @@ export function inOrder(...script) {
 
 export async function mapLab(lab, decide) {
   const file = lab.path('lab.yaml');
-  const session = await openMapSession({ archive: lab.archive }, new MappingFile(file, []));
+  const session = await openMapSession({ archive: lab.archive }, new MappingFile(file, { others: [] }));
   const patterns = session.groups.length;
   const user = await robot(decide);
   lab.mappings = [file];

@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { niftiGz } from '../../fixtures/nifti.js';
 import { succeed } from '../helpers/cli.js';
-import { FIXTURE, ROOT, tempFolder, writeFiles } from '../helpers/folders.js';
+import { FIXTURE, folderOnDisk, ROOT, tempFolder, writeFiles } from '../helpers/folders.js';
 import { image, Lab, migrated, planned, series, session } from '../helpers/lab.js';
 import { combinations, mask, probability, scan } from '../helpers/layouts.js';
 import { octree } from '../helpers/legacy.js';
@@ -41,7 +41,7 @@ function shell(cwd, script) {
 }
 
 function besideStudy() {
-  const folder = tempFolder();
+  const folder = folderOnDisk();
   fs.cpSync(FIXTURE, path.join(folder, 'study'), { recursive: true });
   return folder;
 }
@@ -57,7 +57,10 @@ test('the walkthrough', () => {
   const files = combinations(['AB_034', 'AB_035', 'CD_001'], ['v1', 'v2'], kinds).map(
     ([id, visit, [kind, bytes]]) => [`scans/${id}_${visit}_${kind}.nii.gz`, bytes],
   );
-  const folder = writeFiles(tempFolder(), { ...Object.fromEntries(files), 'scans/people.csv': spreadsheet });
+  const folder = writeFiles(folderOnDisk(), {
+    ...Object.fromEntries(files),
+    'scans/people.csv': spreadsheet,
+  });
   expect(shell(folder, walkthrough.join(''))).toContain('is what the archive and the mappings give now');
   const [, shown] = /→ (derivatives\S+)/.exec(
     fs.readFileSync(path.join(ROOT, 'docs/walkthrough.md'), 'utf8'),

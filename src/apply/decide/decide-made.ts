@@ -4,20 +4,29 @@ import type { Placement } from '../../plan-file/operations.js';
 import { listSome } from '../../support/words.js';
 import type { Entry } from '../journal/history.js';
 import type { Decision, Facts, OutputFile, Shared } from './facts.js';
-import { decideForeign, refuse, step, UNFINISHED, unlessLost } from './outcomes.js';
+import { decideForeign, refuse, setAside, step, UNFINISHED, unlessLost } from './outcomes.js';
 
 function decideEditedMade({ intent, done, proposed }: Entry, facts: Facts, difference: Finding): Decision {
   const labHasSeenIt = (done && intent.recipe === facts.recipe) || proposed === facts.recipe;
   return labHasSeenIt ? { kind: 'keep-edit', difference } : step('propose', facts, { difference });
 }
 
+/** A file that is all that is left of its source is not replaced. If the source has a new version, both are kept. */
+function replaceMade(file: OutputFile, facts: Facts, difference: Finding): Decision {
+  const at = difference.path;
+  if (facts.loss?.why !== undefined && facts.changedInput !== undefined)
+    return setAside(file, facts, { difference, at });
+  return (
+    unlessLost(facts, { difference, refusalFor: (why) => finding('last-copy', at, why) }) ??
+    step('replace', facts, { difference })
+  );
+}
+
 /** For a generated or converted file. */
 export function decideMade(operation: Making, entry: Entry, file: OutputFile, facts: Facts): Decision {
   const { intent, done, earlier = [] } = entry;
   const { target } = operation;
-  const replace = (difference: Finding): Decision =>
-    unlessLost(facts, { difference, refusalFor: (why) => finding('last-copy', target, why) }) ??
-    step('replace', facts, { difference });
+  const replace = (difference: Finding): Decision => replaceMade(file, facts, difference);
   const outdated = (message: string): Decision => replace(finding('file-outdated', target, message));
   if (file.content === 'incomplete') return replace(finding('file-changed', target, file.why ?? ''));
   if (file.content === 'changed')

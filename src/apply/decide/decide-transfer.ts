@@ -2,7 +2,7 @@ import { finding, type Finding } from '../../findings/finding.js';
 import { keptPath, type Transfer } from '../../plan-file/operations.js';
 import type { Entry } from '../journal/history.js';
 import type { Decision, Facts, OutputFile } from './facts.js';
-import { decideForeign, refuse, step, UNFINISHED, unlessLost } from './outcomes.js';
+import { decideForeign, refuse, setAside, step, UNFINISHED, unlessLost } from './outcomes.js';
 import { UNLOCK } from './presence.js';
 
 const NOT_MOVED = 'Its source has not been moved.';
@@ -53,23 +53,6 @@ function decideEditedCopy(
   return { kind: 'keep-edit', difference, warning: finding('edited-file', path, message) };
 }
 
-/** The archive has another version than the output. The output keeps both. */
-function decideChangedSource(
-  { source }: Transfer,
-  { intent }: Entry,
-  file: OutputFile,
-  facts: Facts,
-): Decision {
-  const difference = finding(
-    'source-replaced',
-    source,
-    `It has changed since it was migrated to ${intent.target}.`,
-  );
-  if (file.form === 'annexed') return refuse(finding('target-exists', intent.target, UNLOCK), difference);
-  if (file.isUnread) return { kind: 'ask', about: 'checksum', difference };
-  return step('create', facts, { difference, first: 'set-aside' });
-}
-
 /** For a copied or moved file. */
 function decideCopy(operation: Transfer, entry: Entry, file: OutputFile, facts: Facts): Decision {
   const { intent, done } = entry;
@@ -95,7 +78,13 @@ function decideCopy(operation: Transfer, entry: Entry, file: OutputFile, facts: 
       difference: changed('It has changed, and so has its source.'),
       first: 'delete',
     });
-  if (source === 'changed') return decideChangedSource(operation, entry, file, facts);
+  if (source === 'changed') {
+    const message = `It has changed since it was migrated to ${intent.target}.`;
+    return setAside(file, facts, {
+      difference: finding('source-replaced', operation.source, message),
+      at: intent.target,
+    });
+  }
   if (file.content === 'changed') return decideEditedCopy(operation, file, facts, changed(file.why));
   if (!facts.isAsPlanned)
     return refuse(

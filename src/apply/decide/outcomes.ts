@@ -2,7 +2,8 @@
 import { finding, type Finding } from '../../findings/finding.js';
 import type { Placement } from '../../plan-file/operations.js';
 import type { Entry } from '../journal/history.js';
-import type { Decision, Facts, StepKind } from './facts.js';
+import type { Decision, Facts, OutputFile, StepKind } from './facts.js';
+import { UNLOCK } from './presence.js';
 
 export const NOT_OURS = 'Something that this migration did not write is already there.';
 export const UNFINISHED = 'The run that wrote it has not finished.';
@@ -17,7 +18,7 @@ export const refuse = (refusal: Finding, difference = refusal): Decision => ({
 export function step(
   kind: StepKind,
   { inputs }: Facts,
-  outcome: { difference: Finding; first?: 'forget' | 'delete' | 'set-aside' | undefined; warning?: Finding },
+  outcome: { difference: Finding; first?: 'forget' | 'delete' | 'set-aside' | undefined },
 ): Decision {
   const { difference } = outcome;
   if (!inputs) return { kind: 'ask', about: 'inputs', difference };
@@ -33,6 +34,17 @@ export function unlessLost(
   if (file?.isUnread && !file.alias) return { kind: 'ask', about: 'checksum', difference };
   if (!loss) return { kind: 'ask', about: 'loss', difference };
   return loss.why === undefined ? undefined : refuse(refusalFor(loss.why), difference);
+}
+
+/** The file, which lies `at` this path, is kept as an earlier version, and the new one is written. */
+export function setAside(
+  file: OutputFile,
+  facts: Facts,
+  { difference, at }: { difference: Finding; at: string },
+): Decision {
+  if (file.form === 'annexed') return refuse(finding('target-exists', at, UNLOCK), difference);
+  if (file.isUnread) return { kind: 'ask', about: 'checksum', difference };
+  return step('create', facts, { difference, first: 'set-aside' });
 }
 
 export const unexpected = (file: string): Finding =>

@@ -22,6 +22,12 @@ export interface Share extends Shard {
   subjects: ReadonlySet<string>;
 }
 
+/** The absolute paths of the lab's own mappings and tables that a plan names. */
+export interface InputFiles {
+  mappings: string[];
+  tables: string[];
+}
+
 export interface Migration extends Site {
   plan: Plan;
   share?: Share | undefined;
@@ -29,8 +35,7 @@ export interface Migration extends Site {
   digest: string;
   /** The plan file's real path. It may lie in the output. */
   planFile?: string;
-  /** The absolute paths of the lab's own mappings and tables that the plan names. */
-  inputFiles?: readonly string[];
+  inputFiles?: InputFiles;
 }
 
 export interface RunOptions extends WorkOptions {

@@ -47,12 +47,13 @@ export class Agenda {
 
   #setAside(entry: Entry, file: OutputFile): void {
     const { history, plan } = this.context;
-    const { source = '', target: from } = entry.intent;
+    const { source = '', target: from, method } = entry.intent;
+    const name = method === 'make' ? from : source;
     const isTaken = (path: string): boolean =>
       history.entries.has(path) || !!plan.operations.placementAt(path);
     let number = 1;
-    while (isTaken(earlierVersionPath(source, number))) number++;
-    const target = earlierVersionPath(source, number);
+    while (isTaken(earlierVersionPath(name, number))) number++;
+    const target = earlierVersionPath(name, number);
     this.setAside.push({ entry, file });
     this.renames.push({ from, target, rule: EARLIER_VERSION });
     this.warnings.push(

@@ -3,6 +3,7 @@ import { finding, type Finding } from '../../findings/finding.js';
 import {
   EARLIER_VERSIONS,
   originsOf,
+  RECORD_FOLDER,
   STATE_FOLDER,
   type Placement,
   type Transfer,
@@ -44,6 +45,8 @@ export class Privacy {
   #top: Readers = 'everyone';
   /** Those who can read every source and table. */
   all: Readers = 'everyone';
+  /** Those who can read the lab's mappings, of which the output has copies. */
+  #mappings: Readers = 'everyone';
   /** The file that has narrowed `all` last. */
   narrowest = '';
   /** Only those whose readers are fewer than `#top`. */
@@ -63,8 +66,11 @@ export class Privacy {
     const privacy = new Privacy(context);
     privacy.#top = await privacy.#readership.ofFolder(context.archive);
     privacy.#narrowAll(privacy.#top, context.archive);
-    for (const file of context.inputFiles ?? [])
-      privacy.#narrowAll((await privacy.#readership.ofPath(file)) ?? 'everyone', file);
+    const { mappings = [], tables = [] } = context.inputFiles ?? {};
+    const readersAt = async (file: string): Promise<Readers> =>
+      (await privacy.#readership.ofPath(file)) ?? 'everyone';
+    for (const file of tables) privacy.#narrowAll(await readersAt(file), file);
+    for (const file of mappings) privacy.#mappings = narrower(privacy.#mappings, await readersAt(file));
     return privacy;
   }
 
@@ -112,6 +118,7 @@ export class Privacy {
         (readers, each) => narrower(readers, this.#sources.get(each)?.[1] ?? 'everyone'),
         this.#top,
       );
+    if (target.startsWith(`${RECORD_FOLDER}/mappings/lab/`)) return narrower(this.all, this.#mappings);
     if (describesDataset(target)) return this.#top;
     const isSidecar = subject !== undefined && !sheetFormOf(operation);
     return isSidecar ? narrower(this.#top, this.#subjects.get(subject) ?? 'everyone') : this.all;
@@ -136,7 +143,7 @@ export class Privacy {
       finding(
         'kept-private',
         shownPath(this.narrowest),
-        `Only ${who} can read it, so the same holds for the tables and records that tell of all files.`,
+        `Only ${who} can reach and read it, so the same holds for the tables and records that tell of all files.`,
       ),
     ];
   }

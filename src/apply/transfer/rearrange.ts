@@ -2,6 +2,7 @@ import { sha256Of } from '../../formats/bytes/file-bytes.js';
 import { nativePath } from '../../support/byte-names.js';
 import { unique } from '../../support/collections.js';
 import { below, foldersAbove } from '../../support/paths.js';
+import { Readership } from '../../support/readers.js';
 import { forEach, runTask } from '../../support/work.js';
 import { Files, type Spent } from '../disk/files.js';
 import { Folders } from '../disk/folders.js';
@@ -34,9 +35,12 @@ async function clear({ obsolete }: Agenda, workspace: Workspace, mayRemoveFolder
 async function recordAsFound({ setAside }: Agenda, workspace: Workspace): Promise<void> {
   const { files, flusher, out, work } = workspace;
   const events: JournalEvent[] = [];
+  const readership = new Readership(out, out);
   await forEach(setAside, work, async ({ entry: { intent }, file: { own, sha256 } }) => {
     const { target } = intent;
     const file = below(out, target);
+    // It leaves the folders that may have kept it private.
+    await files.restrict(file, await readership.ofFile(file, own));
     flusher.addFile(file);
     events.push({
       event: 'done',

@@ -5,7 +5,7 @@ import { MANIFEST, PROPOSED_FOLDER, STATE_FOLDER, TRIAL_PREFIX } from '../../pla
 import { batchesOf, sortedBy, sum, unique } from '../../support/collections.js';
 import { PackedList } from '../../support/packed/list.js';
 import { byText, Sorted } from '../../support/packed/sort.js';
-import { foldersAbove, relativePath } from '../../support/paths.js';
+import { baseName, foldersAbove, relativePath, withoutExtension } from '../../support/paths.js';
 import type { Readers } from '../../support/readers.js';
 import { Sequence } from '../../support/sequence.js';
 import { isOutOfRoom } from '../../support/system-errors.js';
@@ -142,17 +142,25 @@ class Undoing {
     return removeEmptyFolders(out, folders, this.workspace);
   }
 
-  /** Files that go back need new folders. Room for those comes from emptied ones, and from files that `apply` can write again. */
+  /**
+   * Files that go back need new folders. Room for those comes from emptied folders, and from generated files, which
+   * `apply` can write again: the sidecars of files that have gone back if that is enough, and else any.
+   */
   async #makeRoom(): Promise<boolean> {
     const { archive, out, disk } = this.workspace;
     if ((await disk.lstat(archive))?.dev !== (await disk.lstat(out))?.dev) return false;
-    const { removed } = this.#counts;
-    await this.#takeBackAll(
-      this.#entries.filter(
-        ({ intent }) => intent.source === undefined && intent.target !== MANIFEST && !intent.adopted,
-      ),
+    const generated = this.#entries.filter(
+      ({ intent }) => intent.source === undefined && intent.target !== MANIFEST && !intent.adopted,
     );
-    return (await this.#removeEmptiedFolders()) > 0 || this.#counts.removed > removed;
+    const goneStems = new Set(this.#finished.map(withoutExtension));
+    const describesNoScan = ({ intent: { target } }: Entry): boolean =>
+      goneStems.has(withoutExtension(target)) || baseName(target) === 'README';
+    for (const entries of [generated.filter(describesNoScan), generated]) {
+      const { removed } = this.#counts;
+      await this.#takeBackAll(entries);
+      if ((await this.#removeEmptiedFolders()) > 0 || this.#counts.removed > removed) return true;
+    }
+    return false;
   }
 
   async #moveBack(entries: Sequence<Entry>): Promise<void> {

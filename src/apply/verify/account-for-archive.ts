@@ -1,4 +1,5 @@
 // One walk of the archive as it is now. Each file is in the output, is skipped by a rule, or stands against deleting the archive.
+import { isExcluded } from '../../archive/exclude.js';
 import { walk, type ArchiveFile } from '../../archive/walk.js';
 import type { Code } from '../../findings/catalogue.js';
 import { finding, type Finding } from '../../findings/finding.js';
@@ -7,7 +8,7 @@ import { ruleSkippingAll } from '../../mapping/match-rules.js';
 import type { InputFile, Mapping } from '../../mapping/types.js';
 import { OTHER_SUBJECTS, type Leave } from '../../plan-file/operations.js';
 import { fileCalls } from '../../support/file-calls.js';
-import { below, isWithin, relativePath } from '../../support/paths.js';
+import { below, folderOf, isWithin, joinPath, relativePath } from '../../support/paths.js';
 import { futureRealPath } from '../../support/real-path.js';
 import { forEach, type WorkOptions } from '../../support/work.js';
 import type { Migration } from '../journal/workspace.js';
@@ -18,7 +19,8 @@ export interface Setup {
   /** Absent if it can no longer be loaded. */
   mapping: Mapping | undefined;
   mappingFiles: readonly InputFile[];
-  tables: readonly InputFile[];
+  /** The absolute paths of the tables that every plan reads, and for which the output has no stand-in. */
+  tables: readonly string[];
   /** The real paths of the plan and of migrate.yaml, which can be made again. */
   remakeable: readonly string[];
 }
@@ -33,6 +35,16 @@ export interface Account {
 type Verdict = 'migrated' | 'skipped' | { obstacle: Obstacle; code: Code; message: string };
 
 const unknown = (message: string): Verdict => ({ obstacle: 'unknown', code: 'source-new', message });
+
+const EXCLUDED: Verdict = {
+  obstacle: 'unread',
+  code: 'unread-in-archive',
+  message: 'It was excluded, and no rule skips it by name.',
+};
+const REPOSITORY: Verdict = {
+  ...EXCLUDED,
+  message: 'It holds the history of a git repository, and no rule skips it by name.',
+};
 
 /** The reasons for which a plan leaves a file without any rule having skipped it. */
 const WAITING = [OTHER_SUBJECTS, 'unreadable-file', 'unfetched-content'];
@@ -55,16 +67,11 @@ async function judgeLeft(
   return (now?.size ?? 0) === size ? 'skipped' : unknown('It has changed since the plan skipped it.');
 }
 
-/** The paths in the archive that lead to these files, or that they lie at. */
-async function pathsInArchive(
-  inputs: readonly InputFile[],
-  archive: string,
-): Promise<Map<string, InputFile>> {
-  const paths = new Map<string, InputFile>();
-  for (const input of inputs)
-    for (const file of [input.file, await futureRealPath(input.file)])
-      if (isWithin(archive, file)) paths.set(relativePath(archive, file), input);
-  return paths;
+/** The path in the archive that leads to a file, and the one that it lies at, as far as there are any. */
+async function pathsInArchive(file: string, archive: string): Promise<string[]> {
+  return [file, await futureRealPath(file)].flatMap((each) =>
+    isWithin(archive, each) ? relativePath(archive, each) : [],
+  );
 }
 
 /** A file that the plan transfers counts as migrated, because the verification of the output has compared it with its copy. */
@@ -73,9 +80,23 @@ export async function accountForArchive(
   { mapping, mappingFiles, tables, remakeable }: Setup,
   work: WorkOptions,
 ): Promise<Account> {
-  const listing = await walk(archive, [out], { ...work, excluded: operations.exclusions() });
-  const ownMappings = await pathsInArchive(mappingFiles, archive);
-  const neededTables = await pathsInArchive(tables, archive);
+  const exclusions = operations.exclusions();
+  const skips = (path: string, isFolder: boolean): boolean =>
+    !!mapping && !!ruleSkippingAll(mapping, path, { isFolder });
+  // A rule that skips whatever no other takes says nothing about files that were never offered to the others.
+  const isSkippedByName = (path: string): boolean =>
+    [true, false].some(
+      (isFolder) => skips(path, isFolder) && !skips(joinPath(folderOf(path), '\uffff'), isFolder),
+    );
+  // An excluded folder that a rule skips is entered, because an earlier rule may claim some of its files.
+  const unread = { has: (path: string) => exclusions.has(path) && !isSkippedByName(path) };
+  const listing = await walk(archive, [out], { ...work, excluded: unread });
+  const ownMappings = new Map<string, InputFile>();
+  for (const input of mappingFiles)
+    for (const path of await pathsInArchive(input.file, archive)) ownMappings.set(path, input);
+  const neededTables = new Set(
+    (await Promise.all(tables.map((file) => pathsInArchive(file, archive)))).flat(),
+  );
   const recorded = new Set(Object.values(header.digests));
   const account: Account = {
     skipped: listing.litter,
@@ -97,6 +118,8 @@ export async function accountForArchive(
 
   async function judge(file: ArchiveFile): Promise<Verdict> {
     const operation = operations.fateOf(file.path);
+    if (operation?.op !== 'transfer' && isExcluded(file.path, exclusions))
+      return skips(file.path, false) ? 'skipped' : EXCLUDED;
     if (operation) return operation.op === 'transfer' ? 'migrated' : judgeLeft(file, operation, archive);
     const ownMapping = ownMappings.get(file.path);
     if (ownMapping)
@@ -106,24 +129,16 @@ export async function accountForArchive(
     return remakeable.includes(below(archive, file.path)) ? 'skipped' : unknown('The plan does not know it.');
   }
 
-  async function judgeUnread(path: string, what: string): Promise<Verdict> {
-    const isFolder =
-      (await fileCalls.stat(below(archive, path)).catch(() => undefined))?.isDirectory() === true;
-    if (mapping && ruleSkippingAll(mapping, path, { isFolder })) return 'skipped';
-    return { obstacle: 'unread', code: 'only-in-archive', message: `${what}, and no rule skips it.` };
-  }
-
   await forEach(listing.files, work, async (file) => {
     if (!neededTables.has(file.path)) note(file.path, await judge(file));
   });
-  for (const path of listing.passedOver) note(path, await judgeUnread(path, 'It was excluded'));
-  for (const path of listing.repositories)
-    note(path, await judgeUnread(path, 'It holds the history of a git repository'));
-  for (const path of neededTables.keys())
+  for (const path of listing.passedOver) note(path, EXCLUDED);
+  for (const path of listing.repositories) note(path, isSkippedByName(path) ? 'skipped' : REPOSITORY);
+  for (const path of neededTables)
     note(path, {
       obstacle: 'needed',
       code: 'table-in-archive',
-      message: 'Every plan of this migration reads it.',
+      message: 'Every plan of this migration reads it, and the output does not keep it.',
     });
   return account;
 }

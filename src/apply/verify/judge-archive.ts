@@ -26,7 +26,7 @@ export interface ArchiveVerdict {
   skipped: number;
   /** With any of these, the archive is not deletable. */
   unmatched: number;
-  /** What the plan left unread, so that its files are not counted. */
+  /** What the plan left unread. Each needs a rule that skips it. */
   excluded: string[];
 }
 

@@ -12,6 +12,7 @@ import { shownPath } from '../../support/paths.js';
 import { formatCount, plural, shellWord } from '../../support/words.js';
 import { EXIT, UsageError, type CommonOptions, type ExitCode } from '../context.js';
 import { describeFate, interview } from '../map/interview.js';
+import { standInFor } from '../../migration/inputs.js';
 import { readersOfArchive } from '../../migration/readers.js';
 import { createPrompts, type Prompts } from '../prompts.js';
 import { gatherRequest, type RequestOptions } from '../request.js';
@@ -27,7 +28,12 @@ export async function openSession(
   const readers = await readersOfArchive(request.archive, file);
   return openMapSession(
     request,
-    new MappingFile(file, others, others.filter(isBuiltInName), readers),
+    new MappingFile(file, {
+      others,
+      builtIn: others.filter(isBuiltInName),
+      readers,
+      standIn: standInFor(request),
+    }),
     options,
   );
 }

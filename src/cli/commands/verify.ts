@@ -1,20 +1,16 @@
 import type { ArchiveVerdict } from '../../apply/verify/judge-archive.js';
 import { isFolder } from '../../migration/plan-store.js';
 import { verifyPlanOrFolder } from '../../migration/verify.js';
-import { printable } from '../../support/byte-names.js';
-import { formatCount, listSome, plural } from '../../support/words.js';
+import { formatCount, plural } from '../../support/words.js';
 import { commandFor, EXIT, planFileOf, type CommonOptions, type ExitCode } from '../context.js';
 import { createProgress } from '../progress.js';
 import { showFindings } from '../show-findings.js';
 import { print, printJson } from '../terminal.js';
 
-function verdict({ deletable, reasons, skipped, excluded }: ArchiveVerdict): string {
+function verdict({ deletable, reasons, skipped }: ArchiveVerdict): string {
   if (!deletable) return `The archive cannot be deleted: ${reasons.join('; ')}.`;
-  const unread = excluded.length > 0 ? ` and all that was excluded (${printable(listSome(excluded))})` : '';
   const lost =
-    skipped > 0
-      ? `; that destroys ${plural(skipped, 'skipped file')}${unread}, which the output does not have`
-      : '';
+    skipped > 0 ? `; that destroys ${plural(skipped, 'skipped file')}, which the output does not have` : '';
   return `The archive can be deleted${lost}.`;
 }
 

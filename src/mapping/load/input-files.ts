@@ -28,6 +28,9 @@ export interface Input<T> {
   content: T;
 }
 
+/** Gives the path of a copy that is read in the place of a table which has gone. */
+export type StandIn = (file: string) => string | undefined;
+
 export function builtInNames(kind: Kind): string[] {
   const { folder, extension } = KINDS[kind];
   const files = fs.readdirSync(folder).filter((name) => name.endsWith(extension));
@@ -55,7 +58,7 @@ export function resolveInput(
 
 function readBytes<T>(
   file: string,
-  { kind, citedAt }: { kind: Kind; citedAt?: string | undefined },
+  { kind, citedAt, standIn }: { kind: Kind; citedAt?: string | undefined; standIn?: StandIn | undefined },
   parse: (bytes: Buffer, name: string) => Omit<InputFile, 'file' | 'builtIn'> & { content: T },
 ): Input<T> {
   const { limit, code } = KINDS[kind];
@@ -63,11 +66,12 @@ function readBytes<T>(
   const name = builtIn ?? shownPath(file);
   let bytes: Buffer;
   try {
-    const stats = fs.statSync(file);
+    const present = [file, standIn?.(file) ?? file].find((each) => fs.existsSync(each)) ?? file;
+    const stats = fs.statSync(present);
     if (!stats.isFile()) throw refusal(code, name, 'It is not a file.');
     if (stats.size > limit)
       throw refusal(code, name, `A ${kind} file may have ${formatBytes(limit)} at most.`);
-    bytes = fs.readFileSync(file);
+    bytes = fs.readFileSync(present);
   } catch (cause) {
     throw refusal(code, citedAt ?? name, `Cannot read ${name}: ${systemCause(cause)}.`, cause);
   }
@@ -95,9 +99,13 @@ export function readInput<T>(
 export function readTableInput<T>(
   file: string,
   parse: TableParser<T>,
-  { citedAt, sheet }: { citedAt?: string; sheet?: string | undefined } = {},
+  {
+    citedAt,
+    sheet,
+    standIn,
+  }: { citedAt?: string; sheet?: string | undefined; standIn?: StandIn | undefined } = {},
 ): Input<T> {
-  return readBytes(file, { kind: 'table', citedAt }, (bytes) => {
+  return readBytes(file, { kind: 'table', citedAt, standIn }, (bytes) => {
     const { isWorkbook, ...read } = readTableFile(bytes, parse, sheet);
     return { ...read, recorded: isWorkbook ? 'sheet' : undefined };
   });

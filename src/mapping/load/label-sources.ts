@@ -3,7 +3,7 @@ import { refusal } from '../../findings/finding.js';
 import { parseLabelTable, type LabelTable } from '../../formats/tables/labels/label-table.js';
 import { cached } from '../../support/collections.js';
 import type { MappingDocument } from './documents.js';
-import { readTableInput, resolveInput } from './input-files.js';
+import { readTableInput, resolveInput, type StandIn } from './input-files.js';
 import type { LabelSourceInput } from '../schema.js';
 import type { InputFile, LabelSource } from '../types.js';
 import type { KeyPath } from './yaml-source.js';
@@ -13,10 +13,12 @@ export class TableShelf {
   readonly inputs: InputFile[] = [];
   readonly #tables = new Map<string, LabelTable>();
 
+  constructor(private readonly standIn?: StandIn) {}
+
   load(name: string, cited: { from: string; citedAt: string }): LabelTable {
     const file = resolveInput(name, 'table', cited);
     return cached(this.#tables, file, () => {
-      const { input, content } = readTableInput(file, parseLabelTable, cited);
+      const { input, content } = readTableInput(file, parseLabelTable, { ...cited, standIn: this.standIn });
       this.inputs.push(input);
       return content;
     });

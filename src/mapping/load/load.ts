@@ -8,13 +8,14 @@ import type { DatasetInput, MappingInput, RuleInput } from '../schema.js';
 import type { Fact, InputFile, Mapping } from '../types.js';
 import { collectMistakes, compileDocument, compileReadOnly, compileSigns } from './compile-rules.js';
 import { readDocuments, type MappingDocument } from './documents.js';
-import { builtInNames } from './input-files.js';
+import { builtInNames, type StandIn } from './input-files.js';
 import { TableShelf } from './label-sources.js';
 import type { KeyPath } from './yaml-source.js';
 
 export interface LoadOptions {
   /** Label tables by selector, as `--labels` gives them. They outrank those in the mappings. */
   labels?: Readonly<Record<string, string>> | undefined;
+  standIn?: StandIn | undefined;
   /** Text to take for one mapping file, instead of what is on disk. */
   unsaved?: InputFile | undefined;
   /** Try the built-in rules on sample names too. That is slow, so it is left to their tests. */
@@ -90,12 +91,12 @@ function mergeDatasets(contents: MappingInput[]): Record<string, DatasetInput> {
 /** Loads mappings by built-in name or by path. Refuses with every mistake, each at its line. */
 export function loadMapping(
   names: readonly string[],
-  { labels = {}, unsaved, triesBuiltIn = false }: LoadOptions = {},
+  { labels = {}, standIn, unsaved, triesBuiltIn = false }: LoadOptions = {},
 ): Mapping {
   const documents = readDocuments(names, unsaved);
   const contents = documents.map(({ content }) => content);
   const mistakes = documents.flatMap((document) => [...mistakesInFacts(document)]);
-  const shelf = new TableShelf();
+  const shelf = new TableShelf(standIn);
   const datasets = mergeDatasets(contents);
   const ruleIds = new Set(contents.flatMap(({ rules }) => idsIn(rules ?? []).map(({ id }) => id)));
   const declared = declaredRules(merged<Declaration>(contents.map(({ suffixes }) => suffixes)));
