@@ -145,3 +145,22 @@ describe('a finished output of release 1.0.0 that the lab has edited', () => {
     expect(relabelled('AB_1,02\nAB_2,01').codes).toEqual(['edits-in-doubt', 'edits-in-doubt']);
   });
 });
+
+describe('fixtures/v2-plan, a plan of version 2 whose output keeps an earlier version', () => {
+  const fixture = path.join(ROOT, 'fixtures/v2-plan');
+
+  test('has not been edited', () => {
+    expect(createHash('sha256').update(listing(fixture)).digest('hex')).toBe(
+      '250be1250560315a4a3afa97b1355d95d4ec8aaedd1d75893ae2ed456bc6a174',
+    );
+  });
+
+  test('verifies, and is undone but for that version', () => {
+    const { run } = thaw(fixture);
+    expect(run('verify')).toMatchObject({ status: 0, intact: 12, findings: [] });
+    expect(run('apply')).toMatchObject({ status: 0, written: 0 });
+    expect(run('undo', '--yes').findings).toMatchObject([
+      { path: 'sourcedata/earlier-versions/1/A/notes.txt' },
+    ]);
+  });
+});

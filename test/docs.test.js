@@ -32,7 +32,7 @@ test('every link leads to a file, and to a heading in it', () => {
         .replace(/[^\w -]/g, '')
         .replaceAll(' ', '-'),
     );
-  const broken = [...docs, '../README.md', '../CONTRIBUTING.md'].flatMap((name) =>
+  const broken = [...docs, '../README.md', '../CONTRIBUTING.md', '../CHANGELOG.md'].flatMap((name) =>
     [...page(name).matchAll(/\]\((?!https:)([^)#]*)#?([^)]*)\)/g)].flatMap(([link, file, anchor]) => {
       const target = file ? path.join(path.dirname(name), file) : name;
       const exists = fs.existsSync(path.join(ROOT, 'docs', target));

@@ -86,6 +86,7 @@ const pool = {
   open: promisify(fs.open),
   close: promisify(fs.close),
   fstat: promisify(fs.fstat),
+  fsync: promisify(fs.fsync),
   read: promisify(fs.read),
   write: promisify(fs.write),
 };
@@ -166,6 +167,11 @@ export const fileCalls = {
     call(
       () => fs.fstatSync(descriptor),
       () => pool.fstat(descriptor),
+    ),
+  flush: (descriptor: number): Promise<void> =>
+    call(
+      () => fs.fsyncSync(descriptor),
+      () => pool.fsync(descriptor),
     ),
   close: (descriptor: number): Promise<void> =>
     call(

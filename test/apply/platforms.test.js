@@ -3,7 +3,7 @@ import { constants } from 'node:os';
 import path from 'node:path';
 import { jest } from '@jest/globals';
 import { realDisk } from '../../src/apply/disk/disk.ts';
-import { flushPath } from '../../src/apply/disk/flusher.ts';
+import { flushPath } from '../../src/apply/disk/flush-job.ts';
 import { readEnds } from '../../src/formats/bytes/file-bytes.ts';
 import { fileCalls } from '../../src/support/file-calls.ts';
 import { isSameFile } from '../../src/support/same-file.ts';

@@ -137,7 +137,7 @@ function withLibrary(root, cwd, program) {
     const renamed = now('plan --check --json').json.differences.filter(
       ({ kind, detail }) => kind === 'renamed' && /^(derivatives|sub-).* → /.test(detail),
     );
-    // The one name that docs/limits.md lists as wrong.
+    // The one name that CHANGELOG.md lists as wrong.
     expect(renamed.filter(({ detail }) => !detail.includes('desc-preprocsmoothAROMAnonaggr'))).toEqual([]);
   });
 

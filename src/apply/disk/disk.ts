@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { constants, fsync, type Stats } from 'node:fs';
+import { constants, type Stats } from 'node:fs';
 import fs from 'node:fs/promises';
 import { promisify } from 'node:util';
 import { nativePath } from '../../support/byte-names.js';
@@ -95,7 +95,7 @@ export const realDisk: Disk = {
   removeFolder: (path) => fs.rmdir(nativePath(path)),
   open: fileCalls.open,
   write: fileCalls.write,
-  flush: promisify(fsync),
+  flush: fileCalls.flush,
   flushFileSystem,
   dropFromCache,
   close: fileCalls.close,

@@ -10,7 +10,7 @@ import { isSameFile } from '../../support/same-file.js';
 import { errorCode, unlessMissing } from '../../support/system-errors.js';
 import type { Watcher } from '../../support/work.js';
 import { flushDescriptor, ifPossible, writeAll, type Disk } from './disk.js';
-import { flushPath } from './flusher.js';
+import { flushPath } from './flush-job.js';
 
 export interface Written {
   bytes: number;

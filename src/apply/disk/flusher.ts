@@ -3,45 +3,14 @@ import { finding, type Finding } from '../../findings/finding.js';
 import { cached, groupBy } from '../../support/collections.js';
 import { fileCalls } from '../../support/file-calls.js';
 import { shownPath } from '../../support/paths.js';
-import { errorCode, unlessMissing } from '../../support/system-errors.js';
+import { unlessMissing } from '../../support/system-errors.js';
+import { forEachInThreads, isWorthThreads } from '../../support/threads.js';
 import { forEach, type WorkOptions } from '../../support/work.js';
-import { flushDescriptor, type Disk } from './disk.js';
+import { realDisk, type Disk } from './disk.js';
+import { flushFolder, flushPath, job } from './flush-job.js';
 
 /** With more paths than this, it is quicker to flush their whole file system first. */
 const FEW_PATHS = 8;
-const OWNER_WRITES = 0o200;
-
-/** Windows flushes only what is open for writing, so there a read-only file is made writable for the opening. */
-async function openToFlush(disk: Disk, file: string): Promise<number> {
-  if (process.platform !== 'win32') return disk.open(file, 'r');
-  const stats = await disk.lstat(file);
-  if (!stats || stats.mode & OWNER_WRITES) return disk.open(file, 'r+');
-  await disk.chmod(file, stats.mode | OWNER_WRITES);
-  try {
-    return await disk.open(file, 'r+');
-  } finally {
-    await disk.chmod(file, stats.mode);
-  }
-}
-
-/** Resolves to whether the file system can flush. */
-export async function flushPath(disk: Disk, file: string): Promise<boolean> {
-  const descriptor = await openToFlush(disk, file);
-  try {
-    return await flushDescriptor(disk, descriptor, file);
-  } finally {
-    await disk.close(descriptor);
-  }
-}
-
-/** Flushes a folder's list of names. Windows and its shares see to that themselves, and cannot be asked. */
-export async function flushFolder(disk: Disk, folder: string): Promise<void> {
-  try {
-    await flushPath(disk, folder);
-  } catch (error) {
-    if (!/^E(ACCES|PERM|ISDIR)$/.test(errorCode(error) ?? '')) throw error;
-  }
-}
 
 interface Changed {
   folder: string;
@@ -98,6 +67,16 @@ export class Flusher {
     return devices;
   }
 
+  #flushEach(items: string[]): Promise<void> {
+    const work = { jobs: this.work.jobs };
+    const done = (file: string, canFlush: boolean): void => {
+      if (!canFlush) this.unable ??= path.dirname(file);
+    };
+    return this.disk === realDisk && isWorthThreads({ files: items.length }, work)
+      ? forEachInThreads({ job, items, inputOf: (file) => file, done }, work)
+      : forEach(items, work, async (file) => done(file, await flushPath(this.disk, file)));
+  }
+
   /** An interruption does not stop it. */
   async flush(): Promise<void> {
     const [changed, disk, work] = [[...this.#changed.values()], this.disk, { jobs: this.work.jobs }];
@@ -108,9 +87,7 @@ export class Flusher {
       const paths = files.length + same.length + first.split(path.sep).length;
       const isFlushed = paths > FEW_PATHS && (await disk.flushFileSystem(first, this.out));
       // syncfs tells of a lost write only the first process that asks, and before Linux 5.8 none. So each file is asked.
-      await forEach(files, work, async (file) => {
-        if (!(await flushPath(disk, file))) this.unable ??= path.dirname(file);
-      });
+      await this.#flushEach(files);
       const folders = isFlushed
         ? []
         : (await this.#withFoldersAbove(same.map(({ folder }) => folder))).keys();

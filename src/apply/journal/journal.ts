@@ -5,7 +5,7 @@ import { fileCalls } from '../../support/file-calls.js';
 import { modeFor, narrower, readersOf, restrictTo, type Readers } from '../../support/readers.js';
 import { isOutOfRoom } from '../../support/system-errors.js';
 import { flushDescriptor, ifPossible, writeAll, type Disk } from '../disk/disk.js';
-import { flushFolder } from '../disk/flusher.js';
+import { flushFolder } from '../disk/flush-job.js';
 import type { History } from './history.js';
 import { journalNumber } from './read-history.js';
 import { JOURNAL_VERSION, type JournalEvent, type Run } from './journal-format.js';

@@ -1,5 +1,5 @@
 import { realDisk } from '../../apply/disk/disk.js';
-import { flushPath } from '../../apply/disk/flusher.js';
+import { flushPath } from '../../apply/disk/flush-job.js';
 import { asRefusal } from '../../apply/journal/workspace.js';
 import { refusal } from '../../findings/finding.js';
 import { EXIT, type ExitCode } from '../context.js';
