@@ -40,7 +40,8 @@ export async function openMapSession(
   file: MappingFile,
   work: WorkOptions = {},
 ): Promise<MapSession> {
-  const [mapping, ids] = [file.load(), loadIds(request)];
+  const mapping = file.load();
+  const ids = loadIds(request);
   const { archive } = await viewArchive(request, [...mapping.inputs, ...(ids ? [ids.input] : [])], work);
   const matcher = new ArchiveMatcher(archive, await readSelfDescription(archive), work);
   return MapSession.open({ file, mapping, archive, matcher, ids: ids?.content ?? new IdLabels() });

@@ -93,7 +93,7 @@ test('a copy and its undo work on a share without links, chmod, fsync or times',
 
 test("a reflink is used where there is one, and gets a new file's permissions", async () => {
   const lab = await planned({ [STEP]: image() });
-  fs.chmodSync(path.join(lab.archive, STEP), 0o400);
+  fs.chmodSync(path.join(lab.archive, STEP), 0o444);
   const { disk, calls } = failingDisk(
     {},
     { ...realDisk, clone: (from, to) => fs.promises.copyFile(from, to, fs.constants.COPYFILE_EXCL) },

@@ -20,6 +20,9 @@ const FILES = {
   [s.native('T1w_mask-a.json')]: { Rater: 'A' },
 };
 
+/** The private table gets a note. */
+const problemsOf = ({ findings }) => findings.filter(({ severity }) => severity !== 'note');
+
 async function smallMigration(mode, devices) {
   const lab = await planned(FILES, {}, { mode });
   const migration = await openMigration(lab.planFile);
@@ -95,7 +98,7 @@ export async function breakEveryStep({ mode, devices, command, next, renaming = 
         partial: partialFiles(broken.out, applied.out).filter((name) => broken.out[name] !== start.out[name]),
       }).toEqual({ where, partial: [] });
       removeLocks(out);
-      expect({ where, findings: (await run(next)).findings }).toEqual({ where, findings: [] });
+      expect({ where, findings: problemsOf(await run(next)) }).toEqual({ where, findings: [] });
       expect({ where, ...state() }).toEqual({ where, ...(next === 'apply' ? applied : original) });
       if (next === 'apply') expect((await verifyMigration(migration)).findings).toEqual([]);
     }
@@ -132,7 +135,7 @@ export async function failEveryFlush({ mode, devices, command }) {
       const { disk, remount } = lossyDisk(base, { step, dropsCache: dropsAt === 'the failure' });
       await run(command, disk).catch((error) => expect(error.name).toBe('Refusal'));
       if (dropsAt === 'once') remount(archive, out);
-      expect({ where, findings: (await run(command, disk)).findings }).toEqual({ where, findings: [] });
+      expect({ where, findings: problemsOf(await run(command, disk)) }).toEqual({ where, findings: [] });
       remount(archive, out);
       expect({ where, ...state() }).toEqual({ where, ...finished });
       expect(lostFiles(original.archive, state().archive, state().out)).toEqual([]);

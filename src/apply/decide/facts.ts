@@ -1,7 +1,7 @@
 // What `observe` finds on the disk, and what `decide` makes of it. All of it is plain data.
 import type { Stats } from 'node:fs';
 import type { Finding } from '../../findings/finding.js';
-import type { Attributes } from '../disk/files.js';
+import type { Attributes } from '../disk/move.js';
 import type { Entry } from '../journal/history.js';
 import type { Intent } from '../journal/journal-format.js';
 import type { Presence } from './presence.js';

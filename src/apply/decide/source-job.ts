@@ -3,7 +3,7 @@ import { isAsPlanned, type Planned } from '../../plan-file/identity.js';
 import { fileCalls } from '../../support/file-calls.js';
 import { isSystemError } from '../../support/system-errors.js';
 import type { Job } from '../../support/thread.js';
-import { attributesOf } from '../disk/files.js';
+import { attributesOf } from '../disk/move.js';
 import type { Input } from './facts.js';
 
 export type Seen = Pick<Input, 'attributes' | 'ctimeMs'>;

@@ -1,5 +1,4 @@
 import { createHash } from 'node:crypto';
-import type { Stats } from 'node:fs';
 import path from 'node:path';
 import { passThrough, sha256OfFile, withFile } from '../../formats/bytes/file-bytes.js';
 import { draftOf } from '../../formats/bytes/replace-file.js';
@@ -10,24 +9,10 @@ import { isSameFile } from '../../support/same-file.js';
 import { errorCode, unlessMissing } from '../../support/system-errors.js';
 import type { Watcher } from '../../support/work.js';
 import { flushDescriptor, ifPossible, writeAll, type Disk } from './disk.js';
-import { flushPath } from './flush-job.js';
 
 export interface Written {
   bytes: number;
   sha256: string;
-}
-
-export interface Attributes {
-  mode: number;
-  uid: number;
-  gid: number;
-  mtimeMs: number;
-}
-
-/** A file that is to be deleted once its copy has been flushed, unless it has changed by then. */
-export interface Spent {
-  file: string;
-  stats: Pick<Stats, 'size' | 'mtimeMs'>;
 }
 
 interface DraftOptions {
@@ -37,25 +22,12 @@ interface DraftOptions {
   flush?: 'if-possible' | 'required' | undefined;
 }
 
-interface MoveOptions {
-  /** For a copy across devices; by default it gets the original's permissions and time. */
-  attributes?: Attributes | undefined;
-  /** Who may read such a copy at most. */
-  readers?: Readers | undefined;
-  /** Called when such a copy has been checked, before it gets its name. */
-  onCopied?: (copy: Written) => Promise<void>;
-}
-
 /** A check failed in the middle of a step. The step's files are as they were. */
 export class StepError extends Error {
   override readonly name = 'StepError';
 }
 
-export function attributesOf({ mode, uid, gid, mtimeMs }: Stats): Attributes {
-  return { mode: mode & 0o7777, uid, gid, mtimeMs };
-}
-
-const CANNOT_FLUSH =
+export const CANNOT_FLUSH =
   'The file system of its copy cannot flush, so the original stays. Use --mode copy, or another disk.';
 
 const alreadyThere = (): Error => Object.assign(new Error('The file exists.'), { code: 'EEXIST' });
@@ -180,7 +152,7 @@ export class Files {
     });
   }
 
-  #writeCopy(
+  writeCopy(
     draft: string,
     from: { descriptor: number; size: number },
     options: DraftOptions,
@@ -226,7 +198,7 @@ export class Files {
         const options = { mode: original.mode & 0o100 ? 0o777 : 0o666, readers };
         const copy =
           (await this.#clone(from, draft, options)) ??
-          (await this.#writeCopy(draft, { descriptor, size: bytes }, options));
+          (await this.writeCopy(draft, { descriptor, size: bytes }, options));
         if (copy.bytes !== bytes || (await fileCalls.fstat(descriptor)).mtimeMs !== original.mtimeMs)
           throw new StepError('It changed while it was being copied.');
         await ifPossible(() => this.disk.setModified(draft, original.mtimeMs));
@@ -272,68 +244,5 @@ export class Files {
     if (isLinked) return this.disk.unlink(draft);
     await this.renameIfFree(draft, file);
     this.#mayLink = false;
-  }
-
-  async restoreAttributes(file: string, { mode, uid, gid }: Omit<Attributes, 'mtimeMs'>): Promise<void> {
-    await ifPossible(() => this.disk.chown(file, uid, gid));
-    await ifPossible(() => this.disk.chmod(file, mode));
-  }
-
-  async deleteUnchanged({ file, stats }: Spent): Promise<void> {
-    const now = await this.disk.lstat(file);
-    if (now?.size !== stats.size || now.mtimeMs !== stats.mtimeMs)
-      throw new StepError('It changed while it was being moved.');
-    await this.disk.unlink(file);
-  }
-
-  /** Proves that `copy` is a separate, identical and flushed file, in whose favour `file` may be deleted. */
-  async proveCopy(file: string, copy: string): Promise<Written & { spent: Spent }> {
-    const [stats, duplicate] = [await this.disk.lstat(file), await this.disk.lstat(copy)];
-    if (!stats?.isFile() || !duplicate?.isFile())
-      throw new StepError('It or its copy is no longer a plain file.');
-    if (stats.nlink < 2 && (await isSameFile([file, stats], [copy, duplicate])))
-      throw new StepError('It and its copy are one file, seen under two paths.');
-    if (!(await flushPath(this.disk, copy))) throw new StepError(CANNOT_FLUSH);
-    const sha256 = await this.checksum(file, true);
-    if (sha256 !== (await this.checksum(copy))) throw new StepError('It differs from its copy.');
-    return { bytes: stats.size, sha256, spent: { file, stats } };
-  }
-
-  /**
-   * A rename, which gives nothing; or across devices a checked copy, whose original is still to be deleted.
-   * That copy is flushed before it gets its name, so no later run can find one whose flush has failed.
-   */
-  async move(
-    from: string,
-    to: string,
-    { attributes, readers = 'everyone', onCopied }: MoveOptions,
-  ): Promise<(Written & { spent: Spent }) | undefined> {
-    await this.ensureFolderOf(to);
-    try {
-      await this.renameIfFree(from, to);
-      return undefined;
-    } catch (error) {
-      if (errorCode(error) !== 'EXDEV') throw error;
-    }
-    const stats = await this.disk.lstat(from);
-    if (!stats?.isFile()) throw new StepError('It is no longer a plain file.');
-    const wanted = attributes ?? attributesOf(stats);
-    return this.withDraft(to, async (draft) => {
-      const copy = await withFile(from, (descriptor, { size }) =>
-        this.#writeCopy(draft, { descriptor, size }, { mode: 0o600, flush: 'required' }),
-      );
-      if (copy.bytes !== stats.size || (await this.checksum(draft)) !== copy.sha256)
-        throw new StepError('Its copy does not read back the same.');
-      await ifPossible(() => this.disk.setModified(draft, wanted.mtimeMs));
-      // On the way out the folder decides the group; on the way back the file gets its own again.
-      if (attributes) await this.restoreAttributes(draft, attributes);
-      else {
-        await ifPossible(() => this.disk.chmod(draft, modeFor(wanted.mode, readers)));
-        await this.restrict(draft, readers);
-      }
-      await onCopied?.(copy);
-      await this.publish(draft, to);
-      return { ...copy, spent: { file: from, stats } };
-    });
   }
 }

@@ -1,7 +1,7 @@
 import { shownPath } from '../../support/paths.js';
 import type { Counted } from '../../support/sequence.js';
 import { forEach } from '../../support/work.js';
-import type { Spent } from '../disk/files.js';
+import { deleteUnchanged, type Spent } from '../disk/move.js';
 import type { JournalEvent } from './journal-format.js';
 import { asRefusal, type Workspace } from './workspace.js';
 
@@ -19,7 +19,7 @@ export async function commit({ spent = [], events = [] }: Pending, workspace: Wo
   const { files, flusher, journal, work } = workspace;
   await flusher.flush();
   await forEach(spent, work, async (each) => {
-    await files.deleteUnchanged(each).catch((error: unknown) => {
+    await deleteUnchanged(files, each).catch((error: unknown) => {
       throw asRefusal(error, shownPath(each.file));
     });
     flusher.addName(each.file);

@@ -5,7 +5,7 @@ import { groupBy, unique } from '../../support/collections.js';
 import { foldersAbove } from '../../support/paths.js';
 import { forEach } from '../../support/work.js';
 import { removeIfEmpty } from '../disk/disk.js';
-import { attributesOf } from '../disk/files.js';
+import { attributesOf } from '../disk/move.js';
 import { Folders } from '../disk/folders.js';
 import type { Pruned } from './journal-format.js';
 import type { Workspace } from './workspace.js';

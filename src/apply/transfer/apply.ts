@@ -158,13 +158,13 @@ async function applyLocked(workspace: Migration & Workspace, options: ApplyOptio
     await writeRecord(await manifestOf(plan, history, work), context);
   }
   await (isShard ? flusher.flush() : flushJournals(workspace));
+  const written = countWritten(agenda);
   const findings = [
     ...sortedBy(context.warnings, (each) => each.path),
     ...flushFindings(flusher),
     ...(await memoryFindings(workspace)),
-    ...(isShard ? [] : privacy.findings()),
+    ...(isShard || written === 0 ? [] : privacy.findings()),
   ];
-  const written = countWritten(agenda);
   return { written, bytes: steps.total('bytes'), alreadyDone: agenda.operations - written, findings };
 }
 

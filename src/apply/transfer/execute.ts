@@ -12,7 +12,8 @@ import { listSome } from '../../support/words.js';
 import { asMinorTask, asTask, forEach } from '../../support/work.js';
 import { create, job as createJob, type Created, type Creation } from '../disk/create-job.js';
 import { realDisk } from '../disk/disk.js';
-import { StepError, type Spent, type Written } from '../disk/files.js';
+import { StepError, type Written } from '../disk/files.js';
+import { moveFile, proveCopy, type Spent } from '../disk/move.js';
 import { Folders } from '../disk/folders.js';
 import { Committer } from '../journal/commit.js';
 import type { Done, Intent } from '../journal/journal-format.js';
@@ -110,7 +111,7 @@ async function move(
   // Taken before the rename, so that it is never of something that happened to the file afterwards.
   let sha256 = checksums && (await isOneDevice(intent)) ? await files.checksum(source, true) : undefined;
   if (sha256) await record({ sha256 });
-  const copied = await files.move(source, target, {
+  const copied = await moveFile(files, source, target, {
     readers: context.privacy.readersOfFile(operation),
     onCopied: record,
   });
@@ -127,7 +128,7 @@ async function finish(
 ): Promise<Outcome> {
   const target = below(out, intent.target);
   await files.discardDraft(target);
-  if (source !== undefined) return files.proveCopy(source, target);
+  if (source !== undefined) return proveCopy(files, source, target);
   // A file that was renamed without a checksum gets none here, for nothing is left to compare it with.
   const sha256 = intent.sha256 ?? (sourceTimes && (await files.checksum(target)));
   return { bytes: (await fileCalls.stat(target)).size, sha256 };

@@ -36,6 +36,15 @@ function bytesOf(
   return entry && file?.stats && [below(out, entry.intent.target), file.stats];
 }
 
+/** A file that is renamed or hard-linked is the same file as before. */
+function keepsPermissions({ decision, facts: { method } }: Judged): boolean {
+  return decision.renames ?? (decision.kind === 'create' && (method === 'move' || method === 'hardlink'));
+}
+
+function narrowEntry(map: Map<string, Readers>, key: string, readers: Readers): void {
+  map.set(key, narrower(map.get(key) ?? 'everyone', readers));
+}
+
 /**
  * Who may read each file and folder that a run writes. A transferred or converted file gets the readers of its sources,
  * a generated sidecar those of its subject's files, and whatever tells of all files gets those who can read them all.
@@ -86,29 +95,35 @@ export class Privacy {
       this.#folders.set(folder, wider(this.#folders.get(folder) ?? 'owner', readers));
   }
 
-  /** Takes note of an operation's sources. What is made from them can be asked about only when all have been added. */
-  async add(operation: Placement, judged: Judged): Promise<void> {
-    const { source, target, subject } = operation;
-    if (source === undefined) return;
-    const bytes = operation.op === 'transfer' ? bytesOf(operation, judged, this.context) : undefined;
-    const folder = path.dirname(bytes?.[0] ?? below(this.context.archive, source));
-    let ofFolder = narrower(this.#top, await this.#readership.ofFolder(folder));
-    if (bytes && 'linked' in operation)
-      ofFolder = narrower(ofFolder, await this.#readership.ofFolder(path.dirname(await realPath(bytes[0]))));
-    this.#openFoldersAbove(target, ofFolder);
-    if (!bytes) return;
-    const [file, permissions] = bytes;
-    const readers = narrower(ofFolder, readersOf(permissions));
-    const { decision, facts } = judged;
-    const keepsPermissions =
-      decision.renames ?? (decision.kind === 'create' && ['move', 'hardlink'].includes(facts.method ?? ''));
-    if (keepsPermissions && isWider(readersOf(permissions), readers))
-      this.guards.set(folderOf(target), narrower(this.guards.get(folderOf(target)) ?? 'everyone', readers));
+  /** Who can reach a file, by its own path and through any links. */
+  async #readersOfWayTo(file: string, isLinked = false): Promise<Readers> {
+    let readers = this.#top;
+    for (const each of isLinked ? [file, await realPath(file)] : [file])
+      readers = narrower(readers, await this.#readership.ofFolder(path.dirname(each)));
+    return readers;
+  }
+
+  async #addTransfer(operation: Transfer, judged: Judged): Promise<void> {
+    const { source, target, subject, linked } = operation;
+    const [file, permissions] = bytesOf(operation, judged, this.context) ?? [];
+    if (file === undefined || !permissions) return;
+    const ofFolders = await this.#readersOfWayTo(file, linked);
+    const readers = narrower(ofFolders, readersOf(permissions));
+    this.#openFoldersAbove(target, ofFolders);
+    if (keepsPermissions(judged) && isWider(readersOf(permissions), readers))
+      narrowEntry(this.guards, folderOf(target), readers);
     if (readers === this.#top) return;
     this.#sources.put([source, readers]);
-    if (subject !== undefined)
-      this.#subjects.set(subject, narrower(this.#subjects.get(subject) ?? 'everyone', readers));
+    if (subject !== undefined) narrowEntry(this.#subjects, subject, readers);
     this.#narrowAll(readers, file);
+  }
+
+  /** Takes note of an operation's sources. What is made from them can be asked about only when all have been added. */
+  async add(operation: Placement, judged: Judged): Promise<void> {
+    const { source, target } = operation;
+    if (operation.op === 'transfer') await this.#addTransfer(operation, judged);
+    else if (source !== undefined)
+      this.#openFoldersAbove(target, await this.#readersOfWayTo(below(this.context.archive, source)));
   }
 
   readersOfFile(operation: Placement): Readers {

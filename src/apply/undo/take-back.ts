@@ -8,7 +8,7 @@ import { OutputFiles } from '../decide/output-files.js';
 import { UNLOCK } from '../decide/presence.js';
 import { readSheet } from '../decide/shared-file.js';
 import { sheetFormOf, type SheetForm } from '../decide/sheets.js';
-import type { Spent } from '../disk/files.js';
+import { moveFile, proveCopy, restoreAttributes, type Spent } from '../disk/move.js';
 import { Folders } from '../disk/folders.js';
 import { claimOf, isEarlierVersion, type Entry } from '../journal/history.js';
 import type { Workspace } from '../journal/workspace.js';
@@ -51,13 +51,13 @@ export class TakeBack {
     if (file.content === 'incomplete' && file.original) this.spent.push({ file: from, stats: file.own });
     else if (file.content !== 'intact') return leaveAlone(`${file.why ?? ''} Its old path is ${source}.`);
     else if (!occupant) {
-      const copied = await files.move(from, to, { attributes });
+      const copied = await moveFile(files, from, to, { attributes });
       if (copied) this.spent.push(copied.spent);
       // A file that was first copied and only later moved has a copy's permissions.
       else if (attributes && (file.own.mode & 0o7777) !== attributes.mode)
-        await files.restoreAttributes(to, attributes);
+        await restoreAttributes(files, to, attributes);
     } else if (occupant.isFile() && (await files.checksum(to)) === (await files.checksum(from)))
-      this.spent.push((await files.proveCopy(from, to)).spent);
+      this.spent.push((await proveCopy(files, from, to)).spent);
     else return leaveAlone(`Another file is now at ${source} in the archive.`);
     if (occupant) await files.discardDraft(to);
     flusher.addName(from);

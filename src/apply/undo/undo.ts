@@ -13,6 +13,7 @@ import { asTask, forEach } from '../../support/work.js';
 import { upgradeVersion1 } from '../decide/version-1.js';
 import { realDisk } from '../disk/disk.js';
 import { Files } from '../disk/files.js';
+import { restoreAttributes } from '../disk/move.js';
 import { Folders } from '../disk/folders.js';
 import { commit, COMMIT_BATCH } from '../journal/commit.js';
 import { checkAgainstManifest, checkAgainstPlan } from '../journal/cross-check.js';
@@ -54,7 +55,7 @@ async function restoreFolders({ history, archive, disk, files, flusher, work }: 
     const isRight =
       stats && (stats.mode & 0o7777) === wanted.mode && stats.uid === wanted.uid && stats.gid === wanted.gid;
     if (!stats?.isDirectory() || isRight) return;
-    await files.restoreAttributes(path.join(archive, folder), wanted);
+    await restoreAttributes(files, path.join(archive, folder), wanted);
     flusher.addName(path.join(archive, folder, 'any'));
   });
 }
