@@ -1,7 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { gzipSync } from 'node:zlib';
+import { realDisk } from '../../src/apply/disk/disk.ts';
 import { verify } from '../../src/index.ts';
+import { systemError } from '../helpers/faults.js';
 import { sha256, snapshot, writeFiles } from '../helpers/folders.js';
 import { codesOf, refusalOf } from '../helpers/lab.js';
 import { flipBit, lesion, listed, renaming, scan, scanOf, SCANS, study } from '../helpers/study.js';
@@ -123,6 +125,16 @@ describe.each(['copy', 'move'])('a source that changes after a %s', (mode) => {
     lab.add({ 'A/lesion.nii': lesion(90) });
     expect(codesOf(await refusalOf(lab.apply()))).toEqual(['stale-source']);
   });
+});
+
+test('a file that a stopped move had renamed is not taken for a partial copy of its next version', async () => {
+  const lab = study({ 'A/notes.txt': 'One\n' });
+  fs.utimesSync(path.join(lab.archive, 'A/notes.txt'), 1e9, 1e9);
+  const rename = (from, to) => realDisk.rename(from, to).then(() => Promise.reject(systemError('EIO')));
+  await refusalOf((await lab.plan({ mode: 'move' })).apply({ disk: { ...realDisk, rename } }));
+  lab.add({ 'A/notes.txt': 'One\nTwo\n' });
+  await lab.migrate({ mode: 'move' });
+  expect(lab.text(earlier('A/notes.txt'))).toBe('One\n');
 });
 
 test('where only a link stood for a changed source, what was converted from it is kept', async () => {

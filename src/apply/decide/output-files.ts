@@ -159,7 +159,10 @@ export class OutputFiles {
     if (done) return false;
     const paths = this.#pathsOf(intent);
     if (intent.method === 'make') return hasBlankSector(paths.copy);
-    return original !== undefined && isPartialCopy(paths.copy, paths.original);
+    // If a move's source has another time, the file was renamed, and a new version has since taken its old place.
+    return (
+      original !== undefined && hasOldTime(intent, original) && isPartialCopy(paths.copy, paths.original)
+    );
   }
 
   async #isCutShort(intent: Intent, { size }: Stats, original: Stats | undefined): Promise<boolean> {
