@@ -46,7 +46,17 @@ test('the tarball holds only what users need, and its types need no other packag
     succeed('npm', ['pack', '--silent', '--json'], { cwd: source, env }),
   );
   expect(new Set(files.map((file) => file.path.split('/')[0]))).toEqual(
-    new Set(['LICENSE', 'README.md', 'bin', 'dist', 'docs', 'mappings', 'package.json', 'templates']),
+    new Set([
+      'CHANGELOG.md',
+      'LICENSE',
+      'README.md',
+      'bin',
+      'dist',
+      'docs',
+      'mappings',
+      'package.json',
+      'templates',
+    ]),
   );
   succeed('npm', ['install', '--no-audit', path.join(source, filename)], { cwd, env });
   writeFiles(cwd, {
