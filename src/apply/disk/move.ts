@@ -56,7 +56,8 @@ export async function proveCopy(
   file: string,
   copy: string,
 ): Promise<Written & { spent: Spent }> {
-  const [stats, duplicate] = [await files.disk.lstat(file), await files.disk.lstat(copy)];
+  const stats = await files.disk.lstat(file);
+  const duplicate = await files.disk.lstat(copy);
   if (!stats?.isFile() || !duplicate?.isFile())
     throw new StepError('It or its copy is no longer a plain file.');
   if (stats.nlink < 2 && (await isSameFile([file, stats], [copy, duplicate])))

@@ -24,7 +24,7 @@ export class Agenda {
   /** How many operations have been added. */
   operations = 0;
   readonly steps = new Phases();
-  /** Transferred files that get another path within the output. */
+  /** Files that get another path within the output. */
   readonly renames: Rename[] = [];
   obsolete: Obsolete[] = [];
   /** Files whose source has changed, before they are renamed to the place of an earlier version. */
