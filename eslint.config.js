@@ -6,7 +6,7 @@ import { importRule } from './bin/import-rule.mjs';
 // Data flows down each list: a folder may import only from those before it.
 const ORDER = {
   src: 'support findings bids formats mapping archive plan-file plan infer apply export migration cli',
-  'src/plan': 'match name read describe check people place',
+  'src/plan': 'match name read measure describe check people place',
   'src/apply': 'disk journal decide transfer verify undo',
 };
 const PURE = ['findings', 'bids', 'plan-file', 'plan'];

@@ -33,7 +33,7 @@ export interface PlanRequest {
   subjects?: readonly string[];
   exclude?: readonly string[];
   unmatched?: 'leave' | 'keep' | 'error';
-  inspect?: 'headers' | 'labels' | 'all';
+  inspect?: 'headers' | 'labels' | 'images' | 'all';
 }
 
 export interface Options {

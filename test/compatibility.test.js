@@ -136,7 +136,7 @@ describe('a finished output of release 1.0.0 that the lab has edited', () => {
     const { codes, text, sidecar } = relabelled('AB_1,A\nAB_2,02');
     expect([codes, text, fs.existsSync(sidecar)]).toEqual([
       ['edited-file'],
-      table('sub-A AB_1 HD', 'sub-02 AB_2 none'),
+      'participant_id\tdx\nsub-A\tHD\nsub-02\tnone\n',
       true,
     ]);
   });

@@ -6,12 +6,14 @@ import { ROOT } from './helpers/folders.js';
 
 const page = (name) => fs.readFileSync(path.join(ROOT, 'docs', name), 'utf8');
 
-test('every finding code is documented, with its severity', () => {
+test('every finding code is documented, with its class', () => {
   const documented = [...page('findings.md').matchAll(/^\| `([\w-]+)` +\| (\w+)/gm)].map(
     ([, code, severity]) => [code, severity],
   );
   expect(Object.fromEntries(documented)).toEqual(
-    Object.fromEntries(Object.entries(CATALOGUE).map(([code, { severity }]) => [code, severity])),
+    Object.fromEntries(
+      Object.entries(CATALOGUE).map(([code, { severity, effect }]) => [code, effect ?? severity]),
+    ),
   );
 });
 

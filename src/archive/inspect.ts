@@ -1,4 +1,4 @@
-import type { Sketch } from '../bids/voxels/sketch.js';
+import { REQUIRED_DIMENSIONS } from '../bids/metadata.js';
 import { FormatError, type Problem } from '../findings/finding.js';
 import {
   drain,
@@ -6,24 +6,25 @@ import {
   fingerprintOf,
   readChunks,
   readWhole,
+  sha256Of,
   sha256OfFile,
   type FileEnds,
 } from '../formats/bytes/file-bytes.js';
 import { inflate, isGzip, storedName } from '../formats/bytes/gzip.js';
-import type { Ask, Content, Conversion } from '../formats/format.js';
-import { openVolume, readFormat } from '../formats/list.js';
-import { openFile, openNifti, trailerCoversImage, type OpenFile } from '../formats/nifti/file.js';
+import type { Ask, Content } from '../formats/format.js';
+import { readFormat } from '../formats/list.js';
+import { openFile, trailerCoversImage, type OpenFile } from '../formats/nifti/file.js';
 import type { NiftiHeader } from '../formats/nifti/header.js';
-import { sketchOf } from '../formats/nifti/voxel-cache.js';
-import { sketchVoxels } from '../formats/nifti/voxels.js';
+import { readsToEnd } from '../formats/nifti/study.js';
+import { lookUp } from '../support/collections.js';
 import { isOutOfResources, systemCause } from '../support/system-errors.js';
 import type { Job } from '../support/thread.js';
+import { seekText, type Place } from './seek-text.js';
 
-export type Request =
-  | { read: 'nothing' | 'gzip' }
-  | { read: 'bytes'; limit: number }
-  | { read: 'sketch'; conversion: Conversion | undefined; data: string | undefined }
-  | Ask;
+export type Request = ({ read: 'nothing' | 'gzip' } | { read: 'bytes'; limit: number } | Ask) & {
+  /** What to look for in the texts at the file's start. */
+  sought?: RegExp | undefined;
+};
 
 export interface Readable {
   size: number;
@@ -35,8 +36,8 @@ export interface Readable {
   /** For a stub among files that are to be converted: the name of the neighbour that it stands for. */
   standsFor?: string | undefined;
   bytes?: Buffer | undefined;
-  content?: Content;
-  sketch?: Sketch | undefined;
+  content?: Content | undefined;
+  soughtIn?: Place | undefined;
   /** Of the file, and of the file that holds its data, where more was read of them than their fingerprints cover. */
   checksums?: { own: string | undefined; data: string | undefined };
 }
@@ -80,17 +81,9 @@ async function readRequested(file: OpenFile, request: Request): Promise<Reading>
       return {};
     case 'bytes':
       return { bytes: ends.size === ends.head.length ? ends.head : await readWhole(path, request.limit) };
-    case 'sketch': {
-      const { conversion, data } = request;
-      if (!conversion) {
-        const image = await openNifti(file, data === undefined ? undefined : await openFile(data));
-        return { sketch: await sketchOf(image), header: image.header };
-      }
-      const { header, content } = await openVolume(conversion, path, data);
-      return { sketch: await sketchVoxels(content(), header) };
-    }
     default: {
       const content = await readFormat(file, request);
+      if (!request.isCompared) content.sketch = undefined;
       return { content, header: content.header };
     }
   }
@@ -101,17 +94,18 @@ async function checksumUnlessCovered(
   header: NiftiHeader | undefined,
 ): Promise<string | undefined> {
   const isCovered = fingerprintCovers(ends.size) || (header && trailerCoversImage(ends, header));
-  return isCovered ? undefined : sha256OfFile(path);
+  if (isCovered) return undefined;
+  return ends.whole ? sha256Of(ends.whole) : sha256OfFile(path);
 }
 
-/** A plan that rests on the middle of a file must know the middle again. An image's header lies within its fingerprint. */
+/** A plan that rests on the middle of a file must know the middle again. The fingerprint stands for an image's start. */
 async function checksumsOfRead(
   file: OpenFile,
   request: Request,
   header: NiftiHeader | undefined,
 ): Promise<Readable['checksums']> {
-  if (request.read === 'nothing' || request.read === 'gzip' || (request.read === 'header' && header))
-    return undefined;
+  if (request.read === 'nothing' || request.read === 'gzip') return undefined;
+  if (header && request.read !== 'bytes' && !readsToEnd(request.read, header)) return undefined;
   const data = 'data' in request ? request.data : undefined;
   return {
     own: await checksumUnlessCovered(file, header),
@@ -119,10 +113,18 @@ async function checksumsOfRead(
   };
 }
 
+/** Nearly every 3D image is smaller, and each job may hold one. */
+const MOST_BYTES_AT_ONCE = 32 * 1024 * 1024;
+
+function isWantedWhole(request: Request): boolean {
+  if (request.read === 'volume') return lookUp(REQUIRED_DIMENSIONS, request.name?.suffix ?? '') !== 4;
+  return request.read === 'voxels' || request.read === 'stream';
+}
+
 /** Identifies a file, and reads what is requested of it. No content makes it throw. */
 export async function inspectFile(path: string, request: Request): Promise<Inspection> {
   try {
-    const file = await openFile(path);
+    const file = await openFile(path, isWantedWhole(request) ? MOST_BYTES_AT_ONCE : undefined);
     const { ends } = file;
     const unavailable = pointerProblem(ends);
     if (unavailable) return { unavailable };
@@ -136,6 +138,7 @@ export async function inspectFile(path: string, request: Request): Promise<Inspe
       gzipped: isGzip(ends.head),
       gzipName: storedName(ends.head),
       standsFor: 'convert' in request && request.convert ? stubTarget(ends) : undefined,
+      soughtIn: request.sought && (await seekText(file, request.sought, header)),
       checksums: await checksumsOfRead(file, request, header),
       ...content,
     };

@@ -28,8 +28,24 @@ const dimensions: Check = ({ name: { suffix }, image }) => {
   );
 };
 
-export const areProbabilities = ({ min, max }: Pick<VoxelSummary, 'min' | 'max'>): boolean =>
+const areProbabilities = ({ min, max }: Pick<VoxelSummary, 'min' | 'max'>): boolean =>
   min >= -PROBABILITY_TOLERANCE && max <= 1 + PROBABILITY_TOLERANCE;
+
+/** Splines and sinc overshoot a sharp edge by up to 40%. Percentages and bytes lie far beyond. */
+const MOST_OVERSHOOT = 0.5;
+/** Interpolation overshoots at both ends. A modulated map, whose values above 1 are meant, does so only at the top. */
+const MOST_LONE_OVERSHOOT = 0.1;
+
+/** Whether the values are probabilities that interpolation has carried past 0 or 1. */
+export function isOvershoot(voxels: VoxelSummary): boolean {
+  const below = -voxels.min;
+  const above = voxels.max - 1;
+  return (
+    !areProbabilities(voxels) &&
+    Math.max(below, above) <= MOST_OVERSHOOT &&
+    above <= Math.max(MOST_LONE_OVERSHOOT, 2 * below)
+  );
+}
 
 const probabilities: Check = ({ name, image }) => {
   const voxels = name.suffix === 'probseg' && image?.voxels;

@@ -40,6 +40,8 @@ export interface ProposedFile {
   image?: ProposedImage | undefined;
   table?: { header: string[]; rows: (string | number | undefined)[][] } | undefined;
   recording?: Recording | undefined;
+  /** The time between the points of a series that has no NIfTI header. */
+  seconds?: number | undefined;
   bValues?: readonly number[] | undefined;
   /** The other accepted files of the same scan: its echoes, magnitudes, events and so on. */
   siblings?: readonly Sibling[];

@@ -116,9 +116,10 @@ export function buildProgram(signal: AbortSignal, onExit: (code: ExitCode) => vo
       ).choices(UNMATCHED_POLICIES),
     )
     .addOption(
-      new Option('--inspect <depth>', 'how much of each image to read; labels unless you say').choices(
-        INSPECT_LEVELS,
-      ),
+      new Option(
+        '--inspect <depth>',
+        'how much to read; images unless you say, and less gives a preview',
+      ).choices(INSPECT_LEVELS),
     )
     .option('--preview <dir>', 'also write the generated sidecars and tables there, to read')
     .addOption(

@@ -1,4 +1,4 @@
-import { CATALOGUE, VOXEL_CODES, type Severity } from '../findings/catalogue.js';
+import { CATALOGUE, type Severity } from '../findings/catalogue.js';
 import type { Finding } from '../findings/finding.js';
 import { printable } from '../support/byte-names.js';
 import { groupBy, unique } from '../support/collections.js';
@@ -14,10 +14,11 @@ const COLOR = { error: 'red', warning: 'yellow', note: 'cyan' } as const;
 const SUMMARY_LINES = { error: 3, warning: 2, note: 1 };
 const LIST_LINES = 20;
 
-/** A name that may be wrong is worse than a file that is only kept, and that is worse than the rest. */
+const EFFECTS = ['withheld', 'kept', 'unusual'];
+
+/** A false claim is worse than a file that is only kept, and that is worse than the rest. */
 function gravity([{ code, severity }]: Group): number {
-  const rank = (VOXEL_CODES as string[]).includes(code) ? 0 : CATALOGUE[code].keeps ? 1 : 2;
-  return 3 * ORDER.indexOf(severity) + rank;
+  return EFFECTS.length * ORDER.indexOf(severity) + EFFECTS.indexOf(CATALOGUE[code].effect ?? 'unusual');
 }
 
 /** A message without what differs from file to file: names of files, quoted values and numbers. */

@@ -1,3 +1,5 @@
+import { DEFAULT_INSPECT_LEVEL } from '../plan-file/choices.js';
+import { RECORD_FOLDER, STATE_FOLDER } from '../plan-file/operations.js';
 import type { Plan } from '../plan-file/operation-list.js';
 import type { Summary } from '../plan-file/summary.js';
 import { printable } from '../support/byte-names.js';
@@ -63,6 +65,10 @@ export function showSummary(summary: Summary): void {
   const indented = (lines: string[]): string[] => lines.map((line) => `  ${line}`);
   if (summary.layouts?.length) print(`  Recognised: ${printable(summary.layouts.join('; '))}`);
   print(indented(fateTable(summary)));
+  if (summary.withheld > 0)
+    print(
+      `${bold('Withheld')}: a false or private claim of ${plural(summary.withheld, 'file')}. The first warnings say which.`,
+    );
   const examples = summary.datasets
     .filter(({ example }) => baseName(example.source) !== baseName(example.target))
     .slice(0, MOST_EXAMPLES)
@@ -92,14 +98,17 @@ export function leftInArchive({ operations }: Plan): string[] {
   return counts.length > 0 ? [`Only in the archive: ${counts.join(' and ')}, and any system files.`] : [];
 }
 
-export function describeChecks({ checked }: Summary): string[] {
-  if (!checked || Object.values(checked).every((count) => count === 0)) return [];
-  const { run, passedOver, scans, unreadMaps } = checked;
-  const more = [
-    passedOver > 0 && `makes ${plural(passedOver, 'more test')}`,
-    unreadMaps > 0 && `reads ${plural(unreadMaps, 'more probability map')}`,
-  ].filter(Boolean);
-  return [
-    `Names against voxels: ${plural(run, 'test')} made, ${plural(scans, 'raw scan')} compared.${more.length > 0 ? ` --inspect all ${more.join(' and ')}.` : ''}`,
-  ];
+/** What was tested against voxels, and what was not. */
+export function describeChecks({ checked, unchecked = 0 }: Summary): string[] {
+  if (!checked) return [];
+  const { run, passedOver, scans, series } = checked;
+  if (unchecked > 0)
+    return [
+      `This is a preview: it left ${plural(unchecked, 'image')} unread and ${plural(passedOver, 'test')} unmade, so it may name what is false or damaged. For a plan to apply: --inspect ${DEFAULT_INSPECT_LEVEL}.`,
+    ];
+  if (run + scans + series === 0) return [];
+  const rest = series > 0 ? ` --inspect all reads ${formatCount(series)} series past the first volume.` : '';
+  return [`Names against voxels: ${plural(run, 'test')} made, ${plural(scans, 'raw scan')} compared.${rest}`];
 }
+
+export const NOT_FOR_SHARING = `Not for sharing: sourcedata/ holds the originals, and ${RECORD_FOLDER}/ and ${STATE_FOLDER}/ the old IDs and paths, as in the manifest.`;

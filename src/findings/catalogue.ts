@@ -1,55 +1,77 @@
 export type Severity = 'error' | 'warning' | 'note';
 
+/**
+ * What a warning means for the output.
+ * - withheld: a claim is contradicted or private, so the file is kept, or is published without it
+ * - kept: the file cannot be valid BIDS, so it gets no BIDS name
+ * - unusual: nothing shows a claim to be false, so all is published
+ */
+export type Effect = 'withheld' | 'kept' | 'unusual';
+
 interface Entry {
   severity: Severity;
   remedy: string;
-  /** The file gets no BIDS name. */
-  keeps?: true;
+  effect?: Effect;
 }
 
 const error = (remedy: string): Entry => ({ severity: 'error', remedy });
-const warning = (remedy: string): Entry => ({ severity: 'warning', remedy });
+const withheld = (remedy: string): Entry => ({ severity: 'warning', remedy, effect: 'withheld' });
 const kept = (remedy: string): Entry => ({
-  ...warning(`The file is kept under sourcedata/. ${remedy}`),
-  keeps: true,
+  severity: 'warning',
+  remedy: `The file is kept under sourcedata/. ${remedy}`,
+  effect: 'kept',
 });
+const warning = (remedy: string): Entry => ({ severity: 'warning', remedy, effect: 'unusual' });
 const note = (remedy: string): Entry => ({ severity: 'note', remedy });
 
-/** Where the voxels or the header contradict a name. Each can be `confirmed:` in a mapping, and has a picture in the report. */
+/** What the voxels or the header say of a name. Each has a picture in the report. */
 const VOXEL_DOUBTS = {
-  'tissue-order': warning(
+  'tissue-order': withheld(
     "Look at it with migrate report. In an infant's first year, gray and white matter are the other way round.",
   ),
-  'sides-exchanged': warning(
+  'sides-exchanged': withheld(
     'Either the names or the header are wrong, and only a landmark can tell which. Look at it with migrate report. A table under labels: corrects names.',
   ),
-  'forms-disagree': warning(
-    'Find out which is right, and correct the other in the archive. The sform is used here.',
+  'labels-shifted': withheld(
+    'Check whether the table counts as the image does. A table under labels: replaces it.',
   ),
-  'probability-overshoot': warning(
-    'Clip it to 0 and 1 before you analyse it. --inspect all keeps such a map under sourcedata/.',
+  'forms-disagree': withheld(
+    "Find out which is right, and copy it over the other in the archive, as FSL's fslorient does.",
   ),
-  'empty-image': warning('Check that the step that made it did not fail. A rule with keep: sets it aside.'),
-  'mask-off-brain': warning('Look at it with migrate report. A rule with keep: sets it aside.'),
-  'skull-differs': warning(
-    "Look at it with migrate report. A value in the file's own sidecar must be corrected there.",
+  'mask-off-brain': withheld(
+    'Look at it with migrate report. If it is another kind of mask, give it a rule.',
   ),
-  'outside-template': warning(
+  'skull-differs': withheld('Look at it with migrate report.'),
+  'contrast-differs': withheld('Say what it is in the include of your mapping, as in given: { scan: PDw }.'),
+  'outside-template': withheld(
     'Look at it with migrate report. If it was never registered, give it another space in a rule or under spaces:.',
   ),
-  'grid-mismatch': warning('Check that the rule names the right space and source.'),
-  'volumes-differ': warning(
-    'The table may be of an earlier run, or of another image. A rule with keep: sets it aside.',
-  ),
-  'same-scan': warning('Find out whose it is, and set the other aside in a rule with keep:.'),
+  'grid-mismatch': withheld('Check its header, and that the rule names the right space and source.'),
+  'volumes-differ': withheld('The table may be of an earlier run, or of another image.'),
+  'same-scan': withheld('Find out whose it is, and confirm that one.'),
+  'other-grid': warning('Resample it before you use it voxel by voxel with that image.'),
+  'empty-image': warning('Check that the step that made it did not fail. A rule with keep: sets it aside.'),
+  'probability-overshoot': note('The original is kept under sourcedata/.'),
 };
 
-export type VoxelCode = keyof typeof VOXEL_DOUBTS;
-export const VOXEL_CODES = Object.keys(VOXEL_DOUBTS) as VoxelCode[];
+/** What `confirmed:` in a mapping can settle. */
+const DOUBTS = {
+  ...VOXEL_DOUBTS,
+  'impossible-value': withheld('BIDS counts seconds. The original is kept under sourcedata/.'),
+  'inherits-from-neighbour': withheld(
+    'Give it a sidecar or events table of its own, or give the neighbour an entity that it lacks.',
+  ),
+  'personal-field': withheld('The original is kept under sourcedata/.'),
+  'holds-old-id': withheld('Take the ID out of a copy in the archive, or give the file a name without it.'),
+};
+
+export type DoubtCode = keyof typeof DOUBTS;
+export const DOUBT_CODES = Object.keys(DOUBTS) as DoubtCode[];
+export const hasPicture = (code: string): boolean => code in VOXEL_DOUBTS;
 
 /** Every problem that the tool reports. docs/findings.md explains each. */
 export const CATALOGUE = {
-  ...VOXEL_DOUBTS,
+  ...DOUBTS,
 
   // Inputs
   'bad-archive': error(
@@ -125,7 +147,7 @@ export const CATALOGUE = {
   ),
   'id-not-in-table': warning('It keeps its own ID. Add a row if it should be renamed.'),
   'id-not-in-archive': note('The row has no effect until the archive holds that ID.'),
-  'id-cleaned': note('The old IDs are recorded in participants.tsv and sessions.tsv.'),
+  'id-cleaned': note('The manifest has the old path of each file.'),
   'ambiguous-id': kept('Give it a rule, or confirm the ID with --ids.'),
   'looks-like-copy': kept('If it is no copy, rename it, or give it a label with values: or --ids.'),
   'unusable-label': kept('Give it a label with --ids or with values:.'),
@@ -144,20 +166,23 @@ export const CATALOGUE = {
   'assumed-name': warning(
     'Confirm or correct it in the include of your mapping, as in given: { task: rest }, or run `migrate map`.',
   ),
+  'contrast-measured': note(
+    'To choose the suffix, state it in the include of your mapping, as in given: { scan: T1w }.',
+  ),
   'name-taken': kept('If it is the one that you want, skip the other in your mapping.'),
   'assumed-metadata': warning('Confirm or correct it under metadata: in your mapping.'),
   'metadata-differs': warning('State the right value under metadata: in your mapping.'),
-  'field-dropped': warning(
+  'field-dropped': withheld(
     'State the right value under metadata: in your mapping. The original is kept under sourcedata/.',
   ),
   'likely-slip': warning(
     'If it is one, correct the rule, or the value in the archive; else nothing needs doing.',
   ),
-  'inherits-from-neighbour': warning(
-    'Give it a sidecar or events table of its own, or give the neighbour an entity that it lacks.',
+  'sidecar-shielded': note(
+    'A program that merges sidecars may still read the fields of the neighbour for it.',
   ),
   'companion-kept': warning('It is kept under sourcedata/, apart from its image.'),
-  'dangling-reference': warning('The entry is left out; the original file is kept under sourcedata/.'),
+  'dangling-reference': withheld('The entry is left out; the original file is kept under sourcedata/.'),
   'ambiguous-reference': note(
     'If you know which it was, name it under that field in a sidecar beside the file in the archive, and plan again.',
   ),
@@ -172,7 +197,7 @@ export const CATALOGUE = {
   'row-near-miss': warning(
     'If they are the same, spell it in the table as the archive does. A spreadsheet drops leading zeros.',
   ),
-  'column-left-out': warning(
+  'column-left-out': withheld(
     'To have it all the same, name it under participants: columns: in your mapping.',
   ),
   'column-not-standard': warning(
@@ -182,9 +207,8 @@ export const CATALOGUE = {
   'participants-taken': error(
     'Give --participants or keep that table, but not both. A rule with keep: sets it aside.',
   ),
-  'identifying-value': warning(
-    'Mend it before you share the dataset. Under metadata: in your mapping, null removes a field; the original stays in sourcedata/.',
-  ),
+  'identifying-value': warning('Mend it in the table before you share the dataset.'),
+  'old-id-removed': note('The original is kept under sourcedata/, and the manifest has the old path.'),
 
   // Tables
   'table-trimmed': note('The original is unchanged. migrate explain shows how it was read.'),
@@ -204,20 +228,18 @@ export const CATALOGUE = {
   ),
   'unreadable-labels': warning('The table is not used. Mend it, or give another with --labels.'),
   'label-zero': warning(
-    'Check that the table counts as the image does; some start at 0 where the image starts at 1.',
+    'If that is no word for the background, check that the table counts as the image does.',
   ),
   'labels-confused': warning(
     'Their vertices all get the first name. Check the annotation against its atlas.',
   ),
   'assumed-labels': warning('If they mean something else, give a table with --labels SEG=FILE.'),
-  'mapping-doubtful': warning(
-    'It is left as it is. If it counts as the draft did, give a corrected table with --labels.',
-  ),
-  'mapping-dropped': warning(
+  'mapping-doubtful': withheld('The column holds n/a for them. To state it, give a table with --labels.'),
+  'mapping-dropped': withheld(
     "The column holds n/a for them. To state it, give a table in today's numbering with --labels.",
   ),
   'labels-disagree': warning('It gets a table of its own. Check that it was made like the others.'),
-  'labels-not-checked': warning('Plan without --inspect headers to check the table against the voxels.'),
+  'labels-not-checked': warning('Plan without --inspect to check the table against the voxels.'),
 
   // Applying, verifying and undoing
   'plan-has-errors': error('Mend them and run `migrate plan` again.'),
@@ -299,3 +321,5 @@ export const CATALOGUE = {
 } as const satisfies Record<string, Entry>;
 
 export type Code = keyof typeof CATALOGUE;
+
+export const isWithheld = ({ code }: { code: Code }): boolean => CATALOGUE[code].effect === 'withheld';

@@ -8,6 +8,18 @@ export interface Finding {
   path: string;
   message: string;
   rule?: string;
+  /** For an image whose name is in doubt. */
+  claim?: Claim | undefined;
+}
+
+/** What an image was to be published as, so that a report can draw it though it is kept. */
+export interface Claim {
+  target: string;
+  /** The names of the labels that are in doubt. */
+  labels?: Record<string, string> | undefined;
+  /** How it would be converted, and the file that holds its voxels. */
+  how?: { from: string } | undefined;
+  data?: string | undefined;
 }
 
 /** A finding before it is tied to a file. */
@@ -16,6 +28,9 @@ export interface Problem {
   message: string;
   /** The sidecar fields that the lab could state to mend it. */
   missing?: string[];
+  claim?: Claim | undefined;
+  /** The message to give instead if every file of this kind has the same one. */
+  forKind?: { kind: string; lines: string; message: string } | undefined;
 }
 
 export function finding(code: Code, path: string, message: string, rule?: string): Finding {

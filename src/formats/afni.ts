@@ -6,7 +6,7 @@ import { checkWhole, openFile } from './nifti/file.js';
 import { toNifti } from './nifti/format.js';
 import type { NiftiHeader } from './nifti/header.js';
 import { stackBricks, type Brick } from './nifti/stack.js';
-import { summariseVoxels } from './nifti/voxels.js';
+import { studyVoxels } from './nifti/study.js';
 import { newNifti, type NiftiStream } from './nifti/write.js';
 
 const TYPES = ['uint8', 'int16', 'int32', 'float32', 'float64'];
@@ -67,11 +67,7 @@ function inPortions(
   };
 }
 
-async function openBrik(
-  head: string,
-  brik: string | undefined,
-  thorough?: boolean,
-): Promise<NiftiStream & { space: string }> {
+async function openBrik(head: string, brik: string | undefined): Promise<NiftiStream & { space: string }> {
   const attributes = parseHead(
     (await readSmall(head, LIMITS.sidecarBytes)).toString('latin1').replaceAll('\r\n', '\n'),
   );
@@ -99,8 +95,7 @@ async function openBrik(
     return { header, content: () => portion(header.dataBytes, at === 0, at === count - 1) };
   });
   const dataBytes = bricks.reduce((bytes, { header }) => bytes + header.dataBytes, 0);
-  if (thorough !== undefined && bricks[0])
-    await checkWhole({ header: { ...bricks[0].header, dataBytes }, data }, thorough);
+  if (bricks[0]) await checkWhole({ header: { ...bricks[0].header, dataBytes }, data });
   const seconds =
     (numbers.get('TAXIS_FLOATS')?.[1] ?? 0) * (SECONDS[numbers.get('TAXIS_NUMS')?.[2] ?? 0] ?? 0);
   const isAligned = (numbers.get('SCENE_DATA')?.[0] ?? 0) > 0;
@@ -111,9 +106,9 @@ async function openBrik(
 export const afni: Format = {
   fits: (extension) => extension === '.HEAD',
   async read({ path }, { read, data }) {
-    const { header, content, space } = await openBrik(path, data, read === 'stream');
-    const voxels = read === 'voxels' ? await summariseVoxels(content(), header) : undefined;
-    return { conversion: { from: 'afni' }, header, voxels, ...(space && { attributes: { space } }) };
+    const { header, content, space } = await openBrik(path, data);
+    const study = await studyVoxels(content, header, read);
+    return { conversion: { from: 'afni' }, header, ...study, ...(space && { attributes: { space } }) };
   },
   converters: [toNifti('afni', {}, (_, source, data) => openBrik(source, data))],
 };

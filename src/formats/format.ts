@@ -2,14 +2,15 @@ import type { z } from 'zod';
 import type { Entities } from '../bids/entities.js';
 import type { Metadata } from '../bids/metadata.js';
 import type { BidsName } from '../bids/name.js';
-import type { Recording, VoxelSummary } from '../bids/proposed-file.js';
+import type { Recording } from '../bids/proposed-file.js';
 import { FormatError, type Problem } from '../findings/finding.js';
 import { LIMITS } from '../support/limits.js';
 import { readWhole } from './bytes/file-bytes.js';
 import type { Chunks } from './bytes/gzip.js';
-import type { Identity, OpenFile } from './nifti/file.js';
+import type { OpenFile } from './nifti/file.js';
 import type { NiftiHeader } from './nifti/header.js';
 import type { RepairOrder } from './nifti/repair.js';
+import type { Depth, Study } from './nifti/study.js';
 import type { Grid, NiftiStream } from './nifti/write.js';
 import type { Edit } from './text/edits.js';
 import type { LabelTable } from './tables/labels/label-table.js';
@@ -22,11 +23,9 @@ export interface Conversion extends RepairOrder {
 }
 
 /** What a file holds, whatever its format. It is plain data, for it may come from another thread. */
-export interface Content {
+export interface Content extends Study {
   /** A volume, as it is in NIfTI. */
   header?: NiftiHeader;
-  voxels?: VoxelSummary | undefined;
-  identity?: Identity | undefined;
   /** Texts of its header that a rule may ask about. */
   attributes?: Record<string, string> | undefined;
   /** A volume that does not state its origin. */
@@ -70,13 +69,12 @@ export const MASK_DESC = 'inclusion';
 
 /** What the planner wants to know of a file, and what the mapping says of it. */
 export interface Ask {
-  /** A `stream` is read to its end, and `voxels` are summed up. */
-  read: 'header' | 'stream' | 'voxels';
+  read: Depth;
+  /** It will be compared with other images, so its sketch is wanted. */
+  isCompared?: boolean;
   /** Its path in the archive. */
   source?: string;
   name?: BidsName;
-  /** It is raw, so no other subject or session should have it too. */
-  isScan?: boolean;
   /** Its old name followed BIDS, so that what is valid in it stays. */
   wasBids?: boolean;
   /** The rule's `convert`, `columns` and `edit.columns`. */

@@ -14,6 +14,7 @@ import type { OpenFile } from './nifti/file.js';
 import { DATA_EXTENSIONS, nifti } from './nifti/format.js';
 import type { NiftiStream } from './nifti/write.js';
 import { octree } from './octree-mask.js';
+import { recompress } from './recompress.js';
 import { cifti, gifti } from './surfaces/format.js';
 import { table } from './tables/format.js';
 import { headerless } from './tables/headerless.js';
@@ -80,6 +81,7 @@ export function openVolume(how: Conversion, ...files: Files): Promise<NiftiStrea
 const CONVERTERS: Converter[] = [
   ...FORMATS.flatMap(({ converters = [] }) => converters),
   volumeJoiner(openVolume),
+  recompress,
 ];
 
 function converterFor(how: Conversion): Converter {

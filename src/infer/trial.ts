@@ -4,7 +4,8 @@ import type { Problem } from '../findings/finding.js';
 import type { Mapping } from '../mapping/types.js';
 import { passGate } from '../plan/check/gate.js';
 import { Citations } from '../plan/describe/citations.js';
-import { describeItems, type Described, type Proposal } from '../plan/describe/describe.js';
+import { describeItems, type Described } from '../plan/describe/describe.js';
+import type { Proposal } from '../plan/describe/propose.js';
 import type { Unit } from '../plan/match/units.js';
 import type { IdLabels } from '../plan/name/id-labels.js';
 import { targetOf } from '../plan/name/item.js';
@@ -56,21 +57,22 @@ export async function tryUnits(
   }
   const sample = spread([...items.keys()], SAMPLE);
   const facts = mapping.metadata;
-  const labelNames = new LabelNames({ ...archive, has: () => false }, []);
+  const labelNames = new LabelNames({ ...archive, has: () => false }, [], ids);
   const survey = await surveyUnits(sample, {
     archive,
     facts,
+    ids,
     items,
     labelNames,
     level: 'labels',
   });
-  const described = describeItems([...items.values()], survey, { facts });
+  const described = describeItems([...items.values()], survey, { facts, ids });
   const open = [...described.values()].filter((each) => 'candidate' in each);
   const citations = new Citations(archive.files);
   for (const { item, candidate } of open) citations.settle(item, candidate.target);
   const verdicts = new Map<Unit, Described | Proposal | Problem>([
     ...described,
-    ...passGate(open, citations),
+    ...passGate(open, { citations, confirmed: mapping.confirmed }),
   ]);
   const problems = [...unnamed, ...verdicts].flatMap(([{ file }, verdict]) =>
     'code' in verdict ? [{ ...verdict, source: file.path }] : [],

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { DATATYPES } from '../bids/declared.js';
 import type { Metadata } from '../bids/metadata.js';
-import { VOXEL_CODES } from '../findings/catalogue.js';
+import { DOUBT_CODES } from '../findings/catalogue.js';
 import { CONVERT_WORDS } from '../formats/list.js';
 
 export const MAPPING_VERSION = 1;
@@ -254,7 +254,7 @@ export const mappingSchema = z.strictObject({
   labels: z.record(z.string(), oneOrMore(labelSource)).optional().describe('Label tables, by segmentation'),
   metadata: z.record(z.string(), fields).optional().describe('Sidecar fields, by part of the new name'),
   confirmed: z
-    .record(z.string(), oneOrMore(z.enum(VOXEL_CODES)))
+    .record(z.string(), oneOrMore(z.enum(DOUBT_CODES)))
     .optional()
     .describe('Doubts about voxels that the lab has looked into, by part of the new name'),
   readOnly: texts.optional().describe('Patterns of files that even a move leaves in place'),

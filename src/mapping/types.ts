@@ -1,6 +1,6 @@
 import type { FileRule } from '../bids/file-rules.js';
 import type { Json, Metadata } from '../bids/metadata.js';
-import type { VoxelCode } from '../findings/catalogue.js';
+import type { DoubtCode } from '../findings/catalogue.js';
 import type { Account } from '../formats/tables/account.js';
 import type { Edit } from '../formats/text/edits.js';
 import type { LabelTable } from '../formats/tables/labels/label-table.js';
@@ -134,7 +134,7 @@ export interface Mapping {
   spaces: Record<string, string>;
   labels: Fact<LabelSource[]>[];
   metadata: Fact<Metadata>[];
-  confirmed: Fact<VoxelCode[]>[];
+  confirmed: Fact<DoubtCode[]>[];
   readOnly: Pattern[];
   inputs: InputFile[];
 }

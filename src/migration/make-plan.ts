@@ -9,6 +9,7 @@ import { sha256Of } from '../formats/bytes/file-bytes.js';
 import { isBuiltInName } from '../mapping/load/input-files.js';
 import type { InputFile } from '../mapping/types.js';
 import {
+  DEFAULT_INSPECT_LEVEL,
   DEFAULT_MAPPING,
   DEFAULT_PLAN_FILE,
   SETTINGS_FILE,
@@ -54,6 +55,7 @@ export interface PlanResult {
   /** The layouts that were recognised. */
   layouts: string[];
   checked: Checked;
+  unchecked: number;
 }
 
 async function describeRequest(request: PlanRequest, inputs: readonly InputFile[]): Promise<PlanHeader> {
@@ -61,7 +63,7 @@ async function describeRequest(request: PlanRequest, inputs: readonly InputFile[
     mappings = [DEFAULT_MAPPING],
     mode = 'copy',
     unmatched = 'leave',
-    inspect = 'labels',
+    inspect = DEFAULT_INSPECT_LEVEL,
     labels = {},
     subjects = [],
   } = request;
@@ -162,7 +164,7 @@ export async function makePlan(request: PlanRequest, work: WorkOptions = {}): Pr
   }
   const { subjects, unmatched, inspect } = request;
   const toArchive = await portablePath(request.out, request.archive);
-  const { layouts, checked, operations, findings } = await planArchive(archive, mapping, {
+  const { layouts, checked, unchecked, operations, findings } = await planArchive(archive, mapping, {
     ...work,
     ids,
     sheet,
@@ -184,6 +186,7 @@ export async function makePlan(request: PlanRequest, work: WorkOptions = {}): Pr
     history,
     layouts,
     checked,
+    unchecked,
     litter: archive.litter,
   };
 }

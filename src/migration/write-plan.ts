@@ -18,7 +18,7 @@ export async function writePlan(
 ): Promise<{ planFile: string; plan: Plan; summary: Summary; findings: Finding[] }> {
   const { planFile = DEFAULT_PLAN_FILE } = request;
   await checkReplaceable(planFile);
-  const { plan, history, litter, layouts, checked } = await makePlan(request, work);
+  const { plan, history, litter, layouts, checked, unchecked } = await makePlan(request, work);
   const site = {
     archive: await locateArchive(request.archive),
     out: await futureRealPath(request.out),
@@ -34,7 +34,7 @@ export async function writePlan(
   return {
     planFile,
     plan,
-    summary: { ...summarise(plan, groupPaths, litter), layouts, checked, unchecked: checked.unreadMaps },
+    summary: { ...summarise(plan, groupPaths, litter), layouts, checked, unchecked },
     findings: [...forgotten, ...review, ...plan.findings],
   };
 }

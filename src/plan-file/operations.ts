@@ -76,6 +76,8 @@ const write = z
     more: z.array(sourcePath).optional(),
     json: fields.optional(),
     text: z.string().optional(),
+    /** For a table of subjects or sessions that must not show their old IDs: those of each row. */
+    standsFor: z.record(z.string(), z.string()).optional(),
   })
   .refine(({ json, text }) => (json === undefined) !== (text === undefined), 'must have either json or text');
 

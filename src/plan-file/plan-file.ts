@@ -3,14 +3,18 @@ import { isJsonObject } from '../bids/metadata.js';
 import { CATALOGUE, type Code } from '../findings/catalogue.js';
 import { errorsIn, Refusal, refusal, type Finding } from '../findings/finding.js';
 import { compareText, textSharer } from '../support/collections.js';
+import { conversionSchema } from '../formats/list.js';
 import { PackedList } from '../support/packed/list.js';
 import { MODES } from './choices.js';
+import { DEFAULT_INSPECT_LEVEL } from './choices.js';
 import { Operations, type Plan } from './operation-list.js';
 import {
   inputsOf,
   MANIFEST,
   operationSchema,
   settingsSchema,
+  sourcePath,
+  targetPath,
   type Placement,
   type PlanHeader,
 } from './operations.js';
@@ -36,6 +40,14 @@ const findingSchema = z.strictObject({
   path: z.string(),
   message: z.string(),
   rule: z.string().optional(),
+  claim: z
+    .strictObject({
+      target: targetPath,
+      labels: z.record(z.string(), z.string()).optional(),
+      how: conversionSchema.optional(),
+      data: sourcePath.optional(),
+    })
+    .optional(),
 });
 
 /** The header, then every operation, with the findings where their kind belongs in the alphabet. */
@@ -72,7 +84,7 @@ function parseLine<T extends z.ZodType>(
 
 function parseHeader(line: string, name: string, place: string): z.infer<typeof headerSchema> {
   if (!looksLikePlan(line)) throw refusal('bad-plan', name, 'It is not a plan.');
-  return parseLine(line.replace(/^\ufeff/, ''), place, (value) => {
+  const header = parseLine(line.replace(/^\ufeff/, ''), place, (value) => {
     const version = isJsonObject(value) ? Number(value.plan) : 0;
     if (version > PLAN_VERSION)
       throw refusal(
@@ -82,6 +94,10 @@ function parseHeader(line: string, name: string, place: string): z.infer<typeof 
       );
     return headerSchema;
   });
+  // Version 1 records its default level as if it had been chosen. To repeat it would make every later plan a preview.
+  if (header.plan === 1 && header.settings.inspect === 'labels')
+    header.settings.inspect = DEFAULT_INSPECT_LEVEL;
+  return header;
 }
 
 /** The header in a file's start, if that is a plan which this release can read. */
@@ -125,8 +141,8 @@ export class PlanReader {
     this.#present++;
     const record = parseLine(line, place, recordSchema);
     if (record.op === 'finding') {
-      const { code, severity, path, message, rule } = record;
-      return void this.#findings.push({ code, severity, path, message: this.#share(message), rule });
+      const { code, severity, path, message, rule, claim } = record;
+      return void this.#findings.push({ code, severity, path, message: this.#share(message), rule, claim });
     }
     if (record.op !== 'leave') this.#check(record);
     // A conversion's recipe has its parameters in the schema's order.

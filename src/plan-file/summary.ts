@@ -1,5 +1,6 @@
 import { hiddenBy, IGNORE_FILE } from '../bids/ignored.js';
 import { withoutIds } from '../bids/name.js';
+import { isWithheld } from '../findings/catalogue.js';
 import { batchesOf, cached, cachedForNow, compareText, sortedBy } from '../support/collections.js';
 import { PackedList } from '../support/packed/list.js';
 import { PackedTable } from '../support/packed/table.js';
@@ -23,12 +24,13 @@ export interface Total {
 
 /** How far names were tested against voxels. */
 export interface Checked {
-  /** Tests that were made, and those that were left to `--inspect all`. */
+  /** Tests that were made, and those that a preview left out. */
   run: number;
   passedOver: number;
   /** Raw scans that were compared with each other. */
   scans: number;
-  unreadMaps: number;
+  /** Series that were read only as far as their first volume. */
+  series: number;
 }
 
 export interface Summary {
@@ -44,7 +46,9 @@ export interface Summary {
   generated: number;
   /** Those that are made from a mapped file. */
   converted: number;
-  /** Probability maps whose values may not have been read. Known only while planning. */
+  /** Files of which a claim is withheld, because it is contradicted or private. */
+  withheld: number;
+  /** Images whose voxels a preview did not read. Known only while planning. */
   unchecked?: number;
   skipped: (Total & { rule: string })[];
   unmatched: { pattern: string; files: number; example: string }[];
@@ -145,7 +149,7 @@ function patternsIn(unmatched: Iterable<string>, groupPaths: Grouping): Summary[
   return [...found.values()].sort((a, b) => b.files - a.files || compareText(a.pattern, b.pattern));
 }
 
-export function summarise({ operations }: Plan, groupPaths: Grouping, litter = 0): Summary {
+export function summarise({ operations, findings }: Plan, groupPaths: Grouping, litter = 0): Summary {
   const none = (): Record<Fate, number> => ({ mapped: 0, kept: 0, skipped: 0, unmatched: 0 });
   const [counts, bytes] = [{ ...none(), skipped: litter }, none()];
   const [made, ignoreFiles] = [new MadeNames(), new Map<string, string>()];
@@ -171,6 +175,7 @@ export function summarise({ operations }: Plan, groupPaths: Grouping, litter = 0
     bytes,
     ...ofMapped(made.mappedIn(operations), ignoreFiles),
     ...own,
+    withheld: new Set(findings.filter(isWithheld).map(({ path }) => path)).size,
     skipped: [
       ...sortedBy(skipped.values(), ({ rule }) => rule),
       ...(litter > 0 ? [{ rule: SYSTEM_FILES, files: litter, bytes: 0 }] : []),

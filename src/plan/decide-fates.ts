@@ -1,79 +1,99 @@
 import { pMapIterable } from 'p-map';
-import type { Problem } from '../findings/finding.js';
+import { volumeCount } from '../bids/proposed-file.js';
+import { isWithheld } from '../findings/catalogue.js';
 import type { Mapping } from '../mapping/types.js';
 import type { Checked } from '../plan-file/summary.js';
+import { cached } from '../support/collections.js';
 import { asTask, type WorkOptions } from '../support/work.js';
+import type { Doubt } from './check/doubt.js';
 import { mustWaitForAll, passGate } from './check/gate.js';
 import { unfitTemplates } from './check/templates.js';
-import { VoxelChecker } from './check/voxels/checker.js';
-import { findTwins } from './check/voxels/twins.js';
+import { RawScans, type Twins } from './check/twins.js';
+import { compareFiles } from './check/visit/compare.js';
 import { Citations } from './describe/citations.js';
-import { describeItems, type Described, type Proposal } from './describe/describe.js';
+import { describeItems, type Described } from './describe/describe.js';
+import type { Proposal } from './describe/propose.js';
 import { filesOf, type Unit } from './match/units.js';
-import type { IdLabels } from './name/id-labels.js';
+import { measure, type Batch } from './measure/measure.js';
 import type { Item } from './name/item.js';
 import { nameUnits, type NamedUnits } from './name/name-units.js';
 import type { Subjects } from './name/subjects.js';
 import type { Fates } from './place/fates.js';
 import type { Ledger } from './place/ledger.js';
 import { placeUnit, plainRoute, type Route } from './place/place-unit.js';
-import type { Reading } from './read/examine.js';
+import { depthOfReading, type Reading } from './read/examine.js';
 import { LabelNames } from './read/label-names.js';
-import { nameByOverlap } from './read/name-by-overlap.js';
-import { sketcherFor } from './read/sketches.js';
 import { isReadable, surveyUnits, type Survey } from './read/survey.js';
 import type { SortedUnits } from './sort-units.js';
 
 interface Context extends WorkOptions, Reading {
   mapping: Mapping;
-  ids: IdLabels;
   subjects: Subjects;
   ledger: Ledger;
   fates: Fates;
   /** Whether a unit keeps its path where another would be kept under sourcedata/. */
   isDeclared: (unit: Unit) => boolean;
+  /** Those that are known already. */
+  twins: Twins;
 }
 
-/** A few whole subjects, once their files have been read. */
-interface Batch extends NamedUnits {
-  units: Unit[];
-  survey: Survey;
-}
-
-/** The same, when only the gate is still to come. */
+/** A few whole subjects, when only the gate is still to come. */
 interface Ready {
   turn: number;
   survey: Survey;
   routes: Map<Unit, Route | Described>;
   open: Described[];
-  doubts: Map<Item, Problem[]>;
+  doubts: Map<Item, Doubt[]>;
+}
+
+/** How far the voxels were tested, and the twins that showed once all had been read. */
+export interface Tested {
+  checked: Checked;
+  /** The images whose voxels were not read. */
+  unchecked: number;
+  twins: Twins;
 }
 
 const isOpen = (route: Route | Described): route is Described => !!route && 'candidate' in route;
 
 /** Takes a few subjects at a time through the stages from naming to placing, so that nothing of theirs need stay in memory. */
-export async function decideFates(sorted: SortedUnits, context: Context): Promise<Checked> {
-  const { archive, mapping, ids, facts, level, ledger, fates, subjects, isDeclared } = context;
+export async function decideFates(sorted: SortedUnits, context: Context): Promise<Tested> {
+  const { archive, mapping, ids, facts, level, ledger, fates, subjects, isDeclared, twins } = context;
   const isLeft = (source: string): boolean => sorted.left.has(source);
-  const [citations, labelNames] = [
-    new Citations(archive.files, isLeft),
-    new LabelNames(archive, mapping.labels),
-  ];
+  const citations = new Citations(archive.files, isLeft);
+  const labelNames = new LabelNames(archive, mapping.labels, ids);
   const unfit = await unfitTemplates(sorted.templates, archive);
-  const sketch = sketcherFor(archive, context);
-  const checker = new VoxelChecker(sketch, level, mapping.confirmed);
-  const counts = { scans: 0, unreadMaps: 0 };
+  const rawScans = new RawScans();
+  const counts = { run: 0, passedOver: 0, series: 0, unchecked: 0 };
+  const name = (units: Unit[]): NamedUnits => nameUnits(units, mapping, ids, subjects.named);
 
   async function read(units: Unit[]): Promise<Batch> {
-    const { items, unnamed } = nameUnits(units, mapping, ids, subjects.named);
-    fates.addNamed([...items.values()], unnamed.size);
+    const { items, unnamed } = name(units);
     return { units, items, unnamed, survey: await surveyUnits(units, { ...context, items, labelNames }) };
   }
 
-  async function describe({ units, items, unnamed, survey }: Batch, turn: number): Promise<Ready> {
-    if (level !== 'headers') await nameByOverlap(survey, sketch);
+  function compare(open: readonly Described[], survey: Survey): Ready['doubts'] {
+    const { doubts, run, passedOver } = compareFiles(open, survey);
+    survey.sketches.clear();
+    rawScans.add(open);
+    counts.run += run;
+    counts.passedOver += passedOver;
+    for (const { item, candidate } of open) {
+      const twin = twins.get(item.file.path);
+      if (twin) cached(doubts, item, () => []).push(twin);
+      const depth = candidate.image && depthOfReading(item, level);
+      if (depth === 'header') counts.unchecked++;
+      if (depth === 'volume' && volumeCount(candidate.image ?? { shape: [] }) > 1) counts.series++;
+    }
+    return doubts;
+  }
+
+  function describe({ units, items, unnamed, survey }: Batch, turn: number): Ready {
+    fates.addNamed([...items.values()], unnamed.size);
+    ledger.advice.count(items.values());
     const described = describeItems([...items.values()], survey, {
       facts,
+      ids,
       withPet: subjects.withPet,
       isLeft,
     });
@@ -91,35 +111,30 @@ export async function decideFates(sorted: SortedUnits, context: Context): Promis
         citations.add(path, route && 'path' in route ? route.path : stays ? path : undefined);
     }
     const open = [...routes.values()].filter(isOpen);
-    const doubts = await checker.check(open, survey);
-    for (const { item, candidate } of open) {
-      citations.settle(item, candidate.target);
-      if (candidate.content.identity) counts.scans++;
-    }
-    return { turn, survey, routes, open, doubts };
+    for (const { item, candidate } of open) citations.settle(item, candidate.target);
+    return { turn, survey, routes, open, doubts: compare(open, survey) };
   }
 
-  function place({ turn, survey, routes, doubts }: Ready, verdicts: ReadonlyMap<Item, Route>): void {
-    const [proposals, withSidecar] = [[] as Proposal[], new Set<Item>()];
+  function place({ turn, survey, routes }: Ready, verdicts: ReadonlyMap<Item, Route>): void {
+    const proposals: Proposal[] = [];
+    const withSidecar = new Set<Item>();
     for (const [unit, each] of routes) {
       const route = isOpen(each) ? verdicts.get(each.item) : each;
       const proposal = route && 'file' in route ? route : undefined;
-      proposal?.remarks.push(...(doubts.get(proposal.item) ?? []));
-      const stays = (!route || 'code' in route) && isDeclared(unit);
+      const stays = (!route || ('code' in route && !isWithheld(route))) && isDeclared(unit);
       const { hasSidecar } = placeUnit(unit, stays ? { path: unit.file.path } : route, ledger, survey);
       if (!proposal) continue;
       proposals.push(proposal);
       if (hasSidecar) withSidecar.add(proposal.item);
-      if (proposal.item.name.suffix === 'probseg' && !checker.mapsRead.has(proposal.item))
-        counts.unreadMaps++;
     }
     fates.addMapped(proposals, withSidecar, { survey, turn });
   }
 
   function conclude(batches: readonly Ready[]): void {
+    const doubts = new Map(batches.flatMap((batch) => [...batch.doubts]));
     const verdicts = passGate(
       batches.flatMap(({ open }) => open),
-      citations,
+      { citations, confirmed: mapping.confirmed, doubts },
     );
     for (const batch of batches) place(batch, verdicts);
     citations.conclude();
@@ -131,7 +146,7 @@ export async function decideFates(sorted: SortedUnits, context: Context): Promis
     // The next batches are being read while one is decided.
     const concurrency = context.jobs === 1 ? 1 : 3;
     for await (const batch of pMapIterable(sorted.units.batches(), read, { concurrency })) {
-      const ready = await describe(batch, turns++);
+      const ready = describe(measure(batch, name), turns++);
       if (mustWaitForAll(ready.open, citations)) {
         waiting.push(ready);
         citations.postpone();
@@ -139,7 +154,8 @@ export async function decideFates(sorted: SortedUnits, context: Context): Promis
     }
   });
   conclude(waiting);
-  const twins = await findTwins(fates.scans, { sketch, level, confirmed: mapping.confirmed });
-  for (const each of [...labelNames.findings, ...twins]) fates.findings.push(each);
-  return { ...checker.tests, ...counts };
+  ledger.advice.widen();
+  for (const each of labelNames.findings) fates.findings.push(each);
+  const { unchecked, ...checked } = counts;
+  return { checked: { ...checked, scans: rawScans.length }, unchecked, twins: rawScans.twins() };
 }

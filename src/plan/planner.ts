@@ -2,14 +2,14 @@ import type { Archive } from '../archive/archive.js';
 import { finding, sortFindings, type Finding } from '../findings/finding.js';
 import { isReadOnly } from '../mapping/match-rules.js';
 import type { Mapping } from '../mapping/types.js';
-import type { InspectLevel, UnmatchedPolicy } from '../plan-file/choices.js';
+import { DEFAULT_INSPECT_LEVEL, type InspectLevel, type UnmatchedPolicy } from '../plan-file/choices.js';
 import type { Operations } from '../plan-file/operation-list.js';
 import { DESCRIPTION } from '../plan-file/operations.js';
-import type { Checked } from '../plan-file/summary.js';
 import { sortedBy } from '../support/collections.js';
 import { plural } from '../support/words.js';
 import type { WorkOptions } from '../support/work.js';
-import { decideFates } from './decide-fates.js';
+import type { Twins } from './check/twins.js';
+import { decideFates, type Tested } from './decide-fates.js';
 import { findLayouts } from './match/layouts.js';
 import { ArchiveMatcher } from './match/read-evidence.js';
 import { readSelfDescription } from './match/self-description.js';
@@ -20,7 +20,7 @@ import { sheetInArchive, takenTables } from './people/find-sheet.js';
 import { joinPeople } from './people/join.js';
 import type { Sheet } from './people/sheet.js';
 import { Assembly } from './place/assembly.js';
-import { followIds } from './place/carried-ids.js';
+import { checkCarried } from './place/carried-files.js';
 import { findCollisions } from './place/collisions.js';
 import { datasetFiles } from './place/dataset-files.js';
 import { Fates } from './place/fates.js';
@@ -57,13 +57,33 @@ export interface PlannerOptions extends WorkOptions {
   toArchive?: string;
 }
 
+export interface PlannedArchive extends Omit<Tested, 'twins'> {
+  operations: Operations;
+  findings: Finding[];
+  layouts: string[];
+}
+
 /** Decides the fate of every file, and generates every file that the output needs besides. */
-export async function planArchive(
+export function planArchive(
   archive: Archive,
   mapping: Mapping,
   options: PlannerOptions = {},
-): Promise<{ operations: Operations; findings: Finding[]; layouts: string[]; checked: Checked }> {
-  const { ids = new IdLabels(), unmatched = 'leave', inspect: level = 'labels', needed = [] } = options;
+): Promise<PlannedArchive> {
+  return planKnowing(new Map(), archive, mapping, options);
+}
+
+async function planKnowing(
+  knownTwins: Twins,
+  archive: Archive,
+  mapping: Mapping,
+  options: PlannerOptions,
+): Promise<PlannedArchive> {
+  const {
+    ids = new IdLabels(),
+    unmatched = 'leave',
+    inspect: level = DEFAULT_INSPECT_LEVEL,
+    needed = [],
+  } = options;
   const self = await readSelfDescription(archive);
   const matcher = new ArchiveMatcher(archive, self, options);
   const { isMigrated } = archive;
@@ -78,11 +98,13 @@ export async function planArchive(
   const isSameDataset = old !== undefined || !!carried.find(({ path }) => path === DESCRIPTION);
   const declares = isSameDataset ? self.declares : undefined;
   const isDeclared = declaredBy({ declares, ids, inputs: mapping.inputs });
-  const checked = await decideFates(sorted, {
+  const { twins, ...tested } = await decideFates(sorted, {
     ...options,
     ...{ archive, mapping, facts: mapping.metadata, ids, level },
-    ...{ subjects, ledger, fates, isDeclared },
+    ...{ subjects, ledger, fates, isDeclared, twins: knownTwins },
   });
+  // The first of two twins has passed the gate before the second is read.
+  if (twins.size > 0 && knownTwins.size === 0) return planKnowing(twins, archive, mapping, options);
 
   const tables = tablesInPlace(fates.segmentations);
   for (const source of [
@@ -91,7 +113,7 @@ export async function planArchive(
     ...(old && isCurrent(old) ? [DESCRIPTION] : []),
   ])
     ledger.leaveInPlace(source);
-  await followIds(carried, ids, archive, ledger);
+  await checkCarried(carried, ids, archive, ledger);
   const labels = labelTables(tables.length > 0 ? [] : [...fates.segmentations]);
   ledger.giveWay(fates.declared, labels.tables);
   if (declares) ledger.markDeclared(declares);
@@ -107,6 +129,7 @@ export async function planArchive(
     archiveName: archive.name,
     links: fates.links,
     people,
+    ids,
     old,
     ownIgnoreLines: old && self.ignoreLines,
     targets: assembly.targets,
@@ -141,5 +164,5 @@ export async function planArchive(
       : []),
   ];
   const layouts = await findLayouts(mapping.signs, archive.files, matcher);
-  return { operations, checked, layouts, findings: sortFindings(findings) };
+  return { ...tested, operations, layouts, findings: sortFindings(findings) };
 }

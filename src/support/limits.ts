@@ -14,6 +14,7 @@ export const LIMITS = {
   sidecarBytes: 16 * MIB,
   legacyBytes: 256 * MIB,
   imageBytes: 1024 * 1024 * MIB,
+  bytesAroundVoxels: 256 * MIB,
   cacheBytes: 256 * MIB,
   distinctLabels: 100_000,
   linkedFolders: 100_000,

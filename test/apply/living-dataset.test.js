@@ -59,19 +59,32 @@ test('leading zeros that a spreadsheet has dropped come back, and any other chan
 test("the lab's values follow a subject to a new label", async () => {
   const lab = await withAges();
   await lab.migrate(renaming(lab, { A: '1', B: '2', C: '3' }));
-  expect(lab.text(TABLE)).toBe(
-    tsv('participant_id source_id age', 'sub-1 A 41', 'sub-2 B 42', 'sub-X n/a 44', 'sub-3 C n/a'),
-  );
+  expect(lab.text(TABLE)).toBe(tsv('participant_id age', 'sub-1 41', 'sub-2 42', 'sub-X 44', 'sub-3 n/a'));
+  await lab.migrate(renaming(lab, { A: '7', B: '2', C: '3' }));
+  expect(lab.text(TABLE)).toBe(tsv('participant_id age', 'sub-7 41', 'sub-2 42', 'sub-X 44', 'sub-3 n/a'));
 });
 
 test('where IDs are exchanged, the lab must say whose its values are', async () => {
   const lab = await withAges();
   await lab.plan(renaming(lab, { A: 'B', B: 'A', C: 'C' }));
   expect(listed({ findings: await refusalOf(lab.apply()) })).toEqual([`edits-in-doubt ${TABLE}`]);
-  const answer = tsv('participant_id source_id age', 'sub-A B 42', 'sub-B A 41', 'sub-C C n/a');
-  writeFiles(lab.out, { [TABLE]: answer });
+  writeFiles(lab.out, { [TABLE]: tsv('participant_id source_id age', 'sub-C C 43') });
   await lab.apply();
-  expect([lab.text(TABLE), listed(await lab.verify())]).toEqual([answer, []]);
+  expect(lab.text(TABLE)).toBe(tsv('participant_id age', 'sub-C 43', 'sub-A n/a', 'sub-B n/a'));
+  expect(listed(await lab.verify())).toEqual([]);
+});
+
+test('a table that shows no old IDs still knows whom each row stands for', async () => {
+  const lab = study();
+  await lab.migrate(renaming(lab, { A: '1', B: '2', C: '3' }));
+  const exchanged = () => renaming(lab, { A: '2', B: '1', C: '3' });
+  await lab.migrate(exchanged());
+  const withAge = tsv('participant_id age', 'sub-1 42', 'sub-2 41', 'sub-3 n/a');
+  writeFiles(lab.out, { [TABLE]: withAge });
+  await lab.migrate(exchanged());
+  expect(lab.text(TABLE)).toBe(withAge);
+  await lab.plan(renaming(lab, { A: '1', B: '2', C: '3' }));
+  expect(listed({ findings: await refusalOf(lab.apply()) })).toEqual([`edits-in-doubt ${TABLE}`]);
 });
 
 test("an edited sidecar does not come to stand beside another person's scan", async () => {

@@ -6,7 +6,7 @@ import { nifti, niftiGz, niftiParts, TYPES } from '../../fixtures/nifti.js';
 import { inspectFile } from '../../src/archive/inspect.ts';
 import { parseNiftiHeader } from '../../src/formats/nifti/header.ts';
 import { convert } from '../../src/formats/list.ts';
-import { summariseVoxels } from '../../src/formats/nifti/voxels.ts';
+import { summariseVoxels } from '../../src/formats/nifti/study.ts';
 import { tempFolder, writeFiles } from '../helpers/folders.js';
 
 const onDisk = (bytes) => path.join(writeFiles(tempFolder(), { image: bytes }), 'image');
@@ -76,7 +76,7 @@ test('values do not depend on where the stream is cut into pieces', async () => 
     const pieces = Array.from({ length: Math.ceil(bytes.length / size) }, (_, at) =>
       bytes.subarray(at * size, (at + 1) * size),
     );
-    expect((await summariseVoxels(pieces, parseNiftiHeader(bytes))).values).toEqual([-2, 5, 9, 70000]);
+    expect((await summariseVoxels(pieces, parseNiftiHeader(bytes))).voxels.values).toEqual([-2, 5, 9, 70000]);
   };
   await fc.assert(fc.asyncProperty(fc.integer({ min: 1, max: 400 }), check), { seed: 5 });
 });

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { nifti } from '../../fixtures/nifti.js';
 import { parseNiftiHeader } from '../../src/formats/nifti/header.ts';
-import { summariseVoxels } from '../../src/formats/nifti/voxels.ts';
+import { summariseVoxels } from '../../src/formats/nifti/study.ts';
 
 const VOXELS = 70_001;
 
@@ -27,7 +27,7 @@ test('a label in a single voxel of a large image is found, wherever it lies and 
         [bytes.subarray(0, cut), bytes.subarray(cut)],
         parseNiftiHeader(bytes),
       );
-      expect(summary.values).toEqual([...new Set(values)].sort((a, b) => a - b));
+      expect(summary.voxels.values).toEqual([...new Set(values)].sort((a, b) => a - b));
     }),
     { seed: 4, numRuns: 60 },
   );

@@ -15,8 +15,8 @@ function partAt(x, y, z) {
 }
 
 /** The part and the place of each voxel. */
-function gridOf(shape, axes) {
-  const key = [shape, axes].join();
+function gridOf(shape, axes, steps) {
+  const key = [shape, axes, steps].join();
   const describe = (_, at) => {
     const point = [];
     for (const [axis, place] of [
@@ -24,7 +24,7 @@ function gridOf(shape, axes) {
       Math.floor(at / SIZE) % SIZE,
       Math.floor(at / SIZE ** 2),
     ].entries())
-      point[Math.abs(axes[axis]) - 1] = Math.sign(axes[axis]) * (place - (shape[axis] - 1) / 2) * SPACING;
+      point[Math.abs(axes[axis]) - 1] = Math.sign(axes[axis]) * (place - (shape[axis] - 1) / 2) * steps[axis];
     return [partAt(...point), ...point];
   };
   if (!grids.has(key)) grids.set(key, Array.from({ length: shape[0] * shape[1] * shape[2] }, describe));
@@ -33,18 +33,21 @@ function gridOf(shape, axes) {
 
 /**
  * An image of the head, with `valueAt(part, x, y, z)` in each voxel. `axes` gives each of the voxels' axes its axis
- * of the world, counted from 1, and negative if it is reversed.
+ * of the world, counted from 1, and negative if it is reversed. `thinness` splits each slice into so many.
  */
 export function phantom(
   valueAt,
-  { axes = [1, 2, 3], level = 1, shift = 0, qform = false, slices = SIZE, ...options } = {},
+  { axes = [1, 2, 3], level = 1, shift = 0, qform = false, slices = SIZE, thinness = 1, ...options } = {},
 ) {
-  const shape = [SIZE, SIZE, slices];
-  const voxels = Buffer.from(Float32Array.from(gridOf(shape, axes), (voxel) => valueAt(...voxel)).buffer);
+  const shape = [SIZE, SIZE, slices * thinness];
+  const steps = [SPACING, SPACING, SPACING / thinness];
+  const voxels = Buffer.from(
+    Float32Array.from(gridOf(shape, axes, steps), (voxel) => valueAt(...voxel)).buffer,
+  );
   const { header } = niftiParts([], { shape, type: 'float32', spacing: SPACING, ...options });
   header.fill(0, 280, 328).writeInt16LE(Number(qform), 252);
   for (const [axis, world] of axes.entries()) {
-    const [row, step] = [280 + 16 * (Math.abs(world) - 1), Math.sign(world) * SPACING];
+    const [row, step] = [280 + 16 * (Math.abs(world) - 1), Math.sign(world) * steps[axis]];
     header.writeFloatLE(step, row + 4 * axis);
     header.writeFloatLE((-step * (shape[axis] - 1)) / 2 + shift, row + 12);
   }

@@ -118,10 +118,11 @@ describe('BIDS of 2020', () => {
     expect(lab.rows('dseg.tsv')[1].abbreviation).toBe('BS');
   });
 
-  test("a table that maps the brainstem to today's cerebellum is a warning", async () => {
+  test("a table that maps the brainstem to today's cerebellum loses that mapping", async () => {
     const table = 'index\tname\tabbreviation\tmapping\n1\tBrainstem\tBS\t11\n';
     const doubted = await upgraded({ ...of2020, 'dseg.tsv': table });
     expect(doubted.findings('mapping-doubtful')[0].message).toContain('to 11, which is CBM');
+    expect(doubted.text('dseg.tsv')).not.toMatch(/BS\t11/);
     expect(lab.findings('mapping-doubtful')).toEqual([]);
   });
 

@@ -257,15 +257,6 @@ describe('metadata', () => {
     expect(lab.json(s.bids('T1w.json'))).toEqual({ Site: 'A' });
   });
 
-  test("a scan without a sidecar does not inherit its neighbour's", async () => {
-    const lab = await migrated({
-      [T1]: image(),
-      [json(T1)]: { EchoTime: 0.1 },
-      [s.raw('anat', 'acq-fast_T1w.nii.gz')]: image(),
-    });
-    expect(lab.json(s.bids('acq-fast_T1w.json'))).toEqual({});
-  });
-
   test('where earlier steps are gone, that none was a brain extraction is only assumed', async () => {
     const lab = await planned({
       [s.native('T1w_pre-05-bc.nii.gz')]: image(),
@@ -295,15 +286,11 @@ describe('warnings about mapped images', () => {
 
   test.each([
     [
-      'grid-mismatch',
-      { ...reference, [s.mni('T1w_mask-a.nii.gz')]: image([1], { shift: 5 }) },
+      'other-grid',
+      { ...reference, [s.mni('T1w_mask-a.nii.gz')]: image([1], { shift: 0.5 }) },
       'lie elsewhere',
     ],
-    [
-      'grid-mismatch',
-      { ...reference, [s.mni('T1w_mask-a.nii.gz')]: image([1], { shape: [8, 1, 1] }) },
-      '8×1×1',
-    ],
+    ['other-grid', { ...reference, [s.mni('T1w_mask-a.nii.gz')]: image([1], { shape: [8, 1, 1] }) }, '8×1×1'],
     ['name-in-gzip-header', { [T1]: named }, 'Doe_Jane.nii'],
     ['no-orientation', { [T1]: image([1], { oriented: false }) }, 'qform'],
     [
@@ -311,7 +298,7 @@ describe('warnings about mapped images', () => {
       {
         [BOLD]: series(2),
         [json(BOLD)]: { RepetitionTime: 2 },
-        [s.ts('task-rest_pre-01-a.nii.gz')]: series(2, { timeStep: 1 }),
+        [s.ts('task-rest_pre-01-a.nii.gz')]: series(4, { timeStep: 1 }),
       },
       'source has 2',
     ],

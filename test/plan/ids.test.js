@@ -55,7 +55,7 @@ test('a table renames subjects and sessions', async () => {
     lab.has(session('001', 'pre').bids('T1w.nii.gz')),
     lab.has(session('001', '8').bids('T1w.nii.gz')),
   ]).toEqual([true, true]);
-  expect(lab.rows('participants.tsv')).toEqual([{ participant_id: 'sub-001', source_id: '0050772' }]);
+  expect(lab.rows('participants.tsv')).toEqual([{ participant_id: 'sub-001' }]);
   expect(codesOf(lab.summary.findings)).toEqual(['id-not-in-table']);
 });
 
@@ -107,7 +107,7 @@ describe('a table that makes sessions of subjects', () => {
       'sub-AB/ses-2/anat/sub-AB_ses-2_T1w.nii.gz',
       [],
     ]);
-    expect(lab.rows('participants.tsv')).toEqual([{ participant_id: 'sub-AB', source_id: 'AB_v1, AB_v2' }]);
+    expect(lab.rows('participants.tsv')).toEqual([{ participant_id: 'sub-AB' }]);
   });
 
   test.each([

@@ -117,9 +117,12 @@ describe('events', () => {
     expect(lab.rows(EVENTS).map((row) => row.trial_type)).toEqual(['NA', 'PA']);
   });
 
-  test('with response times in milliseconds get a warning', async () => {
+  test('with response times in milliseconds lose that column', async () => {
     const lab = await planned({ 'a/log.txt': 'onset,duration,Response Time\n1,1,412\n' }, RULE);
-    expect(messages(lab, 'likely-slip')).toEqual([expect.stringContaining('milliseconds')]);
+    expect(messages(lab, 'impossible-value')).toEqual([expect.stringContaining('milliseconds')]);
+    expect(lab.operations.find(({ target }) => target?.endsWith('_events.tsv')).text).toBe(
+      'onset\tduration\n1\t1\n',
+    );
   });
 });
 

@@ -117,8 +117,8 @@ describe('--labels', () => {
     );
   });
 
-  test('a table that counts from 0 is doubted', async () => {
-    expect((await withTable('HNCMA', '0 Frontal_Pole\n1 Insula')).findings('label-zero')).toHaveLength(1);
+  test('a table that counts from 0 names no region', async () => {
+    expect((await withTable('HNCMA', '0 Frontal_Pole\n1 Insula')).findings('labels-shifted')).toHaveLength(1);
   });
 });
 

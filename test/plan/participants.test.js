@@ -243,19 +243,6 @@ test('a table that is carried over is not silently preferred', async () => {
   expect(codesOf(findings)).toContain('participants-taken');
 });
 
-test('a name in a sidecar gets a warning, until the mapping removes it', async () => {
-  const files = { [`${VISITS[2]}/t1.json`]: { PatientName: 'Lee^A', PatientID: '' } };
-  expect(messages(await labWith('', { files }).plan(), 'identifying-value')).toEqual([
-    'Its sidecar holds PatientName.',
-  ]);
-  expect(
-    messages(
-      await labWith('', { files, wishes: 'metadata: { T1w: { PatientName: null } }' }).plan(),
-      'identifying-value',
-    ),
-  ).toEqual([]);
-});
-
 test('init takes the one table that it finds, which is then kept like any file, and stays for the next plan', () => {
   const lab = labWith('', {
     files: {

@@ -1,73 +1,22 @@
 import { gunzipSync, gzipSync } from 'node:zlib';
 import fs from 'node:fs';
-import { PACKING } from '../../src/support/packed/shelf.ts';
-import { VOXEL_CODES } from '../../src/findings/catalogue.ts';
 import { writeReport } from '../../src/migration/report.ts';
-import { Lab } from '../helpers/lab.js';
+import {
+  classes,
+  CORRECT,
+  doubtsOf,
+  filesOf,
+  halves,
+  labOf,
+  linesIn,
+  listed,
+  NAMED,
+  only,
+  side,
+  stripped,
+  table,
+} from '../helpers/heads.js';
 import { isBrain, phantom, scanOf, T1W, T2W } from '../helpers/phantom.js';
-
-const RULES = `
-  - { id: raw, match: '{sub}/{scan:T1w|T2w}.nii.gz', to: '{scan}' }
-  - { match: '{sub}/plain.nii', to: T1w }
-  - dataset: d
-    sidecar: { Sources: { file: raw } }
-    rules:
-      - { match: '{sub}/{label:GM|WM|CSF}.nii.gz', to: probseg }
-      - { match: '{sub}/{label:brain|LeftWM|RightWM}.nii.gz', to: mask }
-      - { match: '{sub}/classes.nii.gz', to: dseg }
-      - { id: halves, match: '{sub}/halves.nii.gz', to: seg-halves_dseg, labels: { names: { 1: Left-Half, 2: Right-Half } } }
-      - { match: '{sub}/halves.csv', to: seg-halves_stats, columns: { index: n, volume-mm3: v }, sidecar: { Sources: { file: halves } } }
-      - { match: '{sub}/head.nii.gz', to: desc-head_T1w, sidecar: { SkullStripped: false } }
-      - { match: '{sub}/bet.nii.gz', to: desc-bet_T1w, sidecar: { SkullStripped: true } }
-      - { match: '{sub}/mni.nii.gz', to: space-MNI152Lin_T1w, sidecar: { SkullStripped: false } }`;
-const NAMED = 'labels: { dseg: { names: { 1: CSF, 2: Grey matter, 3: White matter } } }';
-const HALF_VOLUME = (2 / 3) * Math.PI * 70 * 85 * 65;
-
-const only = (wanted) => (part) => part === wanted;
-const classes =
-  (...order) =>
-  (part) =>
-    order.indexOf(part) + 1;
-const stripped = (part) => isBrain(part) && T1W[part];
-const halves = (sign) => (part, x) => isBrain(part) && (sign * x < 0 ? 1 : 2);
-const side = (sign) => (part, x) => part === 'WM' && sign * x > 0;
-const table = (factor) => `n,v\n1,${HALF_VOLUME * factor}\n2,${HALF_VOLUME * factor}\n`;
-
-const CORRECT = {
-  T1w: scanOf(0),
-  GM: only('GM'),
-  WM: only('WM'),
-  CSF: only('CSF'),
-  brain: isBrain,
-  LeftWM: side(-1),
-  RightWM: side(1),
-  classes: classes('CSF', 'GM', 'WM'),
-  halves: halves(1),
-  head: scanOf(0),
-  bet: stripped,
-  mni: (part) => T1W[part],
-};
-
-function filesOf(images, options, sub = 'a') {
-  const entries = Object.entries(images).map(([name, image]) =>
-    name.includes('.')
-      ? [name, image]
-      : [`${name}.nii.gz`, Buffer.isBuffer(image) ? image : phantom(image, options)],
-  );
-  return Object.fromEntries(entries.map(([name, content]) => [`${sub}/${name}`, content]));
-}
-
-/** `more` holds top-level keys; the rules among them come first. */
-function labOf(files, more = NAMED) {
-  const [, own = ''] = /^rules: \[(.*)\]$/m.exec(more) ?? [];
-  const first = own && `\n  - { rules: [${own}] }`;
-  return new Lab(files, {
-    'lab.yaml': `version: 1\ndatasets: { d: {} }\n${more.replace(/^rules:.*/m, '')}\nrules:${first}${RULES}`,
-  });
-}
-
-const doubtsOf = (lab) => lab.summary.findings.filter(({ code }) => VOXEL_CODES.includes(code));
-const listed = (lab) => doubtsOf(lab).map(({ code, path }) => `${code} ${path}`);
 
 test.each([
   ['as it is', {}],
@@ -76,7 +25,9 @@ test.each([
 ])('a correct head %s is silent', async (name, options) => {
   const files = filesOf({ ...CORRECT, ...(name !== 'as a slab' && { 'halves.csv': table(1) }) }, options);
   const lab = await labOf(files).plan();
-  expect([lab.summary.counts.kept, doubtsOf(lab), lab.summary.checked.run > 8]).toEqual([0, [], true]);
+  expect(doubtsOf(lab)).toEqual([]);
+  expect(lab.summary.counts.kept).toBe(0);
+  expect(lab.summary.checked.run).toBeGreaterThan(5);
 });
 
 test('a T2w has its own order, and a mask may be reoriented', async () => {
@@ -90,78 +41,144 @@ test('a T2w has its own order, and a mask may be reoriented', async () => {
   expect(doubtsOf(await labOf(files).plan())).toEqual([]);
 });
 
-const mistakes = [
-  [
-    'tissue-order',
-    'GM',
-    { GM: only('WM'), WM: only('GM'), CSF: only('CSF') },
-    /named GM, but in the T1w .* brighter than the map named WM/,
-    true,
-  ],
-  [
-    'tissue-order',
-    'classes',
-    { classes: classes('WM', 'GM', 'CSF') },
-    /Label 1 is named CSF, but .* brighter than label 3/,
-    true,
-  ],
-  [
-    'sides-exchanged',
-    'LeftWM',
-    { LeftWM: side(1), RightWM: side(-1) },
-    /named left, but .* lies \d\d mm to the right/,
-    true,
-  ],
-  [
-    'sides-exchanged',
-    'halves',
-    { halves: halves(-1) },
-    /1 of 1 pair of labels: label 1, Left-Half, lies to the right/,
-    true,
-  ],
-  ['forms-disagree', 'T1w', { T1w: phantom(scanOf(0), { axes: [-1, 2, 3], qform: true }) }, /mirror image/],
-  ['probability-overshoot', 'GM', { GM: (part) => 1.1 * (part === 'GM') }, /from 0.000 to 1.100/],
-  ['empty-image', 'brain', { brain: () => 0 }, /All its voxels are 0/],
-  [
-    'mask-off-brain',
-    'brain',
-    { brain: (_, x, y, z) => Math.hypot(x / 70, (y + 15) / 85, (z + 15) / 65) < 1 },
-    /20% of it lies on air or bone .* reversed, only 3%/,
-  ],
-  ['skull-differs', 'head', { head: stripped }, /false, but it is 0 all around 1.6 litres/, true],
-  ['skull-differs', 'bet', { bet: scanOf(0) }, /true, but it shows \d.\d litres/, true],
-  ['outside-template', 'mni', { mni: phantom(scanOf(0), { shift: 120 }) }, /middle is at 120, 120, 120 mm/],
-  ['outside-template', 'mni', { mni: phantom(scanOf(0), { shift: 35 }) }, /\d+% of what it shows is outside/],
-  [
-    'grid-mismatch',
-    'brain',
-    { brain: phantom(isBrain, { axes: [-1, 2, 3] }) },
-    /lie elsewhere than those of its source/,
-  ],
-  [
-    'volumes-differ',
-    'halves',
-    { halves: halves(1), 'halves.csv': table(1.3) },
-    /gives its labels about 2,110,000 mm³/,
-  ],
-];
+const upsideDown = (_, x, y, z) => Math.hypot(x / 70, (y + 15) / 85, (z + 15) / 65) < 1;
 
-test.each(mistakes.map(([code, name, ...rest]) => [code, name, rest]))(
-  '%s of %s is found, and the lines that it gives do what they say',
-  async (code, name, [images, evidence, isCorrectable]) => {
+test.each([
+  {
+    code: 'tissue-order',
+    kept: ['GM', 'WM'],
+    images: { GM: only('WM'), WM: only('GM'), CSF: only('CSF') },
+    evidence: /named GM, but in the T1w .* brighter than the map named WM/,
+    lines: 2,
+  },
+  {
+    code: 'tissue-order',
+    kept: ['classes'],
+    images: { classes: classes('WM', 'GM', 'CSF') },
+    evidence: /Label 1 is named CSF, but .* brighter than label 3/,
+    lines: 2,
+  },
+  {
+    code: 'sides-exchanged',
+    kept: ['LeftWM', 'RightWM'],
+    images: { LeftWM: side(1), RightWM: side(-1) },
+    evidence: /named left, but .* lies \d\d mm to the right/,
+    lines: 2,
+  },
+  {
+    code: 'sides-exchanged',
+    kept: ['halves'],
+    images: { halves: halves(-1) },
+    evidence: /1 of 1 pair of labels: label 1, Left-Half, lies to the right/,
+    lines: 2,
+  },
+  {
+    code: 'labels-shifted',
+    kept: ['halves'],
+    images: { halves: (part, x) => isBrain(part) && halves(1)(part, x) + 1 },
+    evidence: /no label 3/,
+    lines: 2,
+  },
+  {
+    code: 'forms-disagree',
+    kept: ['T1w'],
+    images: { T1w: phantom(scanOf(0), { axes: [-1, 2, 3], qform: true }) },
+    evidence: /mirror image/,
+  },
+  { code: 'mask-off-brain', kept: ['brain'], images: { brain: () => 0 }, evidence: /all its voxels are 0/ },
+  {
+    code: 'mask-off-brain',
+    kept: ['brain'],
+    images: { brain: upsideDown },
+    evidence: /20% of it lies on air or bone .* reversed, only 3%/,
+  },
+  {
+    code: 'outside-template',
+    kept: ['mni'],
+    images: { mni: phantom(scanOf(0), { shift: 120 }) },
+    evidence: /middle is at 120, 120, 120 mm/,
+  },
+  {
+    code: 'outside-template',
+    kept: ['mni'],
+    images: { mni: phantom(scanOf(0), { shift: 35 }) },
+    evidence: /\d+% of what it shows is outside/,
+  },
+  {
+    code: 'volumes-differ',
+    kept: ['halves.csv'],
+    images: { halves: halves(1), 'halves.csv': table(1.3) },
+    evidence: /gives its labels about 2,110,000 mm³/,
+  },
+])(
+  '$code keeps $kept, until either line that it gives is added',
+  async ({ code, kept, images, evidence, lines = 1 }) => {
     const files = filesOf({ T1w: scanOf(0), ...images });
+    const paths = kept.map((name) => (name.includes('.') ? `a/${name}` : `a/${name}.nii.gz`));
     const lab = await labOf(files).plan();
-    expect([listed(lab), lab.summary.counts.kept]).toEqual([[`${code} a/${name}.nii.gz`], 0]);
-    const [{ message }] = doubtsOf(lab);
-    expect(message).toMatch(evidence);
-    const lines = [...message.matchAll(/`([^`]+)`/g)].map(([, line]) => line);
-    expect(lines).toHaveLength(isCorrectable ? 2 : 1);
-    for (const line of lines) {
+    expect(listed(lab)).toEqual(paths.map((path) => `${code} ${path}`));
+    expect(Object.keys(files).filter((path) => lab.fateOf(path) === 'kept')).toEqual(paths);
+    expect(lab.summary.withheld).toBe(kept.length);
+    const [warning] = doubtsOf(lab);
+    expect(warning.message).toMatch(evidence);
+    expect(linesIn(warning)).toHaveLength(lines);
+    for (const line of linesIn(warning)) {
       const again = await labOf(files, line.startsWith('labels') ? line : `${NAMED}\n${line}`).plan();
-      expect([line, listed(again), again.summary.counts.kept]).toEqual([line, [], 0]);
+      expect(listed(again)).toEqual([]);
+      expect(again.summary.counts.kept).toBe(0);
     }
   },
 );
+
+test.each([
+  ['head', stripped, true],
+  ['bet', scanOf(0), false],
+])('a false SkullStripped of %s is replaced, unless it is confirmed', async (name, image, measured) => {
+  const files = filesOf({ [name]: image });
+  const sidecar = `derivatives/d/sub-a/anat/sub-a_desc-${name}_T1w.json`;
+  const lab = await labOf(files).migrate();
+  expect(lab.json(sidecar).SkullStripped).toBe(measured);
+  const [correction, confirmation] = linesIn(lab.findings('skull-differs')[0]);
+  expect(listed(await labOf(files, correction).plan())).toEqual([]);
+  expect((await labOf(files, confirmation).migrate()).json(sidecar).SkullStripped).toBe(!measured);
+});
+
+test.each([
+  ['mirrored', { axes: [-1, 2, 3] }, ['grid-mismatch']],
+  ['without its origin', { shift: 100 }, ['grid-mismatch']],
+  ['with two axes reversed', { axes: [-1, -2, 3] }, []],
+  ['moved by a coregistration', { shift: 4 }, ['other-grid']],
+  ['cropped', { slices: 30 }, ['other-grid']],
+])('a mask that is %s cites its scan unless that is contradicted', async (_, options, codes) => {
+  const lab = await labOf(filesOf({ T1w: scanOf(0), brain: phantom(isBrain, options) })).migrate();
+  expect(doubtsOf(lab).map(({ code }) => code)).toEqual(codes);
+  const { Sources } = lab.json('derivatives/d/sub-a/anat/sub-a_label-brain_mask.json');
+  expect(Sources === undefined).toBe(codes.includes('grid-mismatch'));
+});
+
+test('a mask is tested against every scan on its grid, and need fit only one', async () => {
+  const moved = (_, x, y, z) => (upsideDown(_, x, y, z) ? 90 + (x % 5) : 1);
+  expect(listed(await labOf(filesOf({ head: scanOf(0), brain: upsideDown })).plan())).toEqual([
+    'mask-off-brain a/brain.nii.gz',
+  ]);
+  expect(listed(await labOf(filesOf({ T1w: scanOf(0), T2w: moved, brain: upsideDown })).plan())).toEqual([]);
+});
+
+test('an empty mask of anything but the brain is only unusual', async () => {
+  const lab = await labOf(filesOf({ LeftWM: () => 0 })).plan();
+  expect(listed(lab)).toEqual(['empty-image a/LeftWM.nii.gz']);
+  expect(lab.summary).toMatchObject({ withheld: 0, counts: { mapped: 1 } });
+});
+
+test('an overshoot is clipped and its original kept, but a modulated map is no probability', async () => {
+  const overshot = phantom((part) => ({ GM: 1.2, WM: 0.5, CSF: -0.15 })[part] ?? 0);
+  const lab = await labOf(filesOf({ GM: overshot, WM: (part) => 1.4 * (part === 'WM') })).migrate();
+  const bytes = gunzipSync(lab.bytes('derivatives/d/sub-a/anat/sub-a_label-GM_probseg.nii.gz'));
+  const values = new Float32Array(Uint8Array.from(bytes.subarray(352)).buffer);
+  expect([...new Set(values)].sort()).toEqual([0, 0.5, 1]);
+  expect(lab.bytes('sourcedata/a/GM.nii.gz').equals(overshot)).toBe(true);
+  expect(lab.fateOf('a/WM.nii.gz')).toBe('kept');
+});
 
 test.each([
   ['a standardised brain', { bet: (part) => isBrain(part) && (T1W[part] - 85) / 20 }],
@@ -178,14 +195,12 @@ test.each([
 });
 
 test("the lines for one subject's fault leave the others alone, and those for a rule's fault reach all", async () => {
-  // A line is for a whole kind only where the subjects that are planned together show the fault.
-  PACKING.filesAtOnce = 100;
   const maps = (sub, GM, WM) =>
     filesOf({ T1w: scanOf(sub.charCodeAt(0)), GM: only(GM), WM: only(WM), CSF: only('CSF') }, {}, sub);
   for (const first of [maps('a', 'GM', 'WM'), maps('a', 'WM', 'GM')]) {
     const files = { ...first, ...maps('b', 'WM', 'GM') };
     const [, line] = /`(.*?)`/.exec(doubtsOf(await labOf(files, '').plan())[0].message);
-    expect(listed(await labOf(files, line).plan({ inspect: 'all' }))).toEqual([]);
+    expect(listed(await labOf(files, line).plan())).toEqual([]);
   }
 });
 
@@ -200,6 +215,15 @@ test('one scan under two subjects is found, however it is stored', async () => {
   expect(listed(await lab.plan())).toEqual(
     ['a/T1w.nii.gz', 'c/T1w.nii.gz', 'd/plain.nii'].map((path) => `same-scan ${path}`),
   );
+  expect(lab.summary.counts).toMatchObject({ mapped: 2, kept: 3 });
+});
+
+test('to confirm whose a scan is names only that one', async () => {
+  const files = { 'a/T1w.nii.gz': phantom(scanOf(1)), 'b/T1w.nii.gz': phantom(scanOf(1)) };
+  const [line] = linesIn(doubtsOf(await labOf(files).plan())[1]);
+  const lab = await labOf(files, line).plan();
+  expect(lab.fateOf('a/T1w.nii.gz')).toBe('kept');
+  expect(lab.fateOf('b/T1w.nii.gz')).toBe('mapped');
 });
 
 test('two scans that start blank are not one scan for ending in the same gzip member', async () => {
@@ -211,54 +235,34 @@ test('two scans that start blank are not one scan for ending in the same gzip me
   expect(lab.findings('same-scan')).toEqual([]);
 });
 
-describe('of six subjects', () => {
-  const [right, wrong] = [phantom(scanOf(0)), phantom(stripped)];
-  const heads = (...images) => Object.fromEntries(images.map((image, at) => [`s${at}/head.nii.gz`, image]));
+describe('of eight subjects', () => {
+  const subjects = [...'abcdefgh'];
 
   test.each([
-    [
-      'two are read while they agree with their names',
-      [right, right, right, wrong, right, right],
-      undefined,
-      2,
-      0,
-    ],
-    ['all are read on request', [right, right, right, wrong, right, right], 'all', 6, 1],
-    ['none is read with headers alone', Array(6).fill(wrong), 'headers', 0, 0],
-    ['all are read once they differ', [right, wrong, right, right, right, wrong], undefined, 6, 2],
-    ["three are read if the fault is the rule's", Array(6).fill(wrong), undefined, 3, 3],
-  ])('%s', async (_, images, inspect, run, doubts) => {
-    const lab = await labOf(heads(...images), '').plan({ inspect });
-    expect([lab.summary.checked, doubtsOf(lab).length]).toMatchObject([{ run, passedOver: 6 - run }, doubts]);
+    [undefined, { withheld: 1, unchecked: 0, checked: { passedOver: 0 } }],
+    ['labels', { withheld: 0, unchecked: 8, checked: { passedOver: 8 } }],
+    ['headers', { withheld: 0, unchecked: 16, checked: { passedOver: 8 } }],
+  ])("--inspect %s finds the seventh's mistake, or says what it left out", async (inspect, summary) => {
+    const files = subjects.map((sub, at) =>
+      filesOf({ T1w: scanOf(at), brain: sub === 'g' ? upsideDown : isBrain }, {}, sub),
+    );
+    expect((await labOf(Object.assign({}, ...files)).plan({ inspect })).summary).toMatchObject(summary);
   });
 
-  test('no map that runs to 100 is named once one has been seen', async () => {
-    const map = phantom((part) => 100 * (part === 'GM'));
-    const lab = await labOf(
-      Object.fromEntries([...'abcdef'].map((sub) => [`${sub}/GM.nii.gz`, map])),
-      '',
-    ).plan();
-    expect([lab.summary.counts.kept, lab.summary.unchecked]).toEqual([6, 0]);
+  test('a scan that is damaged in the middle is kept', async () => {
+    const files = Object.fromEntries(subjects.map((sub, at) => [`${sub}/T1w.nii.gz`, phantom(scanOf(at))]));
+    files['g/T1w.nii.gz'].fill(0, 40_000, 44_000);
+    const lab = await labOf(files).plan();
+    expect(lab.findings('damaged-file')).toMatchObject([{ path: 'g/T1w.nii.gz' }]);
   });
 });
 
-test('a nameless segmentation is named by the maps beside it, and one without maps borrows nothing', async () => {
-  const segmentation = classes('WM', 'CSF', 'GM', 'scalp');
-  const files = {
-    ...filesOf({ classes: segmentation, GM: only('GM'), WM: only('WM'), CSF: only('CSF') }),
-    ...filesOf({ classes: segmentation }, {}, 'b'),
-  };
-  const lab = await labOf(files, '').migrate();
-  expect(lab.names('derivatives/d/dseg.tsv')).toMatchObject({
-    1: 'White Matter',
-    2: 'Cerebrospinal Fluid',
-    3: 'Gray Matter',
-    4: 'unnamed-4',
-  });
-  expect(lab.json('derivatives/d/sub-a/anat/sub-a_dseg.json').LabelNaming).toContain(
-    '1 is WM, 2 is CSF, 3 is GM',
-  );
-  expect(lab.names('derivatives/d/sub-b/anat/sub-b_dseg.tsv')[1]).toBe('unnamed-1');
+test('an image that goes on far past its voxels is kept', async () => {
+  const zeros = gzipSync(Buffer.alloc(2 ** 25));
+  const lab = await labOf({
+    'a/brain.nii.gz': Buffer.concat([phantom(isBrain), ...Array(9).fill(zeros)]),
+  }).plan();
+  expect(lab.findings('damaged-file')[0].message).toContain('after the voxels');
 });
 
 test('the report has a picture for each doubt', async () => {

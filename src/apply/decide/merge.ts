@@ -1,10 +1,29 @@
 // The one rule by which the plan's cells join a table that the lab has extended. docs/safety.md states it.
-import { cached, groupBy, unique } from '../../support/collections.js';
+import { textOf, type Write } from '../../plan-file/operations.js';
+import { cached, groupBy, lookUp, unique } from '../../support/collections.js';
 import type { Claim } from '../journal/journal-format.js';
-import type { Sheet } from './sheets.js';
+import type { Sheet, SheetForm } from './sheets.js';
 
 /** The column that says who a row stands for. */
 export const SOURCE_ID = 'source_id';
+
+/** The same, where the table must not show it. Only the journal has these cells, for no header can hold a tab. */
+const HIDDEN_ID = `\t${SOURCE_ID}`;
+
+/** The plan's version of a table. */
+export interface PlannedSheet extends Sheet {
+  standsFor?: Write['standsFor'];
+}
+
+export function plannedSheet(operation: Write, form: SheetForm): PlannedSheet {
+  return { ...form.parse(textOf(operation)), standsFor: operation.standsFor };
+}
+
+export const oldIdOf = ({ rows, standsFor }: PlannedSheet, key: string): string | undefined =>
+  lookUp(standsFor, key) ?? rows.get(key)?.get(SOURCE_ID);
+
+export const hiddenCells = ({ standsFor = {} }: PlannedSheet): Claim =>
+  Object.entries(standsFor).map(([key, id]) => [key, HIDDEN_ID, id]);
 
 type Row = Map<string, string>;
 
@@ -33,7 +52,7 @@ export const isSamePerson = (a = '', b = ''): boolean =>
   a.split(', ').some((id) => b.split(', ').includes(id));
 
 /** `claimed` are the cells that this tool has written before. */
-export function mergeSheets(theirs: Sheet, planned: Sheet, claimed: Claim): Merge {
+export function mergeSheets(theirs: Sheet, planned: PlannedSheet, claimed: Claim): Merge {
   const [keyColumn = ''] = theirs.columns;
   const written = groupBy(claimed, ([key, column]) => `${key}\t${column}`);
   const writtenAt = (key: string, column: string): string[] =>
@@ -43,21 +62,31 @@ export function mergeSheets(theirs: Sheet, planned: Sheet, claimed: Claim): Merg
   const labCells = (key: string, row: Row): Row =>
     new Map([...row].filter(([column, value]) => column !== keyColumn && !isOurs(key, column, value)));
   const rows = new Map<string, Row>();
-  const { claim, conflicts, doubts }: Omit<Merge, 'sheet'> = { claim: [], conflicts: [], doubts: [] };
+  const { claim, conflicts, doubts }: Omit<Merge, 'sheet'> = {
+    claim: hiddenCells(planned),
+    conflicts: [],
+    doubts: [],
+  };
 
   for (const [key, row] of theirs.rows) {
     const [own, wanted] = [labCells(key, row), planned.rows.get(key)];
-    const [was, now] = [writtenAt(key, SOURCE_ID).at(-1) ?? row.get(SOURCE_ID), wanted?.get(SOURCE_ID)];
+    const was = [...writtenAt(key, SOURCE_ID), ...writtenAt(key, HIDDEN_ID)].at(-1) ?? row.get(SOURCE_ID);
+    const now = oldIdOf(planned, key);
     if (wanted || !isOurs(key, keyColumn, key)) {
       const isConfirmed =
         now === undefined || was === undefined || isSamePerson(was, now) || row.get(SOURCE_ID) === now;
       if (own.size > 0 && !isConfirmed)
-        doubts.push(`${key} stood for ${was}, and its ${SOURCE_ID} must now be ${now}`);
+        doubts.push(
+          planned.standsFor
+            ? `${key} stood for ${was} and now stands for ${now}, so its row must go until this is applied`
+            : `${key} stood for ${was}, and its ${SOURCE_ID} must now be ${now}`,
+        );
       rows.set(key, own.set(keyColumn, key));
     } else if (own.size > 0) {
       // The lab's values follow a person who has only been given another label.
-      const [heir] =
-        [...planned.rows].find(([, other]) => was && isSamePerson(was, other.get(SOURCE_ID))) ?? [];
+      const heir = [...planned.rows.keys()].find(
+        (other) => was && isSamePerson(was, oldIdOf(planned, other)),
+      );
       if (heir !== undefined && (theirs.rows.has(heir) || rows.has(heir)))
         doubts.push(`${key} is now ${heir}, and its row must go`);
       rows.set(heir ?? key, heir === undefined ? row : own.set(keyColumn, heir));

@@ -6,7 +6,7 @@ import { measure } from '../../plan-file/recipes.js';
 import { LIMITS } from '../../support/limits.js';
 import type { Written } from '../disk/files.js';
 import { claimOf, type Entry } from '../journal/history.js';
-import { isBare, mergeSheets, withoutClaim, type Merge } from './merge.js';
+import { hiddenCells, isBare, mergeSheets, plannedSheet, withoutClaim, type Merge } from './merge.js';
 import type { Sheet, SheetForm } from './sheets.js';
 
 export interface SharedFile extends Omit<Merge, 'sheet'> {
@@ -31,7 +31,7 @@ export async function mergeInto(
   { form, entry }: { form: SheetForm; entry: Entry | undefined },
 ): Promise<SharedFile> {
   const { sheet: theirs, current } = await readSheet(file, form);
-  const planned = form.parse(textOf(operation));
+  const planned = plannedSheet(operation, form);
   const claimed = (entry && claimOf(entry)) ?? [];
   const { sheet, ...merge } = mergeSheets(theirs, planned, claimed);
   const hasLabContent = !isBare(withoutClaim(sheet, merge.claim));
@@ -40,8 +40,11 @@ export async function mergeInto(
   const text = hasLabContent ? merged : textOf(operation);
   // A table with the lab's cells is flushed before it gets its name. Any other is trusted only once it is on record.
   const isUnflushed = entry && !entry.done && !hasLabContent;
+  // The text does not show it when a label passes to another person, so the journal must.
+  const onRecord = new Set(claimed.map((cell) => cell.join('\t')));
   const isSettled =
     !isUnflushed &&
+    hiddenCells(planned).every((cell) => onRecord.has(cell.join('\t'))) &&
     (sha256Of(text) === current.sha256 || (merged === form.format(theirs) && (hasLabContent || !isNewPlan)));
   return { ...merge, current, hasLabContent, text: isSettled ? undefined : text };
 }

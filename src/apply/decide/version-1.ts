@@ -10,7 +10,15 @@ import { ownChecksums, type Entry, type History } from '../journal/history.js';
 import type { Claim, Intent, Run } from '../journal/journal-format.js';
 import { holdsSources, leadsAnywhere, type Site } from '../journal/known-archive.js';
 import { manifestOf, parseManifest } from '../journal/manifest.js';
-import { cellsOf, isRespelled, isSamePerson, SOURCE_ID } from './merge.js';
+import {
+  cellsOf,
+  isRespelled,
+  isSamePerson,
+  oldIdOf,
+  plannedSheet,
+  SOURCE_ID,
+  type PlannedSheet,
+} from './merge.js';
 import { isSameTime } from './output-files.js';
 import { fileAt } from './presence.js';
 import { readSheet } from './shared-file.js';
@@ -56,8 +64,8 @@ function madeFromOf(
 }
 
 /** In an edited table the cells were the plan's, except for the labels that its people then had. */
-function presumedClaim(theirs: Sheet, planned: Sheet): Claim {
-  const people = [...planned.rows.values()].flatMap((row) => row.get(SOURCE_ID) ?? []);
+function presumedClaim(theirs: Sheet, planned: PlannedSheet): Claim {
+  const people = [...planned.rows.keys()].flatMap((key) => oldIdOf(planned, key) ?? []);
   const former = [...theirs.rows].flatMap(([key, row]): Claim => {
     const saved = row.get(SOURCE_ID);
     const id = saved && people.find((each) => isSamePerson(saved, each) || isRespelled(saved, each));
@@ -81,7 +89,7 @@ async function claimOfTable(
   if (ownChecksums(entry).includes(current.sha256)) return { claim: cellsOf(sheet) };
   const operation = plan?.operations.placementAt(intent.target);
   return operation?.op === 'write'
-    ? { claim: presumedClaim(sheet, form.parse(textOf(operation))) }
+    ? { claim: presumedClaim(sheet, plannedSheet(operation, form)) }
     : undefined;
 }
 

@@ -2,11 +2,11 @@
 import { transferRecipe } from '../../plan-file/identity.js';
 import type { Making } from '../../plan-file/make.js';
 import type { Plan } from '../../plan-file/operation-list.js';
-import { inputsOf, textOf, type Placement, type Transfer, type Write } from '../../plan-file/operations.js';
+import { inputsOf, type Placement, type Transfer, type Write } from '../../plan-file/operations.js';
 import { measure, methodFor, recipeOf } from '../../plan-file/recipes.js';
 import { sum } from '../../support/collections.js';
 import type { Input, OutputFile, StepKind } from '../decide/facts.js';
-import { cellsOf } from '../decide/merge.js';
+import { cellsOf, hiddenCells, plannedSheet } from '../decide/merge.js';
 import type { Judged } from '../decide/observe.js';
 import type { SharedFile } from '../decide/shared-file.js';
 import { sheetFormOf } from '../decide/sheets.js';
@@ -50,7 +50,8 @@ function writeStep(kind: StepKind, operation: Write, plan: Plan): Step {
     ...originOf(operation, plan),
   };
   const form = sheetFormOf(operation);
-  if (form) intent.claim = cellsOf(form.parse(textOf(operation)));
+  const sheet = form && plannedSheet(operation, form);
+  if (sheet) intent.claim = [...hiddenCells(sheet), ...cellsOf(sheet)];
   return { kind, operation, intent, inputs: NONE, bytes };
 }
 

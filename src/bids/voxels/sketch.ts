@@ -9,7 +9,7 @@ export interface Grid {
 /** Every few voxels of an image's first volume. Images on one grid have the same points. */
 export interface Sketch extends Grid {
   shape: Point;
-  values: Float64Array;
+  values: Float32Array | Float64Array;
 }
 
 /** The points of a sketch that hold one label. */
@@ -48,6 +48,10 @@ export function determinant([
 }
 
 export const pointVolume = ({ affine }: Grid): number => Math.abs(determinant(affine));
+
+/** The distance between two neighbouring points. */
+export const stepAlong = ({ affine }: Pick<Grid, 'affine'>, axis: number): number =>
+  Math.hypot(...byAxis((row) => affine[4 * row + axis] ?? 0));
 
 export function placeOf({ shape: [width, depth] }: Sketch, at: number): Point {
   return [at % width, Math.floor(at / width) % depth, Math.floor(at / (width * depth))];

@@ -1,5 +1,6 @@
-import { lookUp } from '../../support/collections.js';
-import { pointsWhere, quantilesOf, type Sketch } from './sketch.js';
+import { lookUp, sum } from '../../support/collections.js';
+import { pointsWhere, pointVolume, quantilesOf, type Sketch } from './sketch.js';
+import { LARGEST_BRAIN, SMALLEST_BRAIN } from './skull.js';
 
 export type Tissue = 'CSF' | 'GM' | 'WM';
 
@@ -35,26 +36,31 @@ export function tissueNamed(name: string | undefined): Tissue | undefined {
 }
 
 export interface TissueClass {
-  tissue: Tissue;
+  /** What it is named, if it is. */
+  tissue?: Tissue;
   points: number[];
 }
 
 export const pureTissue = (map: Sketch): number[] => pointsWhere(map, (value) => value >= PURE);
 
-export interface Disorder<T> {
-  /** It should be the darker of the two, and is the brighter. */
-  bright: T;
-  dark: T;
-  /** What each would be by its brightness, if all three are there and clearly apart. */
+export const pointsOfLabel = (image: Sketch, label: number): number[] =>
+  pointsWhere(image, (value) => Math.round(value) === label);
+
+export interface Ranking<T> {
+  /** The pairs that are the wrong way round: `bright` should be the darker of the two. */
+  disordered: { bright: T; dark: T }[];
+  /** There are several, and each is clearly brighter than the one before. */
+  areApart: boolean;
+  /** What each is by its brightness, if all three are there and clearly apart. */
   byBrightness: Map<T, Tissue> | undefined;
 }
 
-/** Two classes whose brightness is the wrong way round. */
-export function disorderIn<T extends TissueClass>(
+/** Compares the brightness of some classes with what the scan's contrast gives their tissues. */
+export function rankTissues<T extends TissueClass>(
   classes: readonly T[],
   scan: Sketch,
   contrast: string,
-): Disorder<T> | undefined {
+): Ranking<T> {
   const order = lookUp(ORDERS, contrast) ?? [];
   const ranked = classes
     .filter(({ points }) => points.length >= FEWEST_POINTS)
@@ -64,21 +70,42 @@ export function disorderIn<T extends TissueClass>(
   // Each median must lie beyond the other's quartile. A bias field widens both, and so only makes this silent.
   const isBelow = (dark: Ranked, bright: Ranked): boolean =>
     dark.at(0.75) < bright.at(0.5) && dark.at(0.5) < bright.at(0.25);
-  const areApart = ranked.every((each, at) => !ranked[at + 1] || isBelow(each, ranked[at + 1] ?? each));
-  for (const bright of ranked.toReversed()) {
-    const dark = ranked.find(
-      (other) =>
-        order.indexOf(other.each.tissue) > order.indexOf(bright.each.tissue) && isBelow(other, bright),
+  const placeOf = ({ each: { tissue } }: Ranked): number => (tissue ? order.indexOf(tissue) : NaN);
+  const areApart =
+    ranked.length > 1 && ranked.every((each, at) => !ranked[at + 1] || isBelow(each, ranked[at + 1] ?? each));
+  const disordered = ranked
+    .toReversed()
+    .flatMap((bright) =>
+      ranked
+        .filter((dark) => placeOf(dark) > placeOf(bright) && isBelow(dark, bright))
+        .map((dark) => ({ bright: bright.each, dark: dark.each })),
     );
-    if (!dark) continue;
-    const byBrightness = new Map(ranked.map(({ each }, at) => [each, order[at] ?? each.tissue]));
-    return {
-      bright: bright.each,
-      dark: dark.each,
-      byBrightness: areApart && ranked.length === order.length ? byBrightness : undefined,
-    };
-  }
-  return undefined;
+  const isComplete = areApart && ranked.length === order.length;
+  return {
+    disordered,
+    areApart,
+    byBrightness: isComplete ? new Map(ranked.map(({ each }, at) => [each, order[at] as Tissue])) : undefined,
+  };
+}
+
+/** Of a brain's volume. Even a young brain has more fluid. */
+const SMALLEST_TISSUE = 0.03;
+
+/** The tissues of three labels that together are a brain, and that differ clearly in brightness. */
+export function tissuesByBrightness(
+  labels: readonly number[],
+  image: Sketch,
+  { scan, contrast }: { scan: Sketch; contrast: string },
+): Map<number, Tissue> {
+  const classes = labels.map((label) => ({ label, points: pointsOfLabel(image, label) }));
+  const points = sum(classes, (each) => each.points.length);
+  const volume = points * pointVolume(image);
+  const isBrain =
+    volume >= SMALLEST_BRAIN &&
+    volume <= LARGEST_BRAIN &&
+    classes.every((each) => each.points.length >= SMALLEST_TISSUE * points);
+  const found = isBrain ? rankTissues(classes, scan, contrast).byBrightness : undefined;
+  return new Map([...(found ?? [])].map(([{ label }, tissue]) => [label, tissue]));
 }
 
 /** A hard segmentation is made from the maps, so within a label its own map is by far the likeliest. */
@@ -92,7 +119,7 @@ export function tissuesByOverlap(
   maps: ReadonlyMap<Tissue, Sketch>,
 ): Map<number, Tissue> {
   const found = labels.flatMap((label): [number, Tissue][] => {
-    const points = pointsWhere(image, (value) => Math.round(value) === label);
+    const points = pointsOfLabel(image, label);
     const [best, rival] = [...maps]
       .map(([tissue, { values }]) => ({
         tissue,

@@ -1,5 +1,5 @@
 import fs from 'fs-extra';
-import { errorsIn } from '../../findings/finding.js';
+import { errorsIn, type Finding } from '../../findings/finding.js';
 import { isBuiltInName } from '../../mapping/load/input-files.js';
 import type { PlanRequest } from '../../migration/make-plan.js';
 import { loadPlan, planFolder } from '../../migration/plan-store.js';
@@ -23,7 +23,7 @@ import { createProgress } from '../progress.js';
 import { createPrompts } from '../prompts.js';
 import { gatherRequest, type RequestOptions } from '../request.js';
 import { showFindings } from '../show-findings.js';
-import { describeChecks, showSummary } from '../show-summary.js';
+import { describeChecks, NOT_FOR_SHARING, showSummary } from '../show-summary.js';
 import { canPrompt, colorsFor, print, printJson } from '../terminal.js';
 
 export interface PlanOptions extends CommonOptions, RequestOptions {
@@ -50,6 +50,8 @@ async function completeRequest(archive: string | undefined, options: PlanOptions
   }
   return { ...request, archive: request.archive, out: request.out, planFile };
 }
+
+const isPrivate = ({ code }: Finding): boolean => code === 'personal-field' || code === 'column-left-out';
 
 const labMapping = ({ mappings }: Request): string | undefined =>
   mappings?.find((name) => !isBuiltInName(name));
@@ -94,6 +96,7 @@ async function planAndShow(request: Request, options: PlanOptions, mayAsk: boole
   if (amended) return planAndShow(amended, options, false);
 
   print(describeChecks(summary));
+  if (plan.header.settings.ids !== undefined || findings.some(isPrivate)) print(NOT_FOR_SHARING);
   if (preview !== undefined)
     print(`The ${plural(previewed, 'generated file')} can be read in ${shownPath(preview)}.`);
   if (summary.counts.unmatched > 0) {

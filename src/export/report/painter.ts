@@ -133,7 +133,11 @@ export class Painter {
     if (reference && reference !== this.#anatomy?.image)
       this.#anatomy = { image: reference, volume: await this.#volume(reference) };
     const { suffix } = image.name;
-    const table: LabelTable = suffix === 'dseg' ? await this.#tableOf(image) : new Map();
+    const claimed = Object.entries(doubt?.claim?.labels ?? {}).map(
+      ([index, name]) => [Number(index), { name }] as const,
+    );
+    const isPublished = suffix === 'dseg' && this.#placed.has(image.target);
+    const table: LabelTable = isPublished ? await this.#tableOf(image) : new Map(claimed);
     const ranks = new Map([...table.keys()].filter(Boolean).map((index, rank) => [index, rank]));
     const bySide =
       doubt?.code === 'sides-exchanged' && table.size > 0 && sideOf(baseName(image.target)) === undefined;

@@ -1,4 +1,4 @@
-import { VOXEL_CODES } from '../../findings/catalogue.js';
+import { hasPicture } from '../../findings/catalogue.js';
 import { FormatError, type Finding } from '../../findings/finding.js';
 import type { Plan } from '../../plan-file/operation-list.js';
 import { outputOf } from '../../plan-file/sessions.js';
@@ -11,6 +11,15 @@ import type { Locate } from './volume.js';
 const SESSIONS_PER_KIND = 2;
 const DOUBTS_PER_KIND = 4;
 const MOST_BYTES = 3.5e6;
+
+/** A kept image, as it would have been published. */
+function claimedImage({ path: source, claim }: Finding, { operations }: Plan): Image | undefined {
+  const kept = operations.transferOf(source);
+  const output = claim && outputOf(claim.target);
+  if (!kept || !output) return undefined;
+  const { target, how, data } = claim;
+  return { ...output, operation: how ? { op: 'convert', source, target, rule: kept.rule, how, data } : kept };
+}
 
 /** Pictures of each doubt, and then of each kind of segmentation and mask. Every kind gets its first before any gets its second. */
 export async function drawPictures(plan: Plan, locate: Locate, work: WorkOptions): Promise<Picture[]> {
@@ -46,7 +55,7 @@ export async function drawPictures(plan: Plan, locate: Locate, work: WorkOptions
   ).flat();
   const bySource = new Map(images.map((image) => [image.operation.source, image]));
   const doubts = plan.findings.flatMap((doubt) => {
-    const image = (VOXEL_CODES as string[]).includes(doubt.code) && bySource.get(doubt.path);
+    const image = hasPicture(doubt.code) && (bySource.get(doubt.path) ?? claimedImage(doubt, plan));
     return image ? { image, doubt } : [];
   });
   const alike = [...groupBy(doubts, ({ image, doubt }) => `${doubt.code} ${image.kind}`).values()];

@@ -10,7 +10,8 @@ import { checkWhole, openFile, readStart, type OpenFile } from '../nifti/file.js
 import { matrixSchema, toNifti } from '../nifti/format.js';
 import { parseNiftiHeader, type NiftiHeader } from '../nifti/header.js';
 import { HEADER_BYTES, headerFields, MAGIC_OFFSET } from '../nifti/layout.js';
-import { inNativeOrder, summariseVoxels, voxelBytes } from '../nifti/voxels.js';
+import { studyVoxels } from '../nifti/study.js';
+import { inNativeOrder, voxelBytes } from '../nifti/voxels.js';
 import { newNifti, type NiftiStream } from '../nifti/write.js';
 import { parseMatFile } from './mat-file.js';
 
@@ -125,7 +126,7 @@ async function read(file: OpenFile, ask: Ask): Promise<Content> {
     await readMatrix(ask.neighbour),
     ask.stated?.[FIELD] ?? undefined,
   ];
-  await checkWhole(pair, ask.read === 'stream');
+  await checkWhole(pair);
   const units = pair.bytes.toString('latin1', OFFSETS.units, OFFSETS.units + 2);
   if (!matrix && (![0, 0x30].includes(pair.bytes.readUInt8(OFFSETS.orient)) || /^[cu]m/.test(units)))
     return problem(
@@ -155,7 +156,7 @@ async function read(file: OpenFile, ask: Ask): Promise<Content> {
   return {
     conversion: { from: 'analyze', affine },
     header,
-    voxels: ask.read === 'voxels' ? await summariseVoxels(content(), header) : undefined,
+    ...(await studyVoxels(content, header, ask.read)),
     usesNeighbour: matrix !== undefined,
     known: { [FIELD]: side, [`${FIELD}Source`]: matrix?.hasSide ? "SPM's .mat file" : "The lab's mapping" },
   };

@@ -5,10 +5,11 @@ import fs from 'node:fs/promises';
 import { homedir } from 'node:os';
 import path from 'node:path';
 import { deserialize, serialize } from 'node:v8';
+import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import { fileCalls } from '../../support/file-calls.js';
 import { LIMITS } from '../../support/limits.js';
 import { TOOL } from '../../support/package.js';
-import { passThrough, readWhole, sha256Of, withFile } from './file-bytes.js';
+import { readWhole, sha256Of } from './file-bytes.js';
 
 const CIPHER = 'aes-256-gcm';
 const [NONCE_BYTES, TAG_BYTES] = [12, 16];
@@ -52,13 +53,14 @@ async function recall(key: Buffer): Promise<unknown> {
   decipher.setAuthTag(entry.subarray(-TAG_BYTES));
   const body = Buffer.concat([decipher.update(entry.subarray(NONCE_BYTES, -TAG_BYTES)), decipher.final()]);
   await fileCalls.setTimes(file, Date.now() / 1000).catch(withoutCache);
-  return deserialize(body);
+  return deserialize(inflateRawSync(body));
 }
 
 async function remember(key: Buffer, value: unknown): Promise<void> {
   const [folder, nonce] = [cacheFolder(), randomBytes(NONCE_BYTES)];
   const [file, cipher] = [path.join(folder, sha256Of(key)), createCipheriv(CIPHER, key, nonce)];
-  const entry = Buffer.concat([nonce, cipher.update(serialize(value)), cipher.final(), cipher.getAuthTag()]);
+  const body = deflateRawSync(serialize(value), { level: 1 });
+  const entry = Buffer.concat([nonce, cipher.update(body), cipher.final(), cipher.getAuthTag()]);
   const draft = `${file}.${nonce.toString('hex')}`;
   await fs.mkdir(folder, { recursive: true, mode: 0o700 });
   await fs.writeFile(draft, entry);
@@ -69,20 +71,16 @@ async function remember(key: Buffer, value: unknown): Promise<void> {
   await trim(folder);
 }
 
-/** What `work` gives, which must follow from the file's bytes and from `question` alone. */
-export function throughCache<T>(file: string, question: unknown, work: () => Promise<T>): Promise<T> {
-  return withFile(file, async (descriptor, before) => {
-    // With this start, the key is not the checksum that a manifest shows.
-    const hash = createHash('sha256').update(JSON.stringify([TOOL.version, question]));
-    await passThrough(descriptor, before.size, (piece) => void hash.update(piece));
-    const key = hash.digest();
-    const known = await recall(key).catch(withoutCache);
-    if (known !== undefined) return known as T;
-    const [value, after] = [await work(), await fileCalls.stat(file)];
-    const isSame = (['ino', 'size', 'mtimeMs', 'ctimeMs'] as const).every(
-      (fact) => before[fact] === after[fact],
-    );
-    if (isSame) await remember(key, value).catch(withoutCache);
-    return value;
-  });
+/** What `work` gives, which must follow from a file's `bytes` and from `question` alone. */
+export async function throughCache<T>(bytes: Buffer, question: unknown, work: () => Promise<T>): Promise<T> {
+  // With this start, the key is not the checksum that a manifest shows.
+  const key = createHash('sha256')
+    .update(JSON.stringify([TOOL.version, question]))
+    .update(bytes)
+    .digest();
+  const known = await recall(key).catch(withoutCache);
+  if (known !== undefined) return known as T;
+  const value = await work();
+  await remember(key, value).catch(withoutCache);
+  return value;
 }

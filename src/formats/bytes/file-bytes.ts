@@ -4,7 +4,7 @@ import { FormatError } from '../../findings/finding.js';
 import { fileCalls } from '../../support/file-calls.js';
 import { errorCode } from '../../support/system-errors.js';
 import { formatBytes } from '../../support/words.js';
-import { CHUNK_BYTES, inflate, inflateBytes, isGzip, type Chunks } from './gzip.js';
+import { CHUNK_BYTES, inflate, inChunks, inflateBytes, isGzip, type Chunks } from './gzip.js';
 
 const END_BYTES = 4096;
 
@@ -13,6 +13,8 @@ export interface FileEnds {
   size: number;
   head: Buffer;
   tail: Buffer;
+  /** All of it, if it was small enough to be read at once. */
+  whole?: Buffer;
 }
 
 /**
@@ -55,15 +57,15 @@ async function readInto(buffer: Buffer, descriptor: number, position: number): P
 const readAt = (descriptor: number, position: number, length: number): Promise<Buffer> =>
   readInto(Buffer.allocUnsafe(length), descriptor, position);
 
-export function readEnds(file: string): Promise<FileEnds> {
+/** A file of up to `wholeUpTo` bytes is read whole, so that it need not be opened again. */
+export function readEnds(file: string, wholeUpTo = 2 * END_BYTES): Promise<FileEnds> {
   return withFile(file, async (descriptor, { size }) => {
-    const start = await readAt(descriptor, 0, size <= 2 * END_BYTES ? size : END_BYTES);
-    if (size <= END_BYTES) return { size, head: start, tail: start };
-    const tail =
-      size <= 2 * END_BYTES
-        ? start.subarray(-END_BYTES)
-        : await readAt(descriptor, size - END_BYTES, END_BYTES);
-    return { size, head: start.subarray(0, END_BYTES), tail };
+    if (size <= wholeUpTo) {
+      const whole = await readAt(descriptor, 0, size);
+      return { size, whole, head: whole.subarray(0, END_BYTES), tail: whole.subarray(-END_BYTES) };
+    }
+    const head = await readAt(descriptor, 0, END_BYTES);
+    return { size, head, tail: await readAt(descriptor, size - END_BYTES, END_BYTES) };
   });
 }
 
@@ -109,10 +111,8 @@ export async function passThrough(
 }
 
 /** A file's content, inflated if its bytes are gzip, whatever its name says. */
-export function readContent(file: string, { head, tail, size }: FileEnds): Chunks {
-  const whole =
-    size <= 2 * END_BYTES && Buffer.concat([head, tail.subarray(head.length + tail.length - size)]);
-  if (whole) return isGzip(head) ? inflateBytes(whole) : [whole];
+export function readContent(file: string, { head, whole }: FileEnds): Chunks {
+  if (whole) return isGzip(head) ? inflateBytes(whole) : inChunks(whole);
   return isGzip(head) ? inflate(readChunks(file)) : readChunks(file);
 }
 

@@ -54,6 +54,11 @@ export async function* inflate(chunks: Chunks): AsyncGenerator<Buffer> {
   }
 }
 
+export function* inChunks(bytes: Buffer): Generator<Buffer> {
+  for (let start = 0; start < bytes.length; start += CHUNK_BYTES)
+    yield bytes.subarray(start, start + CHUNK_BYTES);
+}
+
 /** A small content is inflated in one call, because setting up a stream would take longer. */
 export function inflateBytes(bytes: Buffer): Chunks {
   try {
@@ -62,7 +67,7 @@ export function inflateBytes(bytes: Buffer): Chunks {
   } catch {
     // The stream meets the same fault, after the content that lies before it.
   }
-  return inflate([bytes]);
+  return inflate(inChunks(bytes));
 }
 
 export function deflate(chunks: Chunks): Chunks {

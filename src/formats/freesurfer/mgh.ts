@@ -4,7 +4,8 @@ import { readContent } from '../bytes/file-bytes.js';
 import type { Format } from '../format.js';
 import { openFile, readStart, type OpenFile } from '../nifti/file.js';
 import { toNifti } from '../nifti/format.js';
-import { inNativeOrder, summariseVoxels, voxelBytes } from '../nifti/voxels.js';
+import { studyVoxels } from '../nifti/study.js';
+import { inNativeOrder, voxelBytes } from '../nifti/voxels.js';
 import { newNifti, type NiftiStream } from '../nifti/write.js';
 
 const DATA_OFFSET = 284;
@@ -55,9 +56,11 @@ async function openMgh(file: OpenFile): Promise<NiftiStream> {
 
 export const mgh: Format = {
   named: { word: 'mgh', extension: '.nii.gz' },
-  async read(file) {
+  async read(file, { read }) {
     const { header, content } = await openMgh(file);
-    return { conversion: { from: 'mgh' }, header, voxels: await summariseVoxels(content(), header) };
+    // Only its end shows whether it is whole, because a footer of any length follows the voxels.
+    const study = await studyVoxels(content, header, read === 'voxels' ? read : 'stream');
+    return { conversion: { from: 'mgh' }, header, ...study };
   },
   converters: [toNifti('mgh', {}, async (_, source, data) => openMgh(await openFile(data ?? source)))],
 };

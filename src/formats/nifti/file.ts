@@ -1,5 +1,5 @@
 import { FormatError } from '../../findings/finding.js';
-import { drain, readContent, readEnds, sha256Of, type FileEnds } from '../bytes/file-bytes.js';
+import { drain, readContent, readEnds, type FileEnds } from '../bytes/file-bytes.js';
 import { inflatePrefix, isGzip, trailerDeclares, type Chunks } from '../bytes/gzip.js';
 import { parseNiftiHeader, type NiftiHeader } from './header.js';
 import { HEADER_BYTES } from './layout.js';
@@ -33,8 +33,8 @@ export async function readStart({ path, ends }: OpenFile, length: number): Promi
   return Buffer.concat(pieces);
 }
 
-export async function openFile(path: string): Promise<OpenFile> {
-  return { path, ends: await readEnds(path) };
+export async function openFile(path: string, wholeUpTo?: number): Promise<OpenFile> {
+  return { path, ends: await readEnds(path, wholeUpTo) };
 }
 
 let last: { bytes: Buffer; header: NiftiHeader } | undefined;
@@ -70,40 +70,12 @@ export function trailerCoversImage(
   return isGzip(head) && trailerDeclares(tail, dataOffset + dataBytes);
 }
 
-/** Throws if voxels are missing. It inflates only on request, or where the gzip trailer looks wrong. */
-export async function checkWhole(image: NiftiFile, thorough: boolean): Promise<void> {
+/** Throws if voxels are missing. It inflates only where the gzip trailer looks wrong. */
+export async function checkWhole(image: NiftiFile): Promise<void> {
   const { header, data } = image;
-  const expected = header.dataOffset + header.dataBytes;
   if (!isGzip(data.ends.head)) {
-    if (data.ends.size < expected) throw truncation(header, data.ends.size);
-  } else if (thorough || !trailerCoversImage(data.ends, header)) {
+    if (data.ends.size < header.dataOffset + header.dataBytes) throw truncation(header, data.ends.size);
+  } else if (!trailerCoversImage(data.ends, header)) {
     await drain(voxelBytes(contentOf(image), header));
   }
-}
-
-/** What tells one scan from another without reading it. */
-export interface Identity {
-  /** A digest of its size and first voxels, however it is compressed. */
-  start: string;
-  isBlank: boolean;
-  /** gzip's checksum of all its content. */
-  whole: string | undefined;
-}
-
-const START_BYTES = 512;
-/** A smaller image is a placeholder, and no scan. */
-const FEWEST_VOXELS = 4096;
-
-export async function identityOf({ header, data }: NiftiFile): Promise<Identity | undefined> {
-  const { shape, type, dataOffset, dataBytes } = header;
-  if (dataBytes < FEWEST_VOXELS * type.bytes) return undefined;
-  const voxels = (await readStart(data, dataOffset + START_BYTES)).subarray(
-    dataOffset,
-    dataOffset + START_BYTES,
-  );
-  return {
-    start: sha256Of(`${shape.join()} ${type.name} ${voxels.toString('latin1')}`),
-    isBlank: voxels.subarray(type.bytes).equals(voxels.subarray(0, -type.bytes)),
-    whole: trailerCoversImage(data.ends, header) ? data.ends.tail.subarray(-8).toString('hex') : undefined,
-  };
 }

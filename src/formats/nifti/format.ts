@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { isNifti } from '../../bids/check-name.js';
 import type { Converter, Files, Format } from '../format.js';
-import { checkWhole, identityOf, openFile, openNifti } from './file.js';
+import { openFile, openNifti } from './file.js';
 import { openAsStream, repairNifti, REPAIRS } from './repair.js';
-import { voxelsOf } from './voxel-cache.js';
+import { studyFile } from './study-file.js';
 import type { NiftiStream } from './write.js';
 
 /** For an image in two files, the extensions of the second by that of the first. */
@@ -34,13 +34,11 @@ export function toNifti<S extends z.ZodRawShape>(
 export const nifti: Format = {
   fits: (extension, name) =>
     IMAGE_EXTENSIONS.includes(extension) || (!extension && isNifti(name?.extension ?? '')),
-  async read(file, { read, data, isScan }) {
+  async read(file, { read, data }) {
     const image = await openNifti(file, data === undefined ? undefined : await openFile(data));
     const { header } = image;
     const attributes = header.description ? { descrip: header.description } : undefined;
-    if (read === 'voxels') return { header, attributes, voxels: await voxelsOf(image) };
-    await checkWhole(image, read === 'stream');
-    return { header, attributes, identity: isScan ? await identityOf(image) : undefined };
+    return { header, attributes, ...(await studyFile(image, read)) };
   },
   converters: [toNifti('nifti', {}, (_, source, data) => openAsStream(source, data))],
 };

@@ -115,7 +115,7 @@ export function parseNiftiHeader(bytes: Buffer): NiftiHeader {
     );
   }
   const offset = get('vox_offset');
-  if (!Number.isSafeInteger(offset) || offset < 0)
+  if (!Number.isSafeInteger(offset) || offset < 0 || offset > LIMITS.bytesAroundVoxels)
     throw new FormatError(`Its voxels are said to start at ${offset}.`);
   const scaled = Number.isFinite(get('scl_slope')) && get('scl_slope') !== 0;
   const [seconds, millimetres] = [SECONDS[get('xyzt_units') & 0x38], MILLIMETRES[get('xyzt_units') & 0x07]];

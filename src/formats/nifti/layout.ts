@@ -92,6 +92,19 @@ export interface Layout {
 
 export const HEADER_BYTES = { 1: 348, 2: 540 } as const;
 export const DESCRIPTION_OFFSET = { 1: 148, 2: 240 } as const;
+/** The offset and length of data_type with db_name, of descrip with aux_file, of intent_name, and of NIfTI-2's unused_str. */
+export const TEXT_FIELDS = {
+  1: [
+    [4, 28],
+    [148, 104],
+    [328, 16],
+  ],
+  2: [
+    [240, 104],
+    [508, 16],
+    [525, 15],
+  ],
+} as const;
 export const MAGIC_OFFSET = { 1: 344, 2: 4 } as const;
 
 export interface HeaderFields {

@@ -1,8 +1,9 @@
 import { endianness } from 'node:os';
+import { lookUp } from '../../support/collections.js';
 import { deflate, type Chunks } from '../bytes/gzip.js';
 import { contentOf, openFile, openNifti, readStart } from './file.js';
 import { SECONDS, type NiftiHeader } from './header.js';
-import { HEADER_BYTES, headerFields, MAGIC_OFFSET } from './layout.js';
+import { HEADER_BYTES, headerFields, MAGIC_OFFSET, TEXT_FIELDS } from './layout.js';
 import { storedValues, voxelBytes } from './voxels.js';
 import type { NiftiStream } from './write.js';
 
@@ -12,9 +13,20 @@ import type { NiftiStream } from './write.js';
  * - squeeze: declare three dimensions where the others have length 1
  * - binarize: store a mask as uint8, 0 and 1
  * - round: store labels as int32
+ * - clip: store probabilities as float32, from 0 to 1
+ * - blank: empty the header's texts, and leave out its extensions
  * - retime: put the repetition time in the header
  */
-export const REPAIRS = ['compress', 'join', 'squeeze', 'binarize', 'round', 'retime'] as const;
+export const REPAIRS = [
+  'compress',
+  'join',
+  'squeeze',
+  'binarize',
+  'round',
+  'clip',
+  'blank',
+  'retime',
+] as const;
 export type Repair = (typeof REPAIRS)[number];
 
 export interface RepairOrder {
@@ -31,6 +43,12 @@ const RECODED = {
     recode: (value: number) => (Math.round(value) === 0 ? 0 : 1),
   },
   round: { datatype: 8, bitpix: 32, array: Int32Array, recode: Math.round },
+  clip: {
+    datatype: 16,
+    bitpix: 32,
+    array: Float32Array,
+    recode: (value: number) => Math.min(1, Math.max(0, value)),
+  },
 };
 type Recoding = (typeof RECODED)[keyof typeof RECODED];
 
@@ -44,7 +62,7 @@ async function* recodedVoxels(
     for (let at = 0; at < stored.length; at++)
       values[at] = recode((stored[at] ?? 0) * header.slope + header.intercept);
     const bytes = Buffer.from(values.buffer);
-    yield array === Int32Array && header.littleEndian !== (endianness() === 'LE') ? bytes.swap32() : bytes;
+    yield array !== Uint8Array && header.littleEndian !== (endianness() === 'LE') ? bytes.swap32() : bytes;
   }
 }
 
@@ -67,11 +85,18 @@ export async function openAsStream(source: string, pairedData: string | undefine
   return { header, start, content: () => contentOf(image) };
 }
 
+function withoutTexts(start: Buffer, { version }: NiftiHeader): Buffer {
+  const bytes = Buffer.alloc(HEADER_BYTES[version] + 4);
+  start.copy(bytes, 0, 0, HEADER_BYTES[version]);
+  for (const [offset, length] of TEXT_FIELDS[version]) bytes.fill(0, offset, offset + length);
+  return bytes;
+}
+
 async function* repairedContent(
   { header, start: original, content }: NiftiStream,
   { repairs = [], seconds = 0 }: RepairOrder,
 ): AsyncGenerator<Buffer> {
-  const start = Buffer.from(original);
+  const start = repairs.includes('blank') ? withoutTexts(original, header) : Buffer.from(original);
   const { get, set } = headerFields(start, header);
   set('vox_offset', start.length);
   if (repairs.includes('squeeze')) set('dim', 3);
@@ -81,11 +106,7 @@ async function* repairedContent(
     for (const field of ['slice_duration', 'toffset'] as const) set(field, get(field) * oldUnit);
     set('xyzt_units', (get('xyzt_units') & 0x07) | 8);
   }
-  const recoding = repairs.includes('binarize')
-    ? RECODED.binarize
-    : repairs.includes('round')
-      ? RECODED.round
-      : undefined;
+  const recoding = repairs.map((repair) => lookUp<Recoding>(RECODED, repair)).find(Boolean);
   if (recoding) {
     set('datatype', recoding.datatype);
     set('bitpix', recoding.bitpix);

@@ -1,4 +1,11 @@
-import { byAxis, determinant, toWorld, type Point, type Sketch } from '../../bids/voxels/sketch.js';
+import {
+  byAxis,
+  determinant,
+  stepAlong,
+  toWorld,
+  type Point,
+  type Sketch,
+} from '../../bids/voxels/sketch.js';
 import { affineInMillimetres, type NiftiHeader } from './header.js';
 
 export type Numbers = ArrayLike<number | bigint>;
@@ -7,15 +14,13 @@ export type Numbers = ArrayLike<number | bigint>;
 const MOST_POINTS = 100_000;
 const UNPLACED = [1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0];
 
+type Values = Sketch['values'];
+
+/** Whether single precision, which takes half the memory, holds the stored numbers exactly. */
+const isSingle = ({ type }: NiftiHeader): boolean => type.bytes < 4 || type.name === 'float32';
+
 /** Copies every `step`th value from `start` to before `end`, and returns how many. */
-function copyRow(
-  from: Numbers,
-  start: number,
-  end: number,
-  step: number,
-  to: Float64Array,
-  at: number,
-): number {
+function copyRow(from: Numbers, start: number, end: number, step: number, to: Values, at: number): number {
   let next = at;
   for (let voxel = start; voxel < end; voxel += step) to[next++] = Number(from[voxel]);
   return next - at;
@@ -35,7 +40,7 @@ export class Sampler {
     const size = (this.#size = byAxis((axis) => header.shape[axis] ?? 1));
     const spacing = Math.cbrt((Math.abs(determinant(affine)) * size[0] * size[1] * size[2]) / MOST_POINTS);
     const strides = (this.#strides = byAxis((axis) => {
-      const step = Math.hypot(...byAxis((row) => affine[4 * row + axis] ?? 0));
+      const step = stepAlong({ affine }, axis);
       // The second bound holds for a header with no volume, or a single slice.
       return Math.min(size[axis], Math.max(Math.round(spacing / step) || 1, Math.ceil(size[axis] / 128)));
     }));
@@ -47,7 +52,7 @@ export class Sampler {
       affine: affine.map((value, at) =>
         at % 4 === 3 ? (origin[at >> 2] ?? 0) : value * (strides[at % 4] ?? 1),
       ),
-      values: new Float64Array(shape[0] * shape[1] * shape[2]),
+      values: new (isSingle(header) ? Float32Array : Float64Array)(shape[0] * shape[1] * shape[2]),
     };
   }
 

@@ -1,14 +1,11 @@
 import { endianness } from 'node:os';
-import { LABEL_TOLERANCE, type VoxelSummary } from '../../bids/proposed-file.js';
-import { regionsOf, type Sketch } from '../../bids/voxels/sketch.js';
 import { FormatError } from '../../findings/finding.js';
 import { LIMITS } from '../../support/limits.js';
-import { formatCount } from '../../support/words.js';
+import { formatBytes, formatCount } from '../../support/words.js';
 import type { Chunks } from '../bytes/gzip.js';
 import type { NiftiHeader } from './header.js';
 import { VOXEL_ARRAYS } from './layout.js';
-import { Sampler, type Numbers } from './sampler.js';
-import { Sieve } from './sieve.js';
+import type { Numbers } from './sampler.js';
 
 export function truncation(header: NiftiHeader, present: number): FormatError {
   const [has, needs] = [Math.max(0, present - header.dataOffset), header.dataBytes].map(formatCount);
@@ -26,6 +23,10 @@ export async function* voxelBytes(content: Chunks, header: NiftiHeader): AsyncGe
       Math.max(0, dataOffset + dataBytes - position),
     );
     position += chunk.length;
+    if (position > dataOffset + dataBytes + LIMITS.bytesAroundVoxels)
+      throw new FormatError(
+        `It goes on for more than ${formatBytes(LIMITS.bytesAroundVoxels)} after the voxels that its header declares.`,
+      );
     const bytes = partial.length > 0 ? Buffer.concat([partial, inside]) : inside;
     const whole = bytes.length - (bytes.length % type.bytes);
     partial = bytes.subarray(whole);
@@ -46,7 +47,10 @@ export async function* inNativeOrder(
 }
 
 /** Views whole voxels as their stored numbers. */
-function viewerFor({ type: { bytes: width, name }, littleEndian }: NiftiHeader): (piece: Buffer) => Numbers {
+export function viewerFor({
+  type: { bytes: width, name },
+  littleEndian,
+}: NiftiHeader): (piece: Buffer) => Numbers {
   const array = VOXEL_ARRAYS[name];
   if (!array)
     throw new FormatError(`Its voxels are ${name}, which cannot be read as labels or probabilities.`);
@@ -59,7 +63,7 @@ function viewerFor({ type: { bytes: width, name }, littleEndian }: NiftiHeader):
 }
 
 /** One array type for all keeps the loops over it fast. */
-function decoderFor(header: NiftiHeader): (piece: Buffer) => Float64Array {
+export function decoderFor(header: NiftiHeader): (piece: Buffer) => Float64Array {
   const view = viewerFor(header);
   let values = new Float64Array(0);
   return (piece) => {
@@ -78,66 +82,4 @@ function decoderFor(header: NiftiHeader): (piece: Buffer) => Float64Array {
 export async function* storedValues(content: Chunks, header: NiftiHeader): AsyncGenerator<Float64Array> {
   const decode = decoderFor(header);
   for await (const piece of voxelBytes(content, header)) yield decode(piece);
-}
-
-function isWhole(value: number): boolean {
-  return Math.abs(value - Math.round(value)) <= LABEL_TOLERANCE;
-}
-
-const SMALL_BYTES = 64 * 1024;
-
-interface Tally {
-  low: number;
-  high: number;
-  hasNaN: boolean;
-  /** Absent once they are too many, or not labels. */
-  seen: Set<number> | undefined;
-}
-
-function count(values: Float64Array, tally: Tally, { slope, intercept }: NiftiHeader): void {
-  let { low, high, seen } = tally;
-  let previous = NaN;
-  for (let at = 0; at < values.length; at++) {
-    const value = values[at] ?? 0;
-    if (value === previous) continue;
-    previous = value;
-    if (value < low) low = value;
-    if (value > high) high = value;
-    if (Number.isNaN(value)) tally.hasNaN = true;
-    else if (seen?.has(value) === false) {
-      seen.add(value);
-      if (seen.size > LIMITS.distinctLabels || !isWhole(value * slope + intercept)) seen = undefined;
-    }
-  }
-  Object.assign(tally, { low, high, seen });
-}
-
-export async function summariseVoxels(content: Chunks, header: NiftiHeader): Promise<VoxelSummary> {
-  const decode = decoderFor(header);
-  const sieve = header.dataBytes > SMALL_BYTES ? new Sieve() : undefined;
-  const tally: Tally = { low: Infinity, high: -Infinity, hasNaN: false, seen: new Set() };
-  const [sampler, view] = [new Sampler(header), viewerFor(header)];
-  for await (const piece of voxelBytes(content, header)) {
-    sampler.take(view(piece));
-    for (const sifted of sieve?.pass(piece) ?? [piece]) count(decode(sifted), tally, header);
-  }
-  const scale = (stored: number): number => stored * header.slope + header.intercept;
-  const ends = [scale(tally.low), scale(tally.high)];
-  return {
-    min: Math.min(...ends),
-    max: Math.max(...ends),
-    hasNaN: tally.hasNaN,
-    values: tally.seen && [...tally.seen].map(scale).sort((a, b) => a - b),
-    regions: tally.seen || Math.max(...ends) < 1.5 ? regionsOf(sampler.finish()) : undefined,
-  };
-}
-
-/** Reads no further than the first volume. */
-export async function sketchVoxels(content: Chunks, header: NiftiHeader): Promise<Sketch> {
-  const [sampler, view] = [new Sampler(header), viewerFor(header)];
-  for await (const piece of voxelBytes(content, header)) {
-    sampler.take(view(piece));
-    if (sampler.isComplete) break;
-  }
-  return sampler.finish();
 }

@@ -5,7 +5,7 @@ import { unique } from '../../support/collections.js';
 import { LIMITS } from '../../support/limits.js';
 import type { Content } from '../format.js';
 import { checkWhole, contentOf, openNifti, readStart, type OpenFile } from '../nifti/file.js';
-import { summariseVoxels } from '../nifti/voxels.js';
+import { summariseVoxels } from '../nifti/study.js';
 import type { Label, LabelTable } from '../tables/labels/label-table.js';
 import { findAll, parseXml, textOf, type XmlNode } from '../text/xml.js';
 
@@ -77,7 +77,7 @@ export async function openGifti(file: OpenFile): Promise<Content> {
 export async function openCifti(file: OpenFile, withLabels: boolean): Promise<Content> {
   const image = await openNifti(file, undefined);
   if (image.header.dataOffset > LIMITS.legacyBytes) throw new FormatError('Its header is too large.');
-  await checkWhole(image, false);
+  await checkWhole(image);
   const start = (await readStart(file, image.header.dataOffset))
     .subarray(0, image.header.dataOffset)
     .toString();
@@ -91,7 +91,7 @@ export async function openCifti(file: OpenFile, withLabels: boolean): Promise<Co
     vertices,
     seconds: step > 0 ? Number(shortNumber(step)) : undefined,
     embeddedLabels: withLabels
-      ? wholeLabels((await summariseVoxels(contentOf(image), image.header)).values, document)
+      ? wholeLabels((await summariseVoxels(contentOf(image), image.header)).voxels.values, document)
       : undefined,
   };
 }

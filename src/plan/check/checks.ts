@@ -1,11 +1,10 @@
 import { STANDARD_CHECKS } from '../../bids/checks.js';
-import { timesAgree } from '../../bids/fields/checks.js';
 import type { Objection } from '../../bids/proposed-file.js';
 import { SLIPS } from '../../bids/slips.js';
 import { isVagueTemplate } from '../../bids/standard.js';
 import type { Problem } from '../../findings/finding.js';
 import { baseName, withoutExtension } from '../../support/paths.js';
-import type { Proposal } from '../describe/describe.js';
+import type { Proposal } from '../describe/propose.js';
 import { statedCompanion } from '../match/units.js';
 import { GRADIENT_ROWS } from '../read/examine.js';
 
@@ -29,14 +28,14 @@ export function problemWith(proposal: Proposal): Objection | undefined {
   return problem;
 }
 
-/** What is valid, and may be wrong all the same. */
-type Doubt = (proposal: Proposal) => Problem | false | undefined;
+/** What is valid and unusual. */
+type Oddity = (proposal: Proposal) => Problem | false | undefined;
 
-const orientation: Doubt = ({ content: { header } }) =>
+const orientation: Oddity = ({ content: { header } }) =>
   header &&
   !header.affine && { code: 'no-orientation', message: 'Its header has neither a qform nor an sform.' };
 
-const template: Doubt = ({ file: { image, name } }) => {
+const template: Oddity = ({ file: { image, name } }) => {
   const { space = '' } = name.entities;
   return (
     image &&
@@ -47,25 +46,17 @@ const template: Doubt = ({ file: { image, name } }) => {
   );
 };
 
-const stimuli: Doubt = ({ file: { table } }) =>
+const stimuli: Oddity = ({ file: { table } }) =>
   table?.header.includes('stim_file') && {
     code: 'rule-warning',
     message: 'Its stim_file column is not checked; BIDS wants those files in stimuli/.',
   };
 
-const step: Doubt = ({ content: { seconds }, file: { sidecar } }) =>
-  seconds !== undefined &&
-  typeof sidecar.RepetitionTime === 'number' &&
-  !timesAgree(seconds, sidecar.RepetitionTime) && {
-    code: 'metadata-differs',
-    message: `The series has a step of ${seconds} seconds, and its sidecar a RepetitionTime of ${sidecar.RepetitionTime}.`,
-  };
+const ODDITIES: readonly Oddity[] = [orientation, template, stimuli];
 
-const DOUBTS: readonly Doubt[] = [orientation, template, stimuli, step];
-
-export function doubtsAbout(proposal: Proposal): Problem[] {
+export function odditiesOf(proposal: Proposal): Problem[] {
   return [
-    ...DOUBTS.flatMap((doubt) => doubt(proposal) || []),
+    ...ODDITIES.flatMap((oddity) => oddity(proposal) || []),
     ...SLIPS.flatMap((slip) => slip(proposal.file) || []),
   ];
 }

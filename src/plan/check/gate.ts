@@ -1,34 +1,89 @@
 import type { Objection } from '../../bids/proposed-file.js';
+import { isWithheld } from '../../findings/catalogue.js';
 import type { Problem } from '../../findings/finding.js';
+import type { Mapping } from '../../mapping/types.js';
 import type { Citations } from '../describe/citations.js';
-import { proposeFile, type Candidate, type Described, type Proposal } from '../describe/describe.js';
+import type { Candidate, Described } from '../describe/describe.js';
 import type { Amendment } from '../describe/metadata.js';
+import { proposeFile, type Proposal } from '../describe/propose.js';
 import type { Item } from '../name/item.js';
-import { doubtsAbout, problemWith } from './checks.js';
+import { odditiesOf, problemWith } from './checks.js';
+import { doubtsAbout } from './claims.js';
+import { costsName, isConfirmed, warningOf, type Doubt, type Weakening } from './doubt.js';
 
-/** The lab's word replaces the sidecar's only where that mends a fault. Failing that, a spare field goes. */
-function amendmentsFor(cause: Objection, { amendments, metadata }: Candidate): Amendment[] {
-  const overruled = cause.fields?.find((field) => metadata.disputed.includes(field));
-  if (overruled) return [{ field: overruled, how: 'overrule', cause }];
-  const isDropped = (field: string): boolean =>
-    amendments.some((each) => each.field === field && each.how === 'drop');
-  return (cause.spare ?? [])
-    .filter((field) => !isDropped(field))
-    .map((field) => ({ field, how: 'drop', cause }));
+export interface GateContext {
+  citations: Citations;
+  confirmed: Mapping['confirmed'];
+  /** What comparing the files with each other has shown. */
+  doubts?: ReadonlyMap<Item, readonly Doubt[]>;
 }
 
-/** Amends an item until it passes, or nothing more can be done. */
-function judge(described: Described, citations: Citations): Proposal | Problem {
+/** The lab's word replaces the sidecar's only where that mends a fault. */
+function overruling(
+  fields: readonly string[],
+  cause: Problem,
+  reason: string,
+  { metadata }: Candidate,
+): Amendment | undefined {
+  const field = fields.find((each) => metadata.disputed.includes(each));
+  if (field === undefined) return undefined;
+  const message = `${reason} The mapping's ${field} replaces the sidecar's.`;
+  return { overrule: [field], cause, remark: { code: 'repaired', message } };
+}
+
+function mendInvalid(cause: Objection, candidate: Candidate): Amendment | undefined {
+  const overruled = overruling(cause.fields ?? [], cause, cause.message, candidate);
+  if (overruled) return overruled;
+  const drop = (cause.spare ?? []).filter(
+    (field) => !candidate.amendments.some((each) => each.drop?.includes(field)),
+  );
+  if (drop.length === 0) return undefined;
+  const message = `${cause.message} ${drop.join(' and ')} ${drop.length > 1 ? 'are' : 'is'} left out.`;
+  return { drop, cause, remark: { code: 'field-dropped', message } };
+}
+
+function weaken(doubt: Doubt, { drop, replace, dropColumn }: Weakening, file: Described): Amendment {
+  const cause = warningOf(doubt, file, 'kept');
+  const fields = [...(drop ?? []), ...Object.keys(replace ?? {})];
+  const remark = warningOf(doubt, file, 'published');
+  return (
+    overruling(fields, cause, doubt.evidence, file.candidate) ?? { drop, replace, dropColumn, cause, remark }
+  );
+}
+
+const isMade = (amendment: Amendment, { amendments }: Candidate): boolean =>
+  amendments.some(({ remark }) => remark.message === amendment.remark.message);
+
+/** Amends an item until it is valid and claims nothing false or private, or until nothing more can be done. */
+function judge(file: Described, { citations, confirmed, doubts: compared }: GateContext): Proposal | Problem {
   for (;;) {
-    const { candidate } = described;
-    const proposal = proposeFile(described, citations);
+    const { item, candidate } = file;
+    const proposal = proposeFile(file, citations);
     const problem = problemWith(proposal);
-    if (!problem) return proposal;
-    const more = amendmentsFor(problem, candidate);
+    const doubts = [...(compared?.get(item) ?? []), ...doubtsAbout(proposal, file)].filter(
+      (doubt) => !isConfirmed(doubt, item, confirmed),
+    );
+    const fatal = problem ? undefined : doubts.find(costsName);
+    if (fatal) return warningOf(fatal, file, 'kept');
+    const amendment = problem
+      ? mendInvalid(problem, candidate)
+      : doubts
+          .flatMap((doubt) => (doubt.weakening ? weaken(doubt, doubt.weakening, file) : []))
+          .find((each) => !isMade(each, candidate));
+    if (amendment) {
+      file.candidate = file.amend([...candidate.amendments, amendment]);
+      continue;
+    }
     // A field that is missing because it was dropped was not spare after all.
-    if (more.length === 0)
-      return candidate.amendments.find(({ field }) => problem.missing?.includes(field))?.cause ?? problem;
-    described.candidate = described.amend([...candidate.amendments, ...more]);
+    const wasNeeded = ({ drop = [] }: Amendment): boolean =>
+      drop.some((field) => problem?.missing?.includes(field));
+    if (problem) return candidate.amendments.find(wasNeeded)?.cause ?? problem;
+    const unusual = doubts.filter(({ weakening }) => !weakening);
+    proposal.remarks.push(
+      ...unusual.map((doubt) => warningOf(doubt, file, 'published')),
+      ...odditiesOf(proposal),
+    );
+    return proposal;
   }
 }
 
@@ -38,26 +93,27 @@ function judge(described: Described, citations: Citations): Proposal | Problem {
  */
 export function passGate(
   described: readonly Described[],
-  citations: Citations,
+  context: GateContext,
 ): Map<Item, Proposal | Problem> {
+  const { citations } = context;
   const verdicts = new Map<Item, Proposal | Problem>();
   for (let pending = described; pending.length > 0;) {
-    const changed = new Set<Item>();
+    const changed = new Map<Item, string | undefined>();
     for (const each of pending) {
       const before = each.candidate;
-      const verdict = judge(each, citations);
+      const verdict = judge(each, context);
       verdicts.set(each.item, verdict);
-      if ('file' in verdict && each.candidate === before) continue;
-      changed.add(each.item);
-      citations.settle(each.item, 'file' in verdict ? verdict.target : undefined);
+      if ('code' in verdict && isWithheld(verdict)) citations.withhold(each.item);
+      if (!('file' in verdict)) changed.set(each.item, undefined);
+      else if (each.candidate !== before) changed.set(each.item, verdict.target);
     }
+    // Two files that contradict each other must both have seen the other.
+    for (const [item, target] of changed) citations.settle(item, target);
     const isAffected = ({ item, citesByName, dependsOn }: Described): boolean =>
       citations.destinationOf(item)?.mapped === true &&
       (citesByName || dependsOn.some((other) => changed.has(other)));
     pending = changed.size > 0 ? described.filter(isAffected) : [];
   }
-  for (const verdict of verdicts.values())
-    if ('file' in verdict) verdict.remarks.push(...doubtsAbout(verdict));
   return verdicts;
 }
 

@@ -26,6 +26,10 @@ export interface Citer {
   item: Item;
   links: Record<string, string>;
   remarks: Problem[];
+  /** The URIs that it has been given. */
+  uris: Set<string>;
+  /** The old paths, under which files are kept, would show an ID that has been replaced. */
+  hidesOldPaths: boolean;
 }
 
 const ROOT_LINK = 'raw';
@@ -82,6 +86,11 @@ export class Citations {
     if (part) this.#parts.set(item, destination);
     else this.#open.set(file.path, destination);
     this.#byTarget = undefined;
+  }
+
+  /** Such a file is kept under sourcedata/, though it would have kept its path without a BIDS name. */
+  withhold({ file }: Item): void {
+    this.#staying.delete(file.path);
   }
 
   /** The files at hand will not change their places any more. */
@@ -179,9 +188,11 @@ export class Citations {
 
   #cite(field: string, destination: Destination | undefined, citer: Citer): string | undefined {
     // A field map cannot be meant for a scan that BIDS tools will not see.
-    return destination && (destination.mapped || field !== 'IntendedFor')
-      ? this.#uri(destination, citer)
-      : undefined;
+    if (!destination || (!destination.mapped && field === 'IntendedFor')) return undefined;
+    if (citer.hidesOldPaths && destination.target.startsWith(keptPath(''))) return undefined;
+    const uri = this.#uri(destination, citer);
+    citer.uris.add(uri);
+    return uri;
   }
 
   /** The value of a field for which a rule's references found `cited`. */

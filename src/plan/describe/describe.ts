@@ -1,17 +1,15 @@
-import type { ProposedFile } from '../../bids/proposed-file.js';
 import type { Problem } from '../../findings/finding.js';
-import type { Conversion } from '../../formats/format.js';
 import { formatNamed } from '../../formats/list.js';
 import type { NiftiHeader } from '../../formats/nifti/header.js';
-import { editSidecar } from '../../formats/text/json.js';
 import { CITING_FIELDS } from '../../mapping/sidecar-values.js';
 import { baseName } from '../../support/paths.js';
 import { targetOf, type Item } from '../name/item.js';
+import type { ReplacedIds } from '../name/replaced-ids.js';
 import type { ItemContent } from '../read/examine.js';
 import { isReadable, type Survey } from '../read/survey.js';
-import type { Citations, Citer } from './citations.js';
+import type { MetadataContext } from './derived-fields.js';
 import { repairImage, type RepairedImage } from './image.js';
-import { itemMetadata, type Amendment, type ItemMetadata, type MetadataContext } from './metadata.js';
+import { itemMetadata, type Amendment, type ItemMetadata } from './metadata.js';
 import { References } from './references.js';
 import { groupScans } from './scans.js';
 
@@ -34,20 +32,10 @@ export interface Described {
   siblings: Described[];
   /** Whether its own sidecar or table names files, which may be any subject's. */
   citesByName: boolean;
+  /** The old IDs that it must not publish. */
+  replaced: ReplacedIds | undefined;
   /** The image that its SpatialReference cites. */
   reference: { name: string; header: NiftiHeader | undefined } | undefined;
-}
-
-/** What the gate sees, and what is then written unchanged. */
-export interface Proposal extends Pick<Described, 'item'>, Pick<Candidate, 'content' | 'target'> {
-  file: ProposedFile;
-  /** How the data are made, unless they are transferred as they are. */
-  conversion: Conversion | undefined;
-  /** The DatasetLinks that its citations need. */
-  links: Record<string, string>;
-  remarks: Problem[];
-  /** Its sidecar differs from what it inherits, for that was invalid. */
-  isAmended: boolean;
 }
 
 function placeInSpace(
@@ -79,6 +67,7 @@ function describeItem(item: Item, content: ItemContent, context: MetadataContext
     candidate,
     amend,
     siblings: [],
+    replaced: context.ids.replacedIn(item.ids),
     dependsOn: [...cites.values()].flat(),
     citesByName: item.name.suffix === 'scans' || CITING_FIELDS.some((field) => field in own),
     // A series or another resolution shares a space with its reference, but not a grid.
@@ -100,13 +89,15 @@ export function describeItems(
   survey: Survey,
   {
     facts,
+    ids,
     isLeft,
     withPet,
-  }: Pick<MetadataContext, 'facts' | 'withPet'> & { isLeft?: (source: string) => boolean },
+  }: Pick<MetadataContext, 'facts' | 'ids' | 'withPet'> & { isLeft?: (source: string) => boolean },
 ): Map<Item, Described | Problem> {
   const { contents } = survey;
   const context = {
     facts,
+    ids,
     withPet,
     contents,
     scans: groupScans(contents.keys()),
@@ -132,61 +123,4 @@ export function describeItems(
     }
   }
   return described;
-}
-
-function conversionOf({ content, image, metadata }: Candidate, remarks: Problem[]): Conversion | undefined {
-  const { conversion } = content;
-  const repairs = [...(image?.repairs ?? [])];
-  // A converted file's header is new anyway.
-  const told = repairs.filter(([repair]) => !conversion || repair !== 'retime').map(([, reason]) => reason);
-  if (told.length > 0)
-    remarks.push({ code: 'repaired', message: `The image is rewritten: ${told.join('; ')}.` });
-  if (repairs.length === 0) return conversion;
-  return {
-    from: 'nifti',
-    ...conversion,
-    repairs: repairs.map(([repair]) => repair),
-    seconds: metadata.retime,
-  };
-}
-
-/** Resolves a candidate's citations by the fates that files have now. */
-export function proposeFile({ item, candidate, siblings }: Described, citations: Citations): Proposal {
-  const { content, metadata, image, target } = candidate;
-  const citer: Citer = { item, links: {}, remarks: [...(content.remarks ?? []), ...metadata.remarks] };
-  const sidecar = editSidecar(
-    { ...metadata.own, ...metadata.set },
-    citations.rewriteSidecar(metadata.own, citer),
-  );
-  for (const [field, cited] of metadata.cites) {
-    const value = field in sidecar ? undefined : citations.fieldFor(field, cited, citer);
-    if (value !== undefined) sidecar[field] = value;
-  }
-  const tsv = content.table?.tsv;
-  const file: ProposedFile = {
-    ...metadata.context,
-    sidecar,
-    image,
-    table: tsv && item.name.suffix === 'scans' ? citations.rewriteScans(tsv, citer) : tsv,
-    recording: content.recording,
-    bValues: content.gradients.find(({ extension }) => extension === '.bval')?.values,
-    siblings: siblings
-      .filter((each) => citations.destinationOf(each.item)?.mapped)
-      .map(({ candidate: other }) => ({
-        ...other.metadata.context,
-        image: other.image,
-        table: other.content.table?.tsv,
-      })),
-  };
-  const { links, remarks } = citer;
-  return {
-    item,
-    content,
-    target,
-    file,
-    conversion: conversionOf(candidate, remarks),
-    links,
-    remarks,
-    isAmended: metadata.isAmended,
-  };
 }

@@ -1,3 +1,4 @@
+import { isOvershoot } from '../../bids/checks.js';
 import { LONGEST_REPETITION, timesAgree } from '../../bids/fields/checks.js';
 import { REQUIRED_DIMENSIONS, type Metadata } from '../../bids/metadata.js';
 import {
@@ -53,6 +54,14 @@ function repairVoxels(suffix: string, voxels: VoxelSummary, repairs: RepairedIma
     repairs.set('binarize', `the mask holds ${shortNumber(odd)}, and becomes 0 and 1`);
     return { ...voxels, values: labels.map(Math.sign) };
   }
+  if (suffix === 'probseg' && isOvershoot(voxels)) {
+    const range = `${voxels.min.toFixed(3)} to ${voxels.max.toFixed(3)}`;
+    repairs.set(
+      'clip',
+      `its values run from ${range}, as interpolation leaves them, and are clipped to 0 and 1`,
+    );
+    return { ...voxels, min: Math.max(voxels.min, 0), max: Math.min(voxels.max, 1) };
+  }
   const inexact = values.find((value) => !Number.isInteger(value));
   if (suffix !== 'dseg' || inexact === undefined || !labels?.every((label) => Math.abs(label) < 2 ** 31))
     return voxels;
@@ -77,6 +86,9 @@ export function repairImage(
   if (header.paired) repairs.set('join', 'the .hdr and .img become one file');
   else if (!gzipped && name.extension === '.nii.gz' && !conversion)
     repairs.set('compress', 'it is not compressed, and will be');
+  // A converted file's header is new anyway.
+  if (content.oldIdIn && !conversion)
+    repairs.set('blank', 'the texts of its header, which hold a replaced ID, are left out');
   if (retime) repairs.set('retime', `its header gets the repetition time, ${retime} seconds`);
   return {
     shape: isPadded ? header.shape.slice(0, 3) : header.shape,

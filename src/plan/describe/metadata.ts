@@ -1,40 +1,35 @@
-import { isSegmentation } from '../../bids/check-name.js';
 import { mendLevels } from '../../bids/dictionary.js';
+import { timesAgree } from '../../bids/fields/checks.js';
 import { mendValues, type FieldContext } from '../../bids/fields/field-rules.js';
-import { ACQUISITION_FIELDS, type Json, type Metadata } from '../../bids/metadata.js';
-import { maskType, STANDARD_TEMPLATES } from '../../bids/standard.js';
+import type { Metadata } from '../../bids/metadata.js';
+import { STANDARD_TEMPLATES } from '../../bids/standard.js';
 import type { Problem } from '../../findings/finding.js';
 import { editFields } from '../../formats/text/edits.js';
 import { CITING_FIELDS } from '../../mapping/sidecar-values.js';
 import { fillJson } from '../../mapping/template.js';
-import { isNaming } from '../../mapping/lineage.js';
-import type { Mapping, RuleMatch } from '../../mapping/types.js';
-import { unique } from '../../support/collections.js';
 import { baseName } from '../../support/paths.js';
 import { listSome } from '../../support/words.js';
 import { inheritedFields } from '../match/inheritance.js';
 import { statedFields, variableOf, type Item } from '../name/item.js';
 import type { ItemContent } from '../read/examine.js';
+import {
+  derivable,
+  inherited,
+  ownDeclaration,
+  timeOfSource,
+  type MetadataContext,
+} from './derived-fields.js';
 import { plausibleTime, retimeFor, timeIn } from './image.js';
-import type { References } from './references.js';
-import { scanOf } from './scans.js';
 
-export interface MetadataContext {
-  facts: Mapping['metadata'];
-  references: References;
-  /** The content of every item that could be read. */
-  contents: ReadonlyMap<Item, ItemContent>;
-  /** Those items by `scanOf`. */
-  scans: ReadonlyMap<string, Item[]>;
-  /** The datasets that have PET scans. */
-  withPet?: ReadonlySet<string> | undefined;
-  isPresent: (item: Item) => boolean;
-}
-
-/** A change to a sidecar that the gate has objected to. */
+/** A change to a sidecar or a table that the gate has objected to. */
 export interface Amendment {
-  field: string;
-  how: 'overrule' | 'drop';
+  /** The lab's values replace the sidecar's. */
+  overrule?: readonly string[] | undefined;
+  drop?: readonly string[] | undefined;
+  replace?: Metadata | undefined;
+  dropColumn?: string | undefined;
+  /** What to say if the file passes with it, and if it must be kept all the same. */
+  remark: Problem;
   cause: Problem;
 }
 
@@ -45,6 +40,8 @@ export interface ItemMetadata {
   own: Metadata;
   /** The repetition time, where the image's header must be corrected to it. */
   retime: number | undefined;
+  /** That of its source, where only the header says otherwise though no volume has come or gone. */
+  contraryTime: number | undefined;
   /** Fields that cite other items. They become URIs once every item's fate is known. */
   cites: Map<string, Item[]>;
   /** Fields of its own to which the lab gives another value. */
@@ -86,84 +83,6 @@ function fromRule(
     }
   }
   return { set, cites, undecided };
-}
-
-function inherited(
-  item: Item,
-  field: string,
-  { references, contents, facts }: MetadataContext,
-): Json | undefined {
-  const sources = references
-    .lineage(item)
-    .slice(1)
-    .filter(({ name }) => name.suffix === item.name.suffix);
-  return sources
-    .map((source) => {
-      const { sidecar, header } = contents.get(source) ?? {};
-      const isTime = field === 'RepetitionTime' && item.rule.input;
-      return (
-        sidecar?.fields[field] ??
-        (isTime ? (statedFields(source, facts)[field] ?? (header && plausibleTime(header))) : undefined)
-      );
-    })
-    .find((value) => value !== undefined);
-}
-
-/** A scan has its skull until a step removes it. */
-function wasStripped(match: RuleMatch | undefined): Json {
-  const stated = match && isNaming(match.rule) ? match.rule.action.sidecar.SkullStripped : undefined;
-  if (stated?.kind === 'literal' || stated?.kind === 'assume') return stated.value;
-  return match ? wasStripped(match.input?.match) : false;
-}
-
-const ownDeclaration = ({ name, rule }: Item): string | undefined =>
-  rule.action.declared.find(({ suffixes }) => suffixes.includes(name.suffix))?.declared;
-
-/** For a series with no header: what the volumes of its run agree on. */
-function timeOfRun(item: Item, { scans, contents }: MetadataContext): Json | undefined {
-  const times = (scans.get(scanOf(item)) ?? []).flatMap((other) => {
-    const { header, sidecar } = contents.get(other) ?? {};
-    if (other.name.suffix !== 'bold' || !header) return [];
-    return [{ ...inheritedFields(other), ...sidecar?.fields }.RepetitionTime ?? plausibleTime(header)];
-  });
-  return unique(times).length === 1 ? times[0] : undefined;
-}
-
-/** What follows from the name, the header, and the scan that the image was made from. */
-function derivable(
-  item: Item,
-  { header, vertices, seconds }: ItemContent,
-  own: Metadata,
-  context: MetadataContext,
-): Metadata {
-  const { suffix, entities } = item.name;
-  const fields: Record<string, Json | undefined> = {};
-  if (entities.den !== undefined && vertices) fields.Density = `${vertices} vertices in each hemisphere`;
-  if (item.dataset && !item.match.carried && (header ?? vertices))
-    fields.Description = `Migrated from ${item.file.path}.`;
-  const declared = ownDeclaration(item);
-  if (declared) fields.Description = `${declared.replace(/\.?$/, '.')} Migrated from ${item.file.path}.`;
-  if (item.rule.input && header && !declared && !isSegmentation(suffix) && suffix !== 'xfm')
-    fields.SkullStripped = wasStripped(item.match);
-  if (suffix === 'bold') {
-    fields.TaskName = variableOf(item, 'task');
-    if (!('VolumeTiming' in own))
-      fields.RepetitionTime =
-        (header ? plausibleTime(header) : seconds) ??
-        inherited(item, 'RepetitionTime', context) ??
-        (header ? undefined : timeOfRun(item, context));
-  }
-  for (const [key, field] of Object.entries(ACQUISITION_FIELDS)) {
-    if (header && key in entities)
-      fields[field] = key === 'mt' ? entities.mt === 'on' : inherited(item, field, context);
-  }
-  if (suffix === 'mask') fields.Type = maskType(entities.label ?? entities.desc ?? '');
-  if (isSegmentation(suffix) && entities.desc === 'manual') fields.Manual = true;
-  if (entities.res !== undefined)
-    fields.Resolution = header?.voxelSize && `${header.voxelSize.join(' x ')} mm`;
-  return Object.fromEntries(
-    Object.entries(fields).filter((entry): entry is [string, Json] => entry[1] !== undefined),
-  );
 }
 
 /** Whether earlier steps are missing from the archive, so that their names cannot be known. */
@@ -213,15 +132,16 @@ function* remarksOn(
   }
 }
 
-function remarkOn({ field, how, cause }: Amendment): Problem {
-  return how === 'drop'
-    ? { code: 'field-dropped', message: `${cause.message} ${field} is left out.` }
-    : { code: 'repaired', message: `${cause.message} The mapping's ${field} replaces the sidecar's.` };
+/** What the image shows of a `SkullStripped` that is only assumed, or follows only from the names of steps. */
+function measuredFields({ rule }: Item, { skull }: ItemContent, offered: Metadata): Metadata {
+  const isStated = rule.action.sidecar.SkullStripped?.kind === 'literal';
+  if (!skull || isStated || typeof offered.SkullStripped !== 'boolean') return {};
+  return skull.proof || skull.isStripped === offered.SkullStripped ? { SkullStripped: skull.isStripped } : {};
 }
 
 /**
  * The sidecar of an item. A field comes from the file's own sidecar,
- * else from the lab's `metadata:`, else from the rule, else from the name and the header.
+ * else from the lab's `metadata:`, else from the voxels, else from the rule, else from the name and the header.
  */
 export function itemMetadata(
   item: Item,
@@ -231,27 +151,25 @@ export function itemMetadata(
 ): ItemMetadata {
   const { header } = content;
   const stated = statedFields(item, context.facts);
-  const isAmended = (field: string, way: Amendment['how']): boolean =>
-    amendments.some((each) => each.field === field && each.how === way);
+  const isAmended = (field: string, way: 'overrule' | 'drop'): boolean =>
+    amendments.some((each) => each[way]?.includes(field));
   const isStruck = (field: string): boolean => stated[field] === null || isAmended(field, 'drop');
   const written = Object.entries(
     editFields({ ...inheritedFields(item), ...content.sidecar?.fields }, item.rule.action.edit.json),
   );
   const own = Object.fromEntries(written.filter(([field]) => !isStruck(field)));
   const rule = fromRule(item, context);
-  const offered = {
-    ...derivable(item, content, { ...stated, ...own }, context),
-    ...rule.set,
-    ...content.known,
-    ...stated,
-  };
+  const supposed = { ...derivable(item, content, { ...stated, ...own }, context), ...rule.set };
+  const known = { ...measuredFields(item, content, supposed), ...content.known, ...stated };
+  const offered = { ...supposed, ...known };
   const set = Object.fromEntries(
     Object.entries(offered).filter(
       ([field]) => (!(field in own) || isAmended(field, 'overrule')) && !isStruck(field),
     ),
   );
-  const cites = new Map([...rule.cites].filter(([field]) => !(field in stated)));
-  const remarks = amendments.map(remarkOn);
+  for (const { replace } of amendments) Object.assign(set, replace);
+  const cites = new Map([...rule.cites].filter(([field]) => !(field in stated) && !isStruck(field)));
+  const remarks = amendments.map(({ remark }) => remark);
   const fields = { ...own, ...set };
   const file = {
     name: item.name,
@@ -277,8 +195,12 @@ export function itemMetadata(
   }
   const wasChanged = remarks.length > 0;
 
+  const isFromHeader = item.name.suffix === 'bold' && 'RepetitionTime' in set && !('RepetitionTime' in known);
+  const sourceTime = isFromHeader ? timeOfSource(item, context) : undefined;
+  const contraryTime =
+    sourceTime && !timesAgree(sourceTime, Number(set.RepetitionTime)) ? sourceTime : undefined;
   const retime = retimeFor(item, header, fields, stated);
-  remarks.push(...remarksOn(item, set, { ...content.known, ...stated }, context));
+  remarks.push(...remarksOn(item, set, known, context));
   for (const [field, rivals] of rule.undecided) {
     if (field in fields || isStruck(field)) continue;
     const names = listSome(
@@ -296,5 +218,5 @@ export function itemMetadata(
       message: `Its header gives a RepetitionTime of ${timeIn(header)} seconds; the mapping's ${retime} replaces it.`,
     });
   }
-  return { set, own, retime, cites, disputed, isAmended: wasChanged, context: file, remarks };
+  return { set, own, retime, contraryTime, cites, disputed, isAmended: wasChanged, context: file, remarks };
 }

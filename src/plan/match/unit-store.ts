@@ -16,12 +16,15 @@ interface StoredUnit extends Omit<Unit, 'match' | 'part' | 'inherits'> {
   inherits: number[] | undefined;
 }
 
+/** The sketch of each may take 400 kB, until its subject has been tested. */
+const MOST_NAMED = 250;
+
 /** Takes units in the order of their folders, and gives them back subject by subject. */
 export class UnitStore {
   readonly #units = new PackedList<StoredUnit>();
   readonly #held: object[] = [];
   readonly #numbers = new Map<object, number>();
-  readonly #groups = new Map<string | number, { first: string; positions: number[] }>();
+  readonly #groups = new Map<string | number, { first: string; positions: number[]; named: number }>();
   #loners = 0;
 
   #hold(object: object): number {
@@ -54,7 +57,8 @@ export class UnitStore {
     const key =
       subject?.toLowerCase() ??
       (match?.rule.action.kind === 'name' ? '' : Math.floor(this.#loners++ / PACKING.filesAtOnce));
-    const group = cached(this.#groups, key, () => ({ first: file.path, positions: [] }));
+    const group = cached(this.#groups, key, () => ({ first: file.path, positions: [], named: 0 }));
+    if (match?.rule.action.kind === 'name') group.named++;
     if (file.path < group.first) group.first = file.path;
     group.positions.push(this.#units.length);
     this.#units.push({
@@ -68,11 +72,16 @@ export class UnitStore {
   /** Whole subjects, because a rule's references reach across a subject's files. */
   *batches(): Generator<Unit[]> {
     let batch: Unit[] = [];
-    for (const { positions } of sortedBy(this.#groups.values(), ({ first }) => first)) {
-      if (batch.length > 0 && batch.length + positions.length > PACKING.filesAtOnce) {
+    let namedInBatch = 0;
+    for (const { positions, named } of sortedBy(this.#groups.values(), ({ first }) => first)) {
+      const isFull =
+        batch.length + positions.length > PACKING.filesAtOnce || namedInBatch + named > MOST_NAMED;
+      if (batch.length > 0 && isFull) {
         yield batch;
         batch = [];
+        namedInBatch = 0;
       }
+      namedInBatch += named;
       const units = positions.splice(0).map((position) => this.#restore(position));
       for (const unit of sortedBy(units, ({ file }) => file.path)) batch.push(unit);
     }

@@ -1,7 +1,8 @@
 import { cleanLabel } from '../../bids/entities.js';
 import { FormatError } from '../../findings/finding.js';
 import type { IdRow } from '../../formats/tables/id-table.js';
-import { groupBy, unique } from '../../support/collections.js';
+import { cachedForNow, groupBy, unique } from '../../support/collections.js';
+import { isHidden, ReplacedIds, type Replacement } from './replaced-ids.js';
 
 export interface Ids {
   sub?: string | undefined;
@@ -19,6 +20,7 @@ const keyOf = (subject = '', session = ''): string => `${bareId(subject, 'sub')}
 export class IdLabels {
   readonly #subjects = new Map<string, string>();
   readonly #sessions = new Map<string, string>();
+  readonly #replaced = new Map<string, ReplacedIds | undefined>();
 
   constructor(readonly rows: readonly IdRow[] = []) {
     for (const { line, subject, session, newSubject, newSession } of rows) {
@@ -57,5 +59,29 @@ export class IdLabels {
       sub: ids.sub && cleanLabel(renamed.sub ?? bareId(ids.sub, 'sub')),
       ses: (renamed.ses ?? ids.ses) && cleanLabel(renamed.ses ?? bareId(ids.ses ?? '', 'ses')),
     };
+  }
+
+  /** Those of a visit's IDs whose labels no longer show them. */
+  replacements(ids: Ids): Replacement[] {
+    if (this.rows.length === 0) return [];
+    const renamed = this.renamed(ids);
+    const labels = this.labels(ids);
+    return (['sub', 'ses'] as const).flatMap((key) => {
+      const old = bareId(ids[key] ?? '', key);
+      const label = labels[key];
+      return label && renamed[key] && isHidden({ key, old, label }) ? { key, old, label } : [];
+    });
+  }
+
+  /** What a visit's files must not publish. A file that is no one subject's must publish none of the table's IDs. */
+  replacedIn(ids: Ids): ReplacedIds | undefined {
+    if (this.rows.length === 0) return undefined;
+    return cachedForNow(this.#replaced, keyOf(ids.sub, ids.ses), () => {
+      const visits = ids.sub
+        ? [ids]
+        : this.rows.map(({ subject, session }) => ({ sub: subject, ses: session }));
+      const replacements = visits.flatMap((visit) => this.replacements(visit));
+      return replacements.length > 0 ? new ReplacedIds(replacements) : undefined;
+    });
   }
 }

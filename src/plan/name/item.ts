@@ -66,3 +66,6 @@ export function statedFields({ name, rule }: Item, facts: Mapping['metadata']): 
     {},
   );
 }
+
+export const sessionOf = ({ name: { entities } }: Trace): string =>
+  `${entities.sub ?? ''}/${entities.ses ?? ''}`;

@@ -11,14 +11,12 @@ import { TOOL } from '../../support/package.js';
 import { PackedList } from '../../support/packed/list.js';
 import { baseName, joinPath } from '../../support/paths.js';
 import type { Item } from '../name/item.js';
-import type { People } from '../people/join.js';
-import { participantFiles } from './participants.js';
+import { participantFiles, type PeopleContext } from './participants.js';
 import { carriedFields, type OldDescription } from './upgraded-description.js';
 
-export interface DatasetContext {
+export interface DatasetContext extends PeopleContext {
   mapping: Pick<Mapping, 'about' | 'datasets' | 'descriptions' | 'atlases' | 'declared'>;
   archiveName: string;
-  people: People | undefined;
   links: ReadonlyMap<string, Record<string, string>>;
   old: OldDescription | undefined;
   ownIgnoreLines: readonly string[] | undefined;
@@ -43,7 +41,8 @@ const sortedLinks = (links: Metadata): object =>
   Object.fromEntries(sortedBy(Object.entries(links), ([name]) => name));
 
 // A README holds no counts, so that new sessions do not outdate one that the lab has edited.
-function rootFiles(items: readonly Item[], { mapping, archiveName, links, people }: DatasetContext): Write[] {
+function rootFiles(items: readonly Item[], context: DatasetContext): Write[] {
+  const { mapping, archiveName, links } = context;
   const { Name = archiveName, ...about } = mapping.about;
   const own = links.get('');
   return [
@@ -68,7 +67,7 @@ function rootFiles(items: readonly Item[], { mapping, archiveName, links, people
         ].join('\n'),
       ),
     ),
-    ...participantFiles(items, people),
+    ...participantFiles(items, context),
   ];
 }
 
@@ -164,7 +163,7 @@ function derivativeFiles(dataset: string, items: readonly Item[], context: Datas
         declared.explanation,
       ),
     ),
-    ...participantFiles(items, context.people),
+    ...participantFiles(items, context),
     ...descriptionsTable(items, mapping),
     ...atlasDescriptions(items, mapping),
     ...declared.file,

@@ -4,15 +4,14 @@ import { cached, textSharer } from '../../support/collections.js';
 import { Sorted } from '../../support/packed/sort.js';
 import { PackedSet } from '../../support/packed/table.js';
 import type { Sequence } from '../../support/sequence.js';
-import type { Scan } from '../check/voxels/twins.js';
-import type { Proposal } from '../describe/describe.js';
+import type { Proposal } from '../describe/propose.js';
 import type { Describer } from '../match/units.js';
 import { byTurn, Examples } from '../name/examples.js';
 import { traceOf, type Item, type Trace } from '../name/item.js';
-import type { Segmentation } from '../read/label-names.js';
+import { assumedLabels, type Segmentation } from '../read/label-names.js';
 import type { Survey } from '../read/survey.js';
 import type { Ledger } from './ledger.js';
-import { borrowedEvents, shieldSidecars } from './neighbours.js';
+import { shieldSidecars } from './neighbours.js';
 import { InheritedSidecars } from './stay-in-place.js';
 import { missingSessions, withoutUsedFacts } from './whole-plan-findings.js';
 
@@ -35,7 +34,6 @@ export class Fates {
   readonly #segmentations = new Sorted<
     Omit<Segmentation<Trace>, 'labels'> & { labels: number; turn: number }
   >(byTurn);
-  readonly #scans = new Sorted<{ scan: Scan; turn: number }>(byTurn);
   readonly #labels = new Map<Segmentation['labels'], number>();
 
   constructor(
@@ -57,10 +55,6 @@ export class Fates {
     }));
   }
 
-  get scans(): Sequence<Scan> {
-    return this.#scans.map(({ scan }) => scan);
-  }
-
   addNamed(items: readonly Item[], unnamed: number): void {
     this.named.add(items);
     this.nameable += items.length + unnamed;
@@ -76,22 +70,21 @@ export class Fates {
     const items = proposals.map(({ item }) => item);
     this.mapped.add(items, turn);
     this.sidecars.add(proposals);
-    for (const { item, links, content } of proposals) {
-      const [{ identity, conversion, data }, segmentation] = [content, segmentations.get(item)];
+    for (const { item, links } of proposals) {
+      const segmentation = segmentations.get(item);
       if (Object.keys(links).length > 0)
         Object.assign(
           cached(this.links, item.dataset, () => ({})),
           links,
         );
-      if (identity) this.#scans.push({ scan: [traceOf(item), { identity, conversion, data }], turn });
       if (!segmentation) continue;
-      const { labels, scheme, ownTable } = segmentation;
+      const { labels, scheme, ownTable, isAssumed } = segmentation;
+      if (isAssumed) this.findings.push(assumedLabels(segmentation));
       const number = cached(this.#labels, labels, () => this.#labels.size);
       this.#segmentations.push({ item: traceOf(item), labels: number, scheme, ownTable, turn });
     }
     const { shields, findings } = shieldSidecars(items, withSidecar);
     for (const shield of shields) this.ledger.made.push(shield);
-    for (const each of [...findings, ...borrowedEvents(items), ...missingSessions(items)])
-      this.findings.push(each);
+    for (const each of [...findings, ...missingSessions(items)]) this.findings.push(each);
   }
 }

@@ -14,6 +14,7 @@ import { PackedList } from '../../support/packed/list.js';
 import { PackedTable, type PackedSet } from '../../support/packed/table.js';
 import { baseName } from '../../support/paths.js';
 import { Sequence } from '../../support/sequence.js';
+import { Advice } from '../check/widen-advice.js';
 import { filesOf, type Unit } from '../match/units.js';
 import type { Survey } from '../read/survey.js';
 
@@ -25,6 +26,7 @@ export class Ledger {
   /** The files that are converted or generated. */
   readonly made = new PackedList<Placement>();
   readonly findings: Finding[] = [];
+  readonly advice = new Advice();
   /** Several units may be parts of one file. */
   readonly #recorded = new PackedTable<Transfer | Leave>(({ source }) => source);
   readonly #share = textSharer();
@@ -39,8 +41,12 @@ export class Ledger {
     return this.#recorded.size + this.made.length;
   }
 
-  remark(unit: Unit, { code, message }: Problem, path = unit.file.path): void {
-    this.findings.push(finding(code, path, this.#share(message), unit.match?.rule.name));
+  remark(unit: Unit, problem: Problem, path = unit.file.path): void {
+    const { code, message, claim } = problem;
+    const remark = finding(code, path, this.#share(message), unit.match?.rule.name);
+    if (claim) remark.claim = claim;
+    this.findings.push(remark);
+    this.advice.add(remark, problem);
   }
 
   #amend(source: string, change: (operation: Transfer) => Partial<Transfer> | false): void {

@@ -5,7 +5,7 @@ import { formatTsv } from '../../formats/tables/tsv.js';
 import { freePathProblem } from '../../mapping/load/check-rule.js';
 import { renderPath } from '../../mapping/target-name.js';
 import { keptPath, type Placement } from '../../plan-file/operations.js';
-import type { Proposal } from '../describe/describe.js';
+import type { Proposal } from '../describe/propose.js';
 import { filesOf, laterVolumesOf, roleOf, VOLUME, type Unit } from '../match/units.js';
 import { targetOf } from '../name/item.js';
 import { isReadable, type Survey } from '../read/survey.js';

@@ -10,12 +10,12 @@ import type { Mapping } from '../../mapping/types.js';
 import { unique } from '../../support/collections.js';
 import { baseName, folderOf } from '../../support/paths.js';
 import type { Sequence } from '../../support/sequence.js';
-import type { Proposal } from '../describe/describe.js';
+import type { Proposal } from '../describe/propose.js';
 import type { Describer, Unit } from '../match/units.js';
 import type { IdLabels } from '../name/id-labels.js';
 import { targetOf, type Trace } from '../name/item.js';
 import type { Segmentation } from '../read/label-names.js';
-import { liesInRenamed } from './carried-ids.js';
+import { liesInRenamed } from './carried-files.js';
 
 function isWellNamed(path: string): boolean {
   const name = parseName(baseName(path));

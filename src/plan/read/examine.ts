@@ -1,8 +1,10 @@
 import type { Archive } from '../../archive/archive.js';
 import type { Inspection, Readable, Request } from '../../archive/inspect.js';
+import type { Place } from '../../archive/seek-text.js';
 import { isSegmentation, nameProblem } from '../../bids/check-name.js';
 import type { Metadata } from '../../bids/metadata.js';
 import { volumeCount } from '../../bids/proposed-file.js';
+import { isAnatomical } from '../../bids/voxels/head.js';
 import { FormatError, type Problem } from '../../findings/finding.js';
 import { EMPTY, type Ask, type Content } from '../../formats/format.js';
 import { formatsFor, neighboursOf } from '../../formats/list.js';
@@ -16,11 +18,16 @@ import type { InspectLevel } from '../../plan-file/choices.js';
 import { LIMITS } from '../../support/limits.js';
 import { baseName, folderOf, joinPath } from '../../support/paths.js';
 import { filesOf, pairedDataOf, roleOf, type Companion, type Unit } from '../match/units.js';
+import type { IdLabels } from '../name/id-labels.js';
 import { statedFields, type Item } from '../name/item.js';
 
 /** What an item's files hold. */
 export interface ItemContent extends Content {
   gzipped?: boolean;
+  /** Where it has an ID that the lab's table replaces. */
+  oldIdIn?: Place | undefined;
+  /** Its voxels, or those of another result of its input, lack the contrast that its name assumes. */
+  isOtherContrast?: true;
   /** The file that holds its data, if it does not. */
   data?: string | undefined;
   sidecar?: { source: string; fields: Metadata; plain: boolean };
@@ -34,14 +41,16 @@ export interface Reading {
   archive: Archive;
   level: InspectLevel;
   facts: Mapping['metadata'];
+  ids: IdLabels;
 }
 
 export const GRADIENT_ROWS: Record<string, number> = { '.bval': 1, '.bvec': 3 };
 
-function depthOfReading({ name: { suffix }, rule }: Item, level: InspectLevel): Ask['read'] {
-  const byLevel = level === 'all' || (level === 'labels' && suffix !== 'probseg');
-  if (isSegmentation(suffix) && (byLevel || rule.action.alwaysReadVoxels)) return 'voxels';
-  return level === 'all' || rule.action.alwaysReadVoxels ? 'stream' : 'header';
+export function depthOfReading({ name: { suffix }, rule }: Item, level: InspectLevel): Ask['read'] {
+  const isPreview = level === 'headers' || (level === 'labels' && suffix !== 'dseg' && suffix !== 'mask');
+  if (isPreview && !rule.action.alwaysReadVoxels) return 'header';
+  if (isSegmentation(suffix)) return 'voxels';
+  return level === 'all' || rule.action.alwaysReadVoxels ? 'stream' : 'volume';
 }
 
 /** What the rule says of a file. */
@@ -52,7 +61,7 @@ export function askFor(item: Item, source: string, read: Ask['read']): Ask {
     read,
     source,
     name: item.name,
-    isScan: item.dataset === '',
+    isCompared: !item.volumes && (isSegmentation(item.name.suffix) || isAnatomical(item.name)),
     wasBids,
     convert,
     columns,
@@ -82,7 +91,9 @@ export function requestFor(file: Companion, item: Item | undefined, reading: Rea
     return { read: 'bytes', limit: LIMITS.sidecarBytes };
   const isRead = item && (file === item.file || item.volumes?.includes(file.path));
   const ask = isRead ? fullAsk(item, file.path, reading) : undefined;
-  return ask ?? { read: reading.level === 'all' ? 'gzip' : 'nothing' };
+  const request: Request = ask ?? { read: reading.level === 'all' ? 'gzip' : 'nothing' };
+  if (item && file === item.file) request.sought = reading.ids.replacedIn(item.ids)?.pattern;
+  return request;
 }
 
 export async function inspectUnit(
@@ -142,7 +153,11 @@ export function examine(item: Item, inspections: Inspections): ItemContent | Pro
     try {
       if (inspection.damage) throw new FormatError(inspection.damage);
       if (inspection.size === 0 && at === 0) throw new FormatError(EMPTY);
-      if (at === 0) Object.assign(content, inspection.content, { gzipped: inspection.gzipped });
+      if (at === 0)
+        Object.assign(content, inspection.content, {
+          gzipped: inspection.gzipped,
+          oldIdIn: inspection.soughtIn,
+        });
       else if (inspection.bytes) readCompanion(content, item, file, inspection.bytes);
     } catch (error) {
       if (!(error instanceof FormatError)) throw error;
@@ -160,5 +175,5 @@ export function examine(item: Item, inspections: Inspections): ItemContent | Pro
     marks: item.marks?.[at] ?? {},
   }));
   const joined = item.marks ? joinTables(parts) : joinContents(parts);
-  return 'code' in joined ? joined : { ...content, ...joined, voxels: undefined };
+  return 'code' in joined ? joined : { ...content, ...joined, voxels: undefined, oldIdIn: undefined };
 }

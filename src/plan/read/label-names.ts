@@ -22,8 +22,11 @@ import { cached, lookUp } from '../../support/collections.js';
 import { LIMITS } from '../../support/limits.js';
 import { baseName, extensionOf, simplifyPath } from '../../support/paths.js';
 import { listSome } from '../../support/words.js';
+import type { IdLabels } from '../name/id-labels.js';
 import type { Item } from '../name/item.js';
-import { checkMappingColumn } from './mapping-column.js';
+import type { ReplacedIds } from '../name/replaced-ids.js';
+import { checkMappingColumn, withoutFalseMappings } from './mapping-column.js';
+import { shiftedNames } from './shifted-table.js';
 
 /** A discrete segmentation, with what its own sources call its labels. */
 export interface Segmentation<I = Item> {
@@ -34,6 +37,16 @@ export interface Segmentation<I = Item> {
   scheme: string;
   /** The archive's table for this image, if it is valid BIDS as it is and names every label. */
   ownTable: string | undefined;
+  /** It has no table, and its names are only the standard's. */
+  isAssumed?: boolean;
+  /** The names that its labels would have if the table counted as the image does, where it does not. */
+  shifted?: Map<number, string> | undefined;
+}
+
+export function assumedLabels({ item, labels }: Segmentation): Finding {
+  const names = [...labels.values()].flatMap((label) => label?.name ?? []);
+  const message = `It has no table, so its labels are taken as the standard's: ${listSome(names)}.`;
+  return finding('assumed-labels', item.file.path, message, item.rule.name);
 }
 
 const TABLES_HELD = 256;
@@ -50,6 +63,18 @@ function lookUpLabel(tables: readonly LabelTable[], index: number): Label | unde
   );
 }
 
+function withoutIds(label: Label | undefined, replaced: ReplacedIds | undefined): Label | undefined {
+  if (!label || !replaced) return label;
+  const more = Object.entries(label.more ?? {}).map(
+    ([column, cell]) => [column, replaced.hideInCell(cell, column)] as const,
+  );
+  return {
+    ...label,
+    name: replaced.hideInCell(label.name, 'name'),
+    ...(label.more && { more: Object.fromEntries(more) }),
+  };
+}
+
 /** Finds the names of each segmentation's labels: the lab's tables, then one beside the image, then the rule's. */
 export class LabelNames {
   readonly findings: Finding[] = [];
@@ -61,6 +86,7 @@ export class LabelNames {
   constructor(
     private readonly archive: Archive,
     private readonly facts: readonly Fact<LabelSource[]>[],
+    private readonly ids: IdLabels,
   ) {}
 
   async #read(path: string, edit?: Edit): Promise<LabelTable | undefined> {
@@ -79,9 +105,10 @@ export class LabelNames {
         ...account.remarks.map(({ code, message }) => finding(code, path, message)),
         ...checkMappingColumn(path, text, table, edit),
       );
-      if (!edit && isPlainUtf8(bytes) && isBidsLabelTable(text, table))
+      const sound = withoutFalseMappings(table);
+      if (!edit && sound === table && isPlainUtf8(bytes) && isBidsLabelTable(text, table))
         this.#valid.add(readingOf(path, edit));
-      return table;
+      return sound;
     } catch (error) {
       if (!(error instanceof FormatError)) throw error;
       findings.push(finding('unreadable-labels', path, error.message));
@@ -142,27 +169,26 @@ export class LabelNames {
     const isBare = loaded.length === 0 && beside === undefined && !name.entities.atlas && !name.entities.seg;
     const defaults = isBare ? await load(rule.action.labels.filter(isDefault)) : [];
     const tables = [...loaded, ...defaults.filter(covers)].filter((table) => table !== undefined);
-    if (tables.length > loaded.length) {
-      const names = (values ?? []).flatMap((index) => lookUpLabel(tables, index)?.name ?? []);
-      const message = `It has no table, so its labels are taken as the standard's: ${listSome(names)}.`;
-      this.findings.push(finding('assumed-labels', file.path, message, rule.name));
-    }
     if (isBorrowed && facts.length === 0) {
       const message = `It has no table of its own, so it inherits that of its neighbour, ${baseName(beside ?? '')}.`;
       this.findings.push(finding('assumed-labels', file.path, message, rule.name));
     }
+    const shifted = loaded[0] && values && shiftedNames(loaded[0], values);
     const zero = tables[0]?.get(0)?.name;
-    if (zero !== undefined && !namesNothing(zero)) {
+    if (zero !== undefined && !namesNothing(zero) && !shifted) {
       this.findings.push(
         finding('label-zero', file.path, `Its table calls 0 "${zero}"; here 0 is Background.`, rule.name),
       );
     }
     if (!values)
       this.findings.push(finding('labels-not-checked', file.path, 'Its voxels were not read.', rule.name));
+    const replaced = this.ids.replacedIn(item.ids);
     const indices = (values ?? tables.flatMap((table) => [...table.keys()])).filter((index) => index !== 0);
     return {
       item,
-      labels: this.#shared(indices.map((index) => [index, lookUpLabel(tables, index)])),
+      isAssumed: tables.length > loaded.length,
+      shifted,
+      labels: this.#shared(indices.map((index) => [index, withoutIds(lookUpLabel(tables, index), replaced)])),
       ownTable:
         item.match.carried &&
         facts.length === 0 &&

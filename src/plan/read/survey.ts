@@ -1,4 +1,5 @@
 import type { Inspection, Request } from '../../archive/inspect.js';
+import type { Sketch } from '../../bids/voxels/sketch.js';
 import type { Problem } from '../../findings/finding.js';
 import { forEach, type WorkOptions } from '../../support/work.js';
 import { filesOf, type Unit } from '../match/units.js';
@@ -22,6 +23,8 @@ export interface Survey {
   contents: Map<Item, ItemContent>;
   unfit: Map<Item, Problem>;
   segmentations: Map<Item, Segmentation>;
+  /** Of the images that are compared with others. They are large, so the planner empties this as soon as it can. */
+  sketches: Map<Item, Sketch>;
 }
 
 export interface SurveyContext extends WorkOptions, Reading {
@@ -40,6 +43,7 @@ export async function surveyUnits(units: readonly Unit[], context: SurveyContext
     contents: new Map(),
     unfit: new Map(),
     segmentations: new Map(),
+    sketches: new Map(),
   };
   const requests = units.flatMap((unit) =>
     (unit.left ? [] : filesOf(unit))
@@ -59,13 +63,18 @@ export async function surveyUnits(units: readonly Unit[], context: SurveyContext
     const content = item && examine(item, inspections);
     if (content && 'code' in content) survey.unfit.set(item, content);
     else if (content) {
+      if (content.sketch) survey.sketches.set(item, content.sketch);
+      content.sketch = undefined;
       survey.contents.set(item, content);
       const segmentation = item.name.suffix === 'dseg' && (await labelNames.describe(item, content));
       if (segmentation) survey.segmentations.set(item, segmentation);
     }
     for (const { path } of filesOf(unit)) {
       const inspection = inspections.get(path) as Inspection;
-      survey.inspections.set(path, 'bytes' in inspection ? { ...inspection, bytes: undefined } : inspection);
+      survey.inspections.set(
+        path,
+        'size' in inspection ? { ...inspection, bytes: undefined, content: undefined } : inspection,
+      );
     }
   });
   return survey;

@@ -1,0 +1,78 @@
+import { DECIMAL } from '../../bids/fields/value-types.js';
+
+/** An ID of the archive that the lab's table replaces, and the label that it gets. */
+export interface Replacement {
+  key: 'sub' | 'ses';
+  old: string;
+  label: string;
+}
+
+/** A smaller number may be a measurement that equals an ID by chance. */
+const FEWEST_SURE_DIGITS = 6;
+
+const digitsIn = (id: string): number => id.replace(/\D/g, '').length;
+
+/** An ID such as 7, or a visit called baseline, is also an ordinary number or word. */
+function isDistinctive({ key, old }: Replacement): boolean {
+  if (key === 'ses') return digitsIn(old) >= 4;
+  return old.length >= 4 || (/\d/.test(old) && /\p{L}/u.test(old));
+}
+
+/** Whether the new label gives no sign of the old ID. One that only adds a prefix or zeros keeps no secret. */
+export function isHidden(replacement: Replacement): boolean {
+  const plain = (id: string): string =>
+    id
+      .toLowerCase()
+      .replace(/[^\p{L}\p{N}]/gu, '')
+      .replace(/^0+(?=.)/, '');
+  const old = plain(replacement.old);
+  const label = plain(replacement.label);
+  return old !== '' && (isDistinctive(replacement) ? !label.includes(old) : label !== old);
+}
+
+/** Finds an ID however its parts are joined, but not within a longer word or number. */
+function patternOf(replacement: Replacement): string {
+  const { key, old } = replacement;
+  const body = (old.match(/[\p{L}\p{N}]+/gu) ?? []).join('[-_. ]?');
+  if (!isDistinctive(replacement)) return `(?<=(?<!\\p{L})${key}-)${body}(?![\\p{L}\\p{N}])`;
+  // Programs glue letters to a file's name, and no word holds such an ID by chance.
+  const isUnmistakable = digitsIn(old) >= (/\p{L}/u.test(old) ? 3 : FEWEST_SURE_DIGITS);
+  const neighbour = isUnmistakable ? '\\p{N}' : '[\\p{L}\\p{N}]';
+  const before = /^\d/.test(old) ? `(?<!${neighbour}|\\d\\.)` : isUnmistakable ? '' : `(?<!${neighbour})`;
+  return `${before}${body}(?!${neighbour}|\\.\\d)`;
+}
+
+/** The headers and keys under which any value may be an ID. */
+const ID_HEADERS = {
+  sub: /^((sub|subj|subject|participant|patient)[-_ .]?(id|nr|no|number|code|name)?|id)$/i,
+  ses: /^(ses|session|visit|exam)[-_ .]?(id|nr|no|number|code)?$/i,
+};
+
+/** The old IDs that a file must not publish. */
+export class ReplacedIds {
+  /** It has one group for each ID. */
+  readonly pattern: RegExp;
+
+  constructor(private readonly replacements: readonly Replacement[]) {
+    this.pattern = new RegExp(replacements.map((each) => `(${patternOf(each)})`).join('|'), 'giu');
+  }
+
+  isIn(text: string): boolean {
+    return text.search(this.pattern) >= 0;
+  }
+
+  /** The text with the new labels. */
+  hideIn(text: string): string {
+    return text.replace(this.pattern, (_, ...groups: unknown[]) => {
+      return this.replacements[groups.findIndex((group) => group !== undefined)]?.label ?? '';
+    });
+  }
+
+  /** The same for a value under a header or a key. */
+  hideInCell(cell: string, header: string): string {
+    const whole = this.replacements.find(({ key, old }) => old === cell && ID_HEADERS[key].test(header));
+    if (whole) return whole.label;
+    const mayBeMeasured = DECIMAL.test(cell) && (cell.length < FEWEST_SURE_DIGITS || /\D/.test(cell));
+    return mayBeMeasured ? cell : this.hideIn(cell);
+  }
+}

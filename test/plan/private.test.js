@@ -1,0 +1,117 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { gunzipSync, gzipSync } from 'node:zlib';
+import { ReplacedIds } from '../../src/plan/name/replaced-ids.ts';
+import { image, Lab, series } from '../helpers/lab.js';
+
+const MAPPING = `version: 1
+datasets: { d: {} }
+rules:
+  - { id: raw, match: '{sub}/t1.nii.gz', to: T1w }
+  - { id: notes, match: '{sub}/broken.nii.gz', to: T2w }
+  - { match: '{sub}/rest.nii.gz', to: task-rest_bold }
+  - { match: '{sub}/trials.tsv', to: task-rest_events }
+  - { match: '{sub}/pulse.tsv.gz', to: task-rest_physio }
+  - { match: '{sub}/mask.nii.gz', to: label-a_mask, dataset: d, sidecar: { Sources: { file: notes }, Note: 'Of {sub}' } }
+  - { match: '{sub}/roi_{label}.nii.gz', to: mask, dataset: d }
+  - { match: '{sub}/move.txt', to: from-T1w_to-x_mode-image_xfm, dataset: d }
+  - { match: '{name:README|extra.json|scores.tsv}', unchanged: Own }`;
+
+/** The inflated content of each file outside sourcedata/ and the tool's records, with its path and its gzip header. */
+function published({ out }) {
+  const files = fs
+    .readdirSync(out, { recursive: true })
+    .filter((file) => !/^(sourcedata|code|\.migrate)/.test(file));
+  return files
+    .filter((file) => fs.statSync(path.join(out, file)).isFile())
+    .map((file) => {
+      const bytes = fs.readFileSync(path.join(out, file));
+      return `${file} ${bytes.toString('latin1')} ${file.endsWith('.gz') ? gunzipSync(bytes).toString('latin1') : ''}`;
+    })
+    .join('\n');
+}
+
+function withGzipName(bytes, name) {
+  const start = Buffer.from(bytes.subarray(0, 10));
+  start[3] |= 8;
+  return Buffer.concat([start, Buffer.from(`${name}\0`), bytes.subarray(10)]);
+}
+
+test('personal fields leave every published sidecar, at any depth and in any spelling', async () => {
+  const sidecar = {
+    PatientSex: 'F',
+    PatientID: 'a',
+    PatientName: 'Secret^A',
+    patient_birth_date: 'Secret',
+    ReferringPhysicianName: 'Secret',
+    global: {
+      const: { PatientsName: 'Secret', Rows: 2 },
+      tags: [{ '(0010,0030)': 'Secret', '00100040': 'F' }],
+    },
+  };
+  const files = {
+    'a/t1.nii.gz': image(),
+    'a/t1.json': sidecar,
+    'extra.json': { PatientName: 'Secret', Site: 'X' },
+    'scores.tsv': 'n\tDOB\n1\tSecret\n',
+  };
+  const lab = await new Lab(files, { 'lab.yaml': MAPPING }).migrate();
+  expect(lab.json('sub-a/anat/sub-a_T1w.json')).toEqual({
+    PatientSex: 'F',
+    PatientID: 'a',
+    global: { const: { Rows: 2 }, tags: [{ '00100040': 'F' }] },
+  });
+  expect(published(lab)).not.toContain('Secret');
+  expect(lab.text('scores.tsv')).toBe('n\n1\n');
+  expect(lab.json('sourcedata/a/t1.json')).toEqual(sidecar);
+  expect(lab.summary.withheld).toBe(3);
+});
+
+test('a replaced ID is in no published file, and only what cannot lose it is kept', async () => {
+  const OLD = 'H4471902';
+  const pulse = gzipSync('1\t2\n');
+  const files = {
+    't1.nii.gz': image([1, 2], { descrip: `bet ${OLD}` }),
+    't1.json': { SeriesDescription: `T1_${OLD}`, EchoTime: 0.003 },
+    'rest.nii.gz': withGzipName(series(2), `w${OLD}.nii`),
+    'trials.tsv': `onset\tduration\tsubject\n1\t1\t${OLD}\n`,
+    'pulse.tsv.gz': withGzipName(pulse, `${OLD}.tsv`),
+    'pulse.json': { SamplingFrequency: 1, StartTime: 0, Columns: ['a', 'b'] },
+    'mask.nii.gz': image([0, 1]),
+    'broken.nii.gz': 'no image',
+    [`roi_${OLD}.nii.gz`]: image([0, 1]),
+    'move.txt': `# from /data/${OLD}/t1.nii\n1 0 0\n`,
+  };
+  const archive = Object.fromEntries(
+    Object.entries(files).map(([name, content]) => [`${OLD}/${name}`, content]),
+  );
+  const lab = new Lab(
+    { ...archive, README: `${OLD} moved.` },
+    { 'lab.yaml': MAPPING, 'ids.csv': `old,new\n${OLD},001\n` },
+  );
+  await lab.migrate({ ids: lab.path('ids.csv') });
+  expect(published(lab)).not.toContain('4471902');
+  expect(Object.keys(files).filter((name) => lab.fateOf(`${OLD}/${name}`) === 'kept')).toEqual([
+    'broken.nii.gz',
+    `roi_${OLD}.nii.gz`,
+    'move.txt',
+  ]);
+  expect(lab.json('sub-001/anat/sub-001_T1w.json').SeriesDescription).toBe('T1_001');
+  expect(gunzipSync(lab.bytes('sub-001/func/sub-001_task-rest_bold.nii.gz'))).toEqual(gunzipSync(series(2)));
+  expect(gunzipSync(lab.bytes('sub-001/func/sub-001_task-rest_physio.tsv.gz')).toString()).toBe('1\t2\n');
+  expect(lab.text('code/migrate/manifest.tsv')).toContain(OLD);
+});
+
+test.each([
+  ['MEM_012', 'wmem012_t1', 'note', 'wX_t1'],
+  ['MEM_012', 'MEM_0123', 'note', 'MEM_0123'],
+  ['1001', 'scans/1001/t1', 'note', 'scans/X/t1'],
+  ['1001', '1001', 'subject', 'X'],
+  ['1001', '1001', 'volume', '1001'],
+  ['1001', '1.3.1001.5', 'uid', '1.3.1001.5'],
+  ['7', 'run-7 of sub-7', 'note', 'run-7 of sub-X'],
+  ['7', '7', 'Subject ID', 'X'],
+  ['Lind', 'cylinder of Lind', 'note', 'cylinder of X'],
+])('the ID %s in "%s" under %s gives "%s"', (old, cell, header, hidden) => {
+  expect(new ReplacedIds([{ key: 'sub', old, label: 'X' }]).hideInCell(cell, header)).toBe(hidden);
+});
