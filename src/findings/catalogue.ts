@@ -125,7 +125,7 @@ export const CATALOGUE = {
   // Names
   'invalid-name': error('Correct the rule, or limit what its captures accept.'),
   'renames-migrated': warning(
-    'If you did not mean that, plan with the --ids and --mapping that you used before.',
+    'If its name is withheld, that warning says how to get it back. Otherwise, if you did not mean it, plan with the --ids and --mapping that you used before.',
   ),
   'table-forgotten': warning('If you did not mean that, give the flag again, or put it in migrate.yaml.'),
   'target-collision': error(

@@ -74,6 +74,13 @@ test('where IDs are exchanged, the lab must say whose its values are', async () 
   expect(listed(await lab.verify())).toEqual([]);
 });
 
+test("a row whose scans are withheld keeps the lab's values, and loses its old ID", async () => {
+  const lab = await withAges();
+  lab.add({ 'B/t1.nii': 'no image' });
+  await lab.migrate(renaming(lab, { A: '1', B: '2', C: '3' }));
+  expect(lab.text(TABLE)).toBe(tsv('participant_id age', 'sub-1 41', 'sub-B 42', 'sub-X 44', 'sub-3 n/a'));
+});
+
 test('a table that shows no old IDs still knows whom each row stands for', async () => {
   const lab = study();
   await lab.migrate(renaming(lab, { A: '1', B: '2', C: '3' }));

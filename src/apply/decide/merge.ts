@@ -61,6 +61,10 @@ export function mergeSheets(theirs: Sheet, planned: PlannedSheet, claimed: Claim
     writtenAt(key, column).some((own) => own === value || isRespelled(value, own));
   const labCells = (key: string, row: Row): Row =>
     new Map([...row].filter(([column, value]) => column !== keyColumn && !isOurs(key, column, value)));
+  const isWithdrawn = (column: string): boolean => planned.rows.size > 0 && !planned.columns.includes(column);
+  /** A row that the plan has dropped stays for the lab's values, but without what is no longer published. */
+  const orphaned = (row: Row, own: Row): Row =>
+    new Map([...row].filter(([column]) => own.has(column) || !isWithdrawn(column)));
   const rows = new Map<string, Row>();
   const { claim, conflicts, doubts }: Omit<Merge, 'sheet'> = {
     claim: hiddenCells(planned),
@@ -72,6 +76,7 @@ export function mergeSheets(theirs: Sheet, planned: PlannedSheet, claimed: Claim
     const [own, wanted] = [labCells(key, row), planned.rows.get(key)];
     const was = [...writtenAt(key, SOURCE_ID), ...writtenAt(key, HIDDEN_ID)].at(-1) ?? row.get(SOURCE_ID);
     const now = oldIdOf(planned, key);
+    if (planned.standsFor && !wanted && was !== undefined) claim.push([key, HIDDEN_ID, was]);
     if (wanted || !isOurs(key, keyColumn, key)) {
       const isConfirmed =
         now === undefined || was === undefined || isSamePerson(was, now) || row.get(SOURCE_ID) === now;
@@ -89,7 +94,7 @@ export function mergeSheets(theirs: Sheet, planned: PlannedSheet, claimed: Claim
       );
       if (heir !== undefined && (theirs.rows.has(heir) || rows.has(heir)))
         doubts.push(`${key} is now ${heir}, and its row must go`);
-      rows.set(heir ?? key, heir === undefined ? row : own.set(keyColumn, heir));
+      rows.set(heir ?? key, heir === undefined ? orphaned(row, own) : own.set(keyColumn, heir));
     }
   }
   for (const [key, column, value] of cellsOf(planned)) {

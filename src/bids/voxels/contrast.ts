@@ -51,7 +51,7 @@ function whiteToGray(scan: Sketch, tissue: Uint8Array): number | undefined {
 }
 
 /** Beside the brain's median, fluid is over twice as bright in a T2w, and under half as bright in a T1w or a FLAIR. */
-const BRIGHT_FLUID = 1.6;
+const BRIGHT_FLUID = 1.8;
 const DARK_FLUID = 0.6;
 /** `whiteToGray` is 1.08 or more in a T1w, even after gadolinium, and 0.97 or less in a FLAIR. */
 const WHITE_IS_BRIGHTER = 1.05;
@@ -59,10 +59,10 @@ const WHITE_IS_DARKER = 0.98;
 /** In mm. The rim of a brain is mixed with what lies outside it. */
 const RIM = 6;
 
-/** The contrast of a scan within its `brain`. Gives nothing where it is unclear, or the brain may be an infant's. */
+/** The contrast of a scan within its `brain`. Gives nothing where it is unclear. */
 export function measureContrast(scan: Sketch, brain: Uint8Array): Contrast | undefined {
   const volume = brain.reduce((points, isInside) => points + isInside, 0) * pointVolume(scan);
-  if (volume < SMALLEST_BRAIN || volume > LARGEST_BRAIN) return undefined;
+  if (volume > LARGEST_BRAIN) return undefined;
   const depths = depthsIn(scan, brain);
   const brightness = quantilesOf(
     scan,
@@ -78,6 +78,7 @@ export function measureContrast(scan: Sketch, brain: Uint8Array): Contrast | und
   const hasBrightFluid = brightness(0.98) > BRIGHT_FLUID * median;
   if (hasBrightFluid) return brightness(0.05) > median / 2 && ratio < WHITE_IS_BRIGHTER ? 'T2w' : undefined;
   if (ratio >= WHITE_IS_BRIGHTER) return hasDarkFluid ? 'T1w' : undefined;
-  if (ratio > WHITE_IS_DARKER) return undefined;
+  // In an infant's T1w, white matter is the darker too.
+  if (ratio > WHITE_IS_DARKER || volume < SMALLEST_BRAIN) return undefined;
   return hasDarkFluid ? 'FLAIR' : 'other';
 }

@@ -21,7 +21,10 @@ function brainIn(
   visit: readonly Image[],
   { sketches, contents }: Survey,
 ): Uint8Array | undefined {
-  if (contents.get(scan.item)?.skull?.isStripped) return foregroundOf(sketch);
+  const stated = scan.item.rule.action.sidecar.SkullStripped;
+  const isStripped =
+    contents.get(scan.item)?.skull?.isStripped ?? (stated?.kind === 'literal' && stated.value === true);
+  if (isStripped) return foregroundOf(sketch);
   const beside = visit.filter((other) => coincide(other, scan)).map(({ item }) => item);
   const mask = beside.find(
     ({ name: { suffix, entities } }) =>
