@@ -1,4 +1,5 @@
 import { REQUIRED_DIMENSIONS } from '../bids/metadata.js';
+import type { Replacement } from '../bids/replaced-ids.js';
 import { FormatError, type Problem } from '../findings/finding.js';
 import {
   drain,
@@ -22,8 +23,8 @@ import type { Job } from '../support/thread.js';
 import { seekText, type Place } from './seek-text.js';
 
 export type Request = ({ read: 'nothing' | 'gzip' } | { read: 'bytes'; limit: number } | Ask) & {
-  /** What to look for in the texts at the file's start. */
-  sought?: RegExp | undefined;
+  /** The old IDs to look for in the texts at the file's start. */
+  sought?: readonly Replacement[] | undefined;
 };
 
 export interface Readable {

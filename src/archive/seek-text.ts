@@ -1,3 +1,4 @@
+import { ReplacedIds, type Replacement } from '../bids/replaced-ids.js';
 import { FormatError } from '../findings/finding.js';
 import { storedName } from '../formats/bytes/gzip.js';
 import { readStart, type OpenFile } from '../formats/nifti/file.js';
@@ -14,10 +15,10 @@ const ENCODED = /[A-Za-z\d+/]{64,}/g;
 /** A gzip name can be dropped without changing the content. */
 export type Place = 'content' | 'gzip-name';
 
-/** Where a file has a match: in a text at its start, or else in its gzip name. Of an image, only the header is looked at. */
+/** Where a file has an old ID: in a text at its start, or else in its gzip name. Of an image, only the header is looked at. */
 export async function seekText(
   file: OpenFile,
-  sought: RegExp,
+  sought: readonly Replacement[],
   header: NiftiHeader | undefined,
 ): Promise<Place | undefined> {
   const length = header && !header.paired ? header.dataOffset : START_BYTES;
@@ -26,7 +27,7 @@ export async function seekText(
     throw error;
   });
   const texts = start.toString('latin1', 0, length).replace(ENCODED, '').match(TEXT) ?? [];
-  const matches = (text = ''): boolean => text.search(sought) >= 0;
-  if (texts.some((text) => !NUMBERS.test(text) && matches(text))) return 'content';
-  return matches(storedName(file.ends.head)) ? 'gzip-name' : undefined;
+  const ids = new ReplacedIds(sought);
+  if (texts.some((text) => !NUMBERS.test(text) && ids.isIn(text))) return 'content';
+  return ids.isIn(storedName(file.ends.head) ?? '') ? 'gzip-name' : undefined;
 }

@@ -39,7 +39,7 @@ const IDENTIFYING_FIELD = new RegExp(
     /^patients?(address|telephone\w*|telecom\w*)$|^additionalpatienthistory$/,
     /physicians?(names?|address|telephone\w*|ofrecord)$|^nameofphysician|^operators?names?$|^requestingphysician$/,
     /^responsibleperson$|^(accession|medicalrecord)(number|locator)$|^admissionid$/,
-    /birth(date|day)|dateofbirth|^(dob|mrn|ssn|surname|email|phone|(first|last|family|given)name)$/,
+    /birth(date|day)|dateofbirth|^(dob|mrn|ssn|surname|email|(tele)?phonenumber|telephone|(first|last|family|given)name)$/,
   ]
     .map(({ source }) => source)
     .join('|'),

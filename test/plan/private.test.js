@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
-import { ReplacedIds } from '../../src/plan/name/replaced-ids.ts';
+import { ReplacedIds } from '../../src/bids/replaced-ids.ts';
 import { image, Lab, series } from '../helpers/lab.js';
 
 const MAPPING = `version: 1
@@ -65,6 +65,26 @@ test('personal fields leave every published sidecar, at any depth and in any spe
   expect(lab.text('scores.tsv')).toBe('n\n1\n');
   expect(lab.json('sourcedata/a/t1.json')).toEqual(sidecar);
   expect(lab.summary.withheld).toBe(3);
+});
+
+test("a log loses the participant's birth date, but not the names that were shown", async () => {
+  const log = 'onset\tduration\tDOB\tfirst_name\n1\t1\t1950-01-02\tAnn\n2\t1\t1950-01-02\tBen\n';
+  const lab = await new Lab(
+    { 'a/rest.nii.gz': series(2), 'a/trials.tsv': log },
+    { 'lab.yaml': MAPPING },
+  ).migrate();
+  expect(lab.text('sub-a/func/sub-a_task-rest_events.tsv')).toBe(
+    'onset\tduration\tfirst_name\n1\t1\tAnn\n2\t1\tBen\n',
+  );
+});
+
+test('of many IDs, each is replaced once, though its new label is another old one', () => {
+  const replacements = Array.from({ length: 50_000 }, (_, at) => ({
+    key: 'sub',
+    old: `S${at}`,
+    label: `S${at + 1}`,
+  }));
+  expect(new ReplacedIds(replacements).hideIn('S100, S101 and S4000')).toBe('S101, S102 and S4001');
 });
 
 test('a replaced ID is in no published file, and only what cannot lose it is kept', async () => {

@@ -1,7 +1,8 @@
 // The doubts that a file raises by itself, as it is about to be written.
 import { impossibleValues, type Impossible } from '../../bids/impossible.js';
 import { isAnatomical } from '../../bids/voxels/head.js';
-import { withoutPersonalFields } from '../../bids/personal.js';
+import { isIdentifying, withoutPersonalFields } from '../../bids/personal.js';
+import { columnOf } from '../../bids/tables.js';
 import { listSome } from '../../support/words.js';
 import type { Described } from '../describe/describe.js';
 import type { Proposal } from '../describe/propose.js';
@@ -73,6 +74,19 @@ function personal({ item, file: { sidecar } }: Proposal): Doubt[] {
   ];
 }
 
+/** A log repeats the participant's name on every row. A column that varies holds stimuli. */
+function personalColumns({ item, file: { table } }: Proposal): Doubt[] {
+  if (!table) return [];
+  const isConstant = (column: string): boolean => new Set(columnOf(table, column)).size === 1;
+  return table.header
+    .filter((column) => isIdentifying(column) && (!item.name.entities.sub || isConstant(column)))
+    .map((column) => ({
+      code: 'personal-field',
+      evidence: `It has the column ${column}.`,
+      weakening: { dropColumn: column, outcome: 'That is left out.' },
+    }));
+}
+
 /** A sidecar, a table and an image's header can be written without the ID. A name, or another format, cannot. */
 function oldId({ item, content, conversion }: Proposal, { replaced }: Described): Doubt[] {
   if (replaced?.isIn(`${item.dataset}/${selectorOf(item.name, ['sub', 'ses'])}`))
@@ -81,7 +95,7 @@ function oldId({ item, content, conversion }: Proposal, { replaced }: Described)
   return [{ code: 'holds-old-id', evidence: 'A text in it holds an ID that the table replaces.' }];
 }
 
-const CLAIMS = [oldId, contrast, impossible, lostTime, skull, personal];
+const CLAIMS = [oldId, contrast, impossible, lostTime, skull, personal, personalColumns];
 
 export const doubtsAbout = (proposal: Proposal, file: Described): Doubt[] =>
   CLAIMS.flatMap((test) => test(proposal, file));

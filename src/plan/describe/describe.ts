@@ -4,7 +4,7 @@ import type { NiftiHeader } from '../../formats/nifti/header.js';
 import { CITING_FIELDS } from '../../mapping/sidecar-values.js';
 import { baseName } from '../../support/paths.js';
 import { targetOf, type Item } from '../name/item.js';
-import type { ReplacedIds } from '../name/replaced-ids.js';
+import type { ReplacedIds } from '../../bids/replaced-ids.js';
 import type { ItemContent } from '../read/examine.js';
 import { isReadable, type Survey } from '../read/survey.js';
 import type { MetadataContext } from './derived-fields.js';

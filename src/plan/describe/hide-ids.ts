@@ -1,6 +1,6 @@
 import { isJsonObject, type Json, type Metadata } from '../../bids/metadata.js';
 import type { Tsv } from '../../formats/tables/tsv.js';
-import type { ReplacedIds } from '../name/replaced-ids.js';
+import type { ReplacedIds } from '../../bids/replaced-ids.js';
 
 /** A sidecar with the new labels in place of the old IDs, at any depth. The texts in `exempt` are known to be right. */
 export function sidecarWithNewIds(

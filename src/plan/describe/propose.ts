@@ -5,7 +5,7 @@ import type { Problem } from '../../findings/finding.js';
 import type { Conversion } from '../../formats/format.js';
 import type { Tsv } from '../../formats/tables/tsv.js';
 import { editSidecar } from '../../formats/text/json.js';
-import type { ReplacedIds } from '../name/replaced-ids.js';
+import type { ReplacedIds } from '../../bids/replaced-ids.js';
 import type { Citations, Citer } from './citations.js';
 import type { Candidate, Described } from './describe.js';
 import { sidecarWithNewIds, tableWithNewIds } from './hide-ids.js';

@@ -2,7 +2,7 @@ import { cleanLabel } from '../../bids/entities.js';
 import { FormatError } from '../../findings/finding.js';
 import type { IdRow } from '../../formats/tables/id-table.js';
 import { cachedForNow, groupBy, unique } from '../../support/collections.js';
-import { isHidden, ReplacedIds, type Replacement } from './replaced-ids.js';
+import { isHidden, ReplacedIds, type Replacement } from '../../bids/replaced-ids.js';
 
 export interface Ids {
   sub?: string | undefined;

@@ -92,7 +92,7 @@ export function requestFor(file: Companion, item: Item | undefined, reading: Rea
   const isRead = item && (file === item.file || item.volumes?.includes(file.path));
   const ask = isRead ? fullAsk(item, file.path, reading) : undefined;
   const request: Request = ask ?? { read: reading.level === 'all' ? 'gzip' : 'nothing' };
-  if (item && file === item.file) request.sought = reading.ids.replacedIn(item.ids)?.pattern;
+  if (item && file === item.file) request.sought = reading.ids.replacedIn(item.ids)?.replacements;
   return request;
 }
 

@@ -24,7 +24,7 @@ import { baseName, extensionOf, simplifyPath } from '../../support/paths.js';
 import { listSome } from '../../support/words.js';
 import type { IdLabels } from '../name/id-labels.js';
 import type { Item } from '../name/item.js';
-import type { ReplacedIds } from '../name/replaced-ids.js';
+import type { ReplacedIds } from '../../bids/replaced-ids.js';
 import { checkMappingColumn, withoutFalseMappings } from './mapping-column.js';
 import { shiftedNames } from './shifted-table.js';
 
