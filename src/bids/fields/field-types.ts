@@ -1,6 +1,7 @@
 import { distance } from 'fastest-levenshtein';
 import type { Json } from '../metadata.js';
 import { MASK_TYPES } from '../standard.js';
+import { stringifyExactly } from './exact-numbers.js';
 import {
   choiceOf,
   eitherOf,
@@ -169,7 +170,7 @@ export const FIELD_TYPES = byField([
 ]);
 
 export function typeMessage(field: string, value: Json, { expected }: ValueType): string {
-  return `${field} must be ${expected}, not ${JSON.stringify(value)}.`;
+  return `${field} must be ${expected}, not ${stringifyExactly(value)}.`;
 }
 
 /** What a mapping is refused for. A stored mapping must go on loading, so this list never grows: the gate sees the rest. */

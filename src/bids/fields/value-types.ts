@@ -1,4 +1,5 @@
 import { isJsonObject, type Json } from '../metadata.js';
+import { exactDigits } from './exact-numbers.js';
 
 export interface ValueType {
   expected: string;
@@ -6,7 +7,7 @@ export interface ValueType {
   read: (value: Json) => Json | undefined;
 }
 
-export const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+export const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 
 /** A list of one stands for its item. */
 function scalar(expected: string, read: ValueType['read']): ValueType {
@@ -18,15 +19,21 @@ function scalar(expected: string, read: ValueType['read']): ValueType {
 
 export function numeric(expected: string, test: (value: number) => boolean = () => true): ValueType {
   return scalar(expected, (value) => {
+    const isValid = (number: number): boolean => Number.isFinite(number) && test(number);
+    const digits = exactDigits(value);
+    if (digits !== undefined) return isValid(Number(digits)) ? value : undefined;
     const read = typeof value === 'string' && DECIMAL.test(value.trim()) ? Number(value) : value;
-    return typeof read === 'number' && Number.isFinite(read) && test(read) ? read : undefined;
+    return typeof read === 'number' && isValid(read) ? read : undefined;
   });
 }
 
 /** A fraction does not become text: 1.10 and 1.1 are one number, and two versions. */
 export function textual(expected: string, pattern?: RegExp): ValueType {
   return scalar(expected, (value) => {
-    const read = typeof value === 'number' && Number.isSafeInteger(value) ? String(value) : value;
+    const digits =
+      typeof value === 'number' && Number.isSafeInteger(value) ? String(value) : exactDigits(value);
+    if (digits !== undefined && !/^-?\d+$/.test(digits)) return undefined;
+    const read = digits ?? value;
     return typeof read === 'string' && (pattern?.test(read) ?? true) ? read : undefined;
   });
 }

@@ -1,36 +1,39 @@
-import jsonc from 'jsonc-parser';
+import { exactDigits, stringifyExactly } from '../../bids/fields/exact-numbers.js';
+import { FIELD_TYPES } from '../../bids/fields/field-types.js';
 import { isJsonObject, type Json, type Metadata } from '../../bids/metadata.js';
 import { FormatError } from '../../findings/finding.js';
+import { parseJson } from './parse-json.js';
 import { decodeText } from './text.js';
 
-/** JSON.parse's own message differs between versions of Node, and a plan must not. */
-function describeSyntaxError(text: string): string {
-  const errors: jsonc.ParseError[] = [];
-  jsonc.parse(text, errors, { disallowComments: true });
-  const [first] = errors;
-  if (!first) return 'It is not valid JSON.';
-  const cause = jsonc
-    .printParseErrorCode(first.error)
-    .replace(/\B[A-Z]/g, ' $&')
-    .toLowerCase();
-  return `It is not valid JSON: ${cause} on line ${text.slice(0, first.offset).split('\n').length}.`;
-}
-
-export function parseSidecar(bytes: Buffer): Metadata {
+/** A JSON object in which every number has its exact value. */
+export function parseExactly(bytes: Buffer): Metadata {
   const text = decodeText(bytes);
   if (!text.trim()) throw new FormatError('It is empty.');
-  let value: unknown;
-  try {
-    value = JSON.parse(text);
-  } catch (cause) {
-    throw new FormatError(describeSyntaxError(text), { cause });
-  }
+  const value = parseJson(text);
   if (!isJsonObject(value)) throw new FormatError('It must hold one JSON object, in braces.');
   return value;
 }
 
+function rounded(value: Json): Json {
+  if (Array.isArray(value)) return value.map(rounded);
+  const digits = exactDigits(value);
+  return digits === undefined ? value : Number(digits);
+}
+
+/** A sidecar as the checks need it: where BIDS defines a field as numbers, they are JavaScript numbers. */
+export function parseSidecar(bytes: Buffer): Metadata {
+  const fields = parseExactly(bytes);
+  for (const [field, value] of Object.entries(fields)) {
+    const type = FIELD_TYPES.get(field);
+    if (!type || ![value].flat().some((each) => exactDigits(each) !== undefined)) continue;
+    const numbers = rounded(value);
+    if (type.read(numbers) === numbers) fields[field] = numbers;
+  }
+  return fields;
+}
+
 export function formatJson(value: Json): string {
-  return `${JSON.stringify(value, null, 2)}\n`;
+  return `${stringifyExactly(value, 2)}\n`;
 }
 
 export interface SidecarEdit {

@@ -2,6 +2,7 @@ import { createRequire } from 'node:module';
 import type * as FastXml from 'fast-xml-parser';
 import { FormatError } from '../../findings/finding.js';
 import { lookUp } from '../../support/collections.js';
+import { LIMITS } from '../../support/limits.js';
 
 export interface XmlNode {
   [name: string]: XmlNode[] | string | undefined;
@@ -19,6 +20,7 @@ const OPTIONS: FastXml.X2jOptions = {
   attributeNamePrefix: '@',
   parseTagValue: false,
   alwaysCreateTextNode: true,
+  maxNestedTags: LIMITS.nestingDepth,
   // A file's own entities are not expanded, so it cannot grow without bound.
   entityDecoder: {
     decode,
@@ -38,7 +40,10 @@ export function parseXml(text: string, root: string): XmlNode {
   try {
     return new (library().XMLParser)(OPTIONS).parse(text) as XmlNode;
   } catch (cause) {
-    throw new FormatError(`Its ${root} XML is not valid.`, { cause });
+    throw new FormatError(
+      `Its ${root} XML is not valid, or is nested more than ${LIMITS.nestingDepth} levels deep.`,
+      { cause },
+    );
   }
 }
 
