@@ -40,6 +40,14 @@ test.each([
   expect(listed(await lab.undo())).toEqual(['left-alone participants.json', `left-alone ${TABLE}`]);
 });
 
+test("the lab's formula and ditto mark stay as they are when a subject is added", async () => {
+  const edited = WITH_AGES.replace('41', '=2019-1978').replace('42', '""""');
+  const lab = await withAges(edited);
+  lab.add({ 'D/t1.nii': scan(4) });
+  await lab.migrate();
+  expect(lab.text(TABLE)).toBe(edited + tsv('sub-D D n/a'));
+});
+
 test('an edit that is made while the scans are on their way stays too', async () => {
   const lab = await study().migrate();
   lab.add({ 'D/t1.nii': scan(4) });

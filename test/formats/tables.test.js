@@ -49,7 +49,7 @@ describe('numbers', () => {
     expect(convert('Title\n\na;v\n007;1234,5\nNA;2\nx;\n')).toBe('a\tv\n007\t1234.5\nn/a\t2\nx\tn/a\n');
   });
 
-  test.each(['a,v\nx,"1,234"', 'a;v\nx;1.234,5', 'a\tv\nx\t1 234.5'])('%j is ambiguous', (text) => {
+  test.each(['a,v\nx,"1,234"', 'a;v\nx;1.234\ny;2,5', 'a\tv\nx\t1 234.5'])('%j is ambiguous', (text) => {
     expect(() => convert(text)).toThrow('ambiguous');
   });
 

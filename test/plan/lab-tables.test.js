@@ -44,6 +44,22 @@ describe('events', () => {
     expect((await migrated({ 'a/log.txt': content }, RULE)).text(EVENTS)).toBe(CLEAN);
   });
 
+  test('that are valid keep every byte, though a cell looks like a formula', async () => {
+    const valid = 'onset\tduration\ttrial_type\n-1\t2\t-reward\n';
+    expect((await migrated({ 'a/log.txt': valid }, RULE)).text(EVENTS)).toBe(valid);
+  });
+
+  test('that are rewritten get no formula, and a note says so', async () => {
+    const lab = await migrated({ 'a/log.txt': 'onset,duration,cue\n-1,2,=1+1\n3,2,+\n' }, RULE);
+    expect(lab.text(EVENTS)).toBe("onset\tduration\tcue\n-1\t2\t'=1+1\n3\t2\t+\n");
+    expect(messages(lab, 'repaired')).toContainEqual(expect.stringMatching(/apostrophe before it, in cue/));
+  });
+
+  test('lose the points that part thousands beside a decimal comma', async () => {
+    const lab = await migrated({ 'a/log.txt': 'onset\tduration\n987,5\t2\n1.080,5\t2\n1.200\t2\n' }, RULE);
+    expect(lab.rows(EVENTS).map(({ onset }) => onset)).toEqual(['987.5', '1080.5', '1200']);
+  });
+
   test('keep a list as text, and a quotation that spans rows as three events', async () => {
     const lab = await migrated(
       { 'a/log.txt': 'onset\tduration\tkeys\tword\n1\t1\t10,12\t"Come\n2\t1\t3\there\n3\t1\t4\tnow"\n' },

@@ -1,8 +1,8 @@
 import type { Json } from '../../bids/metadata.js';
 import { FormatError } from '../../findings/finding.js';
-import { formatJson, parseSidecar } from '../../formats/text/json.js';
+import { formatJson, parseExactly } from '../../formats/text/json.js';
 import { splitRows } from '../../formats/tables/rows.js';
-import { formatTsv } from '../../formats/tables/tsv.js';
+import { formatVerbatim } from '../../formats/tables/tsv.js';
 import { RECORD_FOLDER, type Write } from '../../plan-file/operations.js';
 import { unique } from '../../support/collections.js';
 
@@ -29,10 +29,16 @@ function sheetOf(columns: string[], rows: readonly (readonly string[])[]): Sheet
   return sheet;
 }
 
+/** Whether a cell between tabs opens a quotation that its line does not close, so that it may run on into the next row. */
+function hasOpenQuote(line: string): boolean {
+  return /(^|\t)"[^"\t]*(\t|$)/.test(line.replace(/(?<=^|\t)"[^"]*(""[^"]*)*"(?=\t|$)/g, ''));
+}
+
 function table(keyColumn: string, prefix: string): SheetForm {
   return {
     parse(text) {
-      const delimiter = /[\t;,]/.exec(text.split('\n', 1)[0] ?? '')?.[0] ?? '\t';
+      const lines = text.split('\n');
+      const delimiter = /[\t;,]/.exec(lines[0] ?? '')?.[0] ?? '\t';
       const [{ cells: header } = { cells: [keyColumn] }, ...rows] = splitRows(text, delimiter);
       const columns = header.slice(0, header.findLastIndex(Boolean) + 1);
       if (columns[0] !== keyColumn) throw new FormatError(`Its first column is not ${keyColumn}.`);
@@ -40,7 +46,8 @@ function table(keyColumn: string, prefix: string): SheetForm {
       for (const { line, cells } of rows) {
         if (!cells[0]?.startsWith(prefix))
           throw new FormatError(`Line ${line} does not start with ${prefix}.`);
-        if (cells.slice(columns.length).some(Boolean) || cells.some((cell) => /\n|^"[^"]*$/.test(cell)))
+        const isOpen = delimiter === '\t' && hasOpenQuote(lines[line - 1] ?? '');
+        if (cells.slice(columns.length).some(Boolean) || cells.some((cell) => cell.includes('\n')) || isOpen)
           throw new FormatError(`Line ${line} does not fit the header.`);
       }
       return sheetOf(
@@ -48,8 +55,9 @@ function table(keyColumn: string, prefix: string): SheetForm {
         rows.map(({ cells }) => cells),
       );
     },
+    // The plan's cells have been through formatTsv, and the lab's cells must not change.
     format: ({ columns, rows }) =>
-      formatTsv({
+      formatVerbatim({
         header: columns,
         rows: [...rows.values()].map((row) => columns.map((name) => row.get(name))),
       }),
@@ -60,7 +68,7 @@ const dictionary: SheetForm = {
   parse: (text) =>
     sheetOf(
       ['column', 'description'],
-      Object.entries(text ? parseSidecar(Buffer.from(text)) : {}).map(([key, value]) => [
+      Object.entries(text ? parseExactly(Buffer.from(text)) : {}).map(([key, value]) => [
         key,
         JSON.stringify(value),
       ]),

@@ -1,6 +1,7 @@
 import { KNOWN_COLUMNS, REQUIRED_COLUMNS } from '../../bids/tables.js';
 import { FormatError } from '../../findings/finding.js';
 import { groupBy, lookUp } from '../../support/collections.js';
+import { listSome } from '../../support/words.js';
 import { LIMITS } from '../../support/limits.js';
 import { readSmall, type Ask, type Content, type Format } from '../format.js';
 import { editTable } from '../text/edits.js';
@@ -11,7 +12,7 @@ import { checkSeries, withEmptyRows } from './series.js';
 import { readTableFile, type TableParser } from './table-file.js';
 import { headerKey, type Table } from './table.js';
 import { toTsv } from './to-tsv.js';
-import type { Tsv } from './tsv.js';
+import { formatTsv, formatVerbatim, textCell, type Tsv } from './tsv.js';
 
 /** Spreadsheets put a space where BIDS has a T. */
 function mendDates({ header, rows }: Table, column: string, { remarks }: Account): void {
@@ -84,13 +85,30 @@ function parse(text: string, ask: Ask, account: Account): Tsv {
   );
 }
 
+/** The cells as they will be written, so that the checks see them, with a note where that changes one. */
+function withoutFormulas({ header, rows }: Tsv, { remarks }: Account): Tsv {
+  const changed = new Set<string>();
+  const asText = <T>(cell: T, at: number): T | string => {
+    const column = header[at] ?? '';
+    // An old file name is looked up and replaced.
+    if (typeof cell !== 'string' || column === 'filename' || textCell(cell) === cell) return cell;
+    changed.add(column);
+    return textCell(cell);
+  };
+  const tsv = { header: header.map(asText), rows: rows.map((row) => row.map(asText)) };
+  const message = `Text that a spreadsheet would evaluate gets an apostrophe before it, in ${listSome([...changed])}.`;
+  if (changed.size > 0) remarks.push({ code: 'repaired', message });
+  return tsv;
+}
+
 export async function tableContent(path: string, parser: TableParser<Tsv>): Promise<Content> {
   const bytes = await readSmall(path, LIMITS.tableBytes);
-  const { content: tsv, account } = readTableFile(bytes, parser);
-  return {
-    table: { tsv, text: isPlainUtf8(bytes) ? bytes.toString() : undefined, understood: account.understood },
-    remarks: account.remarks,
-  };
+  const { content, account } = readTableFile(bytes, parser);
+  const { understood, remarks } = account;
+  // A table that is valid as it is keeps every byte, even where a cell looks like a formula.
+  const isValid = isPlainUtf8(bytes) && formatVerbatim(content) === bytes.toString();
+  const tsv = isValid ? content : withoutFormulas(content, account);
+  return { table: { tsv, text: isValid ? formatTsv(tsv) : undefined, understood }, remarks };
 }
 
 /** Any table with a header that is to become a TSV. */

@@ -6,30 +6,45 @@ export type Cells = (string | undefined)[];
 
 const DECIMAL_COMMA = /^[+-]?\d+(,\d+)?(e[+-]?\d+)?$/i;
 const DIGITS_AND_SEPARATORS = /^[+-]?\d[\d.,'’\s]*$/;
-const MAYBE_THOUSANDS = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
+/** As in 1.080,5 or 1 080. */
+const GROUPED = /^[+-]?[1-9]\d{0,2}([.'’\s]\d{3})+(,\d+)?$/;
+export const MAYBE_THOUSANDS = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
 
 /** Among numbers, Python's None is a missing value. Among words it is an answer. */
 export const isMissingNumber = (cell: string): boolean => isBlankCell(cell) || /^none$/i.test(cell);
 
-const isNumber = (cell: string): boolean =>
+export const isNumber = (cell: string): boolean =>
   DECIMAL.test(cell) || DECIMAL_COMMA.test(cell) || DIGITS_AND_SEPARATORS.test(cell);
 
 export function holdsNumbers(cells: readonly string[]): boolean {
   return cells.some(isNumber) && cells.every((cell) => isNumber(cell) || isMissingNumber(cell));
 }
 
-const hasNoPoint = (cells: Cells): boolean =>
-  cells.every((cell) => cell === undefined || DECIMAL_COMMA.test(cell) || isMissingNumber(cell));
+/** With both separators in one number, neither can be taken for the other. */
+export const hasBothSeparators = (cell = ''): boolean => GROUPED.test(cell) && cell.includes(',');
+
+/** Whether every number of a column can be read with a decimal comma. */
+function fitsDecimalCommas(cells: Cells): boolean {
+  const isGrouped = cells.some(hasBothSeparators);
+  return cells.every(
+    (cell) =>
+      cell === undefined ||
+      DECIMAL_COMMA.test(cell) ||
+      isMissingNumber(cell) ||
+      (isGrouped && GROUPED.test(cell)),
+  );
+}
 
 /** Only columns that must hold numbers can show it: in another, "1,2" may be a list. */
 export function usesDecimalCommas({ separator }: Table, numberColumns: readonly Cells[]): boolean {
   const isSure = (cell = ''): boolean => cell.includes(',') && !MAYBE_THOUSANDS.test(cell);
-  return separator === ';' || numberColumns.some((cells) => cells.some(isSure) && hasNoPoint(cells));
+  return separator === ';' || numberColumns.some((cells) => cells.some(isSure) && fitsDecimalCommas(cells));
 }
 
 /** A column of a table that uses decimal commas. */
 export function withDecimalPoints(cells: Cells): Cells {
-  return hasNoPoint(cells) ? cells.map((cell) => cell?.replace(',', '.')) : cells;
+  if (!fitsDecimalCommas(cells)) return cells;
+  return cells.map((cell) => cell?.replace(/[.'’\s]/g, '').replace(',', '.'));
 }
 
 /** Refuses a column of numbers in which a separator could also part thousands. */

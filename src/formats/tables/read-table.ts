@@ -1,6 +1,7 @@
 import { FormatError } from '../../findings/finding.js';
 import { groupBy } from '../../support/collections.js';
-import { listSome } from '../../support/words.js';
+import { LIMITS } from '../../support/limits.js';
+import { formatCount, listSome } from '../../support/words.js';
 import { Account, attempt, twoReadings } from './account.js';
 import { findLayouts, type HeaderTest, type Layout } from './find-header.js';
 import { between, withoutTrailingBlanks, type Row } from './rows.js';
@@ -52,6 +53,9 @@ function mayHaveRowNames({ header, body, separator }: Layout, text: string): boo
 }
 
 function checkShape(header: readonly string[], rows: readonly Row[]): void {
+  // Short rows are filled up, so a small file can stand for a vast table.
+  if (header.length * rows.length > LIMITS.tableCells)
+    throw new FormatError(`Its rows and columns span more than ${formatCount(LIMITS.tableCells)} cells.`);
   const names = groupBy(header.filter(Boolean), (name) => name.toLowerCase());
   const repeated = [...names.values()].find((same) => same[1]);
   if (repeated) throw new FormatError(`It has two columns named "${repeated[0]}".`);

@@ -17,7 +17,7 @@ import type { Tsv } from './tsv.js';
 export const COLUMN_FORMS = {
   index: /^-?\d+(\.0{1,2})?$/,
   onset: DECIMAL,
-  duration: /^\+?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i,
+  duration: /^\+?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i,
   response_time: DECIMAL,
   acq_time:
     /^\d{4}-(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])T([01]\d|2[0-3]):[0-5]\d:([0-5]\d|60)(\.\d{1,6})?(Z|[+-]([01]\d|2[0-3]):[0-5]\d)?$/,
@@ -52,7 +52,7 @@ export function toTsv(
     table,
     read.flatMap(({ isData, cells }) => (isData ? [cells] : [])),
   );
-  if (hasCommas && read.some(({ cells }) => cells.some((cell) => /^-?\d+,\d+$/.test(cell ?? ''))))
+  if (hasCommas && read.some(({ cells }) => cells.some((cell) => /^-?[\d.]+,\d+$/.test(cell ?? ''))))
     account.say('decimal commas');
   const marked = read.filter(({ typed, cells }) =>
     typed.some((cell, at) => !isNone(cell) && cells[at] === undefined),
