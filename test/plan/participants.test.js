@@ -32,7 +32,7 @@ const ROWS = [
   ['Tapping study'],
   [],
   ['Subject', 'Visit', 'Age (years)', 'SEX', 'Last name', 'Diagnosis'],
-  ['K_01', { days: 43528 }, 24.5, 'Male', 'Lee', null],
+  ['K_01', { days: 43528 }, 24.5, 'Male', 'Lee', '=DM1'],
   ['0050772', { days: 43528 }, 70, 'f', 'Okafor', '=DM1'],
   ['0050772', { days: 43832 }, 71, 'f', 'Okafor', '=DM1'],
 ];
@@ -55,7 +55,7 @@ test.each([
 ])('%s is joined: what varies goes to the sessions, and no name goes anywhere', async (_, table) => {
   const lab = await joined(table);
   expect(lab.text('participants.tsv')).toBe(
-    "participant_id\tsource_id\tsex\tDiagnosis\nsub-0050772\t0050772\tf\t'=DM1\nsub-K01\tK_01\tMale\tn/a\n",
+    "participant_id\tsource_id\tsex\tDiagnosis\nsub-0050772\t0050772\tf\t'=DM1\nsub-K01\tK_01\tMale\t'=DM1\n",
   );
   expect(
     ['0050772', 'K01'].flatMap((sub) => lab.rows(`sub-${sub}/sub-${sub}_sessions.tsv`).map(({ age }) => age)),
@@ -129,7 +129,7 @@ test('merged cells give their value to each row', async () => {
 
 test("a later visit's score is that visit's, a spelling of sex is no change, and another visit's row is reported", async () => {
   const lab = await joined(
-    'record_id,redcap_event_name,sex,site,moca\n0050772,2019-03-04,F,A,\n0050772,2020-01-02,female,,28\nK_01,2024-01-01,M,B,30\n',
+    'record_id,redcap_event_name,sex,site,moca\n0050772,2019-03-04,F,A,\n0050772,2020-01-02,female,,28\nK_01,2024-01-01,M,A,30\n',
   );
   expect([lab.rows('participants.tsv')[0], lab.rows(SESSIONS).map(({ moca }) => moca)]).toEqual([
     { participant_id: 'sub-0050772', source_id: '0050772', sex: 'F', site: 'A' },

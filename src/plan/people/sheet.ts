@@ -4,6 +4,7 @@ import { OtherKindOfTable, type Account } from '../../formats/tables/account.js'
 import { readTable } from '../../formats/tables/read-table.js';
 import { headerKey, isBlankCell, type Table } from '../../formats/tables/table.js';
 import type { PeopleInput } from '../../mapping/schema.js';
+import { looseForm } from '../name/check-ids.js';
 import { bareId } from '../name/id-labels.js';
 import { columnAt, readColumns, type Column } from './columns.js';
 
@@ -63,7 +64,7 @@ function sheetOf(table: Table, wishes: PeopleInput, account: Account): Omit<Shee
   );
   const columns = readColumns(
     { ...table, rows: own },
-    { ids: [sub, ses], personal },
+    { ids: [sub, ses], personal, personOfRow: rows.map((row) => looseForm(row.sub) || row.sub) },
     wishes,
     account.remarks,
   );
