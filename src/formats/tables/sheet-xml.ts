@@ -10,7 +10,7 @@ const CELL_WITH_NUMBER = /<c\s([^>/]*)>(?:<f\b[^>]*\/>|<f\b[^>]*>[^<]*<\/f>)?<v>
 /** The built-in number format [h]:mm:ss. */
 const ELAPSED_TIME = '46';
 
-const columnAt = (letters: string): number =>
+export const columnAt = (letters: string): number =>
   parseInt(
     letters.replace(/./g, (letter) => (letter.charCodeAt(0) - 65).toString(26)),
     26,

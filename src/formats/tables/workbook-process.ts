@@ -1,8 +1,7 @@
 import { buffer } from 'node:stream/consumers';
-import { unzipSync } from 'fflate';
 import readSheets from 'read-excel-file/universal';
-import { LIMITS } from '../../support/limits.js';
-import { formatBytes } from '../../support/words.js';
+import { FormatError } from '../../findings/finding.js';
+import { checkWorkbookSize } from './sheet-extent.js';
 import { correctCells } from './sheet-xml.js';
 import type { WorkbookAnswer } from './workbook.js';
 
@@ -22,18 +21,7 @@ function textOf(cell: unknown): string {
 }
 
 async function answer(bytes: Buffer): Promise<WorkbookAnswer> {
-  // A part is never unpacked beyond the size that it declares.
-  let unpacked = 0;
-  unzipSync(bytes, {
-    filter: ({ name, originalSize }) => {
-      if (/\.(xml|rels)$/.test(name)) unpacked += originalSize;
-      return false;
-    },
-  });
-  if (unpacked > LIMITS.workbookBytes)
-    return {
-      fault: `Its sheets unpack to ${formatBytes(unpacked)}, and may have ${formatBytes(LIMITS.workbookBytes)} at most. Save the one that is meant as CSV.`,
-    };
+  checkWorkbookSize(bytes);
   const sheets = await readSheets(new Blob([new Uint8Array(bytes)]));
   correctCells(bytes, sheets);
   return {
@@ -44,7 +32,10 @@ async function answer(bytes: Buffer): Promise<WorkbookAnswer> {
   };
 }
 
-const reply = await answer(await buffer(process.stdin)).catch(() => ({
-  fault: 'It is a damaged workbook, or a zip archive of another kind. Save it as .xlsx or CSV.',
+const reply = await answer(await buffer(process.stdin)).catch((error: unknown) => ({
+  fault:
+    error instanceof FormatError
+      ? error.message
+      : 'It is a damaged workbook, or a zip archive of another kind. Save it as .xlsx or CSV.',
 }));
 process.stdout.write(JSON.stringify(reply));

@@ -15,7 +15,7 @@ export const isZip = (bytes: Buffer): boolean => bytes.toString('latin1', 0, 4) 
 
 /**
  * The library is asynchronous and loading a mapping is not, so it runs in a process of its own. That also bounds
- * the memory that a few cells in far corners of a sheet would take.
+ * the memory that it can take.
  */
 export function readWorkbook(bytes: Buffer): Sheet[] {
   const { status, stdout, error } = spawnSync(
