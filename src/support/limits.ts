@@ -14,6 +14,7 @@ export const LIMITS = {
   workbookBytes: 64 * MIB,
   workbookCells: 5_000_000,
   nestingDepth: 64,
+  jsonValues: 2_000_000,
   sidecarBytes: 16 * MIB,
   legacyBytes: 256 * MIB,
   imageBytes: 1024 * 1024 * MIB,

@@ -50,6 +50,10 @@ test('a text cannot pass for a number', () => {
   expect(JSON.parse(formatJson(quoting))).toEqual(quoting);
 });
 
+test('a sidecar of countless values is refused', () => {
+  expect(() => parse(`{"a":[${'0,'.repeat(2_000_000)}0]}`)).toThrow('more than 2,000,000 values');
+});
+
 test.each([']'.repeat(20_000), ''])('deep nesting is refused, closed or not (%#)', (closing) => {
   expect(() => parse(`{"a":${'['.repeat(20_000)}${closing}}`)).toThrow('more than 64 levels');
   const xml = `<atlas>${'<a>'.repeat(20_000)}${closing.replaceAll(']', '</a>')}</atlas>`;

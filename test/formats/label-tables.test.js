@@ -108,3 +108,8 @@ test.each([
 ])('%j is refused', (text, cause) => {
   expect(() => parseLabelTable(text)).toThrow(cause);
 });
+
+test.each(['\n', ' '])('a long run of %j in a table is passed over', (blank) => {
+  const table = parseLabelTable(`1 Ridge${blank.repeat(300_000)}\n2 Valley\n`);
+  expect([...table.values()].map(({ name }) => name)).toEqual(['Ridge', 'Valley']);
+});

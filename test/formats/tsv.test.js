@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { sheetFormOf } from '../../src/apply/decide/sheets.ts';
 import { readTable } from '../../src/formats/tables/read-table.ts';
+import { withEmptyRows } from '../../src/formats/tables/series.ts';
 import { formatTsv, textCell } from '../../src/formats/tables/tsv.ts';
 import { decodeText } from '../../src/formats/text/text.ts';
 
@@ -42,4 +43,9 @@ test('a wide header over many short rows is refused', () => {
   const header = Array.from({ length: 6000 }, (_, at) => `c${at}`).join('\t');
   const dialect = { isHeader: (keys) => keys.includes('c1'), read: (table) => table };
   expect(() => readTable(`${header}\n${'1\t2\n'.repeat(6000)}`, dialect)).toThrow('32,000,000 cells');
+});
+
+test('a wide series with many empty rows is refused', () => {
+  const extent = { text: `${'\t\n'.repeat(6000)}1`, first: 1, width: 6000 };
+  expect(() => withEmptyRows([{ line: 6001, cells: ['1'] }], extent)).toThrow('32,000,000 cells');
 });

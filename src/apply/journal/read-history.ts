@@ -21,11 +21,11 @@ function parseRecord<T extends z.ZodType>(schema: T, line: string, place: string
   } catch (cause) {
     throw refusal('bad-journal', place, 'The line is not JSON.', cause);
   }
-  if (isJsonObject(value) && Number(value.journal) > JOURNAL_VERSION) {
+  if (isJsonObject(value) && typeof value.journal === 'number' && value.journal > JOURNAL_VERSION) {
     throw refusal(
       'newer-format',
       place,
-      `It is a journal of version ${Number(value.journal)}; this release reads version ${JOURNAL_VERSION}.`,
+      `It is a journal of version ${value.journal}; this release reads version ${JOURNAL_VERSION}.`,
     );
   }
   const result = schema.safeParse(value);

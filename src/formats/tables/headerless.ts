@@ -12,7 +12,7 @@ import type { Tsv } from './tsv.js';
 /** Tools mix tabs and spaces between numbers. Where either parts the columns, a comma is a decimal point. */
 function separatorOf(text: string): Separator {
   if (text.includes(';')) return ';';
-  if (/\S\t/.test(text)) return /^[^\t]*\d +[-+.\d]|\t *[-+.\de]+ +[-+.\d]/m.test(text) ? ' ' : '\t';
+  if (/\S\t/.test(text)) return /^[^\t\n]*\d +[-+.\d]|\t *[-+.\de]+ +[-+.\d]/m.test(text) ? ' ' : '\t';
   return /^ *[^\s,]+(,\d\S*)? +[^\s,]/m.test(text) || !text.includes(',') ? ' ' : ',';
 }
 

@@ -1,11 +1,10 @@
 import { FormatError } from '../../findings/finding.js';
 import { groupBy } from '../../support/collections.js';
-import { LIMITS } from '../../support/limits.js';
-import { formatCount, listSome } from '../../support/words.js';
+import { listSome } from '../../support/words.js';
 import { Account, attempt, twoReadings } from './account.js';
 import { findLayouts, type HeaderTest, type Layout } from './find-header.js';
 import { between, withoutTrailingBlanks, type Row } from './rows.js';
-import { cellsOf, headerKey, isBlankCell, isNumeric, type Table } from './table.js';
+import { cellsOf, checkCellCount, headerKey, isBlankCell, isNumeric, type Table } from './table.js';
 
 /** A kind of table. Without `isHeader`, its columns may have any names. */
 export interface Dialect<T> {
@@ -53,9 +52,7 @@ function mayHaveRowNames({ header, body, separator }: Layout, text: string): boo
 }
 
 function checkShape(header: readonly string[], rows: readonly Row[]): void {
-  // Short rows are filled up, so a small file can stand for a vast table.
-  if (header.length * rows.length > LIMITS.tableCells)
-    throw new FormatError(`Its rows and columns span more than ${formatCount(LIMITS.tableCells)} cells.`);
+  checkCellCount(rows.length, header.length);
   const names = groupBy(header.filter(Boolean), (name) => name.toLowerCase());
   const repeated = [...names.values()].find((same) => same[1]);
   if (repeated) throw new FormatError(`It has two columns named "${repeated[0]}".`);

@@ -3,6 +3,7 @@ import { FormatError } from '../../findings/finding.js';
 import { listSome } from '../../support/words.js';
 import { twoReadings, type Account } from './account.js';
 import type { Row } from './rows.js';
+import { checkCellCount } from './table.js';
 import type { Tsv } from './tsv.js';
 
 /**
@@ -26,9 +27,9 @@ export function withEmptyRows(
       'it as no row at all',
       'Write n/a there, or remove it.',
     );
-  const empty = lines
-    .filter(({ content }) => /^[\t,;"]+$/.test(content))
-    .map(({ line }) => ({ line, cells: Array<string>(width).fill('') }));
+  const emptyLines = lines.filter(({ content }) => /^[\t,;"]+$/.test(content));
+  checkCellCount(rows.length + emptyLines.length, width);
+  const empty = emptyLines.map(({ line }) => ({ line, cells: Array<string>(width).fill('') }));
   if (empty.length > 0)
     account.remarks.push({
       code: 'repaired',

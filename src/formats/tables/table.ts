@@ -1,3 +1,6 @@
+import { FormatError } from '../../findings/finding.js';
+import { LIMITS } from '../../support/limits.js';
+import { formatCount } from '../../support/words.js';
 import type { Row, Separator } from './rows.js';
 
 export interface Table {
@@ -5,6 +8,12 @@ export interface Table {
   headerLine?: number;
   rows: Row[];
   separator: Separator;
+}
+
+/** Short and empty rows are filled up, so a small file can stand for a vast table. */
+export function checkCellCount(rows: number, columns: number): void {
+  if (rows * columns > LIMITS.tableCells)
+    throw new FormatError(`Its rows and columns span more than ${formatCount(LIMITS.tableCells)} cells.`);
 }
 
 /** A header as it is compared: without case, spaces or punctuation. */

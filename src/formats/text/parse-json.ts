@@ -4,6 +4,7 @@ import { EXACT_MARK, exactNumber } from '../../bids/fields/exact-numbers.js';
 import type { Json } from '../../bids/metadata.js';
 import { FormatError } from '../../findings/finding.js';
 import { LIMITS } from '../../support/limits.js';
+import { formatCount } from '../../support/words.js';
 
 /** A list or an object whose closing bracket is still to come. */
 type Open = { kind: 'list'; items: Json[] } | { kind: 'object'; fields: Map<string, Json>; key: string };
@@ -29,7 +30,10 @@ function syntaxError(code: jsonc.ParseErrorCode, line: number): FormatError {
 export function parseJson(text: string): Json {
   const open: Open[] = [];
   let result: Json = null;
+  let count = 0;
   const add = (value: Json): void => {
+    if (++count > LIMITS.jsonValues)
+      throw new FormatError(`It has more than ${formatCount(LIMITS.jsonValues)} values.`);
     const parent = open.at(-1);
     if (parent) addTo(parent, value);
     else result = value;

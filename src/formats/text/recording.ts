@@ -7,7 +7,7 @@ import { readContent } from '../bytes/file-bytes.js';
 import { isGzip } from '../bytes/gzip.js';
 import type { Format } from '../format.js';
 
-const NUMBER_OR_NONE = /^( *[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)? *|n\/a)$/i;
+const NUMBER_OR_NONE = /^( *[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)? *|n\/a)$/i;
 
 async function summariseRows(lines: AsyncIterable<string>): Promise<Recording> {
   const textColumns = new Set<number>();

@@ -49,7 +49,7 @@ export const STANDARD: Record<string, Standard> = {
 };
 
 /** As in `Sex (1=M, 2=F)`. What an age has in brackets is its unit, and matters. */
-const withoutLegend = (header: string): string => header.replace(/\s*[([].*[)\]]\s*$/, '');
+const withoutLegend = (header: string): string => header.replace(/^([^([]*)[([].*[)\]]\s*$/, '$1');
 
 /** The name that BIDS has for a column with this header, or else the header without its spaces. */
 export function columnName(header: string): string {

@@ -137,7 +137,9 @@ function separatorOf(content: string): Separator {
   const found = likelySeparators(content).find((each) =>
     new RegExp(`^"?\\d+"? *[${each}]`, 'm').test(content),
   );
-  return found === undefined || (found === '\t' && /^\s*\d+ +\S|\d +\d+ +\d+/m.test(content)) ? ' ' : found;
+  return found === undefined || (found === '\t' && /^[^\S\n]*\d+ +\S|\d +\d+ +\d+/m.test(content))
+    ? ' '
+    : found;
 }
 
 /** AAL's list for SPM has the short name first, and the index last. */
@@ -158,7 +160,7 @@ export function entriesOfLines(text: string, account: Account): Entry[] {
     account.say("Workbench's two lines for each label");
     return paired;
   }
-  const content = text.replace(/(^[^\S\n]*#|[^\S\n]+# (?![^"\n]*" *$)).*$/gm, '');
+  const content = text.replace(/(^[^\S\n]*#|(?<![^\S\n])[^\S\n]+# (?![^"\n]*" *$)).*$/gm, '');
   const separator = separatorOf(content);
   const split = splitRows(content, separator);
   const all = withIndexFirst(split);

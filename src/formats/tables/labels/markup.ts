@@ -63,6 +63,6 @@ function afniEntries(text: string, account: Account): Entry[] {
 
 /** Gives nothing for a text without tags. */
 export function entriesInMarkup(text: string, account: Account): Entry[] | undefined {
-  if (/^\s*<VALUE_LABEL_DTABLE/m.test(text)) return afniEntries(text, account);
+  if (/^[^\S\n]*<VALUE_LABEL_DTABLE/m.test(text)) return afniEntries(text, account);
   return /^\s*</.test(text) && /<atlas[\s>]/.test(text) ? atlasEntries(text, account) : undefined;
 }
