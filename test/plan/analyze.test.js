@@ -1,7 +1,8 @@
-import { deflateSync, gunzipSync } from 'node:zlib';
+import { gunzipSync } from 'node:zlib';
 import * as reader from 'nifti-reader-js';
 import { niftiParts } from '../../fixtures/nifti.js';
 import { migrated } from '../helpers/lab.js';
+import { mat4, mat7, matrix } from '../helpers/mat-files.js';
 
 const VALUES = [1, 2, 3, 4, 5, 6, 7, 300];
 const TARGET = 'sub-1/anat/sub-1_T1w';
@@ -20,31 +21,6 @@ function pair({ orient = 0, origin = [0, 0, 0], ...options } = {}) {
     header[options.bigEndian ? 'writeInt16BE' : 'writeInt16LE'](value, 253 + 2 * at),
   );
   return { '1/t1.hdr': header, '1/t1.img': voxels };
-}
-
-const words = (...values) => Buffer.from(new Uint32Array(values).buffer);
-const doubles = (values) => Buffer.from(new Float64Array(values).buffer);
-const matrix = (x) => [x, 0, 0, 0, 0, 2, 0, 0, 0, 0, 2, 0, 10, 20, 30, 1];
-const mat4 = (name, values) =>
-  Buffer.concat([
-    words(0, 4, values.length / 4, 0, name.length + 1),
-    Buffer.from(`${name}\0`),
-    doubles(values),
-  ]);
-
-function mat7(name, values) {
-  const parts = Buffer.concat([
-    words(6, 8, 6, 0, 5, 8, 4, 4, (name.length << 16) + 1),
-    Buffer.from(name.padEnd(4, '\0')),
-    words(9, 128),
-    doubles(values),
-  ]);
-  const packed = deflateSync(Buffer.concat([words(14, parts.length), parts]));
-  return Buffer.concat([
-    Buffer.from(`${'MATLAB 5.0'.padEnd(124)}\0\x01IM`),
-    words(15, packed.length),
-    packed,
-  ]);
 }
 
 function migrate(files, side) {
