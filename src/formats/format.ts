@@ -35,7 +35,7 @@ export interface Content extends Study {
   /** The volume whose centre a surface's points are measured from; `as-is` where they need no shift. */
   placement?: Grid | 'as-is' | undefined;
   embeddedLabels?: { values: number[]; table: LabelTable } | undefined;
-  /** A table in its BIDS form, the text that it has now if that is plain UTF-8, and how it was understood. */
+  /** A table in its BIDS form, the text that the writer gives for it if the file can stay as it is, and how it was understood. */
   table?: { tsv: Tsv; text: string | undefined; understood?: string[] } | undefined;
   recording?: Recording;
   /** The time between the points of a series that has no NIfTI header. */

@@ -1,6 +1,6 @@
 import { readWhole } from '../formats/bytes/file-bytes.js';
 import { convert } from '../formats/list.js';
-import { editSidecar, formatJson, parseSidecar } from '../formats/text/json.js';
+import { editSidecar, formatJson, parseExactly } from '../formats/text/json.js';
 import { LIMITS } from '../support/limits.js';
 import { textOf, type Placement, type Transfer } from './operations.js';
 import type { LongWrite } from './recipes.js';
@@ -13,7 +13,7 @@ export async function madeText(
   [source = '']: readonly string[],
 ): Promise<string> {
   if (operation.op === 'write') return textOf(operation);
-  return formatJson(editSidecar(parseSidecar(await readWhole(source, LIMITS.sidecarBytes)), operation));
+  return formatJson(editSidecar(parseExactly(await readWhole(source, LIMITS.sidecarBytes)), operation));
 }
 
 export async function* madeContent(

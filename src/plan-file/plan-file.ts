@@ -4,6 +4,7 @@ import { CATALOGUE, type Code } from '../findings/catalogue.js';
 import { errorsIn, Refusal, refusal, type Finding } from '../findings/finding.js';
 import { compareText, textSharer } from '../support/collections.js';
 import { conversionSchema } from '../formats/list.js';
+import { LIMITS } from '../support/limits.js';
 import { PackedList } from '../support/packed/list.js';
 import { MODES } from './choices.js';
 import { DEFAULT_INSPECT_LEVEL } from './choices.js';
@@ -65,6 +66,12 @@ export function looksLikePlan(start: string): boolean {
   return /^\ufeff?\{"plan":/.test(start);
 }
 
+/** A line holds a sidecar's fields within a few levels of its own. */
+function isTooDeep(value: unknown, room = 2 * LIMITS.nestingDepth): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  return room === 0 || Object.values(value).some((each) => isTooDeep(each, room - 1));
+}
+
 function parseLine<T extends z.ZodType>(
   text: string,
   place: string,
@@ -76,6 +83,7 @@ function parseLine<T extends z.ZodType>(
   } catch (cause) {
     throw refusal('bad-plan', place, 'The line is not JSON.', cause);
   }
+  if (isTooDeep(value)) throw refusal('bad-plan', place, 'The line is nested too deeply.');
   const result = schemaFor(value).safeParse(value);
   if (result.success) return result.data;
   const [issue] = result.error.issues;
@@ -85,7 +93,7 @@ function parseLine<T extends z.ZodType>(
 function parseHeader(line: string, name: string, place: string): z.infer<typeof headerSchema> {
   if (!looksLikePlan(line)) throw refusal('bad-plan', name, 'It is not a plan.');
   const header = parseLine(line.replace(/^\ufeff/, ''), place, (value) => {
-    const version = isJsonObject(value) ? Number(value.plan) : 0;
+    const version = isJsonObject(value) && typeof value.plan === 'number' ? value.plan : 0;
     if (version > PLAN_VERSION)
       throw refusal(
         'newer-format',

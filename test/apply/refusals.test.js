@@ -115,3 +115,12 @@ test("an output does not take a second archive's files", async () => {
     ['other-migration'],
   ]);
 });
+
+test('a plan with a line that is nested very deeply is refused', async () => {
+  const lab = await study().plan();
+  const deep = `{"op":"write","target":"a.json","json":{"a":${'['.repeat(20_000)}${']'.repeat(20_000)}}}\n`;
+  fs.appendFileSync(lab.planFile, deep);
+  expect(await refusalOf(lab.apply())).toMatchObject([
+    { code: 'bad-plan', message: expect.stringContaining('nested') },
+  ]);
+});

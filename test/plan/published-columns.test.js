@@ -49,6 +49,12 @@ test.each([
   expect(read(cells)).toMatchObject({ column: { cells }, warnings: '' });
 });
 
+test('whole numbers that look like record numbers are published under the header of a volume', () => {
+  const cells = ['1412345', '1398000'];
+  expect(read(cells, { header: 'eTIV' }).column.cells).toEqual(cells);
+  expect(read(cells, { header: 'Volunteer' }).column).toBeUndefined();
+});
+
 test('a category that only the patients have is published', () => {
   const cells = [...times(6, 'AD'), ...times(6, 'MCI')];
   expect(read([...cells, ...times(40, '')]).column.cells.filter(Boolean)).toEqual(cells);

@@ -1,3 +1,4 @@
+import { exactDigits } from '../../bids/fields/exact-numbers.js';
 import { isJsonObject, type Json, type Metadata } from '../../bids/metadata.js';
 import type { Tsv } from '../../formats/tables/tsv.js';
 import type { ReplacedIds } from '../../bids/replaced-ids.js';
@@ -17,7 +18,8 @@ export function sidecarWithNewIds(
     if (isJsonObject(value)) return inObject(value);
     if (typeof value !== 'string' && typeof value !== 'number') return value;
     const text = String(value);
-    const hidden = exempt.has(text) ? text : replaced.hideInCell(text, key);
+    const hidden =
+      exempt.has(text) || exactDigits(value) !== undefined ? text : replaced.hideInCell(text, key);
     return hidden === text ? value : hidden;
   }
   return inObject(sidecar);

@@ -29,6 +29,9 @@ function mayBeCodes(cells: readonly string[]): boolean {
   );
 }
 
+/** Volumes in whole mm³ look like record numbers, and only their header tells them apart. */
+const OF_VOLUMES = /vol(ume[ns]?)?(?![a-z])|(?<![a-z])(icv|e?tiv)(?![a-z])|mm.?[3³]/i;
+
 /** How many people must share a text. A larger study has larger families, whose members share names and remarks. */
 function leastSharing(people: number): number {
   if (people < 9) return 2;
@@ -63,13 +66,13 @@ function entriesOf(cells: Cells, personOfRow: readonly string[]): Entry[] {
 export function judgeColumn(
   cells: Cells,
   personOfRow: readonly string[],
-  isDefined: (cell: string) => boolean,
+  { header, isDefined }: { header: string; isDefined: (cell: string) => boolean },
 ): Verdict {
   const entries = entriesOf(cells, personOfRow);
   const people = new Set(personOfRow.filter(Boolean)).size;
   const numbers = entries.map(({ value }) => value).filter((value) => DECIMAL.test(value));
   const isOfNumbers = numbers.length >= entries.length / 2;
-  const isMeasured = isOfNumbers && !mayBeCodes(numbers);
+  const isMeasured = isOfNumbers && (OF_VOLUMES.test(header) || !mayBeCodes(numbers));
   const isPlain = ({ value }: Entry): boolean => (DECIMAL.test(value) ? isMeasured : isDefined(value));
   const others = entries.filter((entry) => !isPlain(entry));
   const levels = levelsOf(others, people);

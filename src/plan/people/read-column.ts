@@ -115,7 +115,8 @@ export function readColumn(wanted: Wanted, { table, personOfRow, commas, remarks
   // One letter is another language's code, such as w for weiblich.
   const isDefined = (cell: string): boolean =>
     standard !== undefined && (standard.read(cell) !== undefined || /^\p{L}$/u.test(cell));
-  const judge = (): Verdict => (isAmbiguous ? AMBIGUOUS : judgeColumn(cells, personOfRow, isDefined));
+  const judge = (): Verdict =>
+    isAmbiguous ? AMBIGUOUS : judgeColumn(cells, personOfRow, { header, isDefined });
   const verdict: Verdict = wish ? { kind: 'published', withheld: new Set() } : judge();
   if (verdict.kind === 'left-out') {
     remarks.push(leftOut(header, `is left out, because ${verdict.reason}`));

@@ -3,7 +3,7 @@ import type { Archive } from '../../archive/archive.js';
 import { cleanLabel } from '../../bids/entities.js';
 import { isIdentifying, withoutPersonalFields } from '../../bids/personal.js';
 import { finding, FormatError } from '../../findings/finding.js';
-import { formatJson, parseSidecar } from '../../formats/text/json.js';
+import { formatJson, parseExactly } from '../../formats/text/json.js';
 import { decodeText } from '../../formats/text/text.js';
 import { cached } from '../../support/collections.js';
 import { LIMITS } from '../../support/limits.js';
@@ -69,7 +69,7 @@ function cleanTable(path: string, text: string, labels: IdLabels): Cleaned {
 }
 
 function cleanJson(path: string, text: string, labels: IdLabels): Cleaned {
-  const fields = parseSidecar(Buffer.from(text));
+  const fields = parseExactly(Buffer.from(text));
   // The people that a description names are its authors.
   const { rest, found } = path.endsWith('_description.json')
     ? { rest: fields, found: [] }

@@ -1,5 +1,5 @@
 import type { Metadata } from '../../bids/metadata.js';
-import { formatTsv, textCell } from '../../formats/tables/tsv.js';
+import { formatTsv } from '../../formats/tables/tsv.js';
 import type { Write } from '../../plan-file/operations.js';
 import { groupBy, sortedBy, unique } from '../../support/collections.js';
 import { groupedSubjects, groupOf } from '../name/groups.js';
@@ -39,7 +39,7 @@ function rowsOf(items: readonly Item[], key: Key, withNew = false): Row[] {
   );
   return sortedBy(groups, ([label]) => label).map(([label, same]) => {
     const spellings = unique(same.map(({ ids }) => bareId(ids[key] ?? '', key)));
-    return { label, oldIds: textCell(spellings.sort().join(', ')), item: same[0] };
+    return { label, oldIds: spellings.sort().join(', '), item: same[0] };
   });
 }
 
@@ -65,7 +65,7 @@ function groupColumn(items: readonly Item[], people: People | undefined): Shown[
       about: { Description: 'The group under which the legacy archive filed the subject.' },
       cell: ({ label }) => {
         const [item] = groups.get(label) ?? [];
-        return item && textCell(groupOf(item) ?? '');
+        return item && groupOf(item);
       },
     },
   ];
