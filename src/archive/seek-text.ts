@@ -28,6 +28,6 @@ export async function seekText(
   });
   const texts = start.toString('latin1', 0, length).replace(ENCODED, '').match(TEXT) ?? [];
   const ids = new ReplacedIds(sought);
-  if (texts.some((text) => !NUMBERS.test(text) && ids.isIn(text))) return 'content';
-  return ids.isIn(storedName(file.ends.head) ?? '') ? 'gzip-name' : undefined;
+  if (texts.some((text) => !NUMBERS.test(text) && ids.mayBeIn(text))) return 'content';
+  return ids.mayBeIn(storedName(file.ends.head) ?? '') ? 'gzip-name' : undefined;
 }

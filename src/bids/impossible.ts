@@ -33,6 +33,8 @@ const LONGEST = {
   BolusCutOffDelayTime: 10,
 };
 
+export const TIME_FIELDS = Object.keys(LONGEST);
+
 function inSeconds(value: Json): Json {
   if (Array.isArray(value)) return value.map(inSeconds);
   return typeof value === 'number' ? Number(shortNumber(value / 1000)) : value;
@@ -79,11 +81,12 @@ const seriesStep: Test = ({ seconds, sidecar: { RepetitionTime: stated } }) => {
 /** An aborted run has events after its end, but not ten times as late. */
 const LATEST_IN_RUNS = 10;
 
-const lateEvents: Test = ({ name, table, siblings = [] }) => {
+const lateEvents: Test = ({ name, table, runs = [] }) => {
   if (name.suffix !== 'events' || !table) return [];
-  const lengths = siblings.flatMap(({ name: { suffix }, image, sidecar: { RepetitionTime: seconds } }) =>
-    suffix === 'bold' && image && typeof seconds === 'number' ? volumeCount(image) * seconds : [],
-  );
+  const lengths = runs.flatMap(({ image, sidecar: { RepetitionTime: stated } }) => {
+    if (!image || typeof stated !== 'number') return [];
+    return volumeCount(image) * (stated > LONGEST_REPETITION ? stated / 1000 : stated);
+  });
   if (lengths.length === 0) return [];
   const length = Math.max(...lengths);
   return ['onset', 'duration'].flatMap((column) => {
@@ -97,7 +100,11 @@ const lateEvents: Test = ({ name, table, siblings = [] }) => {
 };
 
 const slowResponses: Test = ({ table }) => {
-  const times = table ? columnOf(table, 'response_time').map(Number) : [];
+  const times = table
+    ? columnOf(table, 'response_time')
+        .map(Number)
+        .filter((time) => time > 0)
+    : [];
   if (times.filter((time) => time > 100).length <= times.length / 2) return [];
   const evidence = 'Most of its response times are above 100, which looks like milliseconds.';
   return [{ evidence, column: 'response_time' }];

@@ -17,7 +17,7 @@ const IDENTIFYING_WORDS = [
 const IDENTIFYING_LETTERS =
   /^(pt|pat|subj|child)?(dob|fname|lname)$|dob$|bi?rth(date|day|dt)|date(of)?birth|surname|(first|last|full|given|family|patient)name|accession|address|phone$|phone(number|no)|zipcode/;
 
-/** Whether the header of a column says that it identifies a person. */
+/** Whether the header of a column in the lab's table of participants says that it identifies a person. */
 export function identifiesPerson(column: string): boolean {
   const words = column
     .replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2')
@@ -31,38 +31,47 @@ export function identifiesPerson(column: string): boolean {
   );
 }
 
-/** What DICOM knows of the person, of their relatives, of those who attend them, and of their records. */
-const IDENTIFYING_FIELD = new RegExp(
-  [
-    /^(other)?(patient|subject|participant)s?(birth|mother(birth)?|full|first|last|family|given)?(names?|initials)$/,
-    /^(other|issuerof)?patients?(ids?(sequence)?|comments?|insurance\w*|birthtime)$/,
-    /^patients?(address|telephone\w*|telecom\w*)$|^additionalpatienthistory$/,
-    /physicians?(names?|address|telephone\w*|ofrecord)$|^nameofphysician|^operators?names?$|^requestingphysician$/,
-    /^responsibleperson$|^(accession|medicalrecord)(number|locator)$|^admissionid$/,
-    /birth(date|day)|dateofbirth|^(dob|mrn|ssn|surname|email|(tele)?phonenumber|telephone|(first|last|family|given)name)$/,
-  ]
-    .map(({ source }) => source)
-    .join('|'),
-);
-
-/** The same by their tags: the patient's group but for sex, age, size and weight; the accession number; the staff. */
-const IDENTIFYING_TAG = /^(0010(?!0040|1010|1020|1030)[\da-f]{4}|0008(0050|0090|1048|1050|1060|1070))$/;
-
-/** Whether a sidecar's key, however it is spelt, says that its value identifies a person. */
-function isIdentifyingField(key: string): boolean {
-  const letters = key.toLowerCase().replace(/^0?x(?=\d)|[^a-z\d]/g, '');
-  return IDENTIFYING_FIELD.test(letters) || IDENTIFYING_TAG.test(letters);
-}
+/** Over the letters of a key, which may follow a prefix such as DICOM_. They are of the person, their records and their staff. */
+const PERSONAL_KEYS = [
+  /(patient|^pat|^pt|subject|participant)s?(birth|mother(birth)?|full|first|last|family|given)?(names?|initials)$/,
+  /(patient|^pat)s?(ids?(sequence)?|comments?|insurance\w*|birthtime|address|telephone\w*|telecom\w*)$/,
+  /(^|patients?|^pat|^pt|subject|participant)(birth(date|day)|dateofbirth|dob)$/,
+  /physicians?(names?|address|telephone\w*|ofrecord)?$|^nameofphysician|operators?names?$|^operators?$/,
+  /^responsibleperson$|(accession|medicalrecord)(number|locator)$|^admissionid$|additionalpatienthistory$/,
+  /^(mrn|ssn|surname|email|(tele)?phonenumber|telephone|(first|last|family|given)name)$/,
+  // By tag: the patient's group but for sex, age, size and weight; the accession number; the staff.
+  /^0?x?(0010(?!0040|1010|1020|1030)[\da-f]{4}|0008(0050|0090|1048|1050|1060|1070))/,
+];
 
 const verdicts = new Map<string, boolean>();
 
-/** Most sidecars have the same keys. */
-export const isIdentifying = (key: string): boolean =>
-  cachedForNow(verdicts, key, () => isIdentifyingField(key));
+/** Whether a sidecar's key, however it is spelt, says that its value identifies a person. */
+export function isPersonalKey(key: string): boolean {
+  return cachedForNow(verdicts, key, () => {
+    const letters = key.toLowerCase().replace(/[^a-z\d]/g, '');
+    return PERSONAL_KEYS.some((form) => form.test(letters));
+  });
+}
+
+/**
+ * For a table that is data, where most headers with "name" in them are harmless. One person's log repeats their name on
+ * every row; a column of it that varies holds stimuli.
+ */
+export function isPersonalColumn(header: string, cells: readonly unknown[], isOfOnePerson: boolean): boolean {
+  const isPersonal = isPersonalKey(header) || /^(name|initials)$/i.test(header);
+  const values = new Set(cells.filter((cell) => cell !== '' && cell !== 'n/a'));
+  return (
+    isPersonal &&
+    (isOfOnePerson ? values.size === 1 && (cells.length > 1 || isPersonalKey(header)) : values.size > 0)
+  );
+}
+
+/** In a list of DICOM's elements, each says under one of these what its value is. */
+const NAMING_KEYS = /^(tag|name|keyword)$/i;
 
 /**
  * A sidecar without those fields, at any depth, and their names. What is left untouched stays the same object.
- * An empty value, or the subject's own `label`, tells nothing.
+ * An empty value, the subject's own `label`, or the description of a column tells nothing.
  */
 export function withoutPersonalFields(
   sidecar: Metadata,
@@ -70,15 +79,27 @@ export function withoutPersonalFields(
 ): { rest: Metadata; found: string[] } {
   const found: string[] = [];
   const tells = (value: Json): boolean =>
+    !(isJsonObject(value) && 'Description' in value) &&
     ![null, '', 'n/a', label, `sub-${label ?? ''}`].some((each) => each === value);
-  function clean(value: Json): Json {
+  function clean(value: Json, parent: string): Json {
     const before = found.length;
-    const rest = Array.isArray(value) ? value.map(clean) : isJsonObject(value) ? cleanObject(value) : value;
+    const rest = Array.isArray(value)
+      ? value.map((each) => clean(each, parent))
+      : isJsonObject(value)
+        ? cleanObject(value, parent)
+        : value;
     return found.length > before ? rest : value;
   }
-  function cleanObject(object: Metadata): Metadata {
+  function cleanObject(object: Metadata, parent = ''): Metadata {
+    const isPersonalElement =
+      parent !== '' &&
+      Object.entries(object).some(
+        ([key, name]) => NAMING_KEYS.test(key) && typeof name === 'string' && isPersonalKey(name),
+      );
+    const isPersonal = (key: string): boolean =>
+      isPersonalKey(key) || isPersonalKey(parent + key) || (isPersonalElement && /^values?$/i.test(key));
     const entries = Object.entries(object).flatMap(([key, value]): [string, Json][] => {
-      if (!isIdentifying(key) || !tells(value)) return [[key, clean(value)]];
+      if (!isPersonal(key) || !tells(value)) return [[key, clean(value, key)]];
       found.push(key);
       return [];
     });

@@ -45,6 +45,8 @@ export interface ProposedFile {
   bValues?: readonly number[] | undefined;
   /** The other accepted files of the same scan: its echoes, magnitudes, events and so on. */
   siblings?: readonly Sibling[];
+  /** The BOLD series of that scan, whether or not they are accepted. */
+  runs?: readonly Sibling[];
 }
 
 export type Sibling = Pick<ProposedFile, 'name' | 'sidecar' | 'image' | 'table'>;

@@ -6,6 +6,8 @@ export interface Replacement {
   key: 'sub' | 'ses';
   old: string;
   label: string;
+  /** It is of the subject whose file is searched. */
+  isOwn?: boolean;
 }
 
 /** A smaller number may be a measurement that equals an ID by chance. */
@@ -14,10 +16,17 @@ const FEWEST_SURE_DIGITS = 6;
 const lettersOf = (text: string): string => text.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
 const digitsIn = (id: string): number => id.replace(/\D/g, '').length;
 
-/** An ID such as 7, or a visit called baseline, is also an ordinary number or word. */
-function isDistinctive({ key, old }: Replacement): boolean {
-  if (key === 'ses') return digitsIn(old) >= 4;
-  return old.length >= 4 || (/\d/.test(old) && /\p{L}/u.test(old));
+/**
+ * - unmistakable: it means the person wherever it stands, as H4471902 does
+ * - ambiguous: it may also be a word, a number or a date, as White, P1, 2048 and the session 20190304 may
+ * - ordinary: it mostly is one, as 7 and the session baseline are
+ */
+function kindOf({ key, old }: Replacement): 'unmistakable' | 'ambiguous' | 'ordinary' {
+  const digits = digitsIn(old);
+  const hasLetter = /\p{L}/u.test(old);
+  if (key === 'ses') return digits >= 4 ? 'ambiguous' : 'ordinary';
+  if (digits >= (hasLetter ? 3 : FEWEST_SURE_DIGITS)) return 'unmistakable';
+  return old.length >= 4 || (hasLetter && digits > 0) ? 'ambiguous' : 'ordinary';
 }
 
 /** Whether the new label gives no sign of the old ID. One that only adds a prefix or zeros keeps no secret. */
@@ -25,22 +34,33 @@ export function isHidden(replacement: Replacement): boolean {
   const plain = (id: string): string => lettersOf(id).replace(/^0+(?=.)/, '');
   const old = plain(replacement.old);
   const label = plain(replacement.label);
-  return old !== '' && (isDistinctive(replacement) ? !label.includes(old) : label !== old);
+  return old !== '' && (kindOf(replacement) === 'ordinary' ? label !== old : !label.includes(old));
 }
 
-/** Finds an ID however its parts are joined, but not within a longer word or number. */
-function patternOf(replacement: Replacement): string {
-  const { key, old } = replacement;
-  const body = (old.match(/[\p{L}\p{N}]+/gu) ?? []).join('[-_. ]?');
-  if (!isDistinctive(replacement)) return `(?<=(?<!\\p{L})${key}-)${body}(?![\\p{L}\\p{N}])`;
-  // Programs glue letters to a file's name, and no word holds such an ID by chance.
-  const isUnmistakable = digitsIn(old) >= (/\p{L}/u.test(old) ? 3 : FEWEST_SURE_DIGITS);
-  const neighbour = isUnmistakable ? '\\p{N}' : '[\\p{L}\\p{N}]';
-  const before = /^\d/.test(old) ? `(?<!${neighbour}|\\d\\.)` : isUnmistakable ? '' : `(?<!${neighbour})`;
-  return `${before}${body}(?!${neighbour}|\\.\\d)`;
-}
+const spellingsOf = ({ old }: Replacement): string => (old.match(/[\p{L}\p{N}]+/gu) ?? []).join('[-_. ]?');
+const WORD_START = '(?<![\\p{L}\\p{N}])';
+const WORD_END = '(?![\\p{L}\\p{N}])';
+/** Not within a longer number, such as 0.2048 or the 1.3.2048.5 of a UID. */
+const NUMBER_START = '(?<!\\d\\.?)';
+const NUMBER_END = '(?!\\.?\\d)';
 
-const searchFor = memoised((replacement: Replacement) => new RegExp(patternOf(replacement), 'giu'));
+/** Where an ID surely stands for the person or the visit. */
+const surePlaces = memoised((replacement: Replacement): RegExp => {
+  const id = spellingsOf(replacement);
+  const kind = kindOf(replacement);
+  // Programs glue letters to a file's name, as in wH4471902.nii.
+  if (kind === 'unmistakable')
+    return new RegExp(`${/^\d/.test(id) ? NUMBER_START : ''}${id}${NUMBER_END}`, 'giu');
+  const asEntity = `(?<=${WORD_START}${replacement.key}-)${id}${WORD_END}`;
+  const asFolder = `(?<=/)${id}(?=/)|(?<=^|\\s)${id}(?=/\\S*[./])`;
+  return new RegExp(kind === 'ambiguous' ? `${asEntity}|${asFolder}` : asEntity, 'gu');
+});
+
+/** Where it may: as a word of its own. */
+const likelyPlaces = memoised((replacement: Replacement): RegExp => {
+  const word = `${WORD_START}${spellingsOf(replacement)}${WORD_END}`;
+  return new RegExp(/^\d+$/.test(replacement.old) ? `${NUMBER_START}${word}${NUMBER_END}` : word, 'u');
+});
 
 /** The headers and keys under which any value may be an ID. */
 const ID_HEADERS = {
@@ -73,7 +93,7 @@ export class ReplacedIds {
   #placesIn(text: string): { start: number; end: number; label: string }[] {
     return [...this.#candidatesIn(text)]
       .flatMap((each) =>
-        [...text.matchAll(searchFor(each))].map(({ 0: found, index }) => ({
+        [...text.matchAll(surePlaces(each))].map(({ 0: found, index }) => ({
           start: index,
           end: index + found.length,
           label: each.label,
@@ -86,7 +106,14 @@ export class ReplacedIds {
     return this.#placesIn(text).length > 0;
   }
 
-  /** The text with the new labels. */
+  /** Whether a text has one of the subject's own IDs, or an ordinary word or number that is spelt alike. */
+  mayBeIn(text: string): boolean {
+    const isLikely = (each: Replacement): boolean =>
+      each.isOwn === true && kindOf(each) === 'ambiguous' && likelyPlaces(each).test(text);
+    return this.isIn(text) || [...this.#candidatesIn(text)].some(isLikely);
+  }
+
+  /** The text with the new labels, where it surely has the old IDs. */
   hideIn(text: string): string {
     let hidden = '';
     let done = 0;

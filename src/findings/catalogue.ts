@@ -62,7 +62,9 @@ const DOUBTS = {
     'Give it a sidecar or events table of its own, or give the neighbour an entity that it lacks.',
   ),
   'personal-field': withheld('The original is kept under sourcedata/.'),
-  'holds-old-id': withheld('Take the ID out of a copy in the archive, or give the file a name without it.'),
+  'holds-old-id': withheld(
+    'The original is kept under sourcedata/. To publish all of it, take the ID out in the archive.',
+  ),
 };
 
 export type DoubtCode = keyof typeof DOUBTS;

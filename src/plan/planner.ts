@@ -6,6 +6,7 @@ import { DEFAULT_INSPECT_LEVEL, type InspectLevel, type UnmatchedPolicy } from '
 import type { Operations } from '../plan-file/operation-list.js';
 import { DESCRIPTION } from '../plan-file/operations.js';
 import { sortedBy } from '../support/collections.js';
+import { Sequence } from '../support/sequence.js';
 import { plural } from '../support/words.js';
 import type { WorkOptions } from '../support/work.js';
 import type { Twins } from './check/twins.js';
@@ -55,6 +56,11 @@ export interface PlannerOptions extends WorkOptions {
   exclude?: readonly string[] | undefined;
   /** The relative path from the output to the archive. */
   toArchive?: string;
+}
+
+/** A file that is carried over has no name, and is confirmed by its path. */
+function withoutPaths(idle: Mapping, ledger: Ledger): Mapping {
+  return { ...idle, confirmed: idle.confirmed.filter(({ selector }) => !ledger.isInPlace(selector)) };
 }
 
 export interface PlannedArchive extends Omit<Tested, 'twins'> {
@@ -107,13 +113,15 @@ async function planKnowing(
   if (twins.size > 0 && knownTwins.size === 0) return planKnowing(twins, archive, mapping, options);
 
   const tables = tablesInPlace(fates.segmentations);
-  for (const source of [
-    ...tables,
-    ...fates.sidecars.inPlace(),
-    ...(old && isCurrent(old) ? [DESCRIPTION] : []),
-  ])
-    ledger.leaveInPlace(source);
-  await checkCarried(carried, ids, archive, ledger);
+  const staying = [...tables, ...fates.sidecars.inPlace(), ...(old && isCurrent(old) ? [DESCRIPTION] : [])];
+  for (const source of staying) ledger.leaveInPlace(source);
+  const alsoInPlace = Sequence.of<string>(staying, fates.declared).map((path) => ({ path, rule: undefined }));
+  await checkCarried(Sequence.of(carried, alsoInPlace), {
+    labels: ids,
+    archive,
+    ledger,
+    confirmed: mapping.confirmed,
+  });
   const labels = labelTables(tables.length > 0 ? [] : [...fates.segmentations]);
   ledger.giveWay(fates.declared, labels.tables);
   if (declares) ledger.markDeclared(declares);
@@ -153,7 +161,7 @@ async function planKnowing(
     ...(people?.findings ?? []),
     ...labelsAlike(mapped),
     ...nestedDatasets(carried),
-    ...unusedFacts(named, fates.idle),
+    ...unusedFacts(named, withoutPaths(fates.idle, ledger)),
     ...mistypedFields(mapping),
     ...idleRules(sorted.usedRules, mapping, archive),
     ...idleExclusions(options.exclude ?? [], archive),

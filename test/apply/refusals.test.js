@@ -4,6 +4,7 @@ import { realDisk } from '../../src/apply/disk/disk.ts';
 import { migrate } from '../helpers/cli.js';
 import { Link, snapshot, tempFolder, writeFiles } from '../helpers/folders.js';
 import { codesOf, migrated, planned, refusalOf } from '../helpers/lab.js';
+import { study } from '../helpers/study.js';
 
 const FILES = Object.fromEntries(['a', 'b', 'c', 'd'].map((name) => [`summary/${name}`, name]));
 

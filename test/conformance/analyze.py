@@ -17,7 +17,7 @@ if command == "write":
     for number, (order, dtype, mat) in enumerate(cases):
         header = nb.Spm2AnalyzeHeader(endianness=order)
         header.set_data_dtype(dtype)
-        image = nb.Spm2AnalyzeImage(brain * 0.37, oblique, header)
+        image = nb.Spm2AnalyzeImage(np.roll(brain, number) * 0.37, oblique, header)
         image.header["origin"][:3] = [9, 12, 7] if mat == "origin" else 0
         stem = folder / "archive" / str(number) / "t1"
         stem.parent.mkdir(parents=True)

@@ -89,3 +89,25 @@ test('a processed series whose header has lost the repetition time is kept, unti
     seconds: 2,
   });
 });
+
+test("one file's correction leaves its neighbours alone, and a dropped field does not return by inheritance", async () => {
+  const files = {
+    [BOLD]: series(2),
+    'a/faces.json': { EchoTime: 30 },
+    'a/faces_fast.nii.gz': series(2),
+    'a/faces_fast.json': { EchoTime: 15 },
+  };
+  const [correction] = linesIn((await labOf(files).plan()).findings('impossible-value')[0]);
+  const lab = await labOf(files, correction).migrate();
+  expect(lab.json(SIDECAR).EchoTime).toBe(0.03);
+  expect(lab.findings('inherits-from-neighbour')).toMatchObject([{ path: 'a/faces_fast.nii.gz' }]);
+});
+
+test('events in milliseconds are kept though their run is kept too', async () => {
+  const files = {
+    [BOLD]: series(2),
+    'a/faces.json': { RepetitionTime: 2000 },
+    'a/trials.tsv': 'onset\tduration\n2000\t1000\n',
+  };
+  expect((await labOf(files).plan()).summary.counts.mapped).toBe(0);
+});

@@ -42,6 +42,12 @@ test('three labels that are not a brain stay nameless, however they differ in br
   expect(lab.names(DSEG)[2]).toBe('unnamed-2');
 });
 
+test('where a rule says nothing of SkullStripped, a plain brain is named all the same', async () => {
+  const rule = "rules: [{ match: '{sub}/x.nii.gz', to: desc-x_T1w, dataset: d }]";
+  const lab = await labOf(filesOf({ x: stripped }), rule).migrate();
+  expect(lab.json('derivatives/d/sub-a/anat/sub-a_desc-x_T1w.json').SkullStripped).toBe(true);
+});
+
 describe('in an older derivative', () => {
   const older = (files) =>
     migrated(

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { ReplacedIds } from '../../src/bids/replaced-ids.ts';
+import { linesIn } from '../helpers/heads.js';
 import { image, Lab, series } from '../helpers/lab.js';
 
 const MAPPING = `version: 1
@@ -15,7 +16,7 @@ rules:
   - { match: '{sub}/mask.nii.gz', to: label-a_mask, dataset: d, sidecar: { Sources: { file: notes }, Note: 'Of {sub}' } }
   - { match: '{sub}/roi_{label}.nii.gz', to: mask, dataset: d }
   - { match: '{sub}/move.txt', to: from-T1w_to-x_mode-image_xfm, dataset: d }
-  - { match: '{name:README|extra.json|scores.tsv}', unchanged: Own }`;
+  - { match: '{name:README|extra.json|scores.tsv|participants.tsv|list.txt}', unchanged: Own }`;
 
 /** The inflated content of each file outside sourcedata/ and the tool's records, with its path and its gzip header. */
 function published({ out }) {
@@ -43,7 +44,10 @@ test('personal fields leave every published sidecar, at any depth and in any spe
     PatientID: 'a',
     PatientName: 'Secret^A',
     patient_birth_date: 'Secret',
-    ReferringPhysicianName: 'Secret',
+    ReferringPhysician: 'Secret',
+    'dcm.PatientName': 'Secret',
+    Patient: { Name: 'Secret' },
+    elements: [{ tag: '0010,0010', value: 'Secret' }],
     global: {
       const: { PatientsName: 'Secret', Rows: 2 },
       tags: [{ '(0010,0030)': 'Secret', '00100040': 'F' }],
@@ -59,6 +63,8 @@ test('personal fields leave every published sidecar, at any depth and in any spe
   expect(lab.json('sub-a/anat/sub-a_T1w.json')).toEqual({
     PatientSex: 'F',
     PatientID: 'a',
+    Patient: {},
+    elements: [{ tag: '0010,0010' }],
     global: { const: { Rows: 2 }, tags: [{ '00100040': 'F' }] },
   });
   expect(published(lab)).not.toContain('Secret');
@@ -78,6 +84,35 @@ test("a log loses the participant's birth date, but not the names that were show
   );
 });
 
+test('a carried table loses names until that is confirmed, and broken JSON with a name is kept', async () => {
+  const table = 'participant_id\tname\tage_at_last_birthday\nsub-a\tAnn\t30\nsub-b\tBen\t40\n';
+  const files = { 'participants.tsv': table, 'extra.json': '{"PatientName": "Ann",}' };
+  const lab = await new Lab(files, { 'lab.yaml': MAPPING }).migrate();
+  expect(lab.text('participants.tsv')).toBe('participant_id\tage_at_last_birthday\nsub-a\t30\nsub-b\t40\n');
+  expect(lab.fateOf('extra.json')).toBe('kept');
+  const [line] = linesIn(lab.findings('personal-field')[1]);
+  const confirmed = await new Lab(files, { 'lab.yaml': `${MAPPING}\n${line}` }).migrate();
+  expect(confirmed.text('participants.tsv')).toBe(table);
+  expect(confirmed.findings('unused-fact')).toEqual([]);
+});
+
+test('an ID that is also a word changes no data, and takes the fields that have it with it', async () => {
+  const trials = 'onset\tduration\ttrial_type\n1\t1\tGreen\n2\t1\tRed\n';
+  const files = {
+    'Green/rest.nii.gz': series(2),
+    'Green/rest.json': { ImageComments: 'Mr Green', Coil: 'green' },
+    'Green/trials.tsv': trials,
+  };
+  const lab = new Lab(files, { 'lab.yaml': MAPPING, 'ids.csv': 'old,new\nGreen,01\n' });
+  await lab.migrate({ ids: lab.path('ids.csv') });
+  expect(lab.text('sub-01/func/sub-01_task-rest_events.tsv')).toBe(trials);
+  expect(lab.json('sub-01/func/sub-01_task-rest_bold.json')).toEqual({
+    Coil: 'green',
+    RepetitionTime: 2,
+    TaskName: 'rest',
+  });
+});
+
 test('of many IDs, each is replaced once, though its new label is another old one', () => {
   const replacements = Array.from({ length: 50_000 }, (_, at) => ({
     key: 'sub',
@@ -93,7 +128,7 @@ test('a replaced ID is in no published file, and only what cannot lose it is kep
   const files = {
     't1.nii.gz': image([1, 2], { descrip: `bet ${OLD}` }),
     't1.json': { SeriesDescription: `T1_${OLD}`, EchoTime: 0.003 },
-    'rest.nii.gz': withGzipName(series(2), `w${OLD}.nii`),
+    'rest.nii.gz': withGzipName(series(2, { descrip: 'sound' }), `w${OLD}.nii`),
     'trials.tsv': `onset\tduration\tsubject\n1\t1\t${OLD}\n`,
     'pulse.tsv.gz': withGzipName(pulse, `${OLD}.tsv`),
     'pulse.json': { SamplingFrequency: 1, StartTime: 0, Columns: ['a', 'b'] },
@@ -106,7 +141,7 @@ test('a replaced ID is in no published file, and only what cannot lose it is kep
     Object.entries(files).map(([name, content]) => [`${OLD}/${name}`, content]),
   );
   const lab = new Lab(
-    { ...archive, README: `${OLD} moved.` },
+    { ...archive, README: `${OLD} moved.`, 'list.txt': `${OLD} slept.` },
     { 'lab.yaml': MAPPING, 'ids.csv': `old,new\n${OLD},001\n` },
   );
   await lab.migrate({ ids: lab.path('ids.csv') });
@@ -117,7 +152,9 @@ test('a replaced ID is in no published file, and only what cannot lose it is kep
     'move.txt',
   ]);
   expect(lab.json('sub-001/anat/sub-001_T1w.json').SeriesDescription).toBe('T1_001');
-  expect(gunzipSync(lab.bytes('sub-001/func/sub-001_task-rest_bold.nii.gz'))).toEqual(gunzipSync(series(2)));
+  expect(gunzipSync(lab.bytes('sub-001/func/sub-001_task-rest_bold.nii.gz'))).toEqual(
+    gunzipSync(series(2, { descrip: 'sound' })),
+  );
   expect(gunzipSync(lab.bytes('sub-001/func/sub-001_task-rest_physio.tsv.gz')).toString()).toBe('1\t2\n');
   expect(lab.text('code/migrate/manifest.tsv')).toContain(OLD);
 });
@@ -126,12 +163,13 @@ test.each([
   ['MEM_012', 'wmem012_t1', 'note', 'wX_t1'],
   ['MEM_012', 'MEM_0123', 'note', 'MEM_0123'],
   ['1001', 'scans/1001/t1', 'note', 'scans/X/t1'],
+  ['1001', 'iaps/1001.jpg', 'stim_file', 'iaps/1001.jpg'],
   ['1001', '1001', 'subject', 'X'],
   ['1001', '1001', 'volume', '1001'],
-  ['1001', '1.3.1001.5', 'uid', '1.3.1001.5'],
+  ['4471902', '1.3.4471902.5', 'uid', '1.3.4471902.5'],
   ['7', 'run-7 of sub-7', 'note', 'run-7 of sub-X'],
   ['7', '7', 'Subject ID', 'X'],
-  ['Lind', 'cylinder of Lind', 'note', 'cylinder of X'],
+  ['White', 'White matter of White/t1.nii', 'note', 'White matter of X/t1.nii'],
 ])('the ID %s in "%s" under %s gives "%s"', (old, cell, header, hidden) => {
   expect(new ReplacedIds([{ key: 'sub', old, label: 'X' }]).hideInCell(cell, header)).toBe(hidden);
 });

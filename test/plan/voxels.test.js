@@ -164,6 +164,33 @@ test('a mask is tested against every scan on its grid, and need fit only one', a
   expect(listed(await labOf(filesOf({ T1w: scanOf(0), T2w: moved, brain: upsideDown })).plan())).toEqual([]);
 });
 
+test.each([
+  ['GM', 'GM', 'mapped'],
+  ['WM', 'WM', 'mapped'],
+  ['GM', 'WM', 'kept'],
+  ['WM', 'GM', 'kept'],
+])('a lone map named %s that shows %s is %s', async (name, part, fate) => {
+  const lab = await labOf(filesOf({ T1w: scanOf(0), [name]: only(part) })).plan();
+  expect(lab.fateOf(`a/${name}.nii.gz`)).toBe(fate);
+});
+
+test.each([
+  [['CSF', 'GM', 'WM'], 'mapped'],
+  [['CSF', 'WM', 'GM'], 'kept'],
+])('a map with a volume each for %j, whose LabelMap says CSF, GM and WM, is %s', async (order, fate) => {
+  const volumes = order.map((part) => phantom(only(part), { level: 0 }));
+  const stacked = Buffer.concat([volumes[0], ...volumes.slice(1).map((bytes) => bytes.subarray(352))]);
+  stacked.writeInt16LE(4, 40);
+  stacked.writeInt16LE(3, 48);
+  const files = {
+    ...filesOf({ T1w: scanOf(0) }),
+    'a/all.nii.gz': gzipSync(stacked),
+    'a/all.json': { LabelMap: ['CSF', 'GM', 'WM'] },
+  };
+  const lab = await labOf(files, "rules: [{ match: '{sub}/all.nii.gz', to: probseg, dataset: d }]").plan();
+  expect(lab.fateOf('a/all.nii.gz')).toBe(fate);
+});
+
 test('an empty mask of anything but the brain is only unusual', async () => {
   const lab = await labOf(filesOf({ LeftWM: () => 0 })).plan();
   expect(listed(lab)).toEqual(['empty-image a/LeftWM.nii.gz']);

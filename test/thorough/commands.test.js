@@ -4,6 +4,7 @@ import { gunzipSync } from 'node:zlib';
 import { writeArchive } from '../../fixtures/make-archive.js';
 import { migrate } from '../helpers/cli.js';
 import { FIXTURE, sha256, snapshot, tempFolder, writeFiles } from '../helpers/folders.js';
+import { image, session } from '../helpers/lab.js';
 
 const PLAN = ['plan', 'study', '--out', 'bids'];
 const GM = 'deriv/anat/native/sub-0101_ses-40001_T1w_pre-05-seg_class-gm.nii.gz';
@@ -15,6 +16,8 @@ function withFixture(extra = {}) {
   return writeFiles(folder, extra);
 }
 
+const EMPTY_MASK = { [`study/${session('0101', '40001').native('T1w_mask-lesion.nii.gz')}`]: image([0]) };
+
 test('plan writes only the plan, and its summary fits one screen', () => {
   const folder = withFixture({ 'study/notes/12.txt': 'a', 'study/notes/13.txt': 'b' });
   const before = snapshot(folder, { exact: true });
@@ -24,15 +27,15 @@ test('plan writes only the plan, and its summary fits one screen', () => {
   expect(stdout).toMatch(
     /mapped +43 .*kept +4 .*skipped +2 .*unmatched +2 .*POSTERIOR_GM_TOTAL.nii.gz → .*2 +notes\/.*Next: migrate apply\n$/s,
   );
-  expect(stderr).toMatch(/warning assumed-metadata.*→ Confirm/s);
+  expect(stderr).not.toContain('warning');
   expect((stdout + stderr).split('\n').length).toBeLessThanOrEqual(30);
   expect(stdout + stderr).not.toContain('\x1b');
 });
 
 test.each([{ CI: 'true' }, { FORCE_COLOR: '1' }])('a log has no colour codes, also with %j', (env) => {
-  const { stdout, stderr } = migrate(withFixture(), PLAN, { env });
+  const { stdout, stderr } = migrate(withFixture(EMPTY_MASK), PLAN, { env });
   expect(stdout).toContain('Next: migrate apply');
-  expect(stderr).toContain('warning assumed-metadata');
+  expect(stderr).toMatch(/warning empty-image.*→ Check/s);
   expect(stdout + stderr).not.toContain('\x1b');
 });
 
@@ -63,14 +66,8 @@ describe('a migrated fixture', () => {
   test('--json is one document with counts and findings', () => {
     expect(JSON.parse(planned.stdout)).toMatchObject({
       counts: { mapped: 43, kept: 4, skipped: 2, unmatched: 0 },
-      findings: [
-        {
-          code: 'assumed-metadata',
-          severity: 'warning',
-          path: expect.any(String),
-          message: expect.any(String),
-        },
-      ],
+      withheld: 0,
+      findings: [],
     });
   });
 

@@ -121,7 +121,7 @@ test('the ID table', async () => {
   ]);
 });
 
-const [confirmations] = examples('voxels', 'yaml');
+const [confirmations] = examples('withheld', 'yaml');
 test('a confirmed doubt', async () => {
   const files = Object.fromEntries(
     ['07', '08'].map((sub) => [session(sub).native('T1w_mask-lesion.nii.gz'), image([0])]),

@@ -62,6 +62,9 @@ function withLibrary(root, cwd, program) {
 
   test('each command ends with the same code, and its JSON has the same keys', () => {
     const [before, after] = [project(), project()];
+    // Both releases warn of this file, so that there is a finding to compare.
+    for (const { cwd } of [before, after])
+      writeFiles(cwd, { [`study/${session('0101', '40001').raw('anat', 'FLAIR.nii.gz')}`]: 'no image' });
     const steps = [
       'status --json',
       'plan --nonsense',
@@ -146,9 +149,11 @@ function withLibrary(root, cwd, program) {
     old('plan study --out bids');
     const real = () =>
       now('plan --check --json').json.differences.flatMap(({ path, ofRelease }) => (ofRelease ? [] : path));
-    expect(real()).toEqual(['derivatives/baw-2018/README']);
+    // 1.0 warns that this scan's SkullStripped is assumed.
+    const changed = ['derivatives/baw-2018/README', 'deriv/b2/0101/40001/10_AUTO.v020/40001_T1.nii.gz'];
+    expect(real()).toEqual(changed);
     writeFiles(cwd, { 'study/summary/new.csv': 'a\n' });
-    expect(real()).toEqual(['summary/new.csv', 'derivatives/baw-2018/README']);
+    expect(real()).toEqual(['summary/new.csv', ...changed]);
   });
 
   test.each(['copy', 'move', 'hardlink', 'symlink'])(

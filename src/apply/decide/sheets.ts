@@ -65,14 +65,11 @@ function table(keyColumn: string, prefix: string): SheetForm {
 }
 
 const dictionary: SheetForm = {
-  parse: (text) =>
-    sheetOf(
-      ['column', 'description'],
-      Object.entries(text ? parseExactly(Buffer.from(text)) : {}).map(([key, value]) => [
-        key,
-        JSON.stringify(value),
-      ]),
-    ),
+  parse(text) {
+    const entries = Object.entries(text ? parseExactly(Buffer.from(text)) : {});
+    const rows = entries.map(([key, value]) => [key, JSON.stringify(value)]);
+    return sheetOf(rows.length > 0 ? ['column', 'description'] : ['column'], rows);
+  },
   format: ({ rows }) =>
     formatJson(
       Object.fromEntries(

@@ -27,8 +27,8 @@ function spanOf(corners: readonly Point[], axis: 0 | 1 | 2): { low: number; high
   return { low: Math.min(...places), high: Math.max(...places) };
 }
 
-/** The corner of the first axis is 1, of the second 2, and of the third 4. */
-function sidewaysCorner({ affine }: Grid): number {
+/** Each bit of a corner's number is its end of one axis, so reversing an axis flips that bit. This is the left-right axis' bit. */
+function sidewaysBit({ affine }: Grid): number {
   const steps = byAxis((axis) => Math.abs(affine[axis] ?? 0) / stepAlong({ affine }, axis));
   return 1 << steps.indexOf(Math.max(...steps));
 }
@@ -42,9 +42,7 @@ export function gridDifference(own: Grid, other: Grid): GridDifference {
     theirs.findIndex((each) => each.every((value, axis) => Math.abs(value - (corner[axis] ?? 0)) < 0.1)),
   );
   if (hasSameLengths && !places.includes(-1))
-    return places.every((place, corner) => (place ^ corner) === sidewaysCorner(own))
-      ? 'mirrored'
-      : 'reordered';
+    return places.every((place, corner) => (place ^ corner) === sidewaysBit(own)) ? 'mirrored' : 'reordered';
   const spans = ([0, 1, 2] as const).map((axis) => ({ a: spanOf(ours, axis), b: spanOf(theirs, axis) }));
   const move = Math.hypot(...spans.map(({ a, b }) => (a.low + a.high - b.low - b.high) / 2));
   const isApart = spans.some(({ a, b }) => a.high < b.low || b.high < a.low);

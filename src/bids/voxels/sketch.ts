@@ -10,6 +10,8 @@ export interface Grid {
 export interface Sketch extends Grid {
   shape: Point;
   values: Float32Array | Float64Array;
+  /** For a segmentation with a few volumes: the others. */
+  later?: Sketch[];
 }
 
 /** The points of a sketch that hold one label. */

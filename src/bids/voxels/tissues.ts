@@ -25,6 +25,9 @@ const ORDERS: Record<string, readonly Tissue[]> = {
 };
 export const CONTRASTS = Object.keys(ORDERS);
 
+/** SPM has six classes. An image with more is an atlas. */
+export const MOST_CLASSES = 6;
+
 /** With fewer, a quartile is a matter of chance. */
 const FEWEST_POINTS = 50;
 /** Below it, a voxel is a mixture, and as bright as its neighbours. */

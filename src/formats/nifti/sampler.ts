@@ -32,12 +32,16 @@ export class Sampler {
   readonly #size: Point;
   readonly #strides: Point;
   readonly #first: Point;
-  #passed = 0;
+  #passed: number;
   #taken = 0;
 
-  constructor(private readonly header: NiftiHeader) {
+  constructor(
+    private readonly header: NiftiHeader,
+    volume = 0,
+  ) {
     const affine = affineInMillimetres(header) ?? UNPLACED;
     const size = (this.#size = byAxis((axis) => header.shape[axis] ?? 1));
+    this.#passed = -volume * size[0] * size[1] * size[2];
     const spacing = Math.cbrt((Math.abs(determinant(affine)) * size[0] * size[1] * size[2]) / MOST_POINTS);
     const strides = (this.#strides = byAxis((axis) => {
       const step = stepAlong({ affine }, axis);

@@ -2,6 +2,7 @@
 import { LABEL_TOLERANCE, volumeCount, type VoxelSummary } from '../../bids/proposed-file.js';
 import { regionsOf, type Sketch } from '../../bids/voxels/sketch.js';
 import { measureSkull, type Skull } from '../../bids/voxels/skull.js';
+import { MOST_CLASSES } from '../../bids/voxels/tissues.js';
 import { LIMITS } from '../../support/limits.js';
 import { drain, sha256Of } from '../bytes/file-bytes.js';
 import type { Chunks } from '../bytes/gzip.js';
@@ -72,15 +73,22 @@ export async function summariseVoxels(
   const decode = decoderFor(header);
   const view = viewerFor(header);
   const sieve = header.dataBytes > SMALL_BYTES ? new Sieve() : undefined;
+  const volumes = volumeCount(header);
   const sampler = new Sampler(header);
+  const later = Array.from(
+    { length: volumes > MOST_CLASSES ? 0 : volumes - 1 },
+    (_, at) => new Sampler(header, at + 1),
+  );
   const tally: Tally = { low: Infinity, high: -Infinity, hasNaN: false, seen: new Set() };
   for await (const piece of voxelBytes(content, header)) {
-    sampler.take(view(piece));
+    const stored = view(piece);
+    for (const each of [sampler, ...later]) each.take(stored);
     for (const sifted of sieve?.pass(piece) ?? [piece]) count(decode(sifted), tally, header);
   }
   const scale = (stored: number): number => stored * header.slope + header.intercept;
   const ends = [scale(tally.low), scale(tally.high)];
   const sketch = sampler.finish();
+  if (later.length > 0) sketch.later = later.map((each) => each.finish());
   const voxels = {
     min: Math.min(...ends),
     max: Math.max(...ends),

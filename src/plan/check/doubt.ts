@@ -4,7 +4,7 @@ import type { Claim, Problem } from '../../findings/finding.js';
 import { labelFactsFor } from '../../mapping/selector.js';
 import type { Mapping } from '../../mapping/types.js';
 import type { Described } from '../describe/describe.js';
-import type { Item } from '../name/item.js';
+import { selectable, type Item } from '../name/item.js';
 import { selectorFor, type Reach } from './mapping-lines.js';
 
 /** What to leave out or change so that a file no longer makes a claim. */
@@ -37,8 +37,8 @@ export function isConfirmed(
   item: Item,
   confirmed: Mapping['confirmed'],
 ): boolean {
-  return [item, ...sharedWith].some(({ name, rule }) =>
-    labelFactsFor(confirmed, { name, ruleName: rule.name }).some(({ value }) => value.includes(code)),
+  return [item, ...sharedWith].some((each) =>
+    labelFactsFor(confirmed, selectable(each)).some(({ value }) => value.includes(code)),
   );
 }
 

@@ -8,8 +8,10 @@ import type { Amendment } from '../describe/metadata.js';
 import { proposeFile, type Proposal } from '../describe/propose.js';
 import type { Item } from '../name/item.js';
 import { odditiesOf, problemWith } from './checks.js';
-import { doubtsAbout } from './claims.js';
+import { falseClaims } from './claims.js';
 import { costsName, isConfirmed, warningOf, type Doubt, type Weakening } from './doubt.js';
+import { inheritedClaims } from './inheritance.js';
+import { secretsIn } from './secrets.js';
 
 export interface GateContext {
   citations: Citations;
@@ -51,6 +53,7 @@ function weaken(doubt: Doubt, { drop, replace, dropColumn }: Weakening, file: De
   );
 }
 
+/** A doubt from comparing files is raised again whatever has been amended, so each amendment is made only once. */
 const isMade = (amendment: Amendment, { amendments }: Candidate): boolean =>
   amendments.some(({ remark }) => remark.message === amendment.remark.message);
 
@@ -60,9 +63,12 @@ function judge(file: Described, { citations, confirmed, doubts: compared }: Gate
     const { item, candidate } = file;
     const proposal = proposeFile(file, citations);
     const problem = problemWith(proposal);
-    const doubts = [...(compared?.get(item) ?? []), ...doubtsAbout(proposal, file)].filter(
-      (doubt) => !isConfirmed(doubt, item, confirmed),
-    );
+    const doubts = [
+      ...(compared?.get(item) ?? []),
+      ...secretsIn(proposal, file),
+      ...falseClaims(proposal, file),
+      ...inheritedClaims(file, citations),
+    ].filter((doubt) => !isConfirmed(doubt, item, confirmed));
     const fatal = problem ? undefined : doubts.find(costsName);
     if (fatal) return warningOf(fatal, file, 'kept');
     const amendment = problem

@@ -18,8 +18,15 @@ export function selectorOf(
   return formatName({ entities: kept, suffix, extension: '' });
 }
 
-export const selectorFor = ({ name }: Trace, reach: Reach): string =>
-  selectorOf(name, reach === 'file' ? [] : undefined);
+export const pathSelector = (path: string): string =>
+  /^\w[\w./+-]*\.[a-z]+$/i.test(path) ? path : JSON.stringify(path);
+
+/** A name would also pick the neighbours that have more entities, so one file is picked by its path. */
+export function selectorFor({ name, file, part }: Trace, reach: Reach): string {
+  if (reach === 'kind') return selectorOf(name);
+  if (part) return selectorOf(name, []);
+  return pathSelector(file.path);
+}
 
 /** A rule that gives such files another name, where the path and the dataset are plain enough to spell one. */
 export function renamingRule(item: Item, entities: Entities, reach: Reach): string | undefined {
@@ -38,9 +45,18 @@ export function renamingRule(item: Item, entities: Entities, reach: Reach): stri
     (id) => placeholders.get(id) ?? id,
   );
   if (!match.includes('{sub}') || (ids.ses && !match.includes('{ses}'))) return undefined;
-  const to = selectorOf({ ...name, entities: { ...name.entities, ...entities } }, ['sub', 'ses']);
+  const stem = selectorOf({ ...name, entities: { ...name.entities, ...entities } }, ['sub', 'ses']);
+  const to = name.extension === '.tsv' ? `${stem}.tsv` : stem;
   const own = match.replace('{sub}', `{sub:${ids.sub}}`).replace('{ses}', `{ses:${ids.ses ?? ''}}`);
-  return `{ match: '${reach === 'file' ? own : match}', to: ${to}${dataset && `, dataset: ${rule.action.dataset ?? ''}`} }`;
+  const { convert, columns } = rule.action;
+  const keys = [
+    `match: '${reach === 'file' ? own : match}'`,
+    `to: ${to}`,
+    dataset && `dataset: ${rule.action.dataset ?? ''}`,
+    convert && `convert: ${convert}`,
+    columns && `columns: ${JSON.stringify(columns)}`,
+  ];
+  return `{ ${keys.filter(Boolean).join(', ')} }`;
 }
 
 /** The `rules:` line for several such rules, if each can be spelt. */

@@ -2,8 +2,9 @@ import type { Problem } from '../../findings/finding.js';
 import { formatNamed } from '../../formats/list.js';
 import type { NiftiHeader } from '../../formats/nifti/header.js';
 import { CITING_FIELDS } from '../../mapping/sidecar-values.js';
+import { groupBy } from '../../support/collections.js';
 import { baseName } from '../../support/paths.js';
-import { targetOf, type Item } from '../name/item.js';
+import { sessionOf, targetOf, type Item } from '../name/item.js';
 import type { ReplacedIds } from '../../bids/replaced-ids.js';
 import type { ItemContent } from '../read/examine.js';
 import { isReadable, type Survey } from '../read/survey.js';
@@ -30,6 +31,8 @@ export interface Described {
   /** The items whose fates bear on it. */
   dependsOn: Item[];
   siblings: Described[];
+  /** The raw files of its new folder. In a dataset that was BIDS already, what they inherit is the lab's own affair. */
+  neighbours: readonly Described[];
   /** Whether its own sidecar or table names files, which may be any subject's. */
   citesByName: boolean;
   /** The old IDs that it must not publish. */
@@ -67,6 +70,7 @@ function describeItem(item: Item, content: ItemContent, context: MetadataContext
     candidate,
     amend,
     siblings: [],
+    neighbours: [],
     replaced: context.ids.replacedIn(item.ids),
     dependsOn: [...cites.values()].flat(),
     citesByName: item.name.suffix === 'scans' || CITING_FIELDS.some((field) => field in own),
@@ -122,5 +126,10 @@ export function describeItems(
       each.dependsOn.push(...each.siblings.map(({ item }) => item));
     }
   }
+  const raw = [...described.values()].flatMap((each) =>
+    'item' in each && each.item.dataset === '' ? each : [],
+  );
+  for (const folder of groupBy(raw, ({ item }) => `${sessionOf(item)}/${item.name.datatype ?? ''}`).values())
+    for (const each of folder) if (!each.item.match.carried) each.neighbours = folder;
   return described;
 }

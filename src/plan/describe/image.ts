@@ -87,7 +87,9 @@ export function repairImage(
   else if (!gzipped && name.extension === '.nii.gz' && !conversion)
     repairs.set('compress', 'it is not compressed, and will be');
   // A converted file's header is new anyway.
-  if (content.oldIdIn && !conversion)
+  if (content.oldIdIn === 'gzip-name' && !conversion)
+    repairs.set('compress', 'its gzip header, which holds a replaced ID, is made anew');
+  if (content.oldIdIn === 'content' && !conversion)
     repairs.set('blank', 'the texts of its header, which hold a replaced ID, are left out');
   if (retime) repairs.set('retime', `its header gets the repetition time, ${retime} seconds`);
   return {

@@ -132,11 +132,14 @@ function* remarksOn(
   }
 }
 
-/** What the image shows of a `SkullStripped` that is only assumed, or follows only from the names of steps. */
-function measuredFields({ rule }: Item, { skull }: ItemContent, offered: Metadata): Metadata {
-  const isStated = rule.action.sidecar.SkullStripped?.kind === 'literal';
-  if (!skull || isStated || typeof offered.SkullStripped !== 'boolean') return {};
-  return skull.proof || skull.isStripped === offered.SkullStripped ? { SkullStripped: skull.isStripped } : {};
+/** What the image shows of a `SkullStripped` that no one states: it is required, assumed, or follows from the names of steps. */
+function measuredFields(item: Item, { skull }: ItemContent, supposed: Metadata): Metadata {
+  const stated = item.rule.action.sidecar.SkullStripped;
+  const isRequired = item.dataset !== '' && item.name.suffix !== 'xfm' && !ownDeclaration(item);
+  if (!skull || stated?.kind === 'literal' || !('SkullStripped' in supposed || isRequired)) return {};
+  return skull.proof || skull.isStripped === supposed.SkullStripped
+    ? { SkullStripped: skull.isStripped }
+    : {};
 }
 
 /**

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Metadata } from '../../bids/metadata.js';
-import type { ProposedFile } from '../../bids/proposed-file.js';
+import type { ProposedFile, Sibling } from '../../bids/proposed-file.js';
 import type { Problem } from '../../findings/finding.js';
 import type { Conversion } from '../../formats/format.js';
 import type { Tsv } from '../../formats/tables/tsv.js';
@@ -80,6 +80,10 @@ function withNewIds(old: Texts, replaced: ReplacedIds, { uris, remarks }: Citer)
   return texts;
 }
 
+function asSibling({ candidate: { metadata, image, content } }: Described): Sibling {
+  return { ...metadata.context, image, table: content.table?.tsv };
+}
+
 /** Resolves a candidate's citations by the fates that files have now. */
 export function proposeFile(
   { item, candidate, siblings, replaced }: Described,
@@ -99,13 +103,8 @@ export function proposeFile(
     recording: content.recording,
     seconds: content.seconds,
     bValues: content.gradients.find(({ extension }) => extension === '.bval')?.values,
-    siblings: siblings
-      .filter((each) => citations.destinationOf(each.item)?.mapped)
-      .map(({ candidate: other }) => ({
-        ...other.metadata.context,
-        image: other.image,
-        table: other.content.table?.tsv,
-      })),
+    siblings: siblings.filter((each) => citations.destinationOf(each.item)?.mapped).map(asSibling),
+    runs: siblings.filter((each) => each.item.name.suffix === 'bold').map(asSibling),
   };
   return {
     item,

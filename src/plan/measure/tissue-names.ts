@@ -3,6 +3,7 @@ import { volumeCount } from '../../bids/proposed-file.js';
 import type { Sketch } from '../../bids/voxels/sketch.js';
 import {
   CONTRASTS,
+  MOST_CLASSES,
   tissueNamed,
   TISSUES,
   tissuesByBrightness,
@@ -16,11 +17,8 @@ import type { Segmentation } from '../read/label-names.js';
 import type { Survey } from '../read/survey.js';
 import { hasAssumedContrast, scansUnder, visitsIn, type Image } from './visit.js';
 
-/** SPM has six classes. An image with more is an atlas. */
-const MOST_CLASSES = 6;
-
 /** A segmentation whose labels are to be measured, and the images of its visit. */
-interface Subject extends Image {
+interface Unnamed extends Image {
   labels: number[];
   sketch: Sketch;
   visit: readonly Image[];
@@ -40,7 +38,7 @@ function lacksNames({ labels, isAssumed }: Segmentation): boolean {
 
 /** By the maps whose names differ from the image's only by a tissue, and that lie on its grid. */
 function byOverlap(
-  { item: image, header, labels, sketch, visit }: Subject,
+  { item: image, header, labels, sketch, visit }: Unnamed,
   { sketches }: Survey,
 ): Measurement | undefined {
   const maps = visit.flatMap(({ item, header: own }) => {
@@ -62,10 +60,10 @@ function byOverlap(
 }
 
 /** By the scans under it, if all that can tell agree. */
-function byBrightness(subject: Subject, { sketches }: Survey): Measurement | undefined {
-  const { labels, sketch, visit } = subject;
+function byBrightness(unnamed: Unnamed, { sketches }: Survey): Measurement | undefined {
+  const { labels, sketch, visit } = unnamed;
   if (labels.length !== Object.keys(TISSUES).length) return undefined;
-  const measurements = scansUnder(subject, visit).flatMap(({ item }) => {
+  const measurements = scansUnder(unnamed, visit).flatMap(({ item }) => {
     const scan = sketches.get(item);
     const contrast = item.name.suffix;
     if (!scan || !CONTRASTS.includes(contrast) || hasAssumedContrast(item)) return [];
@@ -76,6 +74,14 @@ function byBrightness(subject: Subject, { sketches }: Survey): Measurement | und
   const agrees = ({ tissues }: Measurement): boolean =>
     labels.every((label) => tissues.get(label) === first?.tissues.get(label));
   return measurements.every(agrees) ? first : undefined;
+}
+
+/** The maps may themselves be misnamed, so where the scan disagrees with them, it decides. */
+function surerOf(byMaps: Measurement | undefined, byScan: Measurement | undefined): Measurement | undefined {
+  const agree = [...(byMaps?.tissues ?? [])].every(
+    ([label, tissue]) => byScan?.tissues.get(label) === tissue,
+  );
+  return byScan && !agree ? byScan : (byMaps ?? byScan);
 }
 
 function record(
@@ -124,8 +130,8 @@ export function measureTissueNames(survey: Survey): void {
       const segmentation = survey.segmentations.get(image.item);
       const sketch = survey.sketches.get(image.item);
       if (!segmentation || !sketch || !lacksNames(segmentation) || volumeCount(image.header) > 1) continue;
-      const subject = { ...image, labels: [...segmentation.labels.keys()], sketch, visit };
-      const measurement = byOverlap(subject, survey) ?? byBrightness(subject, survey);
+      const unnamed = { ...image, labels: [...segmentation.labels.keys()], sketch, visit };
+      const measurement = surerOf(byOverlap(unnamed, survey), byBrightness(unnamed, survey));
       if (measurement) record(segmentation, measurement, survey);
     }
   }

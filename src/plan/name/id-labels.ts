@@ -20,6 +20,7 @@ const keyOf = (subject = '', session = ''): string => `${bareId(subject, 'sub')}
 export class IdLabels {
   readonly #subjects = new Map<string, string>();
   readonly #sessions = new Map<string, string>();
+  readonly #rowsOfSubject: Map<string, IdRow[]>;
   readonly #replaced = new Map<string, ReplacedIds | undefined>();
 
   constructor(readonly rows: readonly IdRow[] = []) {
@@ -27,8 +28,9 @@ export class IdLabels {
       this.#add(this.#subjects, keyOf(subject, session), newSubject && bareId(newSubject, 'sub'), line);
       this.#add(this.#sessions, keyOf(subject, session), newSession && bareId(newSession, 'ses'), line);
     }
+    this.#rowsOfSubject = groupBy(rows, (row) => keyOf(row.subject));
     // Rows that agree on a subject's new ID also cover its sessions that have no row.
-    for (const [subject, same] of groupBy(rows, (row) => keyOf(row.subject))) {
+    for (const [subject, same] of this.#rowsOfSubject) {
       const [only, other] = unique(
         same.flatMap(({ newSubject }) => (newSubject ? [bareId(newSubject, 'sub')] : [])),
       );
@@ -77,10 +79,18 @@ export class IdLabels {
   replacedIn(ids: Ids): ReplacedIds | undefined {
     if (this.rows.length === 0) return undefined;
     return cachedForNow(this.#replaced, keyOf(ids.sub, ids.ses), () => {
-      const visits = ids.sub
-        ? [ids]
-        : this.rows.map(({ subject, session }) => ({ sub: subject, ses: session }));
-      const replacements = visits.flatMap((visit) => this.replacements(visit));
+      const { sub } = ids;
+      const rows = sub ? (this.#rowsOfSubject.get(keyOf(sub)) ?? []) : this.rows;
+      const visits = [
+        ...(sub ? [ids] : []),
+        ...rows.map(({ subject, session }) => ({ sub: subject, ses: session })),
+      ];
+      const all = visits.flatMap((visit) => this.replacements(visit));
+      // Sessions of two subjects may have one old ID and two labels; the first stands.
+      const replacements = [...groupBy(all, ({ key, old }) => `${key}-${old}`).values()].map(([first]) => ({
+        ...first,
+        isOwn: !!sub,
+      }));
       return replacements.length > 0 ? new ReplacedIds(replacements) : undefined;
     });
   }

@@ -2,7 +2,7 @@ import { pickEntities } from '../../bids/entities.js';
 import type { Metadata } from '../../bids/metadata.js';
 import { formatPath, type BidsFile } from '../../bids/name.js';
 import type { Captures } from '../../mapping/match-pattern.js';
-import { factsFor } from '../../mapping/selector.js';
+import { factsFor, type Selectable } from '../../mapping/selector.js';
 import type { Mapping, Naming, Rule, RuleMatch } from '../../mapping/types.js';
 import { lookUp } from '../../support/collections.js';
 import { baseName, joinPath } from '../../support/paths.js';
@@ -59,9 +59,15 @@ export function variableOf({ captures, name }: Item, variable: string): string |
   );
 }
 
+export const selectable = ({ name, rule, file }: Trace): Selectable => ({
+  name,
+  ruleName: rule.name,
+  path: file.path,
+});
+
 /** The sidecar fields that the lab's `metadata:` gives an item. */
-export function statedFields({ name, rule }: Item, facts: Mapping['metadata']): Metadata {
-  return factsFor(facts, { name, ruleName: rule.name }).reduce<Metadata>(
+export function statedFields(item: Item, facts: Mapping['metadata']): Metadata {
+  return factsFor(facts, selectable(item)).reduce<Metadata>(
     (winning, { value }) => ({ ...value, ...winning }),
     {},
   );

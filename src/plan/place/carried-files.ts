@@ -1,20 +1,23 @@
-import { isDeepStrictEqual } from 'node:util';
+// A file that keeps its path has no proposal for the gate to judge, and must give no one away all the same.
 import type { Archive } from '../../archive/archive.js';
-import { cleanLabel } from '../../bids/entities.js';
-import { isIdentifying, withoutPersonalFields } from '../../bids/personal.js';
+import type { DoubtCode } from '../../findings/catalogue.js';
 import { finding, FormatError } from '../../findings/finding.js';
-import { formatJson, parseExactly } from '../../formats/text/json.js';
 import { decodeText } from '../../formats/text/text.js';
-import { cached } from '../../support/collections.js';
+import type { Mapping } from '../../mapping/types.js';
 import { LIMITS } from '../../support/limits.js';
 import { listSome } from '../../support/words.js';
-import { sidecarWithNewIds } from '../describe/hide-ids.js';
+import { pathSelector } from '../check/mapping-lines.js';
 import type { Carried } from '../match/units.js';
 import type { IdLabels } from '../name/id-labels.js';
+import { cleanerFor } from './clean-text.js';
 import type { Ledger } from './ledger.js';
 
-const ID_COLUMN = 'participant_id';
-const hasIdColumn = (path: string): boolean => /^(participants|samples|phenotype\/[^/]+)\.tsv$/.test(path);
+interface Context {
+  labels: IdLabels;
+  archive: Archive;
+  ledger: Ledger;
+  confirmed: Mapping['confirmed'];
+}
 
 /** Whether the ID table renames the subject or session whose BIDS folder a file lies in. */
 export function liesInRenamed(path: string, labels: IdLabels): boolean {
@@ -24,100 +27,64 @@ export function liesInRenamed(path: string, labels: IdLabels): boolean {
   return sub !== undefined && (renamed.sub !== sub || renamed.ses !== ses);
 }
 
-/** The cells of participant_id with their new labels. */
-function renamedIds(cells: readonly string[], labels: IdLabels, isKeyed: boolean): string[] {
-  const oldIds = new Map<string, string>();
-  return cells.map((cell) => {
-    const old = cell.replace(/^"(.*)"$/, '$1').trim();
-    if (!old) return cell;
-    const { sub } = labels.renamed({ sub: old });
-    const id = sub === undefined ? old : `sub-${cleanLabel(sub)}`;
-    if (isKeyed && cached(oldIds, id, () => old) !== old)
-      throw new FormatError(`The rows of ${oldIds.get(id) ?? ''} and ${old} would both be those of ${id}.`);
-    return sub === undefined ? cell : id;
-  });
+const isConfirmed = (path: string, code: DoubtCode, { confirmed }: Context): boolean =>
+  confirmed.some(({ selector, value }) => selector === path && value.includes(code));
+
+function warn({ path, rule }: Carried, code: DoubtCode, text: string, { ledger }: Context): void {
+  const accept = `To accept it: \`confirmed: { ${pathSelector(path)}: ${code} }\`.`;
+  ledger.findings.push(finding(code, path, `${text} ${accept}`, rule));
 }
 
-/** A file's text as it may be published, and the personal fields or columns that it has lost. */
-interface Cleaned {
-  text: string;
-  personal: string[];
+async function holdsOldId(path: string, context: Context): Promise<boolean> {
+  const replaced = context.labels.replacedIn({});
+  if (!replaced || isConfirmed(path, 'holds-old-id', context)) return false;
+  if (replaced.isIn(`/${path}`)) return true;
+  if (cleanerFor(path)) return false;
+  const inspection = await context.archive.inspect(path, { read: 'nothing', sought: replaced.replacements });
+  return 'size' in inspection && inspection.soughtIn !== undefined;
 }
 
-/** Cells are neither parsed nor quoted anew, so that nothing else in the lab's table can change. */
-function cleanTable(path: string, text: string, labels: IdLabels): Cleaned {
-  const newline = text.includes('\r\n') ? '\r\n' : '\n';
-  const [header = [], ...rows] = text.split(newline).map((line) => line.split('\t'));
-  const idAt = header.indexOf(ID_COLUMN);
-  const replaced = labels.replacedIn({});
-  if (labels.rows.length > 0 && hasIdColumn(path) && idAt < 0)
-    throw new FormatError(`It has no column ${ID_COLUMN}.`);
-  const ids = renamedIds(
-    rows.map((row) => row[idAt] ?? ''),
+async function checkFile(file: Carried, context: Context): Promise<void> {
+  const { path } = file;
+  const { labels, archive, ledger } = context;
+  if (liesInRenamed(path, labels))
+    throw new FormatError('It is carried over unchanged, and its path has an ID that the table renames.');
+  if (await holdsOldId(path, context)) {
+    ledger.keep(path);
+    return warn(
+      file,
+      'holds-old-id',
+      'It holds an ID that the table replaces. It is kept under sourcedata/.',
+      context,
+    );
+  }
+  const clean = cleanerFor(path);
+  if (!clean) return;
+  const inspection = await archive.inspect(path, { read: 'bytes', limit: LIMITS.tableBytes });
+  if (!('size' in inspection) || !inspection.bytes) return;
+  const old = decodeText(inspection.bytes);
+  const { text, personal } = clean(old, {
+    path,
     labels,
-    labels.rows.length > 0 && path === 'participants.tsv',
-  );
-  const renamed = rows.map((row, line) =>
-    row.map((cell, at) =>
-      at === idAt ? (ids[line] ?? cell) : (replaced?.hideInCell(cell, header[at] ?? '') ?? cell),
-    ),
-  );
-  const lines = [header, ...renamed].map((row) =>
-    row.filter((_, at) => !isIdentifying(header[at] ?? '')).join('\t'),
-  );
-  return { text: lines.join(newline), personal: header.filter(isIdentifying) };
+    isConfirmed: isConfirmed(path, 'personal-field', context),
+  });
+  if (text === undefined) ledger.keep(path);
+  else if (text !== old) ledger.rewrite(path, text);
+  const outcome =
+    text === undefined ? 'It is not valid JSON, so it is kept under sourcedata/.' : 'That is left out.';
+  if (personal.length > 0)
+    warn(file, 'personal-field', `It holds ${listSome(personal)}. ${outcome}`, context);
 }
 
-function cleanJson(path: string, text: string, labels: IdLabels): Cleaned {
-  const fields = parseExactly(Buffer.from(text));
-  // The people that a description names are its authors.
-  const { rest, found } = path.endsWith('_description.json')
-    ? { rest: fields, found: [] }
-    : withoutPersonalFields(fields);
-  const replaced = labels.replacedIn({});
-  const clean = replaced ? sidecarWithNewIds(rest, replaced) : rest;
-  return { text: isDeepStrictEqual(clean, fields) ? text : formatJson(clean), personal: found };
-}
-
-const cleanProse = (_: string, text: string, labels: IdLabels): Cleaned => ({
-  text: labels.replacedIn({})?.hideIn(text) ?? text,
-  personal: [],
-});
-
-function cleanerFor(path: string): typeof cleanProse | undefined {
-  if (path.endsWith('.tsv')) return cleanTable;
-  if (path.endsWith('.json')) return cleanJson;
-  return /(^|\/)(README|CHANGES)(\.\w+)?$/.test(path) ? cleanProse : undefined;
-}
-
-/**
- * A file that is carried over under its own path could name a person, or go on using the old IDs and so give one
- * person's data to another. Texts are rewritten; a file in a renamed subject's folder stops the plan.
- */
-export async function checkCarried(
-  carried: Iterable<Carried>,
-  labels: IdLabels,
-  archive: Archive,
-  ledger: Ledger,
-): Promise<void> {
-  for (const { path, rule } of carried) {
-    if (/^(code|sourcedata)\//.test(path) || !ledger.isInPlace(path)) continue;
-    try {
-      if (liesInRenamed(path, labels))
-        throw new FormatError('It is carried over unchanged, and its path has an ID that the table renames.');
-      const clean = cleanerFor(path);
-      if (!clean) continue;
-      const old = decodeText(await archive.bytesOf(path, LIMITS.tableBytes));
-      const { text, personal } = clean(path, old, labels);
-      if (text !== old) ledger.rewrite(path, text);
-      if (personal.length > 0)
-        ledger.findings.push(
-          finding('personal-field', path, `It holds ${listSome(personal)}. That is left out.`, rule),
-        );
-    } catch (error) {
+/** Rewrites or keeps each file that names a person. One that would give one person's data to another stops the plan. */
+export async function checkCarried(files: Iterable<Carried>, context: Context): Promise<void> {
+  const { ledger, labels } = context;
+  for (const file of files) {
+    if (/^(code|sourcedata)\//.test(file.path) || !ledger.isInPlace(file.path)) continue;
+    await checkFile(file, context).catch((error: unknown) => {
       if (!(error instanceof FormatError)) throw error;
-      if (liesInRenamed(path, labels) || (labels.rows.length > 0 && hasIdColumn(path)))
-        ledger.findings.push(finding('ids-not-followed', path, error.message, rule));
-    }
+      if (labels.rows.length > 0)
+        ledger.findings.push(finding('ids-not-followed', file.path, error.message, file.rule));
+    });
   }
 }

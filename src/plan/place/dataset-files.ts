@@ -10,6 +10,7 @@ import { groupBy, lookUp, sortedBy, unique } from '../../support/collections.js'
 import { TOOL } from '../../support/package.js';
 import { PackedList } from '../../support/packed/list.js';
 import { baseName, joinPath } from '../../support/paths.js';
+import { sidecarWithNewIds } from '../describe/hide-ids.js';
 import type { Item } from '../name/item.js';
 import { participantFiles, type PeopleContext } from './participants.js';
 import { carriedFields, type OldDescription } from './upgraded-description.js';
@@ -105,11 +106,13 @@ function atlasDescriptions(items: readonly Item[], { atlases }: DatasetContext['
 /** The dataset's .bidsignore, and the paragraph of its README that explains it. Here the targets start in the dataset. */
 function declaredFiles(
   dataset: string,
-  { targets, mapping, ownIgnoreLines = [] }: DatasetContext,
+  { targets, mapping, ids, ownIgnoreLines = [] }: DatasetContext,
 ): { file: Write[]; explanation: string | undefined } {
   const declared = ignoreLines(targets, mapping.declared);
   // The official validator objects to a folder itself, unless a line without the slash hides it too.
-  const own = ownIgnoreLines.flatMap((line) => [line, line.replace(/(?<=[^/])\/$/, '')]);
+  const own = ownIgnoreLines
+    .filter((line) => !ids.replacedIn({})?.isIn(line))
+    .flatMap((line) => [line, line.replace(/(?<=[^/])\/$/, '')]);
   const lines = unique([...(dataset === '.' ? own : []), ...declared.keys()]);
   if (lines.length === 0) return { file: [], explanation: undefined };
   const kinds = [...declared].flatMap(([line, description]) =>
@@ -133,7 +136,9 @@ function derivativeFiles(dataset: string, items: readonly Item[], context: Datas
   const { Name: study = archiveName, Authors, License } = mapping.about;
   const declared = declaredFiles(dataset, context);
   const isRoot = dataset === '.';
-  const old = isRoot && context.old ? carriedFields(context.old) : {};
+  const carried = isRoot && context.old ? carriedFields(context.old) : {};
+  const replaced = context.ids.replacedIn({});
+  const old = replaced ? sidecarWithNewIds(carried, replaced) : carried;
   const pipelines = [old.GeneratedBy ?? { Name: isRoot ? archiveName : pipeline, ...generatedBy }].flat();
   const standingLinks = isRoot ? (isJsonObject(old.DatasetLinks) ? old.DatasetLinks : {}) : { raw: '../..' };
   const title = isRoot

@@ -124,6 +124,11 @@ export class Ledger {
     });
   }
 
+  /** Sends a recorded file to sourcedata/ instead. */
+  keep(source: string): void {
+    this.#amend(source, () => ({ target: keptPath(source), fate: 'kept' }));
+  }
+
   /** Keeps those of these files whose own path is wanted for another, or for one of `more`. */
   giveWay(sources: PackedSet, more: readonly Placement[]): void {
     for (const other of sources.size > 0 ? Sequence.of(this.operations, more) : []) {

@@ -47,7 +47,7 @@ function rowsOf(items: readonly Item[], key: Key, withNew = false): Row[] {
 function oldIdColumn(key: Key, items: readonly Item[], labels: IdLabels): Shown[] {
   const isSecret = ({ ids }: Item): boolean =>
     labels.replacements(ids).some((each) => each.key === key) ||
-    labels.replacedIn(ids)?.isIn(ids[key] ?? '') === true;
+    labels.replacedIn(ids)?.mayBeIn(ids[key] ?? '') === true;
   if (items.some(isSecret)) return [];
   const about = { Description: `The ${NOUNS[key]}'s ID in the legacy archive.` };
   return [{ name: 'source_id', about, cell: ({ oldIds }) => oldIds }];
@@ -80,7 +80,9 @@ function labColumns(key: Key, { people, ids }: PeopleContext): Shown[] {
     cell({ item }) {
       const { sub = '', ses } = item.name.entities;
       const cell = people?.cell(column, sub, key === 'ses' ? ses : undefined);
-      return cell && (ids.replacedIn(item.ids)?.hideInCell(cell, column.name) ?? cell);
+      const replaced = ids.replacedIn(item.ids);
+      const hidden = cell && (replaced?.hideInCell(cell, column.name) ?? cell);
+      return hidden && replaced?.mayBeIn(hidden) ? undefined : hidden;
     },
   }));
 }

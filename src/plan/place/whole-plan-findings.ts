@@ -10,7 +10,7 @@ import { cached, groupBy, unique } from '../../support/collections.js';
 import type { Sequence } from '../../support/sequence.js';
 import { didYouMean, plural } from '../../support/words.js';
 import type { Carried } from '../match/units.js';
-import { portableLocation, type Item } from '../name/item.js';
+import { selectable, portableLocation, type Item } from '../name/item.js';
 
 /** A folder that cannot be listed hides files that no one has accounted for, unless a rule skips them all. */
 export function unreadableFolders({ unreadable }: Archive, mapping: Mapping): Finding[] {
@@ -99,8 +99,7 @@ export function nestedDatasets(carried: Sequence<Carried>): Finding[] {
   );
 }
 
-const selectables = (items: readonly Item[]): Selectable[] =>
-  items.map(({ name, rule }) => ({ name, ruleName: rule.name }));
+const selectables = (items: readonly Item[]): Selectable[] => items.map(selectable);
 
 export function withoutUsedFacts(mapping: Mapping, items: readonly Item[]): Mapping {
   const files = selectables(items);

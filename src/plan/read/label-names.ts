@@ -23,7 +23,7 @@ import { LIMITS } from '../../support/limits.js';
 import { baseName, extensionOf, simplifyPath } from '../../support/paths.js';
 import { listSome } from '../../support/words.js';
 import type { IdLabels } from '../name/id-labels.js';
-import type { Item } from '../name/item.js';
+import { selectable, type Item } from '../name/item.js';
 import type { ReplacedIds } from '../../bids/replaced-ids.js';
 import { checkMappingColumn, withoutFalseMappings } from './mapping-column.js';
 import { shiftedNames } from './shifted-table.js';
@@ -146,7 +146,7 @@ export class LabelNames {
     const values = embeddedLabels?.values ?? (voxels && labelsIn(voxels));
     if (voxels && !values) return undefined;
     const { file, rule, name, companions } = item;
-    const facts = labelFactsFor(this.facts, { name, ruleName: rule.name });
+    const facts = labelFactsFor(this.facts, selectable(item));
     const { unit: inherited, isBorrowed } =
       item.inherits?.findLast(({ unit }) => extensionOf(unit.file.path) === '.tsv') ?? {};
     const companion = companions.find(({ path }) => extensionOf(path) === '.tsv')?.path;

@@ -23,7 +23,7 @@ export type LabelTable = ReadonlyMap<number, Label>;
 
 /** Whether a name is one that tables give to what lies in no region. */
 export function namesNothing(name: string): boolean {
-  return /unknown|unclassified|unlabel+ed|background|medial.?wall|^(clear.*|none|nothing|void|empty|air|outside|exterior|bg|\?+)$/i.test(
+  return /unknown|unclassified|unlabel+ed|unassigned|background|hintergrund|achtergrond|medial.?wall|^(no[nt].?brain|other|fondo?|clear.*|none|nothing|void|empty|air|outside|exterior|bg|\?+)$/i.test(
     name,
   );
 }

@@ -5,19 +5,12 @@ import { sessionOf, type Item } from '../../name/item.js';
 import type { Survey } from '../../read/survey.js';
 import type { Doubt } from '../doubt.js';
 import { HEAD_CHECKS } from './head-checks.js';
-import { inheritance } from './inheritance-check.js';
 import { SIDE_CHECKS } from './side-checks.js';
 import { SOURCE_CHECKS } from './source-checks.js';
 import { headerOf, type Visit, type VisitCheck } from './test.js';
 import { TISSUE_CHECKS } from './tissue-checks.js';
 
-const CHECKS: readonly VisitCheck[] = [
-  ...TISSUE_CHECKS,
-  ...SIDE_CHECKS,
-  ...HEAD_CHECKS,
-  ...SOURCE_CHECKS,
-  inheritance,
-];
+const CHECKS: readonly VisitCheck[] = [...TISSUE_CHECKS, ...SIDE_CHECKS, ...HEAD_CHECKS, ...SOURCE_CHECKS];
 
 export interface Comparison {
   doubts: Map<Item, Doubt[]>;

@@ -1,3 +1,4 @@
+import { loneTissue } from '../../../bids/voxels/lone-tissue.js';
 import type { Sketch } from '../../../bids/voxels/sketch.js';
 import {
   CONTRASTS,
@@ -15,6 +16,7 @@ import type { Described } from '../../describe/describe.js';
 import { hasAssumedContrast } from '../../measure/visit.js';
 import { labelsLine, renamingRule, rulesLine, selectorOf } from '../mapping-lines.js';
 import {
+  fieldOf,
   isOneVolume,
   oldName,
   scansBeneath,
@@ -24,7 +26,7 @@ import {
   type VisitCheck,
 } from './test.js';
 
-const tissueOf = memoised(({ item: { name } }: Described): Tissue | undefined =>
+const tissueOfMap = memoised(({ item: { name } }: Described): Tissue | undefined =>
   name.suffix === 'probseg' || name.suffix === 'mask' ? tissueNamed(name.entities.label) : undefined,
 );
 const kindOf = memoised(
@@ -33,7 +35,9 @@ const kindOf = memoised(
 
 /** The maps that differ from the file only in their tissue, itself among them. */
 function fellowMaps(file: Described, { files }: Visit): Described[] {
-  return files.filter((other) => tissueOf(other) && kindOf(other) === kindOf(file) && shareGrid(other, file));
+  return files.filter(
+    (other) => tissueOfMap(other) && kindOf(other) === kindOf(file) && shareGrid(other, file),
+  );
 }
 
 function witnessesOf(file: Described, visit: Visit): Described[] {
@@ -59,7 +63,7 @@ function disorderIn<T extends TissueClass>(
 }
 
 const tissueMaps: VisitCheck = (file, visit) => {
-  const maps = tissueOf(file) ? fellowMaps(file, visit) : [];
+  const maps = tissueOfMap(file) ? fellowMaps(file, visit) : [];
   const scans = maps[0] === file && maps.length > 1 ? witnessesOf(file, visit) : [];
   if (scans.length === 0) return undefined;
   return {
@@ -67,7 +71,7 @@ const tissueMaps: VisitCheck = (file, visit) => {
     judge(sketchOf) {
       const classes = maps.map((map) => ({
         map,
-        tissue: tissueOf(map) as Tissue,
+        tissue: tissueOfMap(map) as Tissue,
         points: pureTissue(sketchOf(map)),
       }));
       const found = disorderIn(classes, scans, sketchOf);
@@ -121,4 +125,50 @@ const tissueLabels: VisitCheck = (file, visit) => {
   };
 };
 
-export const TISSUE_CHECKS = [tissueMaps, tissueLabels];
+const loneMap: VisitCheck = (file, visit) => {
+  const named = tissueOfMap(file);
+  const other = named === 'GM' ? 'WM' : 'GM';
+  if (!named || named === 'CSF' || fellowMaps(file, visit).some((map) => tissueOfMap(map) === other))
+    return undefined;
+  const scans = witnessesOf(file, visit).filter(({ item }) => item.name.suffix === 'T1w');
+  const [scan] = scans;
+  return (
+    scan && {
+      needs: [file, ...scans],
+      judge: (sketchOf) =>
+        scans.every((each) => loneTissue(sketchOf(file), sketchOf(each)) === other) && {
+          code: 'tissue-order',
+          evidence: `It is named ${named}, but in the T1w ${oldName(scan)} it is ${other === 'WM' ? 'brighter' : 'darker'} than what it encloses, as ${other} is.`,
+          correction: (reach) => rulesLine([renamingRule(file.item, { label: other }, reach)]),
+        },
+    }
+  );
+};
+
+const tissueVolumes: VisitCheck = (file, visit) => {
+  const names = fieldOf(file, 'LabelMap');
+  if (file.item.name.suffix !== 'probseg' || !Array.isArray(names)) return undefined;
+  const scans = witnessesOf(file, visit);
+  if (scans.length === 0) return undefined;
+  return {
+    needs: [...scans, file],
+    judge(sketchOf) {
+      const first = sketchOf(file);
+      const classes = [first, ...(first.later ?? [])].flatMap((volume, at) => {
+        const name = names[at];
+        const tissue = typeof name === 'string' && tissueNamed(name);
+        return tissue ? { tissue, number: at + 1, points: pureTissue(volume) } : [];
+      });
+      const found = disorderIn(classes, scans, sketchOf);
+      const [pair] = found?.disordered ?? [];
+      if (!found || !pair) return undefined;
+      const { bright, dark } = pair;
+      return {
+        code: 'tissue-order',
+        evidence: `Its LabelMap calls volume ${bright.number} ${bright.tissue}, but ${found.where} it is brighter than volume ${dark.number}, ${dark.tissue}.`,
+      };
+    },
+  };
+};
+
+export const TISSUE_CHECKS = [tissueMaps, loneMap, tissueVolumes, tissueLabels];

@@ -1,10 +1,22 @@
 // By inheritance, the metadata of sub-1_T1w also apply to sub-1_acq-fast_T1w. A new name can so
 // hand one scan's facts to another, which the legacy layout never did.
-import { includesEntities } from '../../../bids/entities.js';
-import { listSome } from '../../../support/words.js';
-import type { Described } from '../../describe/describe.js';
-import { renamingRule, rulesLine } from '../mapping-lines.js';
-import { oldName, type VisitCheck } from './test.js';
+import { includesEntities } from '../../bids/entities.js';
+import { TIME_FIELDS } from '../../bids/impossible.js';
+import { baseName } from '../../support/paths.js';
+import { listSome } from '../../support/words.js';
+import type { Citations } from '../describe/citations.js';
+import type { Described } from '../describe/describe.js';
+import type { Doubt } from './doubt.js';
+import { renamingRule, rulesLine } from './mapping-lines.js';
+
+/** Programs compute with these. That a scan's own sidecar lacks a neighbour's comment or serial number does no harm. */
+const COMPUTED_WITH = [
+  ...TIME_FIELDS,
+  'PhaseEncodingDirection',
+  'SliceEncodingDirection',
+  'FlipAngle',
+  'IntendedFor',
+];
 
 /** Files whose names differ only by these are of one acquisition, whose facts they share. */
 const OF_ONE_ACQUISITION = ['rec', 'part', 'chunk'];
@@ -26,10 +38,11 @@ function borrowedFields(
   file: Described,
   neighbours: readonly Described[],
 ): { lender: Described; what: string } | undefined {
-  if (file.candidate.content.sidecar) return undefined;
+  const matters = (field: string): boolean =>
+    !file.candidate.content.sidecar || COMPUTED_WITH.includes(field);
   for (const lender of neighbours) {
     if (suffixOf(lender) !== suffixOf(file) || !lendsTo(lender, file, OF_ONE_ACQUISITION)) continue;
-    const fields = fieldsOf(lender).filter((field) => !fieldsOf(file).includes(field));
+    const fields = fieldsOf(lender).filter((field) => !fieldsOf(file).includes(field) && matters(field));
     if (fields.length > 0) return { lender, what: listSome(fields, 3) };
   }
   return undefined;
@@ -51,26 +64,20 @@ function borrowedEvents(
   return lender && { lender, what: 'events' };
 }
 
-/** In a dataset that was BIDS already, the inheritance is the lab's own. */
-export const inheritance: VisitCheck = (file, { files }) => {
-  const { dataset, match, name } = file.item;
-  if (dataset !== '' || match.carried) return undefined;
-  const neighbours = files.filter(({ item }) => item.dataset === '' && item.name.datatype === name.datatype);
+export function inheritedClaims(file: Described, citations: Citations): Doubt[] {
+  const neighbours = file.neighbours.filter(({ item }) => citations.destinationOf(item)?.mapped);
   const borrowed = borrowedFields(file, neighbours) ?? borrowedEvents(file, neighbours);
-  if (!borrowed) return undefined;
+  if (!borrowed) return [];
   const { lender, what } = borrowed;
-  const renamed =
-    'acq' in entitiesOf(lender)
-      ? []
-      : neighbours.filter(
-          (each) => isNamesake(each, lender) && [suffixOf(lender), 'events'].includes(suffixOf(each)),
-        );
-  return {
-    judge: () => ({
+  const goesWithLender = (each: Described): boolean =>
+    isNamesake(each, lender) && [suffixOf(lender), 'events'].includes(suffixOf(each));
+  const renamed = 'acq' in entitiesOf(lender) ? [] : neighbours.filter(goesWithLender);
+  return [
+    {
       code: 'inherits-from-neighbour',
-      evidence: `Under its new name, BIDS would give it the ${what} of ${oldName(lender)}.`,
+      evidence: `Under its new name, BIDS would give it the ${what} of ${baseName(lender.item.file.path)}.`,
       correction: (reach) =>
         renamed[0] && rulesLine(renamed.map(({ item }) => renamingRule(item, { acq: 'plain' }, reach))),
-    }),
-  };
-};
+    },
+  ];
+}
