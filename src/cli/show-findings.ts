@@ -1,4 +1,5 @@
-import { CATALOGUE, type Severity } from '../findings/catalogue.js';
+import { CATALOGUE } from '../findings/catalogue.js';
+import type { Severity } from '../findings/entry.js';
 import type { Finding } from '../findings/finding.js';
 import { printable } from '../support/byte-names.js';
 import { groupBy, unique } from '../support/collections.js';

@@ -1,5 +1,6 @@
 import { sortedBy } from '../support/collections.js';
-import { CATALOGUE, type Code, type Severity } from './catalogue.js';
+import { CATALOGUE, type Code } from './catalogue.js';
+import type { Severity } from './entry.js';
 
 export interface Finding {
   code: Code;

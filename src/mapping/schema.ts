@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { DATATYPES } from '../bids/declared.js';
 import type { Metadata } from '../bids/metadata.js';
-import { DOUBT_CODES } from '../findings/catalogue.js';
+import { DOUBT_CODES } from '../findings/doubts.js';
 import { CONVERT_WORDS } from '../formats/list.js';
 
 export const MAPPING_VERSION = 1;

@@ -1,6 +1,6 @@
 import type { FileRule } from '../bids/file-rules.js';
 import type { Json, Metadata } from '../bids/metadata.js';
-import type { DoubtCode } from '../findings/catalogue.js';
+import type { DoubtCode } from '../findings/doubts.js';
 import type { Account } from '../formats/tables/account.js';
 import type { Edit } from '../formats/text/edits.js';
 import type { LabelTable } from '../formats/tables/labels/label-table.js';

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { hasPicture } from '../../src/findings/catalogue.ts';
+import { hasPicture } from '../../src/findings/doubts.ts';
 import { tempFolder } from '../helpers/folders.js';
 import { Lab } from '../helpers/lab.js';
 import { tool, withShared } from '../helpers/shared.js';

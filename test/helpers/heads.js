@@ -1,4 +1,4 @@
-import { hasPicture } from '../../src/findings/catalogue.ts';
+import { hasPicture } from '../../src/findings/doubts.ts';
 import { Lab } from './lab.js';
 import { isBrain, phantom, scanOf, T1W } from './phantom.js';
 

@@ -2,7 +2,7 @@
 import { FormatError } from '../../findings/finding.js';
 import { readChunks } from '../../formats/bytes/file-bytes.js';
 import type { Plan } from '../../plan-file/operation-list.js';
-import { MANIFEST, textOf } from '../../plan-file/operations.js';
+import { MANIFEST } from '../../plan-file/operations.js';
 import { below } from '../../support/paths.js';
 import { isSystemError } from '../../support/system-errors.js';
 import { forEach, type WorkOptions } from '../../support/work.js';

@@ -1,6 +1,7 @@
 import type { Verification } from '../../apply/verify/last-verification.js';
 import type { Status } from '../../apply/verify/status.js';
-import { CATALOGUE, type Severity } from '../../findings/catalogue.js';
+import { CATALOGUE } from '../../findings/catalogue.js';
+import type { Severity } from '../../findings/entry.js';
 import { errorsIn, type Finding } from '../../findings/finding.js';
 import type { Summary } from '../../plan-file/summary.js';
 import { groupBy } from '../../support/collections.js';

@@ -1,4 +1,4 @@
-import { hasPicture } from '../../findings/catalogue.js';
+import { hasPicture } from '../../findings/doubts.js';
 import { FormatError, type Finding } from '../../findings/finding.js';
 import type { Plan } from '../../plan-file/operation-list.js';
 import { outputOf } from '../../plan-file/sessions.js';

@@ -1,5 +1,6 @@
 import type { Metadata } from '../../bids/metadata.js';
-import { hasPicture, isWithheld, type DoubtCode } from '../../findings/catalogue.js';
+import { hasPicture, type DoubtCode } from '../../findings/doubts.js';
+import { isWithheld } from '../../findings/catalogue.js';
 import type { Claim, Problem } from '../../findings/finding.js';
 import { labelFactsFor } from '../../mapping/selector.js';
 import type { Mapping } from '../../mapping/types.js';

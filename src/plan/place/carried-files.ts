@@ -1,6 +1,6 @@
 // A file that keeps its path has no proposal for the gate to judge, and must give no one away all the same.
 import type { Archive } from '../../archive/archive.js';
-import type { DoubtCode } from '../../findings/catalogue.js';
+import type { DoubtCode } from '../../findings/doubts.js';
 import { finding, FormatError } from '../../findings/finding.js';
 import { decodeText } from '../../formats/text/text.js';
 import type { Mapping } from '../../mapping/types.js';
@@ -51,12 +51,13 @@ async function checkFile(file: Carried, context: Context): Promise<void> {
     throw new FormatError('It is carried over unchanged, and its path has an ID that the table renames.');
   if (await holdsOldId(path, context)) {
     ledger.keep(path);
-    return warn(
+    warn(
       file,
       'holds-old-id',
       'It holds an ID that the table replaces. It is kept under sourcedata/.',
       context,
     );
+    return;
   }
   const clean = cleanerFor(path);
   if (!clean) return;

@@ -155,7 +155,7 @@ const tissueVolumes: VisitCheck = (file, visit) => {
     judge(sketchOf) {
       const first = sketchOf(file);
       const classes = [first, ...(first.later ?? [])].flatMap((volume, at) => {
-        const name = names[at];
+        const name: unknown = names[at];
         const tissue = typeof name === 'string' && tissueNamed(name);
         return tissue ? { tissue, number: at + 1, points: pureTissue(volume) } : [];
       });
