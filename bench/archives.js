@@ -50,6 +50,8 @@ function imagesOn(grid) {
   return {
     scan: image('int16', scan),
     series: image('int16', scan, 3),
+    /** With noise of its own, because one raw scan in two sessions is withheld. */
+    rawScan: (frames) => image('int16', scan, frames),
     probability: image('float32', (part) => (inBrain(part) ? noise(48) / 47 : 0)),
     mask: image('uint8', (part) => Number(inBrain(part))),
     tissues: image('uint8', (part) => TISSUE_LABELS[part] ?? 0),
@@ -65,6 +67,8 @@ function sessionFiles(sub, ses, images) {
   const each = (start, rests, content, end = '.nii.gz') =>
     [rests].flat().map((rest) => [start + rest + end, content]);
   const both = (names) => names.flatMap((rest) => [rest.replace('?', 'l'), rest.replace('?', 'r')]);
+  const scan = images.rawScan();
+  const series = images.rawScan(3);
   const scanner = { Manufacturer: 'Synthetic', PhaseEncodingDirection: 'j', TotalReadoutTime: 0.04 };
   const raw = (datatype, rests, content) => [
     ...each(`nifti/${sub}/${ses}/${datatype}/${name}_`, rests, content),
@@ -76,10 +80,10 @@ function sessionFiles(sub, ses, images) {
   const fusion = `${baw}JointFusion/JointFusion_HDAtlas20_2015_`;
   const volumes = FUSION_LABELS.map((label) => `${label},Region${label},${label * 3},labels.nii.gz\n`);
   return [
-    raw('anat', words('T1w T2w T2star FLAIR run-2_T1w run-2_T2w'), images.scan),
-    raw('fmap', words('spinecho_pe-AP spinecho_pe-PA'), images.scan),
-    raw('func', 'task-rest_pe-AP_bold', images.series),
-    raw('dwi', dwi, images.series),
+    raw('anat', words('T1w T2w T2star FLAIR run-2_T1w run-2_T2w'), scan),
+    raw('fmap', words('spinecho_pe-AP spinecho_pe-PA'), scan),
+    raw('func', 'task-rest_pe-AP_bold', series),
+    raw('dwi', dwi, series),
     each(`nifti/${sub}/${ses}/dwi/${name}_`, dwi, '0 1000 1000\n', '.bval'),
     each(`nifti/${sub}/${ses}/dwi/${name}_`, dwi, '0 1 0\n0 0 1\n0 0 0\n', '.bvec'),
     each(`${native}T1w_pre-0`, words('1-acpc 2-dn 3-bc 4-bex'), images.scan),

@@ -99,7 +99,7 @@ function large(open, rounds) {
   const site = open('large');
   prepare(planning(site));
   const transfers = transfersOf(site);
-  const counted = transfers.filter(({ target }) => /_(dseg|mask)\.nii/.test(target));
+  const counted = transfers.filter(({ target, fate }) => fate === 'mapped' && target.endsWith('.nii.gz'));
   const replanning = {
     ...planning(site, '--mapping', site.at('lab.yaml')),
     before: (round) =>
@@ -112,7 +112,7 @@ function large(open, rounds) {
   );
   const targets = transfers.map(({ target }) => path.join(site.out, target));
   return [
-    ['`plan`, large', `\`gzip -t\` of its ${counted.length} label images, twice at once`, plan, gzip],
+    ['`plan`, large', `\`gzip -t\` of its ${counted.length} named images, twice at once`, plan, gzip],
     ['`plan` again, large', 'the first `plan`', again, plan],
     ...againstCopies('large', site, rounds),
     [
