@@ -96,6 +96,14 @@ test('a carried table loses names until that is confirmed, and broken JSON with 
   expect(confirmed.findings('unused-fact')).toEqual([]);
 });
 
+test.each([
+  ['"participant_id"\t"name"\t"age"\n"sub-a"\t"Ann\tLee"\t30\n', '"participant_id"\t"age"\n"sub-a"\t30\n'],
+  ['participant_id\tname\tage\nsub-a\t"Ann\nLee"\t30\n', undefined],
+])('the carried table %j loses exactly its names, or is kept', async (table, text) => {
+  const lab = await new Lab({ 'participants.tsv': table }, { 'lab.yaml': MAPPING }).migrate();
+  expect(lab.has('participants.tsv') ? lab.text('participants.tsv') : undefined).toBe(text);
+});
+
 test('an ID that is also a word changes no data, and takes the fields that have it with it', async () => {
   const trials = 'onset\tduration\ttrial_type\n1\t1\tGreen\n2\t1\tRed\n';
   const files = {

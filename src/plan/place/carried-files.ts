@@ -72,7 +72,9 @@ async function checkFile(file: Carried, context: Context): Promise<void> {
   if (text === undefined) ledger.keep(path);
   else if (text !== old) ledger.rewrite(path, text);
   const outcome =
-    text === undefined ? 'It is not valid JSON, so it is kept under sourcedata/.' : 'That is left out.';
+    text === undefined
+      ? 'It is too irregular to be rewritten, so it is kept under sourcedata/.'
+      : 'That is left out.';
   if (personal.length > 0)
     warn(file, 'personal-field', `It holds ${listSome(personal)}. ${outcome}`, context);
 }

@@ -24,11 +24,13 @@ export interface Cleaned {
   personal: string[];
 }
 
+const unquoted = (cell: string): string => cell.replace(/^"(.*)"$/, '$1').trim();
+
 /** The cells of participant_id with their new labels. */
 function renamedIds(cells: readonly string[], labels: IdLabels, isKeyed: boolean): string[] {
   const oldIds = new Map<string, string>();
   return cells.map((cell) => {
-    const old = cell.replace(/^"(.*)"$/, '$1').trim();
+    const old = unquoted(cell);
     if (!old) return cell;
     const { sub } = labels.renamed({ sub: old });
     const id = sub === undefined ? old : `sub-${cleanLabel(sub)}`;
@@ -38,10 +40,24 @@ function renamedIds(cells: readonly string[], labels: IdLabels, isKeyed: boolean
   });
 }
 
+/** A cell as it is spelt: in quotation marks, where it may hold tabs, or plain. */
+const CELL = /"[^"]*(?:""[^"]*)*"(?=\t|$)|[^\t]*/y;
+
+function splitCells(line: string): string[] {
+  if (!line.includes('"')) return line.split('\t');
+  const cells: string[] = [];
+  for (let start = 0; start <= line.length; start += (cells.at(-1)?.length ?? 0) + 1) {
+    CELL.lastIndex = start;
+    cells.push(CELL.exec(line)?.[0] ?? '');
+  }
+  return cells;
+}
+
 /** Cells are neither parsed nor quoted anew, so that nothing else in the lab's table can change. */
 function cleanTable(text: string, { path, labels, isConfirmed }: Cleaning): Cleaned {
   const newline = text.includes('\r\n') ? '\r\n' : '\n';
-  const [header = [], ...rows] = text.split(newline).map((line) => line.split('\t'));
+  const [firstLine = [], ...rows] = text.split(newline).map(splitCells);
+  const header = firstLine.map(unquoted);
   const cellsAt = (at: number): string[] => rows.map((row) => row[at] ?? '');
   const idAt = header.indexOf(ID_COLUMN);
   const hasRenames = labels.rows.length > 0;
@@ -56,7 +72,10 @@ function cleanTable(text: string, { path, labels, isConfirmed }: Cleaning): Clea
   const personal = header.filter(
     (column, at) => !isConfirmed && isPersonalColumn(column, cellsAt(at), idAt < 0),
   );
-  const lines = [header, ...renamed].map((row) =>
+  const isRagged = rows.some((row) => row.length !== header.length && row.join('').trim() !== '');
+  // In such a table, a cell need not stand under its header.
+  if (personal.length > 0 && isRagged) return { text: undefined, personal };
+  const lines = [firstLine, ...renamed].map((row) =>
     row.filter((_, at) => !personal.includes(header[at] ?? '')).join('\t'),
   );
   return { text: lines.join(newline), personal };
