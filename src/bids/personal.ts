@@ -54,16 +54,20 @@ export function isPersonalKey(key: string): boolean {
 }
 
 /**
- * For a table that is data, where most headers with "name" in them are harmless. One person's log repeats their name on
- * every row; a column of it that varies holds stimuli.
+ * For a table that is data, where most headers with "name" in them are harmless. `cells` are those of the `column`.
+ * A log repeats its participant's name on every row; a column of it that varies holds stimuli.
  */
-export function isPersonalColumn(header: string, cells: readonly unknown[], isOfOnePerson: boolean): boolean {
-  const isPersonal = isPersonalKey(header) || /^(name|initials)$/i.test(header);
-  const values = new Set(cells.filter((cell) => cell !== '' && cell !== 'n/a'));
-  return (
-    isPersonal &&
-    (isOfOnePerson ? values.size === 1 && (cells.length > 1 || isPersonalKey(header)) : values.size > 0)
-  );
+export function isPersonalColumn(
+  column: string,
+  header: readonly string[],
+  cells: () => readonly unknown[],
+): boolean {
+  const isSure = isPersonalKey(column);
+  // Beside an index, a name is a region's.
+  if (!isSure && (!/^(name|initials)$/i.test(column) || header.includes('index'))) return false;
+  const values = cells().filter((cell) => cell !== '' && cell !== 'n/a');
+  if (header.includes('participant_id')) return values.length > 0;
+  return new Set(values).size === 1 && (isSure || values.length > 1);
 }
 
 /** In a list of DICOM's elements, each says under one of these what its value is. */

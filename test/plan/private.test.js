@@ -104,11 +104,23 @@ test.each([
   expect(lab.has('participants.tsv') ? lab.text('participants.tsv') : undefined).toBe(text);
 });
 
+test.each(['index\tname\n1\tLesion\n', 'name\tvolume\nLesion\t3\n'])(
+  'the names of regions in %j stay',
+  async (table) => {
+    const lab = await new Lab({ 'scores.tsv': table }, { 'lab.yaml': MAPPING }).migrate();
+    expect(lab.text('scores.tsv')).toBe(table);
+  },
+);
+
 test('an ID that is also a word changes no data, and takes the fields that have it with it', async () => {
   const trials = 'onset\tduration\ttrial_type\n1\t1\tGreen\n2\t1\tRed\n';
   const files = {
     'Green/rest.nii.gz': series(2),
-    'Green/rest.json': { ImageComments: 'Mr Green', Coil: 'green' },
+    'Green/rest.json': {
+      ImageComments: 'Mr Green',
+      Coil: 'green',
+      Dump: { PatientName: 'G', Note: 'Green' },
+    },
     'Green/trials.tsv': trials,
   };
   const lab = new Lab(files, { 'lab.yaml': MAPPING, 'ids.csv': 'old,new\nGreen,01\n' });

@@ -21,11 +21,10 @@ function personalFields({ item, file: { sidecar } }: Proposal): Doubt[] {
   return [{ code: 'personal-field', evidence, weakening: { drop, replace, outcome: LEFT_OUT } }];
 }
 
-function personalColumns({ item, file: { table } }: Proposal): Doubt[] {
+function personalColumns({ file: { table } }: Proposal): Doubt[] {
   if (!table) return [];
-  const isOfOnePerson = item.name.entities.sub !== undefined;
   return table.header
-    .filter((column) => isPersonalColumn(column, columnOf(table, column), isOfOnePerson))
+    .filter((column) => isPersonalColumn(column, table.header, () => columnOf(table, column)))
     .map((column) => ({
       code: 'personal-field',
       evidence: `It has the column ${column}.`,

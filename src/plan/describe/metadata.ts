@@ -170,7 +170,8 @@ export function itemMetadata(
       ([field]) => (!(field in own) || isAmended(field, 'overrule')) && !isStruck(field),
     ),
   );
-  for (const { replace } of amendments) Object.assign(set, replace);
+  const replaced = amendments.flatMap(({ replace = {} }) => Object.entries(replace));
+  for (const [field, value] of replaced) if (!isStruck(field)) set[field] = value;
   const cites = new Map([...rule.cites].filter(([field]) => !(field in stated) && !isStruck(field)));
   const remarks = amendments.map(({ remark }) => remark);
   const fields = { ...own, ...set };

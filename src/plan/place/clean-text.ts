@@ -70,7 +70,7 @@ function cleanTable(text: string, { path, labels, isConfirmed }: Cleaning): Clea
     ),
   );
   const personal = header.filter(
-    (column, at) => !isConfirmed && isPersonalColumn(column, cellsAt(at), idAt < 0),
+    (column, at) => !isConfirmed && isPersonalColumn(column, header, () => cellsAt(at)),
   );
   const isRagged = rows.some((row) => row.length !== header.length && row.join('').trim() !== '');
   // In such a table, a cell need not stand under its header.
