@@ -113,9 +113,10 @@ const slowResponses: Test = ({ table }) => {
 const swappedMagnitudes: Test = (file) => {
   const { suffix } = file.name;
   if (suffix !== 'magnitude1' && suffix !== 'magnitude2') return [];
-  const [first, second] = ['magnitude1', 'magnitude2'].map(
-    (each) => (each === suffix ? file : namesake(file, each))?.sidecar.EchoTime,
-  );
+  const echoOf = (magnitude: string): Json | undefined =>
+    (magnitude === suffix ? file : namesake(file, magnitude))?.sidecar.EchoTime;
+  const first = echoOf('magnitude1');
+  const second = echoOf('magnitude2');
   if (typeof first !== 'number' || typeof second !== 'number' || first <= second) return [];
   return [{ evidence: `The echo of magnitude2 (${second}) is shorter than that of magnitude1 (${first}).` }];
 };

@@ -110,7 +110,7 @@ export class ReplacedIds {
   mayBeIn(text: string): boolean {
     const isLikely = (each: Replacement): boolean =>
       each.isOwn === true && kindOf(each) === 'ambiguous' && likelyPlaces(each).test(text);
-    return this.isIn(text) || [...this.#candidatesIn(text)].some(isLikely);
+    return [...this.#candidatesIn(text)].some((each) => text.search(surePlaces(each)) >= 0 || isLikely(each));
   }
 
   /** The text with the new labels, where it surely has the old IDs. */

@@ -72,7 +72,7 @@ export async function readFormat(file: OpenFile, ask: Ask): Promise<Content> {
 }
 
 /** An image of any format, as NIfTI. */
-export function openVolume(how: Conversion, ...files: Files): Promise<NiftiStream> {
+function openVolume(how: Conversion, ...files: Files): Promise<NiftiStream> {
   const { open } = converterFor(how);
   if (!open) throw new FormatError(`A conversion from ${how.from} gives no volume.`);
   return open(how, ...files);

@@ -111,5 +111,6 @@ test.each([
 
 test.each(['\n', ' '])('a long run of %j in a table is passed over', (blank) => {
   const table = parseLabelTable(`1 Ridge${blank.repeat(300_000)}\n2 Valley\n`);
-  expect([...table.values()].map(({ name }) => name)).toEqual(['Ridge', 'Valley']);
+  const names = [...table.values()].map(({ name }) => name);
+  expect(names).toEqual(['Ridge', 'Valley']);
 });

@@ -47,7 +47,8 @@ export function phantom(
   const { header } = niftiParts([], { shape, type: 'float32', spacing: SPACING, ...options });
   header.fill(0, 280, 328).writeInt16LE(Number(qform), 252);
   for (const [axis, world] of axes.entries()) {
-    const [row, step] = [280 + 16 * (Math.abs(world) - 1), Math.sign(world) * steps[axis]];
+    const row = 280 + 16 * (Math.abs(world) - 1);
+    const step = Math.sign(world) * steps[axis];
     header.writeFloatLE(step, row + 4 * axis);
     header.writeFloatLE((-step * (shape[axis] - 1)) / 2 + shift, row + 12);
   }

@@ -202,7 +202,8 @@ test('an overshoot is clipped and its original kept, but a modulated map is no p
   const lab = await labOf(filesOf({ GM: overshot, WM: (part) => 1.4 * (part === 'WM') })).migrate();
   const bytes = gunzipSync(lab.bytes('derivatives/d/sub-a/anat/sub-a_label-GM_probseg.nii.gz'));
   const values = new Float32Array(Uint8Array.from(bytes.subarray(352)).buffer);
-  expect([...new Set(values)].sort()).toEqual([0, 0.5, 1]);
+  const distinct = [...new Set(values)].sort();
+  expect(distinct).toEqual([0, 0.5, 1]);
   expect(lab.bytes('sourcedata/a/GM.nii.gz').equals(overshot)).toBe(true);
   expect(lab.fateOf('a/WM.nii.gz')).toBe('kept');
 });

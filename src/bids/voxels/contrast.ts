@@ -1,5 +1,13 @@
 import { cached } from '../../support/collections.js';
-import { placeOf, pointsWhere, pointVolume, quantilesOf, stepAlong, type Sketch } from './sketch.js';
+import {
+  placeOf,
+  pointsWhere,
+  pointVolume,
+  quantilesOf,
+  stepAlong,
+  strideAlong,
+  type Sketch,
+} from './sketch.js';
 import { LARGEST_BRAIN, SMALLEST_BRAIN } from './skull.js';
 
 /** `other` has white matter darker than gray, as no T1w has, and fluid like neither of the rest: a PDw, for example. */
@@ -8,11 +16,10 @@ export type Contrast = 'T1w' | 'T2w' | 'FLAIR' | 'other';
 /** For each point that is `inside`, how many mm it lies from the outside, along the axes. */
 function depthsIn(grid: Sketch, inside: Uint8Array): Float32Array {
   const { shape } = grid;
-  const strides = [1, shape[0], shape[0] * shape[1]] as const;
   const depths = Float32Array.from(inside, (isInside) => (isInside ? Infinity : 0));
   for (const axis of [0, 1, 2] as const) {
     const step = stepAlong(grid, axis);
-    const stride = strides[axis];
+    const stride = strideAlong(grid, axis);
     const follow = (at: number, way: 1 | -1): void => {
       const place = (Math.floor(at / stride) % shape[axis]) + way;
       const beside = place < 0 || place >= shape[axis] ? 0 : (depths[at + way * stride] ?? 0);

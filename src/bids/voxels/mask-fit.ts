@@ -1,5 +1,5 @@
 import { tissueLevel } from './head.js';
-import { pointsWhere, quantilesOf, type Sketch } from './sketch.js';
+import { pointsWhere, quantilesOf, strideAlong, type Sketch } from './sketch.js';
 
 /** With fewer, a mask is too coarse for its rim to be told from its inside. */
 const FEWEST_POINTS = 500;
@@ -29,7 +29,8 @@ export function maskFit(mask: Sketch, scan: Sketch): Fit | undefined {
   if (inside(0.1) < 0) return undefined;
   const level = Math.max(faintest, 0.4 * inside(0.5));
   const shareIf = (axis: 0 | 1 | 2, move: (place: number, length: number) => number): number => {
-    const [stride, length] = [[1, scan.shape[0], scan.shape[0] * scan.shape[1]][axis] ?? 1, scan.shape[axis]];
+    const stride = strideAlong(scan, axis);
+    const length = scan.shape[axis];
     let dark = 0;
     for (const at of points) {
       const place = Math.floor(at / stride) % length;

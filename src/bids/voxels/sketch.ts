@@ -55,6 +55,10 @@ export const pointVolume = ({ affine }: Grid): number => Math.abs(determinant(af
 export const stepAlong = ({ affine }: Pick<Grid, 'affine'>, axis: number): number =>
   Math.hypot(...byAxis((row) => affine[4 * row + axis] ?? 0));
 
+/** How far apart in `values` two neighbouring points are. */
+export const strideAlong = ({ shape: [width, depth] }: Sketch, axis: 0 | 1 | 2): number =>
+  ([1, width, width * depth] as const)[axis];
+
 export function placeOf({ shape: [width, depth] }: Sketch, at: number): Point {
   return [at % width, Math.floor(at / width) % depth, Math.floor(at / (width * depth))];
 }

@@ -4,7 +4,7 @@ import { checkWhole, contentOf, type NiftiFile } from './file.js';
 import { readsToEnd, studyVoxels, type Depth, type Study } from './study.js';
 
 /** Raise it whenever `studyVoxels` changes its results. */
-const EDITION = 3;
+const EDITION = 4;
 const FEWEST_VOXEL_BYTES = 256 * 1024;
 
 /** Throws for a damaged image. Inflating takes about eight times as long as hashing, so what it shows is cached. */

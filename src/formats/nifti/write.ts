@@ -1,4 +1,5 @@
 import { endianness } from 'node:os';
+import { stepAlong } from '../../bids/voxels/sketch.js';
 import { FormatError } from '../../findings/finding.js';
 import type { Chunks } from '../bytes/gzip.js';
 import { parseNiftiHeader, type NiftiHeader } from './header.js';
@@ -21,7 +22,7 @@ export interface Grid {
 export const columnOf = (affine: readonly number[], axis: number): number[] =>
   [0, 4, 8].map((row) => affine[row + axis] ?? 0);
 export const spacingOf = (affine: readonly number[]): number[] =>
-  [0, 1, 2].map((axis) => Math.hypot(...columnOf(affine, axis)));
+  [0, 1, 2].map((axis) => stepAlong({ affine }, axis));
 
 /** qfac, b, c and d; nothing for a sheared grid, which only an sform can hold. */
 function quaternionOf(affine: readonly number[]): number[] | undefined {

@@ -19,7 +19,7 @@ export interface Proposal extends Pick<Described, 'item'>, Pick<Candidate, 'cont
   /** The DatasetLinks that its citations need. */
   links: Record<string, string>;
   remarks: Problem[];
-  /** Its sidecar differs from what it inherits, for that was invalid. */
+  /** Its sidecar differs from what it inherits, because that was invalid, false or private. */
   isAmended: boolean;
 }
 

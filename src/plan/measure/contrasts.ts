@@ -8,7 +8,7 @@ import { affineInMillimetres } from '../../formats/nifti/header.js';
 import { spacingOf } from '../../formats/nifti/write.js';
 import { capturesOf } from '../../mapping/pattern.js';
 import type { RuleMatch } from '../../mapping/types.js';
-import { cached, unique } from '../../support/collections.js';
+import { cached, sum, unique } from '../../support/collections.js';
 import { folderOf } from '../../support/paths.js';
 import { sessionOf, type Item } from '../name/item.js';
 import type { Survey } from '../read/survey.js';
@@ -36,7 +36,7 @@ function brainIn(
   const parts = (mask ? [mask] : maps).map((item) => item && sketches.get(item));
   if (!parts.every((part) => part !== undefined)) return undefined;
   return Uint8Array.from(sketch.values, (_, at) =>
-    Number(parts.reduce((sum, { values }) => sum + (values[at] ?? 0), 0) >= 0.5),
+    Number(sum(parts, ({ values }) => values[at] ?? 0) >= 0.5),
   );
 }
 
@@ -89,8 +89,8 @@ function verdictOn({ match, rule }: Item, readings: readonly Reading[]): Verdict
   const assumed = match.assumed?.scan;
   const [contrast, rival] = unique(readings.map((each) => each.contrast));
   if (!contrast || rival || (contrast === 'other' && assumed !== 'T1w')) return undefined;
-  const isTaken = rule.takes.every(([name, choices]) => name !== 'scan' || choices.includes(contrast));
-  if (contrast !== 'other' && isTaken && readings.some((each) => each.isAnatomical))
+  const isAccepted = rule.takes.every(([name, choices]) => name !== 'scan' || choices.includes(contrast));
+  if (contrast !== 'other' && isAccepted && readings.some((each) => each.isAnatomical))
     return { kind: 'measured', suffix: contrast };
   return contrast === assumed ? undefined : { kind: 'contradicted' };
 }

@@ -48,7 +48,8 @@ export function readColumns(
   }
   const reading = { table, personOfRow, commas: decimalCommasIn(table), remarks };
   const columns = wanted.sort((a, b) => a.at - b.at).flatMap((each) => readColumn(each, reading));
-  const [twice] = [...groupBy(columns, ({ name }) => name)].find(([, same]) => same.length > 1) ?? [];
+  const byName = groupBy(columns, ({ name }) => name);
+  const twice = [...byName].find(([, same]) => same.length > 1)?.[0];
   if (twice !== undefined)
     throw new FormatError(
       `Two of its columns would both be ${twice}. Rename one under participants: in your mapping.`,

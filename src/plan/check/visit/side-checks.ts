@@ -36,9 +36,10 @@ const sidedFiles: VisitCheck = (left, { files }) => {
   return {
     needs: [left, right],
     judge() {
-      const [a, b] = [left, right].map((file) => merged(regionsIn(file) ?? []));
-      if (!a || !b || liesLeftOf(a, b) !== false) return undefined;
-      const distance = Math.round(a.centre[0] - b.centre[0]);
+      const namedLeft = merged(regionsIn(left) ?? []);
+      const namedRight = merged(regionsIn(right) ?? []);
+      if (!namedLeft || !namedRight || liesLeftOf(namedLeft, namedRight) !== false) return undefined;
+      const distance = Math.round(namedLeft.centre[0] - namedRight.centre[0]);
       const takes = ({ item }: Described, from: Described, reach: Reach): string | undefined =>
         renamingRule(item, { [own.key]: from.item.name.entities[own.key] ?? '' }, reach);
       const doubt = (about: Described, named: string, twin: Described, lies: string): Raised => ({

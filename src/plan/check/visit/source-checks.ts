@@ -91,7 +91,8 @@ function statedVolumes({ candidate: { content, metadata } }: Described): Map<num
         ['mm^3', 'mm3', 'mm³'].some((unit) => about.Units === unit))
     );
   };
-  const [index, volume] = [header.indexOf('index'), header.findIndex(isVolume)];
+  const index = header.indexOf('index');
+  const volume = header.findIndex(isVolume);
   if (index < 0 || volume < 0) return undefined;
   return new Map(
     rows
@@ -99,6 +100,8 @@ function statedVolumes({ candidate: { content, metadata } }: Described): Map<num
       .filter((pair) => pair.every(Number.isFinite)),
   );
 }
+
+const roughly = (volume: number): string => formatCount(Number(Math.round(volume).toPrecision(3)));
 
 const volumes: VisitCheck = (file, visit) => {
   const stated = file.candidate.content.table && statedVolumes(file);
@@ -118,9 +121,8 @@ const volumes: VisitCheck = (file, visit) => {
       judge() {
         const found = volumeMismatch(stated, voxels);
         if (!found) return undefined;
-        const [said = '', counted = ''] = [found.stated, found.counted].map((volume) =>
-          formatCount(Number(Math.round(volume).toPrecision(3))),
-        );
+        const said = roughly(found.stated);
+        const counted = roughly(found.counted);
         const what = found.label === undefined ? 'its labels' : `label ${found.label}`;
         return {
           code: 'volumes-differ',

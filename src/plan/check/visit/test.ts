@@ -41,7 +41,8 @@ export function sourcesOf({ candidate }: Described, { describedOf }: Visit): Des
 }
 
 export function shareGrid(a: Described, b: Described): boolean {
-  const [own, other] = [headerOf(a), headerOf(b)];
+  const own = headerOf(a);
+  const other = headerOf(b);
   return own !== undefined && other !== undefined && sameGrid(own, other);
 }
 
